@@ -1,0 +1,251 @@
+"""A fleet: the satellites in service, in their shells and planes."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from constellation.catalogue import Catalogue, median_time, numbers_matching
+from constellation.errors import InputError, counted, quoted
+from constellation.history import History
+from constellation.inference.service import infer_service
+from constellation.inference.survey import take_survey
+from constellation.inference.warnings import commonest, fleet_warnings
+from constellation.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
+from constellation.shells import LeftOut, Shell
+from constellation.sites import Site
+from constellation.sky import Sky
+from constellation.snapshot import Snapshot
+from constellation.sources import Source, read_orbits
+from constellation.times import MICROSECONDS_PER_DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.tolerances import DEFAULT_TOLERANCES, Tolerances
+from constellation.walker import Walker, build_shells
+
+Selection = int | str | Iterable[int | str]
+
+_NEVER = np.datetime64("9999", "us")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fleet:
+    """Build one with `load`, `Fleet.infer`, `Fleet.from_walker` or `Fleet.from_pairs`.
+
+    The arrays have one entry for each satellite in service: in order of catalogue number, or in
+    file order if the links were given as pairs.
+    """
+
+    catalogue: Catalogue
+    catalog_number: np.ndarray
+    name: np.ndarray
+    shell: np.ndarray  # Index into `shells`.
+    plane: np.ndarray  # Index into that shell's `planes`.
+    retired_at: np.ndarray  # When a history that goes on for the others has lost track of it.
+    shells: tuple[Shell, ...]
+    left_out: tuple[LeftOut, ...] = ()
+    warnings: tuple[str, ...] = ()
+    pairs: np.ndarray | None = None
+    is_walker: bool = False
+
+    @classmethod
+    def infer(
+        cls,
+        catalogue: Catalogue,
+        at: TimeLike | None = None,
+        include: Selection = (),
+        exclude: Selection = (),
+        tolerances: Tolerances = DEFAULT_TOLERANCES,
+        *,
+        allow_empty: bool = False,
+    ) -> Fleet:
+        """Find shells, planes and spares from the elements alone, as they stand at the time `at`.
+
+        `include` and `exclude` force satellites in or out, by catalogue number or name glob;
+        `exclude` wins. With `allow_empty`, a fleet with nobody in service can still be described.
+        """
+        time = _time_or_default(catalogue, at)
+        survey = take_survey(catalogue, time)
+        forced = np.isin(survey.catalog_number, _selected(catalogue, include, "include"))
+        excluded = np.isin(survey.catalog_number, _selected(catalogue, exclude, "exclude"))
+        shells, left_out = infer_service(survey, forced & ~survey.failed, excluded, tolerances)
+        in_service = ~np.isin(survey.catalog_number, [entry.catalog_number for entry in left_out])
+        fleet = _assemble(catalogue, survey.catalog_number[in_service], survey.name[in_service], shells)
+        found = tuple(fleet_warnings(survey, shells, left_out))
+        fleet = replace(fleet, left_out=left_out, warnings=catalogue.warnings + found)
+        if not len(fleet):
+            if not allow_empty:
+                fleet.require_satellites(f" at {format_time(time)}")
+            return fleet
+        return replace(
+            fleet, retired_at=np.where(forced[in_service], _NEVER, _retirements(fleet, tolerances))
+        )
+
+    @classmethod
+    def from_walker(cls, walker: Walker | Sequence[Walker]) -> Fleet:
+        """One or more Walker shells, with the epoch 2026-01-01T00:00Z and no drag."""
+        catalogue, shells = build_shells([walker] if isinstance(walker, Walker) else walker)
+        return replace(_assemble(catalogue, catalogue.catalog_number, catalogue.name, shells), is_walker=True)
+
+    @classmethod
+    def from_pairs(cls, catalogue: Catalogue, pairs: np.ndarray, at: TimeLike | None = None) -> Fleet:
+        """Every satellite in service, in file order, with exactly these links: (n, 2) indices.
+
+        Shells and planes are still inferred, but only as labels.
+        """
+        survey = take_survey(catalogue, _time_or_default(catalogue, at))
+        pairs = _checked_pairs(pairs, len(survey.name))
+        everyone = np.ones(len(survey.name), dtype=bool)
+        shells, _ = infer_service(survey, everyone, ~everyone, DEFAULT_TOLERANCES)
+        file_order = np.argsort(np.unique(catalogue.catalog_number, return_index=True)[1])
+        fleet = _assemble(catalogue, survey.catalog_number[file_order], survey.name[file_order], shells)
+        return replace(fleet, pairs=pairs, warnings=catalogue.warnings)
+
+    @property
+    def default_start(self) -> np.datetime64:
+        """The median of each object's first epoch, down to the minute."""
+        return self.catalogue.default_start
+
+    def describe(self) -> dict[str, Any]:
+        """The shells, their planes and who is left out, ready for `json.dumps`."""
+        shells = [
+            {
+                "pattern": shell.pattern,
+                "altitude_km": round(shell.altitude_km, 1),
+                "inclination_deg": round(shell.inclination_deg, 2),
+                "planes": [
+                    {"raan_deg": round(plane.raan_deg, 2), "satellites": list(plane.satellites)}
+                    for plane in shell.planes
+                ],
+            }
+            for shell in self.shells
+        ]
+        return {
+            "objects": len(self) + len(self.left_out),
+            "in_service": len(self),
+            "shells": shells,
+            "left_out": [asdict(entry) for entry in self.left_out],
+        }
+
+    def elements_at(self, time: TimeLike) -> Catalogue:
+        """For each satellite in service, the element set whose epoch is nearest."""
+        history = History(self.catalogue, self.catalog_number)
+        return history.sets.take(history.nearest(parse_time(time)))
+
+    def positions_ecef_km(self, times: Times) -> np.ndarray:
+        """Earth-fixed positions (time, satellite, 3), at times in any order; NaN once out of service."""
+        from constellation.positions import Flight
+
+        self.require_satellites()
+        ascending, place = np.unique(parse_times(times), return_inverse=True)
+        if not len(ascending):
+            return np.empty((0, len(self), 3))
+        history = History(self.catalogue, self.catalog_number)
+        return Flight(history, self.retired_at, ascending[0]).advance(ascending)[place]
+
+    def snapshot(
+        self,
+        time: TimeLike,
+        sites: Sequence[Site] = (),
+        links: LinkRules = DEFAULT_LINKS,
+        ground: GroundRules = DEFAULT_GROUND,
+    ) -> Snapshot:
+        """The network at one time. For many times, `Sky` is far faster."""
+        time = parse_time(time)
+        return Snapshot(Sky(self, time, time, links, ground), sites)
+
+    def require_satellites(self, when: str = "") -> None:
+        """Raise an InputError that says why, if nobody is in service."""
+        if not len(self):
+            raise InputError(
+                f"No satellite is in service{when}, of {counted(len(self.left_out), 'object')} "
+                f"({commonest(self.left_out)}). Force some in with include ('*' for all), or choose other "
+                f"orbits or a start nearer their epochs ({format_time(self.default_start)})."
+            )
+
+    def __len__(self) -> int:
+        return len(self.catalog_number)
+
+    def __repr__(self) -> str:
+        return f"<Fleet: {len(self):,} in service in {counted(len(self.shells), 'shell')}, {len(self.left_out):,} left out>"
+
+
+def load(
+    source: Source | Sequence[Source] | Walker | Sequence[Walker],
+    names: str | Sequence[str] | None = None,
+    *,
+    at: TimeLike | None = None,
+    include: Selection = (),
+    exclude: Selection = (),
+    tolerances: Tolerances = DEFAULT_TOLERANCES,
+) -> Fleet:
+    """`read_orbits` and then `Fleet.infer`, or `Fleet.from_walker`. Issues the fleet's warnings."""
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    if sources and all(isinstance(each, Walker) for each in sources):
+        if names or include or exclude:
+            raise InputError(
+                "names, include and exclude pick from orbit files. Leave them out for a Walker shell."
+            )
+        return Fleet.from_walker(sources)
+    fleet = Fleet.infer(read_orbits(sources, names), at, include, exclude, tolerances)
+    for message in fleet.warnings:
+        warnings.warn(message, stacklevel=2)
+    return fleet
+
+
+def _time_or_default(catalogue: Catalogue, at: TimeLike | None) -> np.datetime64:
+    default = catalogue.default_start  # Also refuses an empty catalogue.
+    return default if at is None else parse_time(at)
+
+
+def _assemble(
+    catalogue: Catalogue, numbers: np.ndarray, names: np.ndarray, shells: tuple[Shell, ...]
+) -> Fleet:
+    places = {
+        number: (shell_index, plane_index)
+        for shell_index, shell in enumerate(shells)
+        for plane_index, plane in enumerate(shell.planes)
+        for number in plane.satellites
+    }
+    shell, plane = np.array([places[number] for number in numbers.tolist()], np.int32).reshape(-1, 2).T.copy()
+    return Fleet(catalogue, numbers, names, shell, plane, np.full(len(numbers), _NEVER), shells)
+
+
+def _selected(catalogue: Catalogue, selection: Selection, label: str) -> list[int]:
+    numbers = []
+    for pattern in (
+        selection if isinstance(selection, Iterable) and not isinstance(selection, str) else [selection]
+    ):
+        matches = numbers_matching(catalogue, pattern)
+        if not len(matches):
+            raise InputError(
+                f"{label} {quoted(pattern)} matches no satellite. Give a catalogue number such as "
+                f"{catalogue.catalog_number[0]}, or a name or glob such as {quoted(catalogue.name[0])}."
+            )
+        numbers += matches.tolist()
+    return numbers
+
+
+def _retirements(fleet: Fleet, tolerances: Tolerances) -> np.ndarray:
+    """A satellite that vanishes from a history is flown on for the allowed lag, and no longer."""
+    history = History(fleet.catalogue, fleet.catalog_number)
+    last_epoch = history.sets.epoch[history.last]
+    expiry = last_epoch + np.timedelta64(int(tolerances.max_lag_days * MICROSECONDS_PER_DAY), "us")
+    return np.where(expiry < median_time(last_epoch), expiry, _NEVER)
+
+
+def _checked_pairs(pairs: np.ndarray, satellites: int) -> np.ndarray:
+    pairs = np.asarray(pairs)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise InputError(
+            f"The pairs are {pairs.dtype} of shape {pairs.shape}. Give integers of shape (n, 2)."
+        )
+    wrong = (pairs.min(axis=1) < 0) | (pairs.max(axis=1) >= satellites) | (pairs[:, 0] == pairs[:, 1])
+    if wrong.any():
+        raise InputError(
+            f"Pair {wrong.argmax()} is {pairs[wrong][0].tolist()}. "
+            f"Give two different indices from 0 to {satellites - 1}."
+        )
+    return pairs.astype(np.int64)

@@ -1,0 +1,1 @@
+"""File formats. Readers here take text; `constellation.text` turns files into it."""

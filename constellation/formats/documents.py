@@ -1,0 +1,69 @@
+"""JSON and XML, parsed within the limits and with errors that name the line."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+
+from constellation.errors import InputError, quoted
+from constellation.limits import MAX_NESTING
+
+_JSON_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
+_NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
+_NOT_SPACE = re.compile(r"\S")
+
+
+def json_documents(text: str, source: str, start: int = 0) -> Iterator[Any]:
+    """Each JSON value from `start` on: usually one, but joined downloads and JSON Lines have many."""
+    brackets = _JSON_STRING.sub("", text[start:]).encode(errors="ignore").translate(None, _NOT_A_BRACKET)
+    steps = np.where(np.isin(np.frombuffer(brackets, np.uint8), list(b"[{")), np.int8(1), np.int8(-1))
+    if np.cumsum(steps, dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise _too_deep(source)
+    decoder = json.JSONDecoder(parse_int=float, strict=False)
+    while following := _NOT_SPACE.search(text, start):
+        try:
+            document, start = decoder.raw_decode(text, following.start())
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{source} line {error.lineno} column {error.colno}: not valid JSON ({error.msg}) at "
+                f"{quoted(text[error.pos : error.pos + 30])}. If the file was cut short, download it again."
+            ) from None
+        except RecursionError:
+            raise _too_deep(source) from None
+        yield document
+
+
+def xml_elements(text: str, source: str, tag: str) -> Iterator[Element]:
+    """Each element with this tag, with namespaces dropped. Entities are refused, never expanded."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
+    # The text is already decoded, so the declaration has no say; blanking it keeps line numbers.
+    text = re.sub(r"<\?xml\s[^>\n]{0,200}\?>", "", text, count=1)
+    depth = 0
+    try:
+        for event, element in iterparse(io.StringIO(text), events=("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > MAX_NESTING:
+                raise _too_deep(source)
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2]
+                if element.tag == tag:
+                    yield element
+                    element.clear()
+    except DefusedXmlException:
+        raise InputError(f"{source} declares XML entities, which are not read. Remove its DOCTYPE.") from None
+    except ParseError as error:
+        raise InputError(
+            f"{source}: not valid XML ({error}). If the file was cut short, download it again."
+        ) from None
+
+
+def _too_deep(source: str) -> InputError:
+    return InputError(
+        f"{source} is nested deeper than the limit of {MAX_NESTING} levels. Is it the right file?"
+    )

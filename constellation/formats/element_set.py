@@ -1,0 +1,85 @@
+"""What every orbit format is read into, with the range checks that sgp4 does not make."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from constellation.catalogue import Catalogue
+from constellation.errors import InputError, counted, first_few, quoted
+from constellation.limits import MAX_ELEMENT_SETS
+
+MAX_NAME_LENGTH = 80
+_RANGES = (
+    ("catalog_number", "catalogue number", 0, 999_999_999),
+    ("mean_motion_rev_per_day", "mean motion (revolutions a day)", 0.001, 20),
+    ("eccentricity", "eccentricity", 0, 0.9999999),
+    ("inclination_deg", "inclination", 0, 180),
+    ("raan_deg", "right ascension of the node", 0, 360),
+    ("arg_perigee_deg", "argument of perigee", 0, 360),
+    ("mean_anomaly_deg", "mean anomaly", 0, 360),
+    ("bstar", "drag term B*", -1000, 1000),
+)
+
+
+class ElementSet(NamedTuple):
+    """One row of a `Catalogue`."""
+
+    catalog_number: int
+    name: str
+    epoch: np.datetime64
+    mean_motion_rev_per_day: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    arg_perigee_deg: float
+    mean_anomaly_deg: float
+    bstar: float
+
+    def checked(self, place: str) -> "ElementSet":
+        """This set, if every value is one that an orbit can have."""
+        for field, label, low, high in _RANGES:
+            value = getattr(self, field)
+            if not low <= value <= high:
+                raise InputError(
+                    f"{place}: {label} {value} is outside {low:,} to {high:,}. "
+                    "Correct it, or download the file again."
+                )
+        return self
+
+
+def to_catalogue(sets: Iterable[ElementSet], source: str, warnings: Iterable[str] = ()) -> Catalogue:
+    """The sets as columns, with the catalogue number as the name of any that has none."""
+    rows = list(islice(sets, MAX_ELEMENT_SETS + 1))
+    check_set_count(len(rows), source)
+    columns = {field: [row[k] for row in rows] for k, field in enumerate(ElementSet._fields)}
+    columns["name"] = [_printable(row.name) or str(row.catalog_number) for row in rows]
+    return replace(Catalogue.from_columns(columns), warnings=tuple(warnings))
+
+
+def check_set_count(count: int, source: str) -> None:
+    """Refuse more element sets than the limit."""
+    if count > MAX_ELEMENT_SETS:
+        raise InputError(
+            f"{source} holds more than the limit of {MAX_ELEMENT_SETS:,} element sets. "
+            "Keep only the satellites and dates that you need."
+        )
+
+
+def stray_lines_warning(source: str, strays: list[tuple[int, str]]) -> list[str]:
+    """One warning for all skipped lines, given as (number, text); none if there are none."""
+    if not strays:
+        return []
+    strays = sorted(strays)
+    places = first_few([f"line {number}" for number, _ in strays])
+    return [
+        f"{source}: skipped {counted(len(strays), 'stray line')} ({places}), "
+        f"starting with {quoted(strays[0][1], 40)}."
+    ]
+
+
+def _printable(name: str) -> str:
+    name = " ".join(name.split())[:MAX_NAME_LENGTH]
+    return name if name.isprintable() else "".join(filter(str.isprintable, name))

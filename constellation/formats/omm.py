@@ -1,0 +1,181 @@
+"""CCSDS Orbit Mean-Elements Messages as JSON, XML, KVN and CSV, from CelesTrak and Space-Track."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from constellation.catalogue import Catalogue
+from constellation.errors import InputError, counted, first_few, quoted
+from constellation.formats.documents import json_documents, xml_elements
+from constellation.formats.element_set import ElementSet, stray_lines_warning, to_catalogue
+from constellation.formats.tables import DELIMITERS, rows
+from constellation.times import parse_time
+
+_Record = tuple[str, Mapping[str, Any]]  # Its place in the file, and its values by keyword.
+
+_ELEMENTS = (
+    "MEAN_MOTION",
+    "ECCENTRICITY",
+    "INCLINATION",
+    "RA_OF_ASC_NODE",
+    "ARG_OF_PERICENTER",
+    "MEAN_ANOMALY",
+)
+_KEYWORDS = {*_ELEMENTS, "CCSDS_OMM_VERS", "OBJECT_NAME", "EPOCH", "NORAD_CAT_ID", "BSTAR"}
+_REQUIRED_SETTINGS = {
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SGP", "SDP4", "TLE"),
+    "REF_FRAME": ("TEME", "TEME OF DATE"),
+    "TIME_SYSTEM": ("UTC",),
+    "CENTER_NAME": ("EARTH",),
+    "EPHEMERIS_TYPE": ("0", "1", "2", "3", "SGP", "SGP4"),
+}
+# Above any real catalogue number, for records that leave the optional NORAD_CAT_ID out.
+_FIRST_MADE_UP_NUMBER = 999_000_001
+_KEY_AND_VALUE = re.compile(r"([A-Za-z][\w]*+)\s*=(.*)")
+
+
+def read_json(text: str, source: str) -> Catalogue:
+    """A list of records, one record, or several of either in a row."""
+    opening = re.search(r"^[ \t]*[\[{]", text, re.M)
+    start = opening.start() if opening else 0
+    title = [(number, line) for number, line in enumerate(text[:start].split("\n"), 1) if line.strip()]
+    found = (record for document in json_documents(text, source, start) for record in _json_records(document))
+    records = ((f"record {number}", record) for number, record in enumerate(found, 1))
+    return _catalogue(records, source, title)
+
+
+def read_xml(text: str, source: str) -> Catalogue:
+    """One `<omm>`, or an `<ndm>` of many."""
+    records = (
+        (f"segment {number}", {element.tag: element.text for element in segment.iter()})
+        for number, segment in enumerate(xml_elements(text, source, "segment"), 1)
+    )
+    return _catalogue(records, source, [])
+
+
+def read_kvn(text: str, source: str) -> Catalogue:
+    """Lines of `KEYWORD = value`. A keyword that comes again starts the next record."""
+    strays: list[tuple[int, str]] = []
+
+    def records() -> Iterator[_Record]:
+        first_line, values = 0, dict[str, str]()
+        for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
+            if not line or line.startswith("COMMENT"):
+                continue
+            if not (pair := _KEY_AND_VALUE.match(line)):
+                strays.append((number, line))
+                continue
+            keyword = pair[1].upper()
+            if keyword in _KEYWORDS and keyword in values:
+                yield f"record at line {first_line}", values
+                values = {}
+            first_line = first_line if values else number
+            values[keyword] = pair[2]
+        yield f"record at line {first_line}", values
+
+    return _catalogue(records(), source, strays)
+
+
+def read_csv(text: str, source: str) -> Catalogue:
+    """A header of keywords, then a row a record."""
+    beside_keyword = re.search(
+        rf"MEAN_MOTION[\"' ]*([{DELIMITERS}])|([{DELIMITERS}])[\"' ]*MEAN_MOTION", text, re.I
+    )
+    delimiter = (beside_keyword[1] or beside_keyword[2]) if beside_keyword else ","
+    strays: list[tuple[int, str]] = []
+
+    def records() -> Iterator[_Record]:
+        header: list[str] = []
+        for number, cells in rows(text, source, delimiter):
+            keywords = [cell.upper() for cell in cells]
+            if "MEAN_MOTION" in keywords:
+                header = keywords
+            elif not header or sum(map(bool, cells)) < 3 or cells[0].startswith("#"):
+                strays.append((number, delimiter.join(cells)))
+            elif any(cells[len(header) :]) or len(cells) < len(list(filter(None, header))):
+                raise InputError(
+                    f"{source} line {number}: {len(cells)} values under a header of {len(header)}. "
+                    "If the file was cut short or edited, download it again."
+                )
+            else:
+                yield f"line {number}", dict(zip(header, cells, strict=False))
+
+    return _catalogue(records(), source, strays)
+
+
+def _json_records(document: Any, in_list: bool = False) -> Iterator[Mapping[str, Any]]:
+    if isinstance(document, list):
+        for item in document:
+            yield from _json_records(item, in_list=True)
+    elif isinstance(document, dict):
+        record = {key.strip().upper(): value for key, value in document.items()}
+        if in_list or record.keys() & _KEYWORDS:
+            yield record
+        else:
+            yield from _json_records([value for value in record.values() if isinstance(value, list)])
+
+
+def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, str]]) -> Catalogue:
+    made_up: dict[str, int] = {}
+    dragless: list[str] = []
+
+    def sets() -> Iterator[ElementSet]:
+        for where, record in records:
+            values = {key: text for key, value in record.items() if (text := _as_text(value))}
+            if "NORAD_CAT_ID" not in values:
+                identity = values.get("OBJECT_NAME", where) + values.get("OBJECT_ID", "")
+                values["NORAD_CAT_ID"] = str(
+                    made_up.setdefault(identity, _FIRST_MADE_UP_NUMBER + len(made_up))
+                )
+            if "BSTAR" not in values:
+                values["BSTAR"] = "0"
+                dragless.append(where)
+            yield _element_set(values, f"{source} {where}")
+
+    def warnings() -> Iterator[str]:
+        yield from stray_lines_warning(source, strays)
+        if made_up:
+            yield (
+                f"{source}: no NORAD_CAT_ID for {counted(len(made_up), 'object')}; "
+                f"numbered from {_FIRST_MADE_UP_NUMBER}."
+            )
+        if dragless:
+            yield f"{source}: no BSTAR in {first_few(dragless)}; taken as no drag."
+
+    return to_catalogue(sets(), source, warnings())
+
+
+def _as_text(value: Any) -> str:
+    return "" if value is None else str(value).strip().removesuffix(".0" if isinstance(value, float) else "")
+
+
+def _element_set(values: Mapping[str, str], place: str) -> ElementSet:
+    for keyword, allowed in _REQUIRED_SETTINGS.items():
+        if values.get(keyword, allowed[0]).upper().removesuffix(".0") not in allowed:
+            raise InputError(
+                f"{place}: {keyword} is {quoted(values[keyword])}, but SGP4 needs {allowed[0]}. "
+                "Download general perturbations (GP) elements."
+            )
+    if missing := [keyword for keyword in ("EPOCH", *_ELEMENTS) if keyword not in values]:
+        raise InputError(f"{place}: no {', '.join(missing)}. Every record needs its epoch and six elements.")
+    try:
+        epoch = parse_time(values["EPOCH"])
+    except InputError as error:
+        raise InputError(f"{place}: EPOCH: {error}") from None
+    number = _number(values, "NORAD_CAT_ID", place)
+    if not number.is_integer():
+        raise InputError(f"{place}: NORAD_CAT_ID {quoted(values['NORAD_CAT_ID'])} is not a whole number.")
+    elements = (_number(values, keyword, place) for keyword in (*_ELEMENTS, "BSTAR"))
+    return ElementSet(int(number), values.get("OBJECT_NAME", ""), epoch, *elements).checked(place)
+
+
+def _number(values: Mapping[str, str], keyword: str, place: str) -> float:
+    # No element reaches the thousands, so a comma can only be a decimal comma.
+    text = values[keyword].partition("[")[0].replace("−", "-")
+    try:
+        return float(text if keyword == "NORAD_CAT_ID" else text.replace(",", "."))
+    except ValueError:
+        raise InputError(
+            f"{place}: {keyword} {quoted(values[keyword])} is not a number. Correct it."
+        ) from None

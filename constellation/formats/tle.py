@@ -1,0 +1,98 @@
+"""Files of two- and three-line element sets."""
+
+import io
+import re
+from collections import Counter
+
+from constellation.catalogue import Catalogue
+from constellation.errors import InputError, counted, first_few
+from constellation.formats.element_set import check_set_count, stray_lines_warning, to_catalogue
+from constellation.formats.tle_lines import LINE_LENGTH, Line, element_set, is_element_line, split_line
+
+_NumberedText = tuple[int, str]
+
+_NEVER_A_NAME = re.compile(r"[#;%!<>=|`]|//|/\*|\*\*|--|COMMENT |\W*$")
+_HYPATIA_HEADER = re.compile(r"\d+ +\d+")
+_NAME_COLUMNS = 24
+
+
+def read_tle(text: str, source: str) -> Catalogue:
+    """Every element set in the text; the catalogue is empty if there is none."""
+    check_set_count(text.count("\n2 "), source)
+    pairs, headings, strays = _scan(text, source)
+    names = _choose_names(headings)
+    strays += [line for lines, name in zip(headings, names, strict=True) for line in lines if line != name]
+    sets = (
+        element_set(first, second, source)._replace(name=name[1].removeprefix("0 ") if name else "")
+        for (first, second), name in zip(pairs, names, strict=True)
+    )
+    lines = [line for pair in pairs for line in pair]
+    return to_catalogue(sets, source, stray_lines_warning(source, strays) + _line_warnings(lines, source))
+
+
+def _scan(
+    text: str, source: str
+) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
+    """The pairs of element lines, the possible names above each, and the lines that are neither."""
+    pairs, headings, strays = [], [], []
+    heading: list[_NumberedText] = []
+    first = None
+    for number, raw in enumerate(io.StringIO(text), 1):
+        line = raw.replace("\t", " ").strip()
+        if not line or (number == 1 and _HYPATIA_HEADER.fullmatch(line)):
+            continue
+        if not is_element_line(line):
+            (strays if first or _NEVER_A_NAME.match(line) else heading).append((number, line))
+        elif line[0] == "1":
+            if first:
+                break
+            first = split_line(line, source, number)
+        elif first:
+            pairs.append((first, split_line(line, source, number)))
+            headings.append(heading)
+            first, heading = None, []
+        else:
+            raise InputError(
+                f"{source} line {number}: a TLE's second line, without a first line before it. "
+                "Restore that line, or delete this one."
+            )
+    if first:
+        raise InputError(
+            f"{source} line {first.number}: a TLE's first line, without a second line after it. "
+            "If the file was cut short, download it again."
+        )
+    return pairs, headings, strays + heading
+
+
+def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | None]:
+    """For each set, the line above it that looks most like the file's other names."""
+    named = sum(map(bool, headings))
+    only_a_title = named == 1 and len(headings) > 1 and bool(headings[0])
+    if only_a_title or 10 * named <= len(headings):
+        headings = [[line for line in lines if line[1].startswith("0 ")] for lines in headings]
+    usual_starts = Counter(lines[0][1][:4] for lines in headings if len(lines) == 1)
+
+    def likeness(line: _NumberedText) -> tuple[bool, int, bool, bool, int]:
+        number, text = line
+        return (
+            text.startswith("0 "),
+            usual_starts[text[:4]],
+            len(text) <= _NAME_COLUMNS,
+            text.isupper(),
+            number,
+        )
+
+    return [max(lines, key=likeness, default=None) for lines in headings]
+
+
+def _line_warnings(lines: list[Line], source: str) -> list[str]:
+    findings = {
+        "no checksum, so damage would go unnoticed,": [line for line in lines if line.lacks_checksum],
+        f"skipped text after column {LINE_LENGTH}": [line for line in lines if line.has_extra_text],
+    }
+    return [
+        f"{source}: {finding} on {counted(len(found), 'line')} "
+        f"({first_few([f'line {line.number}' for line in found])})."
+        for finding, found in findings.items()
+        if found
+    ]

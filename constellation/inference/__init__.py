@@ -1,0 +1,1 @@
+"""Shells, planes and spares, found from the elements alone. docs/orbits.md describes the method."""

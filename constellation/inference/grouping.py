@@ -1,0 +1,85 @@
+"""Which levels are working shells, and the order of their planes."""
+
+import numpy as np
+
+from constellation.angles import gaps_deg, mean_deg, wrap_deg
+from constellation.inference.planes import is_ring, usual_size
+from constellation.inference.survey import Survey
+from constellation.shells import Plane, Shell
+from constellation.tolerances import Tolerances
+
+Group = list[np.ndarray]  # Planes, as indices into the survey.
+
+_FEW_PLANES = 3
+_SHARE_OF_LARGEST = 1 / 3
+_POLAR_DEG = 15.0
+
+
+def size(group: Group) -> int:
+    """The number of satellites in a group."""
+    return sum(map(len, group))
+
+
+def join_stepped_planes(survey: Survey, groups: list[Group], tolerances: Tolerances) -> list[Group]:
+    """Join levels of a few full rings, each at its own height and its own nodes, into one."""
+    of_rings = [_is_of_rings(survey, group) for group in groups]
+    rings = [group for group, ringed in zip(groups, of_rings, strict=True) if ringed]
+    joined: list[Group] = []
+    for group in sorted(rings, key=lambda group: survey.altitude_km[group[0][0]]):
+        host = next((host for host in joined if _continues(survey, host, group, tolerances)), None)
+        if host is None:
+            joined.append(list(group))
+        else:
+            host.extend(group)
+    return joined + [group for group, ringed in zip(groups, of_rings, strict=True) if not ringed]
+
+
+def is_working(survey: Survey, group: Group, largest: int, tolerances: Tolerances) -> bool:
+    """Whether a group is a shell, rather than spares or satellites on their way up or down."""
+    if size(group) >= min(tolerances.shell_satellites, _SHARE_OF_LARGEST * largest):
+        return True
+    return sum(is_ring(survey, plane) for plane in group) >= max(_FEW_PLANES, 0.75 * len(group))
+
+
+def nodes_deg(survey: Survey, group: Group) -> np.ndarray:
+    """The mean node of each plane."""
+    return np.array([mean_deg(survey.node_deg[plane]) for plane in group])
+
+
+def to_shell(survey: Survey, group: Group) -> Shell:
+    """The group's planes in order of node: a star's from its seam, a delta's from 0°."""
+    members = np.concatenate(group)
+    inclination_deg = float(np.median(survey.inclination_deg[members]))
+    node_deg = np.round(nodes_deg(survey, group), 2) % 360
+    gap_deg = gaps_deg(node_deg)
+    order = np.argsort(node_deg, kind="stable")
+    half_empty = gap_deg.max() > (175 if len(group) > 2 else 185)
+    if half_empty:
+        order = np.roll(order, -1 - int(gap_deg.argmax()))
+    # Away from the poles, only planes that fill their half of the equator are a star by design.
+    fills_half = len(group) > 2 and gap_deg.max() - np.median(gap_deg) < 190
+    is_star = half_empty and (abs(inclination_deg - 90) <= _POLAR_DEG or fills_half)
+    trailing = [plane[np.argsort(-survey.phase_deg[plane], kind="stable")] for plane in group]
+    planes = (Plane(float(node_deg[k]), tuple(survey.catalog_number[trailing[k]].tolist())) for k in order)
+    altitude_km = float(np.median(survey.altitude_km[members]))
+    return Shell("star" if is_star else "delta", altitude_km, inclination_deg, tuple(planes))
+
+
+def _is_of_rings(survey: Survey, group: Group) -> bool:
+    return 2 * sum(len(plane) for plane in group if is_ring(survey, plane)) > size(group)
+
+
+def _continues(survey: Survey, host: Group, group: Group, tolerances: Tolerances) -> bool:
+    """Whether a group adds like planes at new nodes to a lower one."""
+    lower, upper = np.concatenate(host), np.concatenate(group)
+    tilt_deg = abs(np.median(survey.inclination_deg[lower]) - np.median(survey.inclination_deg[upper]))
+    step_km = survey.altitude_km[upper].min() - survey.altitude_km[lower].max()
+    if tilt_deg > tolerances.inclination_deg or step_km > tolerances.plane_step_km:
+        return False
+    host_is_stepped = (
+        np.ptp([np.median(survey.altitude_km[plane]) for plane in host]) > tolerances.altitude_km
+    )
+    if min(len(host), len(group)) > _FEW_PLANES and not host_is_stepped:
+        return False
+    apart_deg = np.abs(wrap_deg(nodes_deg(survey, host)[:, None] - nodes_deg(survey, group))).min()
+    return apart_deg > 4 * tolerances.raan_deg and 0.5 <= usual_size(group) / usual_size(host) <= 2

@@ -1,0 +1,56 @@
+"""What a user should know before trusting an inferred fleet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from constellation.angles import gaps_deg
+from constellation.earth import EQUATORIAL_RADIUS_KM
+from constellation.errors import counted, first_few
+from constellation.inference.survey import Survey
+from constellation.rules import DEFAULT_LINKS
+from constellation.shells import LeftOut, Shell
+
+_MANY_LEFT_OUT = 0.25
+
+
+def fleet_warnings(survey: Survey, shells: tuple[Shell, ...], left_out: tuple[LeftOut, ...]) -> Iterator[str]:
+    """Many left out, several operators mixed, and rings that do not close."""
+    if len(left_out) > _MANY_LEFT_OUT * len(survey.name):
+        yield (
+            f"{len(left_out):,} of {counted(len(survey.name), 'object')} are left out ({commonest(left_out)}). "
+            "Inspect the orbits to see who and why."
+        )
+    in_service = ~np.isin(survey.catalog_number, [entry.catalog_number for entry in left_out])
+    words = Counter(
+        word[0] for name in survey.name[in_service].tolist() if (word := re.match("[A-Z]{3,}", name))
+    )
+    if len(words) > 1 and len(shells) > 1:
+        yield (
+            f"The satellites in service seem to be of several fleets ({first_few([w for w, _ in words.most_common()])}). "
+            f"Pick one by names, such as '{words.most_common(1)[0][0]}*'."
+        )
+    broken = sum(_broken_rings(survey, shell) for shell in shells)
+    if broken:
+        planes = sum(len(shell.planes) for shell in shells)
+        yield (
+            f"The ring does not close in {broken:,} of {counted(planes, 'plane')}: there are gaps too wide for "
+            "neighbours to see each other past the Earth. The fleet is incomplete, or not built for such links."
+        )
+
+
+def commonest(left_out: tuple[LeftOut, ...]) -> str:
+    """The most frequent kinds of reason, with their counts."""
+    kinds = Counter(re.split(r",| \(| with | (?=\d)", entry.reason)[0] for entry in left_out)
+    return "; ".join(f"{count:,}: {kind}" for kind, count in kinds.most_common(3))
+
+
+def _broken_rings(survey: Survey, shell: Shell) -> int:
+    clearance = (EQUATORIAL_RADIUS_KM + DEFAULT_LINKS.grazing_height_km) / (
+        EQUATORIAL_RADIUS_KM + shell.altitude_km
+    )
+    widest_deg = 2 * np.degrees(np.arccos(np.clip(clearance, 0, 1)))
+    rings = (np.searchsorted(survey.catalog_number, plane.satellites) for plane in shell.planes)
+    return sum(gaps_deg(survey.phase_deg[ring]).max() > widest_deg for ring in rings)

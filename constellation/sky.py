@@ -1,0 +1,132 @@
+"""A fleet over a window of time, streamed as blocks of positions, links and contacts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from constellation.errors import InputError, counted, first_few
+from constellation.history import History
+from constellation.partners import find_partners
+from constellation.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
+from constellation.sites import Site
+from constellation.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
+
+if TYPE_CHECKING:
+    from constellation.fleet import Fleet
+
+_BLOCK_BYTES = 24 * 2**20
+_STALE_DAYS = 14
+_AGE_SAMPLES = 200
+_LEFT_ITS_HEIGHT_KM = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The geometry at consecutive times. Satellites and links are indices into the fleet and the sky.
+
+    The contacts of site `i` at time `t` are rows `contact_start[k]` to `contact_start[k + 1]`,
+    where `k = t * len(sites) + i`, in order of satellite.
+    """
+
+    time: np.ndarray  # (time,)
+    position_ecef_km: np.ndarray  # (time, satellite, 3); NaN once out of service
+    link_delay_ms: np.ndarray  # (time, link); NaN while down
+    contact_start: np.ndarray
+    contact_satellite: np.ndarray
+    contact_delay_ms: np.ndarray
+    blocked: np.ndarray  # (link,) whether the Earth was ever all that kept it down
+    warnings: tuple[str, ...]  # about satellites that went out of service in this block
+
+
+class Sky:
+    """A fleet over the window whose first and last slots start at `start` and `end`.
+
+    `link_a` < `link_b` index the fleet and list, once, every pair that is ever partnered in the
+    window. Outside the window, partners stay as they are at its nearer end.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        start: TimeLike,
+        end: TimeLike,
+        links: LinkRules = DEFAULT_LINKS,
+        ground: GroundRules = DEFAULT_GROUND,
+    ) -> None:
+        self.fleet, self.links, self.ground = fleet, links, ground
+        self.start, self.end = parse_time(start), parse_time(end)
+        if self.end < self.start:
+            raise InputError(
+                f"The window ends at {format_time(self.end)}, before its start at {format_time(self.start)}."
+            )
+        fleet.require_satellites()
+        self._history = History(fleet.catalogue, fleet.catalog_number)
+        self._partners = find_partners(fleet, self._history, self.start, self.end)
+        self.link_a, self.link_b = self._partners.a, self._partners.b
+        self.warnings = () if fleet.is_walker else (*self._staleness(), *self._departures())
+
+    def blocks(self, times: Times, sites: Sequence[Site] = ()) -> Iterator[Block]:
+        """The geometry at ascending times, in blocks of bounded memory. Their length changes no value."""
+        from constellation.contacts import ContactFinder
+        from constellation.links import link_delays_ms
+        from constellation.positions import Flight
+
+        times = parse_times(times)
+        if np.any(times[1:] < times[:-1]):
+            raise InputError("The times must be in ascending order. Sort them first.")
+        if not len(times):
+            return
+        finder = ContactFinder(sites, self.ground)
+        contacts = finder.expected_contacts(self._history.sets.altitude_km[self._history.first])
+        bytes_per_time = 73 * len(self.fleet) + 8 * len(self.link_a) + 24 * len(sites) + 32 * contacts
+        length = max(1, int(_BLOCK_BYTES / bytes_per_time))
+        flight = Flight(self._history, self.fleet.retired_at, times[0])
+        reported = np.zeros(len(self.fleet), dtype=bool)
+        for first in range(0, len(times), length):
+            time = times[first : first + length]
+            position_km = flight.advance(time)
+            delay_ms, blocked = link_delays_ms(position_km, time, self._partners, self.links)
+            lost = np.isnan(position_km[-1, :, 0])
+            warnings = tuple(self._losses(np.flatnonzero(lost & ~reported), time, position_km))
+            reported = lost
+            found = finder.find(position_km, int(contacts * len(time)))
+            yield Block(time, position_km, delay_ms, *found, blocked, warnings)
+
+    def _losses(self, lost: np.ndarray, time: np.ndarray, position_km: np.ndarray) -> Iterator[str]:
+        since = time[np.isnan(position_km[:, lost, 0]).argmax(axis=0)]
+        retired = self.fleet.retired_at[lost] <= since
+        causes = {"decayed or failed to propagate": ~retired, "missing from the later element sets": retired}
+        for cause, these in causes.items():
+            if these.any():
+                events = sorted(zip(since[these], self.fleet.name[lost[these]], strict=True))
+                listed = first_few([f"{name} from {format_time(when)}" for when, name in events])
+                yield f"{counted(len(events), 'satellite')} out of service, {cause}: {listed}."
+
+    def _staleness(self) -> Iterator[str]:
+        """Samples the whole window, since a history may have a hole in its middle."""
+        history = self._history
+        samples = _AGE_SAMPLES if len(history.sets) > len(self.fleet) else 2
+        times = self.start + (self.end - self.start) * np.linspace(0, 1, samples)
+        days = [np.median(np.abs(history.sets.epoch[history.nearest(time)] - time) / DAY) for time in times]
+        if max(days) > _STALE_DAYS:
+            yield (
+                f"At {format_time(times[np.argmax(days)])} the window is {max(days):,.1f} days from the "
+                f"elements' epochs. Beyond {_STALE_DAYS} days they are stale: positions are those of a "
+                "similar fleet, not of the real one. Use elements from nearer that time."
+            )
+
+    def _departures(self) -> Iterator[str]:
+        history = self._history
+        first, last = history.nearest(self.start), history.nearest(self.end)
+        altitude_km = history.sets.altitude_km
+        moved = self.fleet.name[np.abs(altitude_km[last] - altitude_km[first]) > _LEFT_ITS_HEIGHT_KM]
+        if len(moved):
+            yield (
+                f"The height of {counted(len(moved), 'satellite')} changes by more than "
+                f"{_LEFT_ITS_HEIGHT_KM:g} km in the window ({first_few(moved.tolist())}). Shells and planes "
+                "stay as they were inferred; exclude these satellites, or split the window."
+            )
