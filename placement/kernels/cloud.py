@@ -1,0 +1,99 @@
+"""Algorithm 3 of Gao et al.: the quickest pair of legs, to a data center and from it, that fits."""
+
+import numpy as np
+
+from placement.kernels.arrays import (
+    CLOUD,
+    SLACK,
+    Array,
+    Demands,
+    Graph,
+    Routes,
+    bandwidth_of,
+    compute_time,
+    feeder_of,
+    find_contact,
+)
+from placement.kernels.candidates import ALL, DOWN_LEG, UP_LEG, Paths, ensure, open_entry
+from placement.kernels.compiled import inline, step
+from placement.kernels.frontier import Frontier
+from placement.kernels.trees import Trees
+
+
+@inline
+def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
+    """A leg's links, its length, and its satellite at the data center."""
+    length = paths.length[entry, rank]
+    return paths.link[entry, rank], length, paths.node[entry, rank, length - 1]
+
+
+@inline
+def _leg_fits(graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
+    """Whether a leg fits while the other leg takes its share of whatever both use."""
+    (link, length, feeder), (other_link, other_length, other_feeder) = leg, other
+    for hop in range(1, length):
+        left = free[bandwidth_of(graph, link[hop])] + SLACK - mbps
+        if left < other_mbps:
+            for other_hop in range(1, other_length):
+                left -= other_mbps * (other_link[other_hop] == link[hop])
+            if left < 0:
+                return False
+    needed = mbps + other_mbps * (feeder == other_feeder)
+    return needed <= free[feeder_of(graph, find_contact(graph, site, feeder))] + SLACK
+
+
+@inline
+def _join(paths: Paths, up: int, up_rank: int, down: int, down_rank: int, routes: Routes, i: int) -> None:
+    """Write both legs as one walk. The second was found from the destination, so it is reversed."""
+    first, second = paths.length[up, up_rank], paths.length[down, down_rank]
+    for position in range(first):
+        routes.node[i, position] = paths.node[up, up_rank, position]
+    for position in range(second):
+        routes.node[i, first + position] = paths.node[down, down_rank, second - 1 - position]
+    routes.outcome[i], routes.length[i] = CLOUD, first + second
+    routes.stop[i, :] = first - 1
+
+
+@step
+def _best_legs(
+    graph: Graph, free: Array, paths: Paths, site: int, entries: tuple, mbps: tuple, allowed: float
+) -> tuple[float, int, int]:
+    """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
+    (up, down), (up_mbps, down_mbps) = entries, mbps
+    best = np.inf, 0, 0
+    for up_rank in range(paths.count[up]):
+        up_leg = _leg(paths, up, up_rank)
+        if not _leg_fits(graph, free, site, up_leg, up_mbps, up_leg, 0.0):
+            continue
+        for down_rank in range(paths.count[down]):
+            weight = paths.weight[up, up_rank] + paths.weight[down, down_rank]
+            if weight >= best[0] or paths.delay[up, up_rank] + paths.delay[down, down_rank] > allowed:
+                break
+            if _leg_fits(graph, free, site, _leg(paths, down, down_rank), down_mbps, up_leg, up_mbps):
+                best = weight, up_rank, down_rank
+    return best
+
+
+@step
+def place_in_cloud(
+    graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, finder: tuple[Trees, Paths, Frontier]
+) -> bool:
+    trees, paths, frontier = finder
+    mbps = demands.bandwidth[i, 0], demands.bandwidth[i, demands.vnfs[i]]
+    allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
+    best = np.inf
+    for site in graph.data_centers:
+        ends = (demands.source[i], site), (demands.destination[i], site)
+        entries = open_entry(graph, paths, ends[0], UP_LEG), open_entry(graph, paths, ends[1], DOWN_LEG)
+        up, down = entries
+        for wanted in (1, ALL):  # the best leg each way usually fits
+            for leg in range(2):
+                ensure(graph, trees, paths, frontier, ends[leg], entries[leg], wanted)
+            if min(paths.count[up], paths.count[down]) == 0 or paths.weight[up, 0] + paths.weight[down, 0] >= best:
+                break
+            weight, up_rank, down_rank = _best_legs(graph, free, paths, site, entries, mbps, allowed)
+            if weight < best:
+                best, routes.data_center[i] = weight, site
+                _join(paths, up, up_rank, down, down_rank, routes, i)
+                break
+    return best < np.inf

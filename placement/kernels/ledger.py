@@ -1,0 +1,146 @@
+"""What a placement uses, whether it holds in a snapshot, and taking it from the free capacity."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.kernels.arrays import (
+    CLOUD,
+    DELAY_LIMIT,
+    EDGE,
+    NO_CAPACITY,
+    NO_COVERAGE,
+    NO_ROUTE,
+    SLACK,
+    Array,
+    Demands,
+    Graph,
+    Routes,
+    bandwidth_of,
+    compute_time,
+    contacts_of,
+    feeder_of,
+    find_arc,
+    find_contact,
+    memory_of,
+)
+from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.trees import Trees, delay_between, delay_to_cloud
+
+SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
+"""Faults: the negative results of `itemise` and `reserve`."""
+
+
+class Bill(NamedTuple):
+    """The resources of one placement. One that is used twice is listed twice."""
+
+    resource: Array
+    amount: Array
+    before: Array
+    fault_at: Array  # one number: the position of a missing link, or the resource overdrawn
+
+
+@inline
+def _charge(bill: Bill, items: int, resource: int, amount: float) -> int:
+    bill.resource[items], bill.amount[items] = resource, amount
+    return items + 1
+
+
+@step
+def itemise(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) -> tuple[int, float]:
+    """Fill in the bill of placement `i`. Returns its number of items, or a fault, and its delay (24)."""
+    node, stop, vnfs = routes.node[i], routes.stop[i], demands.vnfs[i]
+    uplink = find_contact(graph, demands.source[i], node[0])
+    downlink = find_contact(graph, demands.destination[i], node[routes.length[i] - 1])
+    if uplink < 0 or downlink < 0:
+        return SOURCE_UNCOVERED if uplink < 0 else DESTINATION_UNCOVERED, np.nan
+    delay = graph.contact_delay[uplink] + graph.contact_delay[downlink] + compute_time(demands, i)
+    items = edge = 0
+    for position in range(1, routes.length[i]):
+        while edge < vnfs and stop[edge] < position:
+            edge += 1
+        bill.fault_at[0] = position
+        if routes.outcome[i] == CLOUD and position == stop[0] + 1:
+            feed = find_contact(graph, routes.data_center[i], node[position - 1])
+            take = find_contact(graph, routes.data_center[i], node[position])
+            if feed < 0 or take < 0:
+                return FEEDER_DOWN, np.nan
+            delay += graph.contact_delay[feed] + graph.contact_delay[take]
+            items = _charge(bill, items, feeder_of(graph, feed), demands.bandwidth[i, 0])
+            items = _charge(bill, items, feeder_of(graph, take), demands.bandwidth[i, vnfs])
+        else:
+            arc = find_arc(graph, node[position - 1], node[position])
+            if arc < 0:
+                return LINK_DOWN, np.nan
+            delay += graph.arc_delay[arc]
+            items = _charge(bill, items, bandwidth_of(graph, graph.arc_link[arc]), demands.bandwidth[i, edge])
+    if routes.outcome[i] == EDGE:
+        for k in range(vnfs):
+            items = _charge(bill, items, node[stop[k]], demands.cpu[i, k])
+            items = _charge(bill, items, memory_of(graph, node[stop[k]]), demands.memory[i, k])
+    return items if delay <= demands.max_delay[i] + SLACK else TOO_SLOW, delay
+
+
+@inline
+def reserve(graph: Graph, free: Array, demands: Demands, routes: Routes, i: int, bill: Bill) -> int:
+    """Take placement `i` from `free` and note its delay. A fault leaves `free` exactly as it was."""
+    items, routes.delay[i] = itemise(graph, demands, routes, i, bill)
+    for item in range(items):
+        resource = bill.resource[item]
+        bill.before[item] = free[resource]
+        free[resource] -= bill.amount[item]
+        if free[resource] < -2 * SLACK:  # twice, so that whatever a plan found to fit does fit
+            bill.fault_at[0] = resource
+            for undone in range(item, -1, -1):
+                free[bill.resource[undone]] = bill.before[undone]
+            return OVERDRAWN
+    return items
+
+
+@step
+def _reason_refused(graph: Graph, trees: Trees, demands: Demands, i: int) -> int:
+    source, destination = demands.source[i], demands.destination[i]
+    if len(contacts_of(graph, source)) == 0 or len(contacts_of(graph, destination)) == 0:
+        return NO_COVERAGE
+    quickest = delay_between(graph, trees, source, destination)
+    allowed = demands.max_delay[i] - compute_time(demands, i) + 1e-4  # trees carry the tie-breaks
+    if demands.vnfs[i] > 0 and (quickest == np.inf or quickest > allowed):
+        for site in graph.data_centers:
+            legs = delay_between(graph, trees, source, site) + delay_between(graph, trees, destination, site)
+            quickest = min(quickest, legs)
+    if quickest == np.inf:
+        return NO_ROUTE
+    return DELAY_LIMIT if quickest > allowed else NO_CAPACITY
+
+
+@kernel
+def commit(
+    graph: Graph, free: Array, demands: Demands, routes: Routes, trees: Trees, bill: Bill, setup: Array
+) -> tuple[int, int]:
+    """Reserve an algorithm's placements in order, and give each refusal its reason.
+
+    A `setup` delay that the algorithm left as NaN becomes a round trip to the nearest data center.
+    Returns the first wrong row and its fault, or -1 and 0.
+    """
+    for i in range(len(routes.outcome)):
+        if routes.outcome[i] > CLOUD:
+            routes.outcome[i] = _reason_refused(graph, trees, demands, i)
+            routes.delay[i] = setup[i] = np.nan
+            continue
+        items = reserve(graph, free, demands, routes, i, bill)
+        if items < 0:
+            return i, items
+        if np.isnan(setup[i]):
+            one_way = delay_to_cloud(graph, trees, demands.source[i])
+            setup[i] = 2 * one_way if one_way < np.inf else np.nan
+    return -1, 0
+
+
+@kernel
+def hold(graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, delays: Array) -> None:
+    """Take from `free` those of `rows` that still hold in `graph`. The others' `delays` are NaN."""
+    for j, i in enumerate(rows):
+        items, delay = itemise(graph, demands, routes, i, bill)
+        delays[j] = delay if items >= 0 else np.nan
+        for item in range(items):
+            free[bill.resource[item]] -= bill.amount[item]

@@ -1,0 +1,118 @@
+"""Least delays from every satellite to a site, found when first asked for and kept for the snapshot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
+from placement.kernels.compiled import inline, kernel, step
+
+CLOUD_ROW, SPARE_ROW, FIRST_SITE_ROW = range(3)
+
+
+class Trees(NamedTuple):
+    root: Array  # the site whose delays each row holds, or -1
+    delay: Array  # (row, satellite)
+    farthest: Array  # by satellite; negative until found
+    queue: Array
+    queued: Array
+
+
+@step
+def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
+    """Lower `delay` along the links from the satellites where it is finite (Bellman, Ford and Moore).
+
+    Links between neighbours are of like length, so a first-in first-out queue visits a satellite little
+    more than once, and is several times quicker here than Dijkstra's heap.
+    """
+    queue, queued = trees.queue, trees.queued
+    wrap = len(queue) - 1  # a power of two, less one
+    head = tail = 0
+    for satellite in range(graph.satellites):
+        queued[satellite] = delay[satellite] < np.inf
+        queue[tail] = satellite
+        tail += queued[satellite]
+    while head != tail:
+        satellite = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
+        head = (head + 1) & wrap
+        queued[satellite] = 0
+        here = delay[satellite]
+        for arc in arcs_of(graph, satellite):  # type: ignore[arg-type]
+            neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
+            through, known = here + graph.arc_weight[np.uint32(arc)], delay[neighbour]
+            # No branch here: the processor could not predict it.
+            joins = np.uint8(through < known) & (queued[neighbour] ^ 1)
+            delay[neighbour] = min(through, known)
+            queued[neighbour] |= joins
+            queue[np.uint32(tail)] = neighbour
+            tail = (tail + joins) & wrap
+
+
+@inline
+def _seed(graph: Graph, delay: Array, site: int) -> None:
+    for contact in contacts_of(graph, site):
+        satellite = graph.contact_satellite[contact]
+        delay[satellite] = min(delay[satellite], graph.contact_delay[contact])
+
+
+@inline
+def tree_to(graph: Graph, trees: Trees, site: int) -> int:
+    """The row of `trees.delay` that leads to a site. Sites share rows when memory is short."""
+    row = FIRST_SITE_ROW + site % (len(trees.root) - FIRST_SITE_ROW)
+    if trees.root[row] != site:
+        trees.delay[row, :] = np.inf
+        _seed(graph, trees.delay[row], site)
+        _spread(graph, trees, trees.delay[row])
+        trees.root[row] = site
+    return row
+
+
+@inline
+def via_best_contact(graph: Graph, delay: Array, site: int) -> float:
+    """The least delay from a site to the root of a tree."""
+    best = np.inf
+    for contact in contacts_of(graph, site):
+        best = min(best, graph.contact_delay[contact] + delay[graph.contact_satellite[contact]])
+    return best
+
+
+@inline
+def delay_between(graph: Graph, trees: Trees, source: int, destination: int) -> float:
+    return via_best_contact(graph, trees.delay[tree_to(graph, trees, destination)], source)
+
+
+@inline
+def delay_to_cloud(graph: Graph, trees: Trees, site: int) -> float:
+    """The least delay from a site to any data center. Leaves `trees.delay[CLOUD_ROW]` filled."""
+    delay = trees.delay[CLOUD_ROW]
+    if trees.root[CLOUD_ROW] < 0:
+        delay[:] = np.inf
+        for data_center in graph.data_centers:
+            _seed(graph, delay, data_center)
+        _spread(graph, trees, delay)
+        trees.root[CLOUD_ROW] = 0
+    return via_best_contact(graph, delay, site)
+
+
+@step
+def delay_from_farthest(graph: Graph, trees: Trees, satellite: int) -> float:
+    """How long news from every satellite that is connected to this one takes to reach it."""
+    if trees.farthest[satellite] < 0:
+        delay = trees.delay[SPARE_ROW]
+        delay[:] = np.inf
+        delay[satellite] = 0.0
+        _spread(graph, trees, delay)
+        for value in delay:
+            if trees.farthest[satellite] < value < np.inf:
+                trees.farthest[satellite] = value
+    return trees.farthest[satellite]
+
+
+@kernel
+def site_delays(graph: Graph, trees: Trees, sources: Array, destinations: Array, delays: Array) -> None:
+    """Fill in the least delay between each pair of sites. A destination of -1 is the nearest data center."""
+    for i in range(len(sources)):
+        if destinations[i] < 0:
+            delays[i] = delay_to_cloud(graph, trees, sources[i])
+        else:
+            delays[i] = delay_between(graph, trees, sources[i], destinations[i])
