@@ -169,7 +169,8 @@ class Fleet:
         return len(self.catalog_number)
 
     def __repr__(self) -> str:
-        return f"<Fleet: {len(self):,} in service in {counted(len(self.shells), 'shell')}, {len(self.left_out):,} left out>"
+        shells = counted(len(self.shells), "shell")
+        return f"<Fleet: {len(self):,} in service in {shells}, {len(self.left_out):,} left out>"
 
 
 def load(

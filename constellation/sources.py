@@ -74,7 +74,8 @@ def _read_source(source: Source) -> Iterator[Catalogue]:
         raise InputError(
             f"{source}: no such file or folder. "
             + (f"Did you mean {close[0]!r}? " if close else "")
-            + f"Orbits are a file, a folder, 'celestrak:GROUP' or a bundled name ({', '.join(bundled_names())})."
+            + "Orbits are a file, a folder, 'celestrak:GROUP' or a bundled name "
+            + f"({', '.join(bundled_names())})."
         )
 
 

@@ -23,15 +23,15 @@ class Tolerances:
         metadata={"doc": "Planes that each have their own height join a shell in steps up to this."},
     )
     slot_fraction: float = field(
-        default=0.3,
-        metadata={"doc": "Satellites within this share of the spacing from one slot share it; 0 keeps all."},
+        default=0.2,
+        metadata={"doc": "Extras within this share of the spacing from a slot are spares; 0 keeps all."},
     )
     min_plane_fraction: float = field(
-        default=0.2,
-        metadata={"doc": "A plane with less than this share of the usual number is strays; 0 keeps all."},
+        default=0.15,
+        metadata={"doc": "A plane needs this share of the usual number of satellites; 0 keeps all."},
     )
     shell_satellites: int = field(
-        default=100, metadata={"doc": "This many satellites at one height are always a shell."}
+        default=100, metadata={"doc": "This many satellites at one height are a shell if they are connected."}
     )
     max_lag_days: float = field(
         default=14.0,

@@ -61,7 +61,7 @@ def _find_layout(head: str, source: str) -> tuple[str, Columns, int, list[str]]:
 
 
 def _guess_columns(cells: list[str]) -> Columns | None:
-    """Without a header: Hypatia's id, name, lat, lon, height; or name, lat, lon, height, weight; or lat, lon."""
+    """The columns of a row without a header: Hypatia's, ours, or only the coordinates."""
     shape = "".join("9" if _is_angle(cell) else "a" if cell else " " for cell in cells).rstrip()
     if re.fullmatch("9a99(9|9999)?", shape):
         fields = ["id", "name", "lat", "lon", "height"]

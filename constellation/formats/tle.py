@@ -34,7 +34,8 @@ def _scan(
     text: str, source: str
 ) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
     """The pairs of element lines, the possible names above each, and the lines that are neither."""
-    pairs, headings, strays = [], [], []
+    pairs, headings = [], []
+    strays: list[_NumberedText] = []
     heading: list[_NumberedText] = []
     first = None
     for number, raw in enumerate(io.StringIO(text), 1):

@@ -14,6 +14,7 @@ from constellation.times import MICROSECONDS_PER_DAY
 LINE_LENGTH = 69
 ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 
+_CHECKSUM_VALUES = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
 _NUMBER = r"[A-HJ-NP-Z]\d{4}|\d{1,5}"
 _DECIMAL = r"\d{1,3}\.\d+"
 _EXPONENTIAL = r"[-+]?\d{5}[-+ ]\d"
@@ -84,7 +85,7 @@ def is_element_line(text: str) -> bool:
 
 def checksum(text: str) -> str:
     """The digits' sum, counting each minus sign as one, modulo 10."""
-    return str((sum(digit * text.count(str(digit)) for digit in range(1, 10)) + text.count("-")) % 10)
+    return str(sum(text.encode(errors="ignore").translate(_CHECKSUM_VALUES)) % 10)
 
 
 def split_line(text: str, source: str, number: int) -> Line:

@@ -23,7 +23,8 @@ def _lines(row: ElementSet) -> str:
     first = f"1 {number}U          {_epoch(row)}  .00000000  00000+0 {_exponential(row.bstar)} 0    0"
     second = (
         f"2 {number} {row.inclination_deg:8.4f} {_angle(row.raan_deg)} {round(row.eccentricity * 1e7):07d} "
-        f"{_angle(row.arg_perigee_deg)} {_angle(row.mean_anomaly_deg)} {row.mean_motion_rev_per_day:11.8f}    0"
+        f"{_angle(row.arg_perigee_deg)} {_angle(row.mean_anomaly_deg)} "
+        f"{row.mean_motion_rev_per_day:11.8f}    0"
     )
     return f"{row.name}\n{first}{checksum(first)}\n{second}{checksum(second)}\n"
 

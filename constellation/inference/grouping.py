@@ -20,6 +20,11 @@ def size(group: Group) -> int:
     return sum(map(len, group))
 
 
+def members(*groups: Group) -> np.ndarray:
+    """All the satellites of these groups."""
+    return np.concatenate([np.empty(0, dtype=np.int64), *(plane for group in groups for plane in group)])
+
+
 def join_stepped_planes(survey: Survey, groups: list[Group], tolerances: Tolerances) -> list[Group]:
     """Join levels of a few full rings, each at its own height and its own nodes, into one."""
     of_rings = [_is_of_rings(survey, group) for group in groups]
@@ -34,11 +39,15 @@ def join_stepped_planes(survey: Survey, groups: list[Group], tolerances: Toleran
     return joined + [group for group, ringed in zip(groups, of_rings, strict=True) if not ringed]
 
 
-def is_working(survey: Survey, group: Group, largest: int, tolerances: Tolerances) -> bool:
-    """Whether a group is a shell, rather than spares or satellites on their way up or down."""
-    if size(group) >= min(tolerances.shell_satellites, _SHARE_OF_LARGEST * largest):
-        return True
-    return sum(is_ring(survey, plane) for plane in group) >= max(_FEW_PLANES, 0.75 * len(group))
+def is_major(group: Group, largest: int) -> bool:
+    """Whether a group is too large a part of the fleet to be its spares."""
+    return size(group) >= _SHARE_OF_LARGEST * largest
+
+
+def is_built_out(survey: Survey, group: Group, tolerances: Tolerances) -> bool:
+    """Whether a lesser group has the numbers, or the full rings, of a shell in its own right."""
+    rings = sum(is_ring(survey, plane) for plane in group)
+    return size(group) >= tolerances.shell_satellites or rings >= max(_FEW_PLANES, 0.75 * len(group))
 
 
 def nodes_deg(survey: Survey, group: Group) -> np.ndarray:
@@ -48,8 +57,7 @@ def nodes_deg(survey: Survey, group: Group) -> np.ndarray:
 
 def to_shell(survey: Survey, group: Group) -> Shell:
     """The group's planes in order of node: a star's from its seam, a delta's from 0°."""
-    members = np.concatenate(group)
-    inclination_deg = float(np.median(survey.inclination_deg[members]))
+    inclination_deg = float(np.median(survey.inclination_deg[members(group)]))
     node_deg = np.round(nodes_deg(survey, group), 2) % 360
     gap_deg = gaps_deg(node_deg)
     order = np.argsort(node_deg, kind="stable")
@@ -61,7 +69,7 @@ def to_shell(survey: Survey, group: Group) -> Shell:
     is_star = half_empty and (abs(inclination_deg - 90) <= _POLAR_DEG or fills_half)
     trailing = [plane[np.argsort(-survey.phase_deg[plane], kind="stable")] for plane in group]
     planes = (Plane(float(node_deg[k]), tuple(survey.catalog_number[trailing[k]].tolist())) for k in order)
-    altitude_km = float(np.median(survey.altitude_km[members]))
+    altitude_km = float(np.median(survey.altitude_km[members(group)]))
     return Shell("star" if is_star else "delta", altitude_km, inclination_deg, tuple(planes))
 
 
@@ -71,7 +79,7 @@ def _is_of_rings(survey: Survey, group: Group) -> bool:
 
 def _continues(survey: Survey, host: Group, group: Group, tolerances: Tolerances) -> bool:
     """Whether a group adds like planes at new nodes to a lower one."""
-    lower, upper = np.concatenate(host), np.concatenate(group)
+    lower, upper = members(host), members(group)
     tilt_deg = abs(np.median(survey.inclination_deg[lower]) - np.median(survey.inclination_deg[upper]))
     step_km = survey.altitude_km[upper].min() - survey.altitude_km[lower].max()
     if tilt_deg > tolerances.inclination_deg or step_km > tolerances.plane_step_km:

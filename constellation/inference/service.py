@@ -1,128 +1,101 @@
 """Who is in service, in which shell and plane, and why the others are not."""
 
-import re
-
 import numpy as np
 
-from constellation.angles import wrap_deg
-from constellation.catalogue import STATUS_SUFFIX
-from constellation.inference.grouping import Group, is_working, join_stepped_planes, nodes_deg, size, to_shell
+from constellation.inference.cohesion import connected_part
+from constellation.inference.grouping import (
+    Group,
+    is_built_out,
+    is_major,
+    join_stepped_planes,
+    members,
+    size,
+    to_shell,
+)
+from constellation.inference.joining import admit, adopt, nearest_group
 from constellation.inference.levels import find_levels
-from constellation.inference.planes import find_planes, slot_sharers, usual_size
+from constellation.inference.planes import find_planes, usual_size
+from constellation.inference.screening import screen
+from constellation.inference.slots import slot_sharers
 from constellation.inference.survey import Survey
 from constellation.shells import LeftOut, Shell
 from constellation.tolerances import Tolerances
 
-_Reasons = dict[int, str]
-
-_IDLE_STATUS = {"-": "not operational", "S": "a spare", "B": "a backup", "D": "decayed"}
-_WRECKAGE = re.compile(r"\b(?:DEB|R/B)\b")
-_MAX_ECCENTRICITY = 0.02
-_TOP_OF_LEO_KM = 2000.0
-# How near a shell and a plane a forced satellite must be to join them.
-_JOIN_KM = 200.0
-_JOIN_INCLINATION_DEG = 1.0
-_JOIN_NODE_DEG = 5.0
+# As multiples of the tolerances: how far from a plane, and from a shell, a straggler may join it.
+_ADOPT_NODES = 4
+_ADOPT_HEIGHTS = 3
 
 
 def infer_service(
     survey: Survey, forced: np.ndarray, excluded: np.ndarray, tolerances: Tolerances
 ) -> tuple[tuple[Shell, ...], tuple[LeftOut, ...]]:
     """The shells, largest first, and everyone else. `forced` and `excluded` are masks over the survey."""
-    reasons = _screen(survey, excluded, tolerances)
-    candidates = np.setdiff1d(np.arange(len(survey.name)), list(reasons))
-    groups = _working_groups(survey, candidates, tolerances, reasons)
-    preferred = np.char.endswith(survey.name, "[+]")
-    for group in groups:
-        for index, plane in enumerate(group):
-            sharers = dict(slot_sharers(survey, plane, preferred, tolerances))
-            reasons |= {
-                extra: f"shares a slot with {survey.name[holder]}" for extra, holder in sharers.items()
-            }
-            group[index] = np.setdiff1d(plane, list(sharers))
-    newcomers = np.array([k for k in sorted(reasons) if forced[k] and not excluded[k]], dtype=np.int64)
-    groups += _admit(survey, groups, newcomers, tolerances)
-    shells = [to_shell(survey, group) for group in sorted(groups, key=size, reverse=True)]
-    left = np.setdiff1d(list(reasons), newcomers).astype(np.int64).tolist()
-    return tuple(shells), tuple(
-        LeftOut(int(survey.catalog_number[k]), str(survey.name[k]), reasons[k]) for k in left
+    everyone = np.arange(len(survey.name))
+    reasons = screen(survey, excluded, tolerances)
+    groups, strays = _find_groups(survey, np.setdiff1d(everyone, list(reasons)), tolerances)
+    working, thin, cut_off = _split_working(survey, groups, tolerances)
+    for group in working:
+        sharers = slot_sharers(survey, group, tolerances)
+        reasons |= {spare: f"shares a slot with {survey.name[holder]}" for spare, holder in sharers.items()}
+        group[:] = [np.setdiff1d(plane, list(sharers)) for plane in group]
+    host = nearest_group(
+        survey, working, thin, _ADOPT_HEIGHTS * tolerances.altitude_km, tolerances.inclination_deg
+    )
+    for index, group in enumerate(working):
+        adopt(survey, group, thin[host == index], _ADOPT_NODES * tolerances.raan_deg)
+    working += admit(
+        survey, working, np.setdiff1d(everyone[forced & ~excluded], members(*working)), tolerances
+    )
+
+    causes = dict.fromkeys(thin.tolist(), "among too few to form a connected shell")
+    causes |= dict.fromkeys(cut_off.tolist(), "cut off from the rest of its shell")
+    causes |= dict.fromkeys(strays.tolist(), "in no working plane")
+    left_out = (
+        LeftOut(
+            int(survey.catalog_number[k]), str(survey.name[k]), reasons.get(k) or _adrift(survey, k, causes)
+        )
+        for k in np.setdiff1d(everyone, members(*working)).tolist()
+    )
+    return tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True)), tuple(
+        left_out
     )
 
 
-def _screen(survey: Survey, excluded: np.ndarray, tolerances: Tolerances) -> _Reasons:
-    """Those ruled out one by one, whatever the others do."""
-    lag_days = survey.age_days - np.median(survey.age_days)
-    reasons = {}
-    for k, name in enumerate(survey.name.tolist()):
-        status = STATUS_SUFFIX.search(name)
-        if excluded[k]:
-            reasons[k] = "excluded by the user"
-        elif survey.failed[k]:
-            reasons[k] = "has decayed, or fails to propagate, at this time"
-        elif status and status[1] in _IDLE_STATUS:
-            reasons[k] = f"its name marks it as {_IDLE_STATUS[status[1]]}"
-        elif _WRECKAGE.search(name):
-            reasons[k] = "its name marks it as debris or a rocket body"
-        elif lag_days[k] > tolerances.max_lag_days:
-            reasons[k] = f"its elements are out of date, {survey.age_days[k]:.0f} days from this time"
-    unusual = (survey.eccentricity > _MAX_ECCENTRICITY) | (survey.altitude_km > _TOP_OF_LEO_KM)
-    remaining = np.setdiff1d(np.arange(len(unusual)), list(reasons))
-    # A file that is mostly of such orbits was chosen for them.
-    if 2 * unusual[remaining].sum() < len(remaining):
-        for k in remaining[unusual[remaining]].tolist():
-            reasons[k] = (
-                f"not in a low circular orbit ({survey.altitude_km[k]:,.0f} km, "
-                f"eccentricity {survey.eccentricity[k]:.3f})"
-            )
-    return reasons
-
-
-def _working_groups(
-    survey: Survey, candidates: np.ndarray, tolerances: Tolerances, reasons: _Reasons
-) -> list[Group]:
-    """The planes of each working shell. Adds everyone else to `reasons`."""
+def _find_groups(
+    survey: Survey, candidates: np.ndarray, tolerances: Tolerances
+) -> tuple[list[Group], np.ndarray]:
+    """The planes of everything that may be a shell, and the strays between those planes."""
     groups, strays = [], []
     for level in find_levels(survey, candidates, tolerances):
         planes = find_planes(survey, level, tolerances)
         least = tolerances.min_plane_fraction * usual_size(planes)
         groups.append([plane for plane in planes if len(plane) >= least])
-        strays += [k for plane in planes if len(plane) < least for k in plane.tolist()]
-    groups = join_stepped_planes(survey, groups, tolerances)
+        stragglers = members([plane for plane in planes if len(plane) < least])
+        strays.append(adopt(survey, groups[-1], stragglers, _ADOPT_NODES * tolerances.raan_deg))
+    return join_stepped_planes(survey, groups, tolerances), members(strays)
+
+
+def _split_working(
+    survey: Survey, groups: list[Group], tolerances: Tolerances
+) -> tuple[list[Group], np.ndarray, np.ndarray]:
+    """The working shells; the satellites of levels too thin to be connected; those cut off from a shell."""
     largest = max(map(size, groups), default=0)
-    working = [group for group in groups if is_working(survey, group, largest, tolerances)]
-    members = [plane for group in working for plane in group]
-    for k in np.setdiff1d(candidates, np.concatenate(members) if members else []).tolist():
-        reasons[k] = (
-            f"in no working shell, at {survey.altitude_km[k]:,.1f} km and {survey.inclination_deg[k]:.1f}°: "
-            "a spare, or on its way up or down"
-        )
-    for k in strays:
-        reasons[k] = (
-            f"in no working plane, at {survey.altitude_km[k]:,.1f} km and node {survey.node_deg[k]:.1f}°"
-        )
-    return working
+    working, thin, cut_off = [], [], []
+    for group in groups:
+        if is_major(group, largest):
+            working.append(group)
+        elif is_built_out(survey, group, tolerances):
+            part = connected_part(survey, group)
+            if is_built_out(survey, part, tolerances):
+                working.append(part)
+                cut_off.append(np.setdiff1d(members(group), members(part)))
+            else:
+                thin.append(group)
+    return working, members(*thin), members(cut_off)
 
 
-def _admit(survey: Survey, groups: list[Group], newcomers: np.ndarray, tolerances: Tolerances) -> list[Group]:
-    """Put forced satellites into the nearest shell and plane; return new groups for those far from any."""
-    far = np.ones(len(newcomers), dtype=bool)
-    if groups and len(newcomers):
-        firsts = [group[0][0] for group in groups]
-        apart_km = np.abs(survey.altitude_km[newcomers, None] - survey.altitude_km[firsts])
-        tilt_deg = np.abs(survey.inclination_deg[newcomers, None] - survey.inclination_deg[firsts])
-        apart_km[tilt_deg > _JOIN_INCLINATION_DEG] = np.inf
-        far = apart_km.min(axis=1) > _JOIN_KM
-        for index, group in enumerate(groups):
-            _join_planes(survey, group, newcomers[~far & (apart_km.argmin(axis=1) == index)], tolerances)
-    return [
-        find_planes(survey, level, tolerances) for level in find_levels(survey, newcomers[far], tolerances)
-    ]
-
-
-def _join_planes(survey: Survey, group: Group, newcomers: np.ndarray, tolerances: Tolerances) -> None:
-    apart_deg = np.abs(wrap_deg(survey.node_deg[newcomers, None] - nodes_deg(survey, group)))
-    near = apart_deg.min(axis=1) <= _JOIN_NODE_DEG
-    for index, plane in enumerate(group):
-        group[index] = np.r_[plane, newcomers[near & (apart_deg.argmin(axis=1) == index)]]
-    if not near.all():
-        group.extend(find_planes(survey, newcomers[~near], tolerances))
+def _adrift(survey: Survey, k: int, causes: dict[int, str]) -> str:
+    return (
+        f"{causes.get(k, 'in no working shell')}, at {survey.altitude_km[k]:,.1f} km and "
+        f"{survey.inclination_deg[k]:.1f}°: a spare, or on its way to or from its place"
+    )

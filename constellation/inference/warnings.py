@@ -7,10 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from constellation.angles import gaps_deg
-from constellation.earth import EQUATORIAL_RADIUS_KM
 from constellation.errors import counted, first_few
+from constellation.inference.cohesion import widest_link_deg
 from constellation.inference.survey import Survey
-from constellation.rules import DEFAULT_LINKS
 from constellation.shells import LeftOut, Shell
 
 _MANY_LEFT_OUT = 0.25
@@ -20,24 +19,25 @@ def fleet_warnings(survey: Survey, shells: tuple[Shell, ...], left_out: tuple[Le
     """Many left out, several operators mixed, and rings that do not close."""
     if len(left_out) > _MANY_LEFT_OUT * len(survey.name):
         yield (
-            f"{len(left_out):,} of {counted(len(survey.name), 'object')} are left out ({commonest(left_out)}). "
-            "Inspect the orbits to see who and why."
+            f"{len(left_out):,} of {counted(len(survey.name), 'object')} are left out "
+            f"({commonest(left_out)}). Inspect the orbits to see who and why."
         )
     in_service = ~np.isin(survey.catalog_number, [entry.catalog_number for entry in left_out])
     words = Counter(
         word[0] for name in survey.name[in_service].tolist() if (word := re.match("[A-Z]{3,}", name))
     )
     if len(words) > 1 and len(shells) > 1:
+        fleets = [word for word, _ in words.most_common()]
         yield (
-            f"The satellites in service seem to be of several fleets ({first_few([w for w, _ in words.most_common()])}). "
-            f"Pick one by names, such as '{words.most_common(1)[0][0]}*'."
+            f"The satellites in service seem to be of several fleets ({first_few(fleets)}). "
+            f"Pick one by names, such as '{fleets[0]}*'."
         )
-    broken = sum(_broken_rings(survey, shell) for shell in shells)
-    if broken:
+    if broken := sum(_broken_rings(survey, shell) for shell in shells):
         planes = sum(len(shell.planes) for shell in shells)
         yield (
-            f"The ring does not close in {broken:,} of {counted(planes, 'plane')}: there are gaps too wide for "
-            "neighbours to see each other past the Earth. The fleet is incomplete, or not built for such links."
+            f"The ring does not close in {broken:,} of {counted(planes, 'plane')}: "
+            "there are gaps too wide for neighbours to see each other past the Earth. "
+            "The fleet is incomplete, or not built for such links."
         )
 
 
@@ -48,9 +48,6 @@ def commonest(left_out: tuple[LeftOut, ...]) -> str:
 
 
 def _broken_rings(survey: Survey, shell: Shell) -> int:
-    clearance = (EQUATORIAL_RADIUS_KM + DEFAULT_LINKS.grazing_height_km) / (
-        EQUATORIAL_RADIUS_KM + shell.altitude_km
-    )
-    widest_deg = 2 * np.degrees(np.arccos(np.clip(clearance, 0, 1)))
+    widest_deg = widest_link_deg(shell.altitude_km)
     rings = (np.searchsorted(survey.catalog_number, plane.satellites) for plane in shell.planes)
     return sum(gaps_deg(survey.phase_deg[ring]).max() > widest_deg for ring in rings)
