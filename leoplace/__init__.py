@@ -1,0 +1,64 @@
+"""Service chains placed on moving LEO constellations: scenarios in, xarray results out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from leoplace.errors import InputError, ResultWarning
+from leoplace.version import __version__
+
+if TYPE_CHECKING:
+    from leoplace.auditing import audit
+    from leoplace.exporting import export
+    from leoplace.reporting import write_report
+    from leoplace.result_files import open_results
+    from leoplace.scenarios.files import load_scenario
+    from leoplace.studies.compare import compare
+    from leoplace.studies.paper import paper
+    from leoplace.studies.run import run, topology
+    from leoplace.studies.sites import sites
+    from leoplace.studies.sweep import sweep
+    from leoplace.summaries import summary
+
+__all__ = [
+    "InputError",
+    "ResultWarning",
+    "__version__",
+    "audit",
+    "compare",
+    "export",
+    "load_scenario",
+    "open_results",
+    "paper",
+    "run",
+    "sites",
+    "summary",
+    "sweep",
+    "topology",
+    "write_report",
+]
+
+# Imported when first used, so that `leoplace --help` loads no scientific library.
+_HOMES = {
+    "audit": "auditing",
+    "compare": "studies.compare",
+    "export": "exporting",
+    "load_scenario": "scenarios.files",
+    "open_results": "result_files",
+    "paper": "studies.paper",
+    "run": "studies.run",
+    "sites": "studies.sites",
+    "summary": "summaries",
+    "sweep": "studies.sweep",
+    "topology": "studies.run",
+    "write_report": "reporting",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'leoplace' has no attribute {name!r}")
+    return getattr(import_module(f"leoplace.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -38,7 +38,15 @@ def _place(problem: Problem, beam_width: int, distributed: bool) -> tuple[Placem
         if distributed:
             placed.setup_ms.fill(0)
         return placed, place_in_rounds(
-            network._graph, free, demands, routes, space.planner, beam_width, together, np.arange(count), placed.setup_ms
+            network._graph,
+            free,
+            demands,
+            routes,
+            space.planner,
+            beam_width,
+            together,
+            np.arange(count),
+            placed.setup_ms,
         )
 
     return space.with_room(attempt)

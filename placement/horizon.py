@@ -16,13 +16,13 @@ from placement.problem import Problem
 from placement.search import delay_only, new_routes, place_in_order
 from placement.workspace import least_delays_ms, workspace
 
-E=lambda k,v: float(os.environ.get(k,v))
-HOP_MS = E("HOP",0.02)
-HANDOVER_MS = E("HO",20.0)
-BREAK_MS = E("BR",4.0)
-MIGRATION_MS = E("MI",8.0)
-OFF_CENTRE = E("OC",0.05)
-PRICE_STEPS_MS = eval(os.environ.get("PS","(4.0, 2.0, 1.0)"))
+E = lambda k, v: float(os.environ.get(k, v))
+HOP_MS = E("HOP", 0.02)
+HANDOVER_MS = E("HO", 20.0)
+BREAK_MS = E("BR", 4.0)
+MIGRATION_MS = E("MI", 8.0)
+OFF_CENTRE = E("OC", 0.05)
+PRICE_STEPS_MS = eval(os.environ.get("PS", "(4.0, 2.0, 1.0)"))
 
 
 def horizon(problem: Problem) -> Placements:
@@ -30,7 +30,9 @@ def horizon(problem: Problem) -> Placements:
     tariff = _tariff(problem)
     order = _by_gain(problem)
     space = workspace(problem.network, problem.settings.candidate_paths)
-    return Placements(problem.network, problem.requests, space.with_room(lambda: _place(problem, tariff, order)))
+    return Placements(
+        problem.network, problem.requests, space.with_room(lambda: _place(problem, tariff, order))
+    )
 
 
 def _tariff(problem: Problem) -> Tariff:
@@ -66,7 +68,9 @@ def _at_least_one(capacity: float | Array) -> float:
 
 def _place(problem: Problem, tariff: Tariff, order: Array) -> Routes:
     demands = problem.requests._demands
-    largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)])
+    largest = np.array(
+        [amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)]
+    )
     largest = largest[resource_kinds(problem.network)]
     routes, free = new_routes(problem), problem.free._free.copy()
     scarce = (free < largest).any()
@@ -88,7 +92,17 @@ def _with_prices(problem: Problem, tariff: Tariff, largest: Array) -> Tariff:
     steps = 1 / (unit**2 * np.sqrt(np.maximum(free, 0) / unit + 1))
     rows, routes, wanted = np.arange(len(demands.id)), new_routes(problem), np.empty(len(free))
     for step_ms in PRICE_STEPS_MS:
-        learn_prices(problem.network._graph, free, demands, routes, priced, space.searcher, rows, step_ms * steps, wanted)
+        learn_prices(
+            problem.network._graph,
+            free,
+            demands,
+            routes,
+            priced,
+            space.searcher,
+            rows,
+            step_ms * steps,
+            wanted,
+        )
     return priced
 
 

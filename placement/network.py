@@ -75,7 +75,9 @@ class Network:
             )
             for site, cover in coverage.items()
         ]
-        centers = dict.fromkeys(_look_up(sites, site, "The data center is site", "coverage") for site in data_centers)
+        centers = dict.fromkeys(
+            _look_up(sites, site, "The data center is site", "coverage") for site in data_centers
+        )
         return cls(
             tuple(index),
             tuple(sites),
@@ -84,12 +86,17 @@ class Network:
             _amounts("delay_ms", [(f"link {a!r}-{b!r}", values.get("delay_ms")) for a, b, values in edges]),
             np.cumsum([0, *map(len, contacts)]),
             np.array([satellite for cover in contacts for satellite, _ in cover], np.int32),
-            _amounts("delay_ms", [(f"site {s!r}", d) for s, c in zip(sites, contacts, strict=True) for _, d in c]),
+            _amounts(
+                "delay_ms", [(f"site {s!r}", d) for s, c in zip(sites, contacts, strict=True) for _, d in c]
+            ),
             np.array(list(centers), np.int32),
             _amounts("cpu", [(f"satellite {s!r}", value) for s, value in graph.nodes("cpu", cpu)]),
-            _amounts("memory_gb", [(f"satellite {s!r}", value) for s, value in graph.nodes("memory_gb", memory_gb)]),
             _amounts(
-                "bandwidth_mbps", [(f"link {a!r}-{b!r}", v.get("bandwidth_mbps", bandwidth_mbps)) for a, b, v in edges]
+                "memory_gb", [(f"satellite {s!r}", value) for s, value in graph.nodes("memory_gb", memory_gb)]
+            ),
+            _amounts(
+                "bandwidth_mbps",
+                [(f"link {a!r}-{b!r}", v.get("bandwidth_mbps", bandwidth_mbps)) for a, b, v in edges],
             ),
             float(_amounts("feeder_bandwidth_mbps", [("the network", feeder_bandwidth_mbps)])[0]),
         )
@@ -111,7 +118,9 @@ class Network:
 
         graph, names, up = nx.Graph(), self.satellites, self._links_up
         graph.add_nodes_from(names)
-        links = zip(self.link_a[up].tolist(), self.link_b[up].tolist(), self.link_delay_ms[up].tolist(), strict=True)
+        links = zip(
+            self.link_a[up].tolist(), self.link_b[up].tolist(), self.link_delay_ms[up].tolist(), strict=True
+        )
         graph.add_weighted_edges_from(((names[a], names[b], delay) for a, b, delay in links), "delay_ms")
         return graph
 
@@ -153,7 +162,10 @@ class Network:
         n, links = len(self.satellites), len(self.link_a)
         capacity = np.empty(2 * n + links + len(self.contact_satellite))
         capacity[:n], capacity[n : 2 * n] = self.cpu, self.memory_gb
-        capacity[2 * n : 2 * n + links], capacity[2 * n + links :] = self.bandwidth_mbps, self.feeder_bandwidth_mbps
+        capacity[2 * n : 2 * n + links], capacity[2 * n + links :] = (
+            self.bandwidth_mbps,
+            self.feeder_bandwidth_mbps,
+        )
         return capacity
 
     @cached_property

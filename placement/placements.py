@@ -80,7 +80,11 @@ class Placements(Sequence[Placement | None]):
         routes = blank_routes(len(listed), demands.cpu.shape[1], width)
         for i, (nodes, stops, site) in walks.items():
             routes.outcome[i], routes.data_center[i] = EDGE if site < 0 else CLOUD, site
-            routes.length[i], routes.node[i, : len(nodes)], routes.stop[i, : len(stops)] = len(nodes), nodes, stops
+            routes.length[i], routes.node[i, : len(nodes)], routes.stop[i, : len(stops)] = (
+                len(nodes),
+                nodes,
+                stops,
+            )
         return cls(network, requests, routes)
 
     @property
@@ -119,7 +123,9 @@ class Placements(Sequence[Placement | None]):
         if routes.outcome[i] == CLOUD:
             legs = [walk[: stops[0] + 1], walk[stops[0] + 1 :]]
             return Placement([], legs, self.network.sites[routes.data_center[i]], delay)
-        paths = [walk[start : end + 1] for start, end in zip([0, *stops], [*stops, len(walk) - 1], strict=True)]
+        paths = [
+            walk[start : end + 1] for start, end in zip([0, *stops], [*stops, len(walk) - 1], strict=True)
+        ]
         return Placement([walk[stop] for stop in stops], paths, None, delay)
 
     def __repr__(self) -> str:

@@ -42,7 +42,9 @@ def repair(chains: Chains, broken: Array, slot: Problem, algorithm: Algorithm, p
         after = solve(replace(slot, requests=before.requests, previous=before), attempt)
         mended, vnfs = after.admitted, before.requests._demands.vnfs
         handovers += int((_access(before._routes) != _access(after._routes))[:, mended].sum())
-        moved = (_hosts(before._routes) != _hosts(after._routes)) & (np.arange(before._routes.stop.shape[1]) < vnfs[:, None])
+        moved = (_hosts(before._routes) != _hosts(after._routes)) & (
+            np.arange(before._routes.stop.shape[1]) < vnfs[:, None]
+        )
         migrations += int(moved[mended].sum())
         chains.move(left, after)
         batches.append(after)

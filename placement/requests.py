@@ -52,9 +52,13 @@ class Request:
         if vnfs > MAX_VNFS:
             raise InputError(f"The chain has {vnfs} computing VNFs. The limit is {MAX_VNFS}.")
         if self.max_delay_ms is not None and not _is_amount(self.max_delay_ms):
-            raise InputError(f"max_delay_ms is {self.max_delay_ms!r}. Give a finite number, or none for no limit.")
+            raise InputError(
+                f"max_delay_ms is {self.max_delay_ms!r}. Give a finite number, or none for no limit."
+            )
         if not _is_whole(self.lifetime_slots, 1, MAX_LIFETIME_SLOTS):
-            raise InputError(f"lifetime_slots is {self.lifetime_slots!r}. Give a whole number from 1 to 10^12.")
+            raise InputError(
+                f"lifetime_slots is {self.lifetime_slots!r}. Give a whole number from 1 to 10^12."
+            )
         if self.id is not None and not _is_whole(self.id, 0, 2**63 - 1):
             raise InputError(f"id is {self.id!r}. Give a whole number, zero or more.")
 
@@ -96,7 +100,10 @@ class Requests(Sequence[Request]):
             vnfs = demands.vnfs[i] = len(request.cpu)
             demands.source[i], demands.destination[i] = index[request.source], index[request.destination]
             demands.cpu[i, :vnfs], demands.memory[i, :vnfs] = request.cpu, request.memory_gb
-            demands.compute[i, :vnfs], demands.bandwidth[i, : vnfs + 1] = request.compute_ms, request.bandwidth_mbps
+            demands.compute[i, :vnfs], demands.bandwidth[i, : vnfs + 1] = (
+                request.compute_ms,
+                request.bandwidth_mbps,
+            )
             demands.lifetime[i] = request.lifetime_slots
             demands.max_delay[i] = math.inf if request.max_delay_ms is None else request.max_delay_ms
         return cls(demands, sites)

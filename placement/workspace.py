@@ -45,7 +45,12 @@ class Workspace:
     def bind(self, network: Network, candidates: int | None = None) -> Workspace:
         if network is self._network and candidates in (None, self._candidates):
             return self
-        size = (len(network.satellites), len(network.sites), len(network.link_a), len(network.data_center_sites))
+        size = (
+            len(network.satellites),
+            len(network.sites),
+            len(network.link_a),
+            len(network.data_center_sites),
+        )
         if size != self._size or candidates not in (None, self._candidates):
             self._size, self._candidates = size, candidates or self._candidates
             self._allocate(16)
@@ -60,7 +65,9 @@ class Workspace:
         self.width = width
         rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * n + 8)))
         queue = np.zeros(2 ** (n + 1).bit_length(), np.int32)
-        self.trees = Trees(np.full(rows, -1), np.empty((rows, n)), np.full(n, -1.0), queue, np.zeros(n, np.uint8))
+        self.trees = Trees(
+            np.full(rows, -1), np.empty((rows, n)), np.full(n, -1.0), queue, np.zeros(n, np.uint8)
+        )
         entries = 3 * max(1, min(sites * sites, PATH_BYTES // (24 * (d + 1) * width)))
         ranks = (entries, d + 1)
         paths = Paths(

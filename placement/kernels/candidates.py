@@ -92,7 +92,14 @@ def _trace(frontier: Frontier, last: int, node: Array, start: int) -> int:
 
 @step
 def _find_detour(
-    graph: Graph, to_go: Array, paths: Paths, frontier: Frontier, ends: tuple, entry: int, rank: int, kept: int
+    graph: Graph,
+    to_go: Array,
+    paths: Paths,
+    frontier: Frontier,
+    ends: tuple,
+    entry: int,
+    rank: int,
+    kept: int,
 ) -> float:
     """A* for the best new path that keeps `kept` satellites of path `rank`. Builds it in the spare row."""
     source, destination = ends
@@ -134,7 +141,9 @@ def _find_detour(
 
 
 @step
-def _bound_detours(graph: Graph, to_go: Array, paths: Paths, ends: tuple, entry: int, least_kept: int) -> None:
+def _bound_detours(
+    graph: Graph, to_go: Array, paths: Paths, ends: tuple, entry: int, least_kept: int
+) -> None:
     """Bound the detours from the newest path, which left its parent after `least_kept` satellites."""
     source, destination = ends
     rank = paths.count[entry] - 1
@@ -162,7 +171,9 @@ def _bound_detours(graph: Graph, to_go: Array, paths: Paths, ends: tuple, entry:
 
 
 @step
-def _add_detours(graph: Graph, to_go: Array, paths: Paths, frontier: Frontier, ends: tuple, entry: int) -> None:
+def _add_detours(
+    graph: Graph, to_go: Array, paths: Paths, frontier: Frontier, ends: tuple, entry: int
+) -> None:
     _bound_detours(graph, to_go, paths, ends, entry, 0)
     while paths.count[entry] < len(paths.detour):
         least, rank, kept = np.inf, 0, 0
@@ -240,7 +251,9 @@ def open_entry(graph: Graph, paths: Paths, ends: tuple, kind: int) -> int:
 
 
 @step
-def _extend(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int) -> None:
+def _extend(
+    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int
+) -> None:
     to_go = trees.delay[tree_to(graph, trees, ends[1])]
     if paths.count[entry] == 0:
         paths.count[entry] = _find_detour(graph, to_go, paths, frontier, ends, entry, 0, 0) < np.inf
@@ -252,7 +265,9 @@ def _extend(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: 
 
 
 @inline
-def ensure(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int) -> None:
+def ensure(
+    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int
+) -> None:
     """See that an entry has its first `wanted` paths, or as many as there are."""
     if wanted > paths.count[entry] and not paths.complete[entry]:
         _extend(graph, trees, paths, frontier, ends, entry, wanted)

@@ -28,7 +28,9 @@ def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
 
 
 @inline
-def _leg_fits(graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
+def _leg_fits(
+    graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float
+) -> bool:
     """Whether a leg fits while the other leg takes its share of whatever both use."""
     (link, length, feeder), (other_link, other_length, other_feeder) = leg, other
     for hop in range(1, length):
@@ -89,7 +91,10 @@ def place_in_cloud(
         for wanted in (1, ALL):  # the best leg each way usually fits
             for leg in range(2):
                 ensure(graph, trees, paths, frontier, ends[leg], entries[leg], wanted)
-            if min(paths.count[up], paths.count[down]) == 0 or paths.weight[up, 0] + paths.weight[down, 0] >= best:
+            if (
+                min(paths.count[up], paths.count[down]) == 0
+                or paths.weight[up, 0] + paths.weight[down, 0] >= best
+            ):
                 break
             weight, up_rank, down_rank = _best_legs(graph, free, paths, site, entries, mbps, allowed)
             if weight < best:

@@ -119,14 +119,25 @@ def _write_route(graph: Graph, frontier: Frontier, last: int, vnfs: int, routes:
 
 @step
 def find_cheapest(
-    graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, tariff: Tariff, trees: Trees, frontier: Frontier
+    graph: Graph,
+    free: Array,
+    demands: Demands,
+    i: int,
+    routes: Routes,
+    tariff: Tariff,
+    trees: Trees,
+    frontier: Frontier,
 ) -> float:
     """Write request `i`'s cheapest placement that fits in `free`, and return its cost; infinity if none.
 
     It is exact while the chain does not compete with itself for a resource. The delay limit is not applied.
     """
     n, vnfs, lifetime = graph.satellites, demands.vnfs[i], demands.lifetime[i]
-    source, destination, bandwidth = demands.source[i], demands.destination[i], demands.bandwidth[i, : vnfs + 1]
+    source, destination, bandwidth = (
+        demands.source[i],
+        demands.destination[i],
+        demands.bandwidth[i, : vnfs + 1],
+    )
     previous = tariff.previous
     repairing = len(previous.outcome) > 0
     former_up = previous.node[i, 0] if repairing else -1
@@ -186,8 +197,12 @@ def find_cheapest(
         if _host_fits(graph, free, demands, i, frontier, state):
             rent = tariff.price[satellite] * demands.cpu[i, k]
             rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
-            onward = cost + rent * tariff.share[i] + off_centre * min(abs(to_go[satellite] - direct / 2), direct)
-            if repairing and (previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite):
+            onward = (
+                cost + rent * tariff.share[i] + off_centre * min(abs(to_go[satellite] - direct / 2), direct)
+            )
+            if repairing and (
+                previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite
+            ):
                 onward += tariff.migration_ms
             reach(frontier, state + n, onward, to_go[satellite], state)
         for j in range(len(graph.data_centers) if k == 0 else 0):

@@ -43,7 +43,13 @@ class Quotes(NamedTuple):
 
 @kernel
 def place_cheapest(
-    graph: Graph, free: Array, demands: Demands, routes: Routes, tariff: Tariff, searcher: Searcher, order: Array
+    graph: Graph,
+    free: Array,
+    demands: Demands,
+    routes: Routes,
+    tariff: Tariff,
+    searcher: Searcher,
+    order: Array,
 ) -> None:
     """Give each request in turn its cheapest placement, and take that from `free`."""
     trees, frontier, bill = searcher

@@ -31,7 +31,9 @@ class Planner(NamedTuple):
 
 
 @step
-def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
+def _plan(
+    graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int
+) -> bool:
     """Lines 5 to 8: on the first candidate that can hold the chain, or else in the cloud."""
     trees, paths, frontier, beam, _ = planner
     ends = demands.source[i], demands.destination[i]

@@ -12,7 +12,9 @@ def _copy_row(source: Array, target: Array, columns: int) -> None:
 
 
 @kernel
-def copy_chains(old: Demands, old_routes: Routes, old_rows: Array, new: Demands, new_routes: Routes, new_rows: Array) -> None:
+def copy_chains(
+    old: Demands, old_routes: Routes, old_rows: Array, new: Demands, new_routes: Routes, new_rows: Array
+) -> None:
     """Copy rows into tables that are at least as wide."""
     for row in range(len(old_rows)):
         i, j = old_rows[row], new_rows[row]

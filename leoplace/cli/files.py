@@ -1,0 +1,116 @@
+"""The commands that read or write files without simulating."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import leoplace
+from leoplace.cli.options import Results, Scenario, Set, overrides
+from leoplace.cli.printing import print_fleet
+from leoplace.errors import InputError, as_input_error
+from leoplace.feedback import Feedback, printable
+
+
+def init(
+    scenario: Scenario = "iridium",
+    settings: Set = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")] = Path("scenario.toml"),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented scenario to start from."""
+    from leoplace.publishing import replacing
+    from leoplace.result_files import open_scenario
+    from leoplace.scenarios.template import commented
+
+    text = commented(open_scenario(scenario, overrides(settings))[0])
+    if out.is_file() and not force:
+        raise InputError(f"{out} exists already. Give --out another name, or --force to replace it.")
+    with replacing(out) as partial:
+        partial.write_text(text, encoding="utf-8")
+    print(f"Wrote {out}. Edit it, then: leoplace run {out}")
+
+
+def inspect(
+    orbits: Annotated[
+        list[str], typer.Argument(help="Orbit files, a folder, iridium-nominal or celestrak:GROUP.")
+    ],
+    names: Annotated[
+        list[str] | None, typer.Option(metavar="GLOB", help='Keep only these, as in "IRIDIUM 1*".')
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Try constellation.include, .exclude, .tolerances or window.start.",
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
+) -> None:
+    """Show an orbit file's shells, planes and spares."""
+    from leoplace.reading import Files
+
+    changes = {"constellation.orbits": orbits, "constellation.names": names} | overrides(settings)
+    with as_input_error():
+        fleet, _ = Files().fleet(leoplace.load_scenario("iridium", changes))
+    Feedback(verbose=True).warn(fleet.warnings)
+    if as_json:
+        print(json.dumps(fleet.describe()))
+    else:
+        print_fleet(fleet.describe(), ", ".join(orbits))
+
+
+def fetch(
+    group: Annotated[
+        str, typer.Argument(help="A CelesTrak group, such as iridium-NEXT, oneweb or starlink.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The file to write. [default: GROUP.json]")
+    ] = None,
+) -> None:
+    """Download today's elements from CelesTrak.
+
+    CelesTrak is asked at most once in two hours; in between, the cached answer is used.
+    """
+    import constellation
+    from leoplace.publishing import replacing
+
+    with as_input_error():
+        download = constellation.fetch(group)
+    Feedback(verbose=True).warn(download.warnings)
+    target = out or Path(f"{group}.json")
+    with replacing(target) as partial:
+        partial.write_bytes(download.path.read_bytes())
+    print(f"Wrote {target}{', from the cache' * download.from_cache}.")
+
+
+def audit(folder: Results) -> None:
+    """Check a traced run against every constraint.
+
+    Exits with 1 if it finds a violation.
+    """
+    verdict = leoplace.audit(folder)
+    for violation in verdict.violations:
+        print(printable(violation))
+    print(verdict)
+    raise typer.Exit(0 if verdict.passed else 1)
+
+
+def report(folder: Results) -> None:
+    """Write the report again from stored results."""
+    print(f"Wrote {leoplace.write_report(folder)}.")
+
+
+def export(
+    folder: Results,
+    format: Annotated[str, typer.Option(metavar="F", help="csv, graphml, geojson, czml or hypatia.")],
+    slot: Annotated[int | None, typer.Option(metavar="N", help="The one slot to export, from 0.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to write in. [default: DIR/export]")
+    ] = None,
+) -> None:
+    """Write results in other tools' formats."""
+    paths = leoplace.export(folder, format, slot=slot, out=out)
+    print(f"Wrote {', '.join(map(str, paths[:4]))}{f' and {len(paths) - 4} more' * (len(paths) > 4)}.")

@@ -1,0 +1,144 @@
+"""The commands that simulate."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import leoplace
+from leoplace.cli.options import Jobs, NoReport, Out, Scenario, Scheduler, Set, overrides, varied
+from leoplace.cli.printing import print_results
+
+
+def _show(study: Any, *arguments: Any, out: Path, no_report: bool, **options: Any) -> None:
+    try:
+        results = study(*arguments, out=out, report=not no_report, verbose=True, **options)
+    except KeyboardInterrupt:
+        typer.echo("\nStopped. Finished tasks are saved: the same command goes on from them.", err=True)
+        raise typer.Exit(130) from None
+    print_results(results, out)
+
+
+def run(
+    scenario: Scenario = "iridium",
+    settings: Set = None,
+    out: Out = Path("results"),
+    trace: Annotated[
+        bool, typer.Option("--trace", help="Also write every request and placement, for audit.")
+    ] = False,
+    bound: Annotated[
+        bool, typer.Option("--bound", help="Add each algorithm's gap to a lower bound on delay.")
+    ] = False,
+    no_report: NoReport = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Simulate a scenario and summarise it."""
+    changes = overrides(settings) | ({"placement.bound": True} if bound else {})
+    _show(
+        leoplace.run,
+        scenario,
+        changes,
+        trace=trace,
+        out=out,
+        no_report=no_report,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+
+
+def compare(
+    scenario: Scenario = "iridium",
+    settings: Set = None,
+    out: Out = Path("results/compare"),
+    no_report: NoReport = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Show what a static topology gets wrong."""
+    _show(
+        leoplace.compare,
+        scenario,
+        overrides(settings),
+        out=out,
+        no_report=no_report,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+
+
+def sweep(
+    scenario: Scenario = "iridium",
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=V1,V2,…", help="A key and its values. Repeatable; adds to the scenario's [sweep]."
+        ),
+    ] = None,
+    settings: Set = None,
+    out: Out = Path("results/sweep"),
+    no_report: NoReport = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Simulate a grid of scenarios."""
+    options = {"vary": varied(vary), "jobs": jobs, "scheduler": scheduler}
+    _show(leoplace.sweep, scenario, overrides(settings), out=out, no_report=no_report, **options)
+
+
+def sites(
+    scenario: Scenario = "iridium",
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A site file of places to try.")
+    ] = None,
+    grid: Annotated[
+        float | None, typer.Option(metavar="DEG", help="Instead, a global grid with this step.")
+    ] = None,
+    choose: Annotated[int, typer.Option(metavar="K", help="Also pick a set of K, by a heuristic.")] = 1,
+    shortlist: Annotated[
+        int, typer.Option(metavar="N", help="How many to simulate, by geometric score.")
+    ] = 24,
+    settings: Set = None,
+    out: Out = Path("results/sites"),
+    no_report: NoReport = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rank places for a data center."""
+    options = {"candidates": candidates, "grid": grid, "choose": choose, "shortlist": shortlist}
+    _show(
+        leoplace.sites,
+        scenario,
+        overrides(settings),
+        out=out,
+        no_report=no_report,
+        jobs=jobs,
+        scheduler=scheduler,
+        **options,
+    )
+
+
+def paper(
+    runs: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each experiment.")] = 30,
+    out: Out = Path("results/paper"),
+    no_report: NoReport = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Repeat the D-VNFP paper's experiments."""
+    _show(leoplace.paper, runs, out=out, no_report=no_report, jobs=jobs, scheduler=scheduler)
+
+
+def topology(
+    scenario: Scenario = "iridium",
+    settings: Set = None,
+    out: Annotated[Path, typer.Option(metavar="FILE.nc", help="The file to write.")] = Path("topology.nc"),
+) -> None:
+    """Write positions, link delays and contacts only."""
+    with leoplace.topology(scenario, overrides(settings), out=out, verbose=True) as results:
+        sizes = results["topology"].sizes
+        counts = (
+            f"{sizes[name]:,} {name.replace('time', 'slot')}s"
+            for name in ("time", "satellite", "link", "site", "contact")
+        )
+        print(f"Wrote {out}: {', '.join(counts)}.")

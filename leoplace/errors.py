@@ -1,0 +1,32 @@
+"""The one error for bad input, and the warning for results that could mislead."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message gives the file, the place, the value and the fix."""
+
+
+class ResultWarning(UserWarning):
+    """Something that a reader of the results should know."""
+
+
+@contextmanager
+def as_input_error(prefix: str = "") -> Iterator[None]:
+    """Turn the two libraries' input errors into ours, so that callers need catch only one."""
+    import constellation
+    import placement
+
+    try:
+        yield
+    except (constellation.InputError, placement.InputError) as error:
+        raise InputError(f"{prefix}{error}") from None
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    close = get_close_matches(word, known, n=1)
+    if close:
+        return f"Did you mean {close[0]}?"
+    return f"Choose from {', '.join(known[:12])}{'…' if len(known) > 12 else '.'}"

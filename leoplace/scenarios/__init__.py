@@ -1,0 +1,1 @@
+"""The scenario: its keys, its files, and the commented template."""

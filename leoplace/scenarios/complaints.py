@@ -1,0 +1,84 @@
+"""pydantic's errors, said in terms of the scenario's keys."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from leoplace.errors import suggestion
+from leoplace.scenarios.model import Scenario
+
+_FIXES = {
+    "int_type": "Give a whole number.",
+    "float_type": "Give a number.",
+    "string_type": "Give text in quotes.",
+    "bool_type": "Give true or false.",
+    "list_type": "Give a list in [brackets].",
+    "model_type": "Give a table of keys.",
+    "dict_type": "Give a table of keys.",
+    "finite_number": "Give a finite number.",
+    "greater_than": "Give more than {gt:g}.",
+    "greater_than_equal": "Give {ge:g} or more.",
+    "less_than": "Give less than {lt:g}.",
+    "less_than_equal": "The limit is {le:,.0f}.",
+    "too_short": "Give at least {min_length}.",
+    "too_long": "Give at most {max_length}.",
+    "literal_error": "Give {expected}.",
+    "value_error": "{error}",
+}
+
+
+def known_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        for inner in set(_models_in(field.annotation)):
+            yield from known_keys(inner, f"{prefix}{name}.")
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def unknown_key(key: str) -> str:
+    plain, known = re.sub(r"\[\d+]", "", key), list(known_keys())
+    elsewhere = [other for other in known if other.rpartition(".")[2] == plain.rpartition(".")[2]]
+    advice = f"Did you mean {' or '.join(elsewhere)}?" if elsewhere else suggestion(plain, known)
+    return f"unknown key {key}. {advice}"
+
+
+def complaints(error: ValidationError) -> dict[str, str]:
+    """For each key that is wrong, what is wrong and the fix."""
+    known = {key.rpartition(".")[2] for key in known_keys()}
+    found: dict[str, list[Mapping[str, Any]]] = {}
+    for detail in error.errors():
+        location = detail["loc"]
+        named = (
+            len(location) - 1 if detail["type"] == "extra_forbidden" else 1 if location[0] == "sweep" else -1
+        )
+        # A union adds the name of each of its members to the location.
+        parts = [
+            part for i, part in enumerate(location) if isinstance(part, int) or part in known or i == named
+        ]
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
+        found.setdefault(key, []).append(detail)
+    deepest = [key for key in found if not any(other.startswith((f"{key}.", f"{key}[")) for other in found)]
+    return {key: _say(key, found[key]) for key in deepest}
+
+
+def _say(key: str, details: list[Mapping[str, Any]]) -> str:
+    first = details[0]
+    if first["type"] == "extra_forbidden":
+        return unknown_key(key)
+    if first["type"] == "missing":
+        return f"{key} is missing. Add it."
+    telling = [detail for detail in details if not detail["type"].endswith("_type")] or details
+    fixes = [_FIXES.get(d["type"], "{msg}.").format(**d.get("ctx", {}), msg=d["msg"]) for d in telling]
+    fix = " Or: ".join(dict.fromkeys(fixes))
+    value = repr(first["input"])
+    return f"{key}: {fix}" if isinstance(first["input"], dict) else f"{key} = {value[:80]}. {fix}"

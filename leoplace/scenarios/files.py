@@ -1,0 +1,186 @@
+"""Reading a scenario, changing its keys, and writing it as TOML."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+from pydantic import ValidationError
+
+import constellation
+from constellation.sources import bundled_names
+from constellation.text import read_text
+from leoplace import limits
+from leoplace.errors import InputError, suggestion
+from leoplace.scenarios.complaints import complaints, known_keys, unknown_key
+from leoplace.scenarios.model import ALTERNATIVES, Scenario
+
+Source = str | os.PathLike[str] | Scenario
+
+_PATH_KEYS = (
+    "constellation.orbits",
+    "links.pairs",
+    "ground.sites",
+    "ground.data_centers",
+    "workload.requests",
+)
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    folder = package / "experiments" if (package / "experiments").is_dir() else package.parent / "experiments"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def load_scenario(source: Source = "iridium", overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario from a TOML file, a bundled name or another scenario.
+
+    `overrides` maps dotted keys to values, as `--set` does; None puts a key back to its default.
+    """
+    if isinstance(source, Scenario):
+        return changed(source, overrides or {})
+    path = Path(source) if os.path.isfile(source) else bundled_scenarios().get(str(source))
+    if path is None:
+        advice = suggestion(str(source), list(bundled_scenarios()))
+        raise InputError(f"{source}: there is no such scenario file or bundled scenario. {advice}")
+    try:
+        text, _ = read_text(path, limits.SCENARIO_BYTES)
+    except constellation.InputError as error:
+        raise InputError(str(error)) from None
+    return from_toml(text, str(source), path.absolute().parent, overrides or {})
+
+
+def from_toml(text: str, name: str, folder: Path, overrides: Mapping[str, Any]) -> Scenario:
+    try:
+        values = anchored("", tomllib.loads(text), folder)
+        if isinstance(values.get("sweep"), dict):
+            values["sweep"] = dict(_dotted(values["sweep"]))
+    except RecursionError:
+        raise InputError(f"{name}: it is nested too deeply to be a scenario.") from None
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        shown = f" The line is: {text.split(chr(10))[int(line[1]) - 1].strip()[:100]!r}." if line else ""
+        raise InputError(
+            f"{name}: not valid TOML: {error}.{shown} Text needs \"quotes\", and a Windows path 'single' ones; "
+            "`leoplace init` writes a scenario to start from."
+        ) from None
+    return _validated(values, overrides, folder, name, text)
+
+
+def changed(scenario: Scenario, overrides: Mapping[str, Any], origin: str = "--set") -> Scenario:
+    """A copy with some keys set. Relative paths among them start from the current folder."""
+    values = scenario.model_dump(exclude_unset=True, exclude_none=True)
+    return _validated(values, overrides, scenario._folder, "the scenario", "", origin)
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(
+        scenario.model_dump(exclude_none=True, exclude=None if scenario.sweep else {"sweep"})
+    )
+
+
+def _validated(
+    values: dict[str, Any],
+    overrides: Mapping[str, Any],
+    folder: Path,
+    name: str,
+    text: str,
+    origin: str = "--set",
+) -> Scenario:
+    for key, value in overrides.items():
+        _assign(values, key, anchored(key, plain(value), Path.cwd()), origin)
+    try:
+        scenario = Scenario.model_validate(values)
+    except ValidationError as error:
+        lines = []
+        for key, complaint in list(complaints(error).items())[:10]:
+            overridden = any(key.startswith(other) or other.startswith(key) for other in overrides)
+            lines.append(f"{origin if overridden else name + _line_of(key, text)}: {complaint}")
+        raise InputError("\n".join(lines)) from None
+    scenario._folder = folder
+    return scenario
+
+
+def _assign(values: dict[str, Any], key: str, value: Any, origin: str) -> None:
+    if key.startswith("sweep."):
+        tables, last = ["sweep"], key.removeprefix("sweep.").strip('"')
+    elif key in known_keys():
+        *tables, last = key.split(".")
+    else:
+        raise InputError(f"{origin}: {unknown_key(key)}")
+    table = values
+    for name in tables:
+        _drop_alternatives(values, table, name)
+        table = table.setdefault(name, {})
+        if not isinstance(table, dict):
+            raise InputError(
+                f"{origin}: {key} can't be set, because {name} is not one table. Set {name} whole."
+            )
+    if value is None:
+        table.pop(last, None)
+    else:
+        _drop_alternatives(values, table, last)
+        table[last] = value
+
+
+def _drop_alternatives(values: dict[str, Any], table: dict[str, Any], key: str) -> None:
+    for name, keys in ALTERNATIVES.items():
+        if table is values.get(name) and key in keys:
+            for other in set(keys) - {key}:
+                table.pop(other, None)
+
+
+def plain(value: Any) -> Any:
+    """Python's and numpy's values as TOML would give them."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, constellation.Site | constellation.Walker):
+        return plain(vars(value))
+    if isinstance(value, os.PathLike | np.datetime64):
+        return str(value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        yield from _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+
+
+def anchored(key: str, value: Any, folder: Path) -> Any:
+    """A key's value with every relative path in it made absolute."""
+    if isinstance(value, dict) and "." not in key:
+        return {name: anchored(f"{key}.{name}".lstrip("."), item, folder) for name, item in value.items()}
+    if isinstance(value, list) and key in (*_PATH_KEYS, "algorithms"):
+        return [anchored(key, item, folder) for item in value]
+    if not isinstance(value, str) or not value:
+        return value
+    if key == "algorithms":
+        file, _, name = value.rpartition(":")
+        return f"{_absolute(file, folder)}:{name}" if file.endswith(".py") and "," not in file else value
+    named = key == "constellation.orbits" and (value.startswith("celestrak:") or value in bundled_names())
+    return _absolute(value, folder) if key in _PATH_KEYS and not named else value
+
+
+def _absolute(path: str, folder: Path) -> str:
+    return os.path.normpath(folder / os.path.expanduser(path))
+
+
+def _line_of(key: str, text: str) -> str:
+    """Where a key stands in a file, as " line N"; the nearest enclosing key's line if it is inline."""
+    parts, table, lines = re.sub(r"\[\d+]", "", key).split("."), "", {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := re.match(r"\s*\[+\s*([\w.]+)\s*]", line):
+            table = header[1] + "."
+            lines.setdefault(header[1], number)
+        elif assignment := re.match(r'\s*"?([\w.-]+)"?\s*=', line):
+            lines.setdefault(table + assignment[1], number)
+    enclosing = (".".join(parts[:count]) for count in range(len(parts), 0, -1))
+    return next((f" line {lines[name]}" for name in enclosing if name in lines), "")

@@ -1,0 +1,54 @@
+"""A scenario as TOML with every key explained: what `init` writes, and what the reference page shows."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from leoplace.scenarios.model import Scenario
+
+_HEAD = "## Every key is optional. Relative paths start from this file's folder."
+_SWEEP = "## For `leoplace sweep`: keys, each with the values to try."
+
+
+def commented(scenario: Scenario) -> str:
+    grid = [f'"{key}" = {_inline(values)}' for key, values in scenario.sweep.items()]
+    example = ['# "workload.arrivals_per_slot" = [200, 400, 800]']
+    return "\n".join([_HEAD, "", *_table(scenario, ""), "", "[sweep]", _SWEEP, *(grid or example), ""])
+
+
+def _table(table: BaseModel, prefix: str) -> Iterator[str]:
+    fields = type(table).model_fields
+    values = table.model_dump(exclude_none=True)
+    inner = [name for name, field in fields.items() if isinstance(field.default, BaseModel)]
+    for name, field in fields.items():
+        if name in inner or name == "sweep":
+            continue
+        yield from _comment(field.description)
+        value = values.get(name)
+        if field.examples and not value and value != 0:
+            yield f"# {name} = {_inline(field.examples[0])}"
+        elif value is None or (name == "runs" and name not in table.model_fields_set):
+            yield f"# {name} = {_inline(field.default)}"
+        else:
+            yield f"{name} = {_inline(value)}"
+    for name in inner:
+        yield from ("", f"[{prefix}{name}]", *_comment(type(getattr(table, name)).__doc__))
+        yield from _table(getattr(table, name), f"{prefix}{name}.")
+
+
+def _comment(text: str | None) -> list[str]:
+    return textwrap.wrap(" ".join((text or "").split()), 100, initial_indent="## ", subsequent_indent="## ")
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    whole = isinstance(value, float) and value.is_integer()
+    return tomli_w.dumps({"v": int(value) if whole else value}).removeprefix("v = ").strip()

@@ -1,0 +1,54 @@
+"""The kinds of value that scenario keys take."""
+
+from datetime import UTC, date, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from leoplace.scenarios.durations import microseconds
+
+
+class Table(BaseModel):
+    """A TOML table. Strict, so that `true` is never read as 1, nor "5" as 5."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def _duration(value: Any) -> str:
+    microseconds(str(value))
+    return str(value)
+
+
+def _instant(value: Any) -> str:
+    from constellation.times import parse_time
+
+    if isinstance(value, datetime) and value.tzinfo:
+        value = value.astimezone(UTC)
+    moment = parse_time(value.isoformat() if isinstance(value, date) else str(value)).item()
+    if not isinstance(moment, datetime) or not 1957 <= moment.year <= 2150:
+        raise ValueError("Give a time between 1957 and 2150.")
+    return moment.isoformat() + "Z"
+
+
+def _pair(value: Any) -> Any:
+    return [value, value] if isinstance(value, int | float) else value
+
+
+def _ordered(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ValueError("Give [low, high] with low ≤ high, or one number.")
+    return pair
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+Amount = Annotated[float, Field(ge=0, le=1e12)]
+Positive = Annotated[float, Field(gt=0, le=1e12)]
+Range = Annotated[list[Amount], BeforeValidator(_pair), AfterValidator(_ordered)]
+Duration = Annotated[str, BeforeValidator(_duration)]
+Instant = Annotated[str, BeforeValidator(_instant)]
+Satellites = Annotated[list[int | str], BeforeValidator(listed)]

@@ -1,0 +1,59 @@
+"""`paper`: the evaluation section of Gao et al., on the fixed graph."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from leoplace.csv_files import write_csv
+from leoplace.inputs import check_rows
+from leoplace.metrics import metrics_dataset
+from leoplace.scenarios.files import bundled_scenarios, changed
+from leoplace.studies.published import beside_ours
+from leoplace.studies.study import Folder, Study
+from leoplace.studies.sweep import on_grid
+from leoplace.summaries import per_run, rows, summary
+from leoplace.tasks import split
+from leoplace.view import view_dataset
+
+SLOTS = 50
+EXPERIMENTS = {
+    "batch": {load: {"workload.batch": load} for load in range(10, 591, 20)},
+    "dynamic": {
+        load: {"workload.arrivals_per_slot": load, "window.duration": f"{SLOTS}m"}
+        for load in range(10, 311, 20)
+    },
+}
+SHOWN = "dynamic", 290
+
+
+def paper(
+    runs: int = 30,
+    *,
+    out: Folder = None,
+    report: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    verbose: bool = False,
+) -> xr.DataTree:
+    """The paper's batches and its 50-slot experiments, with its stated figures beside ours. Arguments as `run`."""
+    with Study("paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose) as study:
+        check_rows(3 * runs * (len(EXPERIMENTS["batch"]) + SLOTS * len(EXPERIMENTS["dynamic"])))
+        points = {
+            (experiment, load): study.prepare(changed(study.scenario, overrides))  # type: ignore[arg-type]
+            for experiment, loads in EXPERIMENTS.items()
+            for load, overrides in loads.items()  # type: ignore[attr-defined]
+        }
+        study.begin()
+        results = study.runner.run([split(inputs, view=key == SHOWN) for key, inputs in points.items()])
+        arrays, groups, measures = dict(zip(points, results, strict=True)), {}, {}
+        for experiment in EXPERIMENTS:
+            keys = [key for key in points if key[0] == experiment]
+            metrics = [metrics_dataset(points[key], arrays[key], {}) for key in keys]
+            groups[experiment] = on_grid(metrics, {"load": [load for _, load in keys]})
+            groups[f"summary/{experiment}"] = measures[experiment] = per_run(groups[experiment], 0)
+        groups["published"] = beside_ours(measures)
+        groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN], study.survey(points[SHOWN]))
+        tree = study.tree(study.scenario, groups, options=f"--runs {runs}")
+        write_csv(study.stage / "summary.csv", rows(summary(tree), ["experiment", "load", "algorithm"]))
+        write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))  # type: ignore[arg-type]
+        return study.finish(tree, report)

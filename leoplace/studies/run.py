@@ -1,0 +1,128 @@
+"""`run` and `topology`."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from leoplace.csv_files import write_csv
+from leoplace.errors import InputError
+from leoplace.failures import KINDS
+from leoplace.feedback import Feedback, announcing_compilation
+from leoplace.inputs import Inputs, prepare
+from leoplace.metrics import metrics_dataset
+from leoplace.publishing import replacing
+from leoplace.result_files import input_groups, open_results, open_scenario, root_attributes, write_groups
+from leoplace.scenarios.files import Source
+from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.summaries import paired, per_run, rows, summary
+from leoplace.tasks import Arrays, Task, joined, split
+from leoplace.topology_file import write_topology
+from leoplace.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
+from leoplace.view import view_dataset
+
+
+def run(
+    scenario: Source = "iridium",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    algorithms: Algorithms = None,
+    out: Folder = None,
+    trace: bool = False,
+    report: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    verbose: bool = False,
+) -> xr.DataTree:
+    """Simulate a scenario: a TOML file, a bundled name, a result file or a `Scenario`.
+
+    `overrides` maps dotted keys to values, as `--set` does. `algorithms` replaces the scenario's, and may
+    hold your own functions. Files are kept only if `out` names a folder. `verbose` shows progress.
+    """
+    if trace and out is None:
+        raise InputError("A trace is written to files. Give `out` a folder.")
+    with Study("run", scenario, overrides, out, jobs, scheduler, verbose) as study:
+        inputs = study.prepare(study.scenario, algorithms)
+        study.begin()
+        survey = write_topology(study.path, inputs.geometry, inputs.times(), study.feedback)
+        study.feedback.warn(survey.warnings())
+        tasks = split(inputs, view=True)
+        if trace and (scheduler or (jobs or 1) > 1):
+            study.feedback.note("A traced run stays in this process, so that the trace can stream to disk.")
+        arrays = _traced(tasks, study) if trace else study.runner.run([tasks])[0]
+        metrics = metrics_dataset(inputs, arrays, {})
+        groups = {
+            "metrics": metrics,
+            "summary": paired(
+                per_run(metrics, inputs.scenario.window.warmup_slots), {"algorithm": 0}, "_vs_first"
+            ),
+            "outages": _outages(inputs),
+            "view": view_dataset(inputs, arrays, survey),
+        }
+        tree = study.tree(inputs.scenario, groups, traced=int(trace))
+        write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm"]))
+        results = study.finish(tree, report)
+        study.runner.forget(tasks)
+    if out is not None and not trace and (Path(out) / PLACEMENTS_FILE).exists():
+        study.feedback.warn(
+            [f"The trace in {out} is from an earlier run, and does not belong to these results."]
+        )
+    return results
+
+
+def _traced(tasks: list[Task], study: Study) -> Arrays:
+    with (
+        open(study.stage / REQUESTS_FILE, "w", encoding="utf-8") as requests,
+        open(study.stage / PLACEMENTS_FILE, "w", encoding="utf-8") as placements,
+        study.feedback.progress("Simulating", sum(task.steps for task in tasks)) as advance,
+    ):
+        return joined([task.run(advance, [TraceWriter(task.inputs, requests, placements)]) for task in tasks])
+
+
+def _outages(inputs: Inputs) -> xr.Dataset:
+    by_run = [inputs.outages(run) for run in range(inputs.scenario.runs)]
+    outages = np.concatenate(by_run)
+    columns = {
+        "outage_run": (np.repeat(np.arange(len(by_run)), list(map(len, by_run))), "run"),
+        "outage_kind": (outages["kind"], ", ".join(f"{number}: {kind}" for number, kind in enumerate(KINDS))),
+        "outage_target": (outages["target"], "index of the satellite, link or site"),
+        "outage_from_slot": (outages["from_slot"], "first slot out of service"),
+        "outage_until_slot": (outages["until_slot"], "first slot back in service"),
+    }
+    return xr.Dataset(
+        {
+            name: ("outage", values, {"units": "1", "long_name": text})
+            for name, (values, text) in columns.items()
+        }
+    )
+
+
+def topology(
+    scenario: Source = "iridium",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    verbose: bool = False,
+) -> xr.DataTree:
+    """A scenario's geometry alone: positions, link delays and contacts. `out`, if given, is the file to keep."""
+    if out is None:
+        with tempfile.TemporaryDirectory() as folder:
+            with topology(scenario, overrides, out=Path(folder) / "topology.nc", verbose=verbose) as results:
+                return results.load()
+    feedback, (chosen, files) = Feedback(verbose), open_scenario(scenario, overrides)
+    # Neither algorithms nor requests have any part in the geometry.
+    idle = {"runs": 1, "workload": type(chosen.workload)()}
+    inputs = prepare(chosen.model_copy(update=idle), files, ["d-vnfp"])
+    feedback.warn(inputs.warnings)
+    with replacing(Path(out)) as partial, announcing_compilation():
+        feedback.warn(write_topology(partial, inputs.geometry, inputs.times(), feedback).warnings())
+        resolved = chosen.model_copy(update={"window": inputs.scenario.window})
+        root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
+        write_groups(partial, {"/": root} | input_groups(files))
+    return open_results(out)

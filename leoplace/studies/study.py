@@ -1,0 +1,108 @@
+"""What every simulating command does around its own work: read, warn, run tasks, write, report."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self
+
+import xarray as xr
+
+import placement
+from leoplace.feedback import Feedback
+from leoplace.findings import finding_of
+from leoplace.inputs import Inputs, prepare
+from leoplace.publishing import staging
+from leoplace.result_files import (
+    FILES,
+    input_groups,
+    open_results,
+    open_scenario,
+    root_attributes,
+    write_groups,
+)
+from leoplace.runner import Runner
+from leoplace.scenarios.files import Source, changed
+from leoplace.scenarios.model import Scenario
+from leoplace.survey import Survey
+
+Folder = str | os.PathLike[str] | None
+Algorithms = Sequence[str | placement.Algorithm] | None
+
+STUDY_RUNS = 5
+
+
+class Study(ExitStack):
+    """Files go in `stage`, and move to the output folder when `finish` is called."""
+
+    def __init__(
+        self,
+        kind: str,
+        source: Source,
+        overrides: Mapping[str, Any] | None,
+        out: Folder,
+        jobs: int | None,
+        scheduler: str | None,
+        verbose: bool,
+    ):
+        super().__init__()
+        self.kind, self.out, self.feedback = kind, None if out is None else Path(out), Feedback(verbose)
+        self.scenario, self.files = open_scenario(source, overrides)
+        if kind != "run" and "runs" not in self.scenario.model_fields_set:
+            self.scenario = changed(self.scenario, {"runs": STUDY_RUNS})
+        if kind != "sweep" and self.scenario.sweep:
+            self.feedback.warn(
+                [f"The [sweep] table is for `leoplace sweep`; `leoplace {kind}` does not use it."]
+            )
+        self.runner = Runner(self.out, jobs, scheduler, self.feedback)
+        self._staged = ExitStack()
+        self._surveys: dict[str, Survey] = {}
+
+    def __enter__(self) -> Self:
+        self.enter_context(self.runner)
+        return self
+
+    def prepare(self, scenario: Scenario, algorithms: Algorithms = None) -> Inputs:
+        inputs = prepare(scenario, self.files, algorithms)
+        self.feedback.warn(inputs.warnings)
+        return inputs
+
+    def survey(self, inputs: Inputs) -> Survey:
+        key = inputs.geometry_fingerprint
+        if key not in self._surveys:
+            self._surveys[key] = Survey.of(inputs.geometry, inputs.times())
+        return self._surveys[key]
+
+    def begin(self) -> None:
+        """The input is good: make the output folder, so that one that can't be written is refused now."""
+        self._folder = self.out or Path(self.enter_context(tempfile.TemporaryDirectory()))
+        self.stage = self.enter_context(self._staged).enter_context(staging(self._folder))
+        self.path = self.stage / FILES[self.kind]
+
+    def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:
+        """The result so far, with the root's attributes."""
+        root = groups.get("/", xr.Dataset())
+        root.attrs = root_attributes(self.kind, scenario, self.feedback.warnings) | attributes
+        tree = xr.DataTree.from_dict(groups | {"/": root})
+        tree.attrs["finding"] = finding_of(tree)
+        return tree
+
+    def finish(self, tree: xr.DataTree, report: bool) -> xr.DataTree:
+        """Write the result file and publish the folder. The report follows, so that it can lose nothing."""
+        groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
+        write_groups(self.path, groups | input_groups(self.files))
+        self._staged.close()
+        self.runner.close()
+        results = open_results(self._folder / self.path.name)
+        if self.out is None:
+            with results:
+                return results.load()
+        from leoplace.reporting import remove_report, write_report
+
+        remove_report(self.out)
+        if report:
+            write_report(self.out / self.path.name)
+        return results

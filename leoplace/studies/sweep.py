@@ -1,0 +1,157 @@
+"""`sweep`: a grid of scenarios."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from leoplace import limits
+from leoplace.csv_files import write_csv
+from leoplace.errors import InputError
+from leoplace.inputs import Inputs, check_rows, prepare
+from leoplace.metrics import metrics_dataset
+from leoplace.scenarios.files import Source, anchored, changed, plain
+from leoplace.scenarios.model import ALTERNATIVES, Scenario
+from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.summaries import paired, per_run, rows, summary
+from leoplace.tasks import split
+from leoplace.view import view_dataset
+
+
+def sweep(
+    scenario: Source = "iridium",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    algorithms: Algorithms = None,
+    out: Folder = None,
+    report: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    verbose: bool = False,
+) -> xr.DataTree:
+    """Simulate every combination of the values in `vary` and in the scenario's `[sweep]` table.
+
+    The result has a dimension for each key. Other arguments as `run`.
+    """
+    with Study("sweep", scenario, overrides, out, jobs, scheduler, verbose) as study:
+        grid, labels = _grid(study.scenario, vary or {})
+        points = _prepared(study, grid, labels, algorithms)
+        study.begin()
+        _warn(study, points, labels)
+        arrays = study.runner.run([split(point, view=point is points[0]) for point in points])
+        metrics = [metrics_dataset(point, each, {}) for point, each in zip(points, arrays, strict=True)]
+        measures = [
+            per_run(each, point.scenario.window.warmup_slots)
+            for point, each in zip(points, metrics, strict=True)
+        ]
+        groups = {
+            "/": on_grid(_on_one_clock(metrics), labels),
+            "summary": paired(on_grid(measures, labels), dict.fromkeys(labels, 0), "_vs_first"),
+            "view": view_dataset(points[0], arrays[0], study.survey(points[0])),
+        }
+        stored = study.scenario.model_copy(update={"sweep": grid})
+        tree = study.tree(stored, groups, varied=json.dumps(list(labels)))
+        write_csv(study.stage / "summary.csv", rows(summary(tree), [*labels, "algorithm"]))
+        return study.finish(tree, report)
+
+
+def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[str, list], dict[str, list]]:
+    """Each key's values with their paths made absolute, and as the user wrote them."""
+    grid, labels = {}, {}
+    for key, given in {**scenario.sweep, **vary}.items():
+        values = plain(given)
+        if not isinstance(values, list) or not values:
+            raise InputError(f"--vary {key}: give a list of one or more values, not {given!r}.")
+        numeric = all(type(value) in (int, float) for value in values)
+        labels[key] = values if numeric else list(map(_label, values))
+        if repeated := [label for label in labels[key] if labels[key].count(label) > 1]:
+            raise InputError(f"--vary {key}: {repeated[0]} is listed twice. Remove one.")
+        grid[key] = [
+            anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values
+        ]
+    if not grid:
+        raise InputError("Nothing to sweep. Give --vary KEY=V1,V2,… or a [sweep] table in the scenario.")
+    for table, keys in ALTERNATIVES.items():
+        if len(rivals := {key.split(".")[1] for key in grid if key.startswith(f"{table}.")} & set(keys)) > 1:
+            raise InputError(
+                f"--vary: {' and '.join(sorted(rivals))} replace each other in [{table}]. Vary one."
+            )
+    if (size := math.prod(map(len, grid.values()))) > limits.SWEEP_POINTS:
+        raise InputError(
+            f"The grid has {size:,} points, and the limit is {limits.SWEEP_POINTS:,}. Vary less."
+        )
+    return grid, labels
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, date):
+        return value.isoformat().replace("+00:00", "Z")
+    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+
+
+def _point_names(labels: dict[str, list]) -> list[str]:
+    points = itertools.product(*labels.values())
+    return [
+        ", ".join(f"{key} = {value}" for key, value in zip(labels, point, strict=True)) for point in points
+    ]
+
+
+def _prepared(
+    study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms
+) -> list[Inputs]:
+    """Every point is checked before any is run."""
+    points, base = [], study.scenario.model_copy(update={"sweep": {}})
+    for name, values in zip(_point_names(labels), itertools.product(*grid.values()), strict=True):
+        scenario = changed(base, dict(zip(grid, values, strict=True)), origin="--vary or [sweep]")
+        try:
+            points.append(prepare(scenario, study.files, algorithms))
+        except InputError as error:
+            raise InputError(f"With {name}: {error}") from None
+    slots = max(point.scenario.window.slots for point in points)
+    check_rows(slots * sum(len(point.algorithms) * point.scenario.runs for point in points))
+    return points
+
+
+def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
+    where: dict[str, list[str]] = {}
+    for name, point in zip(_point_names(labels), points, strict=True):
+        for warning in dict.fromkeys([*point.warnings, *study.survey(point).warnings()]):
+            where.setdefault(warning, []).append(name)
+    for warning, names in where.items():
+        others = f" and {len(names) - 1} more points" * (len(names) > 1)
+        study.feedback.warn([warning if len(names) == len(points) else f"With {names[0]}{others}: {warning}"])
+
+
+def _on_one_clock(metrics: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Points that start at different times are lined up by the time since their own `start`."""
+    if len({each["time"].values[0] for each in metrics}) == 1:
+        return metrics
+    starts = [
+        each["time"].isel(time=0, drop=True).assign_attrs(long_name="UTC start of the window")
+        for each in metrics
+    ]
+    return [
+        each.assign(start=start).assign_coords(
+            time=("time", (each["time"] - start).values, {"long_name": "time since start"})
+        )
+        for each, start in zip(metrics, starts, strict=True)
+    ]
+
+
+def on_grid(datasets: list[xr.Dataset], labels: Mapping[str, list]) -> xr.Dataset:
+    """One dataset from one for each point, the last key changing fastest. What a point lacks is NaN."""
+    names = list(dict.fromkeys(name for each in datasets for name in each["algorithm"].values.tolist()))
+    for key, values in reversed(list(labels.items())):
+        dimension = xr.DataArray(np.array(values), dims=key, name=key, attrs={"long_name": key})
+        groups = (datasets[first : first + len(values)] for first in range(0, len(datasets), len(values)))
+        datasets = [xr.concat(group, dimension, data_vars="all", join="outer") for group in groups]
+    return datasets[0].sel(algorithm=names)
