@@ -1,17 +1,16 @@
 """SGP4 in batches, over a history of element sets."""
 
-import math
-
 import numpy as np
 from sgp4.api import WGS72, Satrec, SatrecArray
 from sgp4.earth_gravity import wgs72
 
+from constellation.catalogue import Catalogue
 from constellation.history import History
 from constellation.times import DAY, julian_dates
 
 _SGP4_EPOCH = np.datetime64("1949-12-31", "us")
 # Below this inclination the node is too ill-defined to tell planes apart or to measure phase from.
-EQUATORIAL_DEG = 1.0
+_EQUATORIAL_DEG = 1.0
 
 
 class Propagator:
@@ -24,6 +23,7 @@ class Propagator:
         # SGP4 reports no error when the drag term flings a decayed satellite out to any distance.
         self.max_radius_km = np.zeros(len(history.first))
         np.maximum.at(self.max_radius_km, history.satellite, 1.1 * apogee_km)
+        self._arguments = _sgp4_arguments(sets)
         self._rows = np.full(len(history.first), -1)
         self._models: list[Satrec] = [None] * len(history.first)
         self._batch: SatrecArray | None = None
@@ -67,7 +67,7 @@ class Propagator:
         pole /= np.linalg.norm(pole, axis=-1, keepdims=True)
         tilt_deg = self.history.sets.inclination_deg[self.history.first]
         node = np.arctan2(pole[..., 0], -pole[..., 1])
-        node[np.minimum(tilt_deg, 180 - tilt_deg) < EQUATORIAL_DEG] *= 0
+        node[np.minimum(tilt_deg, 180 - tilt_deg) < _EQUATORIAL_DEG] *= 0
         to_node = np.stack([np.cos(node), np.sin(node), np.zeros_like(node)], axis=-1)
         phase = np.arctan2((position_km * np.cross(pole, to_node)).sum(-1), (position_km * to_node).sum(-1))
         return np.degrees(node.T) % 360, np.degrees(phase.T) % 360
@@ -81,22 +81,17 @@ class Propagator:
         return self._batch
 
     def _model(self, row: int) -> Satrec:
-        sets = self.history.sets
         model = Satrec()
         # The catalogue number stays outside: sgp4 refuses those above 339999, and does not use it.
-        model.sgp4init(
-            WGS72,
-            "i",
-            0,
-            (sets.epoch[row] - _SGP4_EPOCH) / DAY,
-            sets.bstar[row],
-            0.0,
-            0.0,
-            sets.eccentricity[row],
-            math.radians(sets.arg_perigee_deg[row]),
-            math.radians(sets.inclination_deg[row]),
-            math.radians(sets.mean_anomaly_deg[row]),
-            sets.mean_motion_rev_per_day[row] * math.tau / 1440,
-            math.radians(sets.raan_deg[row]),
-        )
+        model.sgp4init(WGS72, "i", 0, *self._arguments[row].tolist())
         return model
+
+
+def _sgp4_arguments(sets: Catalogue) -> np.ndarray:
+    """A row for each set, in the order and units of `sgp4init`, which ignores mean motion's derivatives."""
+    unused = np.zeros(len(sets))
+    angles = np.radians([sets.arg_perigee_deg, sets.inclination_deg, sets.mean_anomaly_deg])
+    rad_per_minute = sets.mean_motion_rev_per_day * 2 * np.pi / 1440
+    days = (sets.epoch - _SGP4_EPOCH) / DAY
+    node = np.radians(sets.raan_deg)
+    return np.array([days, sets.bstar, unused, unused, sets.eccentricity, *angles, rad_per_minute, node]).T

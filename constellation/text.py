@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from constellation.errors import InputError
-from constellation.limits import MAX_FILE_BYTES
+from constellation.limits import MAX_FILE_BYTES, MAX_LINES
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -22,6 +22,8 @@ _BINARY_KINDS = {
     b"%PDF-": "a PDF document. Give a plain text file",
 }
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']((?:iso|windows|cp|koi)[\w-]+)", re.I)
+# Byte by byte, so that one stray byte does not garble the valid UTF-8 around it.
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 
 
@@ -53,6 +55,8 @@ def decode(content: bytes, source: str) -> tuple[str, tuple[str, ...]]:
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source} holds binary data, not text. Give a plain text file.")
+    if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:
+        raise InputError(f"{source} has more than the limit of {MAX_LINES:,} lines. Give a smaller file.")
     return _LINE_END.sub("\n", text), warnings
 
 
@@ -108,7 +112,7 @@ def _decode_narrow(content: bytes, source: str) -> tuple[str, tuple[str, ...]]:
         except (LookupError, UnicodeDecodeError):
             pass
     warning = (
-        f"{source} line {line}: not UTF-8, so the file was read as Windows-1252. "
+        f"{source} line {line}: not UTF-8, so such bytes were read as Windows-1252. "
         "If names look wrong, save it as UTF-8."
     )
-    return content.decode("cp1252", errors="replace"), (warning,)
+    return content.decode("utf-8", errors="surrogateescape").translate(_AS_WINDOWS_1252), (warning,)

@@ -17,8 +17,15 @@ _NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
 _NOT_SPACE = re.compile(r"\S")
 
 
-def json_documents(text: str, source: str, start: int = 0) -> Iterator[Any]:
-    """Each JSON value from `start` on: usually one, but joined downloads and JSON Lines have many."""
+def json_documents(text: str, source: str, strays: list[tuple[int, str]]) -> Iterator[Any]:
+    """Each JSON value: usually one, but joined downloads and JSON Lines have many.
+
+    The lines of a title above the first are added to `strays`.
+    """
+    opening = re.search(r"^[ \t]*+[\[{]", text, re.M)
+    start = opening.start() if opening else 0
+    strays += [(number, line) for number, line in enumerate(text[:start].split("\n"), 1) if line.strip()]
+    text = text.rstrip().removesuffix("```")
     brackets = _JSON_STRING.sub("", text[start:]).encode(errors="ignore").translate(None, _NOT_A_BRACKET)
     steps = np.where(np.isin(np.frombuffer(brackets, np.uint8), list(b"[{")), np.int8(1), np.int8(-1))
     if np.cumsum(steps, dtype=np.int32).max(initial=0) > MAX_NESTING:
@@ -61,6 +68,11 @@ def xml_elements(text: str, source: str, tag: str) -> Iterator[Element]:
         raise InputError(
             f"{source}: not valid XML ({error}). If the file was cut short, download it again."
         ) from None
+
+
+def as_text(value: Any) -> str:
+    """A plain value as it would stand in a table. JSON's numbers are all read as floats."""
+    return "" if value is None else str(value).strip().removesuffix(".0" if isinstance(value, float) else "")
 
 
 def _too_deep(source: str) -> InputError:

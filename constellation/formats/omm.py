@@ -7,7 +7,7 @@ from typing import Any
 
 from constellation.catalogue import Catalogue
 from constellation.errors import InputError, counted, first_few, quoted
-from constellation.formats.documents import json_documents, xml_elements
+from constellation.formats.documents import as_text, json_documents, xml_elements
 from constellation.formats.element_set import ElementSet, stray_lines_warning, to_catalogue
 from constellation.formats.tables import DELIMITERS, rows
 from constellation.times import parse_time
@@ -37,12 +37,10 @@ _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w]*+)\s*=(.*)")
 
 def read_json(text: str, source: str) -> Catalogue:
     """A list of records, one record, or several of either in a row."""
-    opening = re.search(r"^[ \t]*[\[{]", text, re.M)
-    start = opening.start() if opening else 0
-    title = [(number, line) for number, line in enumerate(text[:start].split("\n"), 1) if line.strip()]
-    found = (record for document in json_documents(text, source, start) for record in _json_records(document))
+    strays: list[tuple[int, str]] = []
+    found = (record for value in json_documents(text, source, strays) for record in _json_records(value))
     records = ((f"record {number}", record) for number, record in enumerate(found, 1))
-    return _catalogue(records, source, title)
+    return _catalogue(records, source, strays)
 
 
 def read_xml(text: str, source: str) -> Catalogue:
@@ -122,7 +120,7 @@ def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, 
 
     def sets() -> Iterator[ElementSet]:
         for where, record in records:
-            values = {key: text for key, value in record.items() if (text := _as_text(value))}
+            values = {key: text for key, value in record.items() if (text := as_text(value))}
             if "NORAD_CAT_ID" not in values:
                 identity = values.get("OBJECT_NAME", where) + values.get("OBJECT_ID", "")
                 values["NORAD_CAT_ID"] = str(
@@ -144,10 +142,6 @@ def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, 
             yield f"{source}: no BSTAR in {first_few(dragless)}; taken as no drag."
 
     return to_catalogue(sets(), source, warnings())
-
-
-def _as_text(value: Any) -> str:
-    return "" if value is None else str(value).strip().removesuffix(".0" if isinstance(value, float) else "")
 
 
 def _element_set(values: Mapping[str, str], place: str) -> ElementSet:

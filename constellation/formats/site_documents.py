@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from constellation.errors import InputError, quoted
-from constellation.formats.documents import json_documents, xml_elements
+from constellation.formats.documents import as_text, json_documents, xml_elements
 from constellation.formats.site_records import Columns, SiteRecord, recognise
 
 _NESTED_POSITION = ("location", "position", "coordinates", "coords", "geo", "properties")
 
 
-def read_json(text: str, source: str, skipped: list[str]) -> Iterator[SiteRecord]:
+def read_json(
+    text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]
+) -> Iterator[SiteRecord]:
     """GeoJSON points, or objects with a latitude and a longitude, wherever in the document they are.
 
-    The places of features that are not points are added to `skipped`.
+    A title is added to `strays`, and the places of features that are not points to `skipped`.
     """
-    for document in json_documents(text, source):
+    for document in json_documents(text, source, strays):
         yield from _walk(document, source, "", "", skipped)
 
 
@@ -64,7 +66,7 @@ def _walk_list(items: list[Any], source: str, path: str, skipped: list[str]) -> 
             and 3 <= len(item) <= 5
             and list(map(type, item[:3])) == [str, float, float]
         ):
-            yield SiteRecord(f"{source} at {where}", *map(_as_text, item))
+            yield SiteRecord(f"{source} at {where}", *map(as_text, item))
             continue
         before, found = len(skipped), False
         for record in _walk(item, source, where, "", skipped):
@@ -78,7 +80,7 @@ def _fields(node: dict[str, Any]) -> tuple[Columns, list[str]]:
     """An object's plain values, with those of a position that it holds as an object of its own."""
     inner = [node[key] for key in _NESTED_POSITION if isinstance(node.get(key), dict)]
     plain = [pair for part in (node, *inner) for pair in part.items() if not isinstance(pair[1], dict | list)]
-    return recognise(key for key, _ in plain), [_as_text(value) for _, value in plain]
+    return recognise(key for key, _ in plain), [as_text(value) for _, value in plain]
 
 
 def _feature(
@@ -89,7 +91,7 @@ def _feature(
         return
     columns, values = _fields(properties if isinstance(properties, dict) else {})
     record = columns.record(place, values)
-    record = record._replace(name=record.name or _as_text(name))
+    record = record._replace(name=record.name or as_text(name))
     coordinates = geometry.get("coordinates")
     several = geometry["type"] == "MultiPoint" and isinstance(coordinates, list)
     for position in coordinates if several and coordinates else [coordinates]:
@@ -100,10 +102,6 @@ def _at_position(record: SiteRecord, position: Any) -> SiteRecord:
     """GeoJSON and KML both give longitude, latitude and an optional height in metres."""
     if not isinstance(position, list) or not 2 <= len(position) <= 4:
         raise InputError(f"{record.place}: the coordinates are {quoted(position)}. Give longitude, latitude.")
-    lon, lat, *more = map(_as_text, position)
+    lon, lat, *more = map(as_text, position)
     record = record._replace(lat=lat, lon=lon)
     return record._replace(height=more[0], height_unit="m") if more else record
-
-
-def _as_text(value: Any) -> str:
-    return "" if value is None else str(value).strip().removesuffix(".0" if isinstance(value, float) else "")

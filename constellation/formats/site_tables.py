@@ -52,8 +52,7 @@ def _find_layout(head: str, source: str) -> tuple[str, Columns, int, list[str]]:
     for delimiter, table in tables.items():
         for index, (number, cells) in enumerate(table):
             if not _is_comment(cells) and (guessed := _guess_columns(cells)):
-                _refuse_unknown_header(table[:index], len(cells), source)
-                return delimiter, guessed, number, []
+                return delimiter, guessed, _first_data_line(table[:index], len(cells), source) or number, []
     raise InputError(
         f"{source} holds no sites: it begins {quoted(head.strip().partition(chr(10))[0])}. "
         "Give a table with the header name,latitude,longitude, or GeoJSON, KML or JSON."
@@ -63,7 +62,7 @@ def _find_layout(head: str, source: str) -> tuple[str, Columns, int, list[str]]:
 def _guess_columns(cells: list[str]) -> Columns | None:
     """The columns of a row without a header: Hypatia's, ours, or only the coordinates."""
     shape = "".join("9" if _is_angle(cell) else "a" if cell else " " for cell in cells).rstrip()
-    if re.fullmatch("9a99(9|9999)?", shape):
+    if re.fullmatch("9[a ]99(9|9999)?", shape):
         fields = ["id", "name", "lat", "lon", "height"]
     elif re.fullmatch("a99[9 ]?9?", shape):
         fields = ["name", "lat", "lon", "height", "weight"]
@@ -74,14 +73,19 @@ def _guess_columns(cells: list[str]) -> Columns | None:
     return Columns({field: index for index, field in enumerate(fields)})
 
 
-def _refuse_unknown_header(above: list[tuple[int, list[str]]], width: int, source: str) -> None:
-    """A header that is not understood may well give another order, so the columns are not guessed."""
+def _first_data_line(above: list[tuple[int, list[str]]], width: int, source: str) -> int | None:
+    """Above the first good row, a row as wide is bad data, or a header that may well give another order."""
     for number, cells in above:
-        if sum(map(bool, cells)) >= width and not _is_comment(cells):
+        if len(cells) < width or _is_comment(cells):
+            continue
+        if any(map(_is_angle, cells)) and sum(map(bool, cells)) > 1:
+            return number
+        if sum(map(bool, cells)) >= width:
             raise InputError(
                 f"{source} line {number}: found no latitude and longitude among {quoted(', '.join(cells))}. "
                 "Name the columns name, latitude and longitude."
             )
+    return None
 
 
 def _is_angle(cell: str) -> bool:
@@ -100,6 +104,8 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _is_note(cells: list[str], record: SiteRecord) -> bool:
-    """A footer or a rule: one cell of text, or no letter or digit at all."""
+    """A footer or a rule: a total, one cell of text, or no letter or digit at all."""
+    if record.name.lower() in ("total", "sum"):
+        return True
     lone_text = sum(map(bool, cells)) == 1 and not re.search(r"\d[.,°]\d", "".join(cells))
     return (lone_text and not _is_angle(record.lat)) or not any(map(str.isalnum, "".join(cells)))

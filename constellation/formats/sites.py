@@ -15,6 +15,8 @@ from constellation.limits import MAX_SITE_FILE_BYTES, MAX_SITES
 from constellation.sites import Site, SiteList
 from constellation.text import plain_spaces, read_text
 
+_TITLE_LINES = 50
+
 
 def read_sites(path: str | os.PathLike[str]) -> SiteList:
     """The sites in a CSV, TSV, GeoJSON, KML or JSON file. docs/site-files.md gives the forms.
@@ -26,7 +28,7 @@ def read_sites(path: str | os.PathLike[str]) -> SiteList:
     skipped: list[str] = []
     records = list(islice(_records(plain_spaces(text), str(path), strays, skipped), MAX_SITES + 1))
     if len(records) > MAX_SITES:
-        raise InputError(f"{path} holds more than the limit of {MAX_SITES:,} sites. Give fewer.")
+        raise _too_many(str(path))
     if not records:
         raise InputError(
             f"{path} holds no sites: it begins {quoted(text.strip().partition(chr(10))[0])}. "
@@ -50,11 +52,17 @@ def read_sites(path: str | os.PathLike[str]) -> SiteList:
 def _records(
     text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]
 ) -> Iterator[SiteRecord]:
-    if re.match(r"\s*+(?:\{|\[\s*+[\[{\]\"])", text):
-        return read_json(text, source, skipped)
+    if re.match(r"(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{|\[\s*+[\[{\]\"])", text):
+        return read_json(text, source, strays, skipped)
     if re.match(r"\s*+<(?!<)", text) and re.search(r"<(?:\w{1,20}:)?(?:kml|Placemark)\b|<\?xml", text):
         return read_kml(text, source, skipped)
+    if text.count("\n") - text.count("\n\n") > MAX_SITES + _TITLE_LINES:
+        raise _too_many(source)
     return read_table(text, source, strays)
+
+
+def _too_many(source: str) -> InputError:
+    return InputError(f"{source} holds more than the limit of {MAX_SITES:,} sites. Give fewer.")
 
 
 def _decimal_mark(records: list[SiteRecord]) -> str | None:

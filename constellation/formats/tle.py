@@ -19,6 +19,8 @@ _NAME_COLUMNS = 24
 def read_tle(text: str, source: str) -> Catalogue:
     """Every element set in the text; the catalogue is empty if there is none."""
     check_set_count(text.count("\n2 "), source)
+    if not re.search(r"^[ \t]*+[12][ \t]", text, re.M):
+        return to_catalogue([], source)
     pairs, headings, strays = _scan(text, source)
     names = _choose_names(headings)
     strays += [line for lines, name in zip(headings, names, strict=True) for line in lines if line != name]
