@@ -7,7 +7,7 @@ import numpy as np
 
 from constellation.catalogue import Catalogue, concatenate, mean_altitude_km
 from constellation.errors import InputError, check_number, check_whole_number, quoted
-from constellation.limits import MAX_SATELLITES
+from constellation.limits import MAX_PER_PLANE, MAX_SATELLITES
 from constellation.shells import Plane, Shell
 
 EPOCH = np.datetime64("2026-01-01T00:00", "us")
@@ -34,7 +34,7 @@ class Walker:
         if self.pattern not in ("star", "delta"):
             raise InputError(f"Walker pattern is {quoted(self.pattern)}. Give 'star' or 'delta'.")
         check_whole_number("Walker planes", self.planes, 1, MAX_SATELLITES)
-        check_whole_number("Walker per_plane", self.per_plane, 1, MAX_SATELLITES)
+        check_whole_number("Walker per_plane", self.per_plane, 1, MAX_PER_PLANE)
         _check_size(self.planes * self.per_plane)
         check_number("Walker phasing", self.phasing, 0, self.planes * self.per_plane)
         if self.pattern == "delta" and self.phasing % 1:

@@ -14,6 +14,7 @@ _NumberedText = tuple[int, str]
 _NEVER_A_NAME = re.compile(r"[#;%!<>=|`]|//|/\*|\*\*|--|COMMENT |\W*$")
 _HYPATIA_HEADER = re.compile(r"\d+ +\d+")
 _NAME_COLUMNS = 24
+_ANY_DIGIT = str.maketrans("123456789", "000000000")
 
 
 def read_tle(text: str, source: str) -> Catalogue:
@@ -73,17 +74,13 @@ def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | N
     only_a_title = named == 1 and len(headings) > 1 and bool(headings[0])
     if only_a_title or 10 * named <= len(headings):
         headings = [[line for line in lines if line[1].startswith("0 ")] for lines in headings]
-    usual_starts = Counter(lines[0][1][:4] for lines in headings if len(lines) == 1)
+    sure = [lines[0][1] for lines in headings if len(lines) == 1]
+    starts, shapes = Counter(text[:4] for text in sure), Counter(text.translate(_ANY_DIGIT) for text in sure)
 
-    def likeness(line: _NumberedText) -> tuple[bool, int, bool, bool, int]:
+    def likeness(line: _NumberedText) -> tuple[int, ...]:
         number, text = line
-        return (
-            text.startswith("0 "),
-            usual_starts[text[:4]],
-            len(text) <= _NAME_COLUMNS,
-            text.isupper(),
-            number,
-        )
+        usual = shapes[text.translate(_ANY_DIGIT)], starts[text[:4]]
+        return text.startswith("0 "), *usual, len(text) <= _NAME_COLUMNS, text.isupper(), number
 
     return [max(lines, key=likeness, default=None) for lines in headings]
 

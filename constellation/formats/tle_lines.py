@@ -97,7 +97,9 @@ def split_line(text: str, source: str, number: int) -> Line:
         given = text[LINE_LENGTH - 1 : LINE_LENGTH].strip()
         if given:
             _verify(text[: LINE_LENGTH - 1], given, place)
-        return Line(number, fields, not given, len(text) > LINE_LENGTH)
+        # A line that has lost just one space before its counter is a column short, yet complete.
+        collapsed = not given and "  " not in text and text[-1] == checksum(text[:-1])
+        return Line(number, fields, not given and not collapsed, len(text) > LINE_LENGTH)
     if respaced := _RESPACED[text[0]].fullmatch(text[: 4 * LINE_LENGTH]):
         _verify(text[:-1], text[-1], place)
         return Line(number, respaced.groups())

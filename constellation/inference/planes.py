@@ -3,7 +3,9 @@
 import numpy as np
 
 from constellation.angles import gaps_deg
+from constellation.errors import InputError
 from constellation.inference.survey import Survey
+from constellation.limits import MAX_PER_PLANE
 from constellation.tolerances import Tolerances
 
 _WIDEST_GAP_IN_PLANE_DEG = 10.0
@@ -25,7 +27,13 @@ def find_planes(survey: Survey, level: np.ndarray, tolerances: Tolerances) -> li
     rings = np.array([is_ring(survey, piece) for piece in pieces])
     # Two full rings are two planes, however close.
     cuts = cuts[(gap_deg[cuts] > widest_deg) | (rings[:-1] & rings[1:])]
-    return [plane for piece in np.split(level, cuts + 1) for plane in _narrowed(survey, piece, tolerances)]
+    planes = [plane for piece in np.split(level, cuts + 1) for plane in _narrowed(survey, piece, tolerances)]
+    if (fullest := max(map(len, planes))) > MAX_PER_PLANE:
+        raise InputError(
+            f"{fullest:,} satellites share one plane, more than the limit of {MAX_PER_PLANE:,}. "
+            "Check the orbits, or pick fewer by name."
+        )
+    return planes
 
 
 def is_ring(survey: Survey, plane: np.ndarray) -> bool:

@@ -207,6 +207,14 @@ def test_a_walker_checks_itself(change):
         replace(DELTA, **change)
 
 
+def test_sizes_are_limited(monkeypatch):
+    with pytest.raises(InputError, match="limit of 200,000"):
+        Fleet.from_walker([Walker("delta", 400, 400, 0, 550, 53)] * 2)
+    monkeypatch.setattr("constellation.inference.planes.MAX_PER_PLANE", 10)
+    with pytest.raises(InputError, match="11 satellites share one plane"):
+        Fleet.infer(elements(STAR))
+
+
 def test_tolerances_check_themselves():
     with pytest.raises(InputError, match="altitude_km is -1"):
         Tolerances(altitude_km=-1)

@@ -93,6 +93,11 @@ def test_damage_is_refused_by_line(saved, text, message):
         read_orbits(saved(text))
 
 
+def test_of_two_likely_names_the_one_shaped_like_the_others_is_taken(saved):
+    named = edited(CLEAN, slice(None), name=["TEST 11", "TEST 12", "TEST 13"])
+    assert read_orbits(saved(named.to_tle().replace("TEST 12", "TEST 12\nTEST ONLY"))) == named
+
+
 def test_no_single_changed_digit_passes(saved):
     for column, character in enumerate(LINES[2]):
         if character.isdigit():
