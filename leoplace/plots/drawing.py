@@ -1,0 +1,96 @@
+"""What every plot function starts with, and the two ways to draw a mean with its interval."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from leoplace.errors import InputError, suggestion
+from leoplace.plots.style import AXIS_LABELS, Style, plain, say, settings
+from leoplace.result_files import FILES, open_results
+from leoplace.summaries import interval
+
+Results = xr.DataTree | str | os.PathLike[str]
+
+_MARKERS = 8
+_TICKS = 12
+
+
+@contextmanager
+def drawing(results: Results, ax: Axes | None, *kinds: str) -> Iterator[tuple[xr.DataTree, Axes]]:
+    """The results, if one of `kinds` made them, and axes. The caller's own axes keep the caller's style."""
+    with ExitStack() as stack:
+        tree = results if isinstance(results, xr.DataTree) else stack.enter_context(open_results(results))
+        wanted, kind = kinds or tuple(FILES), tree.attrs.get("kind")
+        if kind not in wanted:
+            given = f"those of `{kind}`" if kind else "a part of them"
+            raise InputError(f"This plot needs the whole results of `{'` or `'.join(wanted)}`, not {given}.")
+        if ax is None:
+            from matplotlib import pyplot
+
+            stack.enter_context(matplotlib.rc_context(settings()))
+            ax = pyplot.figure(layout="constrained").add_subplot()
+        yield tree, ax
+
+
+def curve(ax: Axes, x: np.ndarray, by_run: xr.DataArray, style: Style, phase: float = 0) -> None:
+    """A line in a band. `phase`, from 0 to 1, staggers the markers of lines that may coincide."""
+    mean, half = (each.values for each in interval(by_run))
+    known = np.pad(~np.isnan(mean), 1)
+    step = max(1, len(x) // _MARKERS)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    ax.plot(x, mean, markevery=(alone | (np.arange(len(x)) % step == int(phase * step))).tolist(), **style)
+    if np.isfinite(half).any():
+        ax.fill_between(x, mean - half, mean + half, color=style["color"], alpha=0.16, linewidth=0)
+
+
+def points(ax: Axes, x: np.ndarray, by_run: xr.DataArray, style: Style) -> None:
+    """Markers with error bars."""
+    mean, half = (np.atleast_1d(each.values) for each in interval(by_run))
+    ax.plot(x, mean, **style)
+    ax.vlines(x, mean - half, mean + half, color=style["color"], linewidth=0.8)
+
+
+def curves(ax: Axes, x: np.ndarray, values: xr.DataArray, styles: Mapping[str, Style]) -> None:
+    """A curve for each algorithm."""
+    for number, (name, style) in enumerate(styles.items()):
+        curve(ax, x, values.sel(algorithm=name), style, number / len(styles))
+
+
+def categories(ax: Axes, names: Sequence[object]) -> None:
+    """Name the places 0, 1, 2… along x."""
+    places = range(0, len(names), -(-len(names) // _TICKS))
+    labels = [plain(names[place], 22) for place in places]
+    crowded = max(map(len, labels)) * len(labels) > 44
+    slant: Style = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    ax.set_xticks(places, labels, **slant)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+    ax.grid(False, axis="x")
+
+
+@contextmanager
+def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataArray]:
+    """One of a summary's measures to draw, with shares in percent. The y axis is then labelled for it."""
+    if name not in measures.data_vars:
+        raise InputError(f"There is no measure {name!r}. {suggestion(name, list(map(str, measures)))}")
+    values, is_share = measures[name], "_share" in name
+    yield 100 * values if is_share else values
+    units = "%" if is_share else values.attrs.get("units", "1")
+    ax.set_ylabel(AXIS_LABELS.get(name, name.replace("_", " ") + f" ({units})" * (units != "1")))
+    if values.isnull().all():
+        say(ax, "Nothing to measure")
+    elif name.endswith("_share"):
+        limit_percent(ax)
+
+
+def limit_percent(ax: Axes) -> None:
+    """An interval can reach past 0 or 100%, and matplotlib pads a flat line; neither is worth the room."""
+    low, high = ax.get_ylim()
+    margin = 0.04 * (min(high, 100) - max(low, 0))
+    ax.set_ylim(max(low, -margin), min(high, 100 + margin))

@@ -1,0 +1,38 @@
+"""`compare`: a frozen constellation against the moving one."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from leoplace.plots.drawing import Results, categories, drawing, measure_on_y, points
+from leoplace.plots.style import MUTED, grey, legend
+from leoplace.plots.timeline import Timeline, styles_of
+
+_OFFSETS = np.array([-0.17, 0.17])
+
+
+def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: str = "delay_ms") -> Axes:
+    """Each algorithm's mean of a `measure` from the summary, frozen (hollow) and moving (filled)."""
+    with drawing(results, ax, "compare") as (tree, ax):
+        styles = styles_of(tree)
+        with measure_on_y(ax, tree["summary"].to_dataset(), measure) as values:
+            for place, (name, style) in enumerate(styles.items()):
+                pair = values.sel(algorithm=name, motion=["frozen", "moving"])
+                dots = style | {"linestyle": "-", "linewidth": 0.6, "marker": "o", "markersize": 5}
+                points(ax, place + _OFFSETS, pair, dots | {"markerfacecolor": "white"})
+                ax.plot(place + _OFFSETS[1], pair[1].mean(), **dots | {"markerfacecolor": style["color"]})
+        categories(ax, list(styles))
+        moving = grey(marker="o", markersize=5, linestyle="none")
+        legend(ax, {"frozen": moving | {"markerfacecolor": "white"}, "moving": moving})
+    return ax
+
+
+def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
+    """The share of chains placed on the frozen constellation that would work in the true one."""
+    with drawing(results, ax, "compare") as (tree, ax):
+        line = Timeline(tree)
+        line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")
+        ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)
+        ax.set_ylim(-3, 103)
+    return ax

@@ -1,0 +1,123 @@
+"""One look for every chart: sizes, fonts, each algorithm's colour, and users' text kept as text."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+from cycler import cycler
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from leoplace.feedback import printable
+
+Style = dict[str, Any]
+
+COLUMN_IN = 3.5, 2.5
+"""One column of a two-column paper."""
+INK, MUTED, FAINT = "#1d2733", "#66727f", "#e6eaee"
+DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
+
+# The colours are Okabe and Ito's for the built-in algorithms, and from Paul Tol's muted scheme for others.
+_BUILT_IN = {
+    "d-vnfp": {"color": "#0072b2", "marker": "o", "linestyle": DASHES[0]},
+    "viterbi": {"color": "#e69f00", "marker": "s", "linestyle": DASHES[1]},
+    "greedy": {"color": "#009e73", "marker": "^", "linestyle": DASHES[2]},
+    "horizon": {"color": "#cc79a7", "marker": "D", "linestyle": DASHES[3]},
+    "optimal": {"color": "#000000", "marker": "x", "linestyle": (0, (8, 2))},
+}
+_OTHERS = cycler(
+    color=["#d55e00", "#332288", "#56b4e9", "#882255", "#999933", "#777777"], marker=list("vP<>ph")
+)
+_CJK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
+    *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
+)
+_LEGEND_CHARACTERS = 52
+
+AXIS_LABELS = {
+    "delay_ms": "Mean delay (ms)",
+    "bandwidth_cost_mbps": "Bandwidth cost (Mbps)",
+    "placed_share": "Requests placed (%)",
+    "cloud_share": "Requests in the cloud (%)",
+    "handovers": "Handovers a run",
+    "migrations": "Migrations a run",
+}
+
+
+@cache
+def settings() -> dict[Any, Any]:
+    """matplotlib's settings for the figures that we make ourselves."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return {
+        "figure.figsize": COLUMN_IN,
+        "font.family": ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed), "sans-serif"],
+        "font.size": 7.5,
+        "axes.titlesize": 7.5,
+        "legend.fontsize": 7,
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize"], 7),
+        **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"], INK),
+        **dict.fromkeys(["axes.edgecolor", "xtick.color", "ytick.color"], MUTED),
+        **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width", "grid.linewidth"], 0.6),
+        **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 2.5),
+        **dict.fromkeys(["axes.spines.top", "axes.spines.right", "axes.formatter.useoffset"], False),
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": FAINT,
+    }
+
+
+def algorithm_styles(names: Iterable[str]) -> dict[str, Style]:
+    """A colour, marker and dash for each, since curves often coincide. Built-in ones never change."""
+    others = iter(cycler(linestyle=DASHES) * _OTHERS)
+    spare = itertools.cycle(others)
+    common = {"linewidth": 1.1, "markersize": 3.6, "markerfacecolor": "none", "markeredgewidth": 0.8}
+    return {name: common | (_BUILT_IN.get(name) or next(spare)) for name in names}
+
+
+def plain(text: object, longest: int = 28) -> str:
+    """Users' text, shortened in the middle, as matplotlib shows it without reading it as mathematics."""
+    shown = " ".join(printable(str(text)).split())
+    if len(shown) > longest:
+        shown = f"{shown[: longest // 2]}…{shown[1 - longest // 2 :]}"
+    # Some releases of matplotlib leave a label that starts with an underscore out of the legend.
+    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+
+
+def grey(**style: Any) -> Style:
+    """For a legend's entry that explains a dash or a marker, whatever its colour."""
+    return {"color": MUTED, "linewidth": 1.1} | style
+
+
+def legend(ax: Axes, entries: Mapping[str, Style], title: str | None = None) -> None:
+    """Above the axes, where it hides no data."""
+    labels = [plain(name) for name in entries]
+    most = max(1, _LEGEND_CHARACTERS // (max(map(len, labels)) + 6))
+    rows = -(-len(labels) // most)
+    columns = -(-len(labels) // rows)
+    # matplotlib fills a legend down its columns, and people read along its rows.
+    order = sorted(range(len(labels)), key=lambda index: index % columns)
+    handles = [Line2D([], [], **style) for style in entries.values()]
+    ax.legend(
+        [handles[index] for index in order],
+        [labels[index] for index in order],
+        title=title,
+        title_fontsize="small",
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0.1,
+        columnspacing=1,
+        handletextpad=0.4,
+        labelspacing=0.3,
+    )
+
+
+def say(ax: Axes, message: str) -> None:
+    """In place of data that there is none of."""
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
+    ax.set(xticks=[], yticks=[])

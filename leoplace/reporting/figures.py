@@ -1,0 +1,54 @@
+"""Each chart drawn once, and saved three ways: PDF and PNG for papers, SVG for the page."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from pathlib import Path
+
+import matplotlib.style
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from leoplace.plots.style import settings
+from leoplace.reporting.charts import Chart, charts_of
+from leoplace.reporting.signatures import figure_signature
+
+DPI = 300
+_SAVING = {
+    "pdf.fonttype": 42,  # TrueType: publishers refuse Type 3 fonts.
+    "svg.fonttype": "none",  # The browser draws the text, in any script that it has a font for.
+}
+
+
+def write_figures(results: xr.DataTree, folder: Path) -> list[tuple[Chart, str]]:
+    """Returns each chart with its SVG element."""
+    folder.mkdir()
+    with matplotlib.style.context(["default", settings() | _SAVING]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        return [(chart, _write(chart, results, folder)) for chart in charts_of(results)]
+
+
+def _write(chart: Chart, results: xr.DataTree, folder: Path) -> str:
+    figure = Figure(dpi=DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    chart.draw(results, figure.add_subplot())
+    # Laying out is most of the cost, and would be done again for each format.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    signature = figure_signature(chart.name)
+    figure.savefig(folder / f"{chart.name}.png", metadata={"Software": signature})
+    figure.savefig(folder / f"{chart.name}.pdf", metadata={"Creator": signature, "CreationDate": None})
+    return _svg(figure, chart.name)
+
+
+def _svg(figure: Figure, name: str) -> str:
+    """Without the prolog, the global style and the ids that would clash with other charts in the page."""
+    text = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": name}):
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    svg = "<svg" + text.getvalue().split("<svg", 1)[1]
+    return re.sub(r'(?<=<g) id="[^"]*"|<style.*?</style>', "", svg)
