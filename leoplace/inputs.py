@@ -127,6 +127,7 @@ def _geometry(
             )
         return _starting(scenario, FIXED_GRAPH_START), fixed_geometry(ground.data_centers != []), None
     fleet, pairs = files.fleet(scenario)
+    fleet.require_satellites()
     scenario = _starting(scenario, fleet.default_start)
     users = files.sites("ground.sites", ground.sites, ground.max_latitude_deg, warnings)
     if not any(site.weight > 0 for site in users):

@@ -50,7 +50,7 @@ class Files:
                 constellation.Tolerances(**table.tolerances.model_dump()),
             )
         return self._once(
-            lambda: constellation.Fleet.infer(catalogue, *choices), "fleet", source, choices
+            lambda: constellation.Fleet.infer(catalogue, *choices, allow_empty=True), "fleet", source, choices
         ), None
 
     def sites(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import Any, TextIO
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, BinaryIO
 
 import numpy as np
+from pydantic_core import to_json
 
+from leoplace.garbage import no_garbage_collection
 from leoplace.inputs import Inputs
 from leoplace.request_files import request_records
 from leoplace.slot_loop import Step
@@ -26,46 +27,47 @@ class Stretches:
         self._names, self._slots, self._finished = inputs.names, inputs.scenario.window.slots, finished
         self._open: dict[tuple[int, int], dict[int, Record]] = defaultdict(dict)
 
-    def see(self, step: Step, only: Iterable[int] | None = None) -> None:
+    def see(self, step: Step, only: Collection[int] | None = None) -> None:
         """`only`, if given, has the ids of the requests to follow."""
         held = self._open[step.run, step.algorithm]
-        for request in np.asarray(step.repairs.broken_ids).tolist():
-            if request in held:
-                self._finished(held.pop(request) | {"until_slot": step.slot})
+        for request in sorted(held.keys() & np.asarray(step.repairs.broken_ids).tolist()):
+            self._finished(held.pop(request) | {"until_slot": step.slot})
         for batch in (*step.repairs.batches, step.placed):
-            wanted = (
-                batch.admitted
-                if only is None
-                else batch.admitted & np.isin(batch.requests._demands.id, list(only))
-            )
-            for row in np.flatnonzero(wanted).tolist():
-                record = self._record(step, batch, row)
-                held[record["request"]] = record
+            wanted = batch.admitted
+            if only is not None:
+                wanted &= (batch.requests._demands.id[:, None] == np.array(list(only), np.int64)).any(axis=1)
+            if wanted.any():
+                held.update(self._records(step, batch, np.flatnonzero(wanted)))
         for request in [request for request, record in held.items() if record["until_slot"] == step.slot + 1]:
             self._finished(held.pop(request))
 
-    def _record(self, step: Step, batch: Placements, row: int) -> Record:
-        demands, placement = batch.requests._demands, batch[row]
-        return {
-            "algorithm": self._names[step.algorithm],
-            "run": step.run,
-            "request": int(demands.id[row]),
-            "from_slot": step.slot,
-            "until_slot": min(step.slot + int(demands.lifetime[row]), self._slots),
-            "hosts": placement.hosts,
-            "data_center": placement.data_center,
-            "paths": placement.paths,
-            "delay_ms": placement.delay_ms,
-        }
+    def _records(self, step: Step, batch: Placements, rows: np.ndarray) -> Iterator[tuple[int, Record]]:
+        demands = batch.requests._demands
+        ends = np.minimum(step.slot + demands.lifetime[rows], self._slots).tolist()
+        for request, until, fields in zip(demands.id[rows].tolist(), ends, batch._fields(rows), strict=True):
+            hosts, paths, data_center, delay_ms = fields
+            record = {
+                "algorithm": self._names[step.algorithm],
+                "run": step.run,
+                "request": request,
+                "from_slot": step.slot,
+                "until_slot": until,
+                "hosts": hosts,
+                "data_center": data_center,
+                "paths": paths,
+                "delay_ms": delay_ms,
+            }
+            yield request, record
 
 
 class TraceWriter:
-    def __init__(self, inputs: Inputs, requests: TextIO, placements: TextIO):
+    def __init__(self, inputs: Inputs, requests: BinaryIO, placements: BinaryIO):
         self._requests = requests
-        self._stretches = Stretches(inputs, lambda record: placements.write(json.dumps(record) + "\n"))
+        self._stretches = Stretches(inputs, lambda record: placements.write(to_json(record) + b"\n"))
 
     def see(self, step: Step) -> None:
-        if step.algorithm == 0:
-            records = request_records(step.placed.requests, step.run, step.slot)
-            self._requests.writelines(json.dumps(record) + "\n" for record in records)
-        self._stretches.see(step)
+        with no_garbage_collection():
+            if step.algorithm == 0:
+                records = request_records(step.placed.requests, step.run, step.slot)
+                self._requests.writelines(to_json(record) + b"\n" for record in records)
+            self._stretches.see(step)

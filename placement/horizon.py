@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 
 from placement.capacity import resource_kinds
@@ -16,13 +14,15 @@ from placement.problem import Problem
 from placement.search import delay_only, new_routes, place_in_order
 from placement.workspace import least_delays_ms, workspace
 
-E = lambda k, v: float(os.environ.get(k, v))
-HOP_MS = E("HOP", 0.02)
-HANDOVER_MS = E("HO", 20.0)
-BREAK_MS = E("BR", 4.0)
-MIGRATION_MS = E("MI", 8.0)
-OFF_CENTRE = E("OC", 0.05)
-PRICE_STEPS_MS = eval(os.environ.get("PS", "(4.0, 2.0, 1.0)"))
+HOP_SHARE = 0.05
+"""Crossing a link at the batch's mean bandwidth is charged this share of the mean link delay."""
+# At stability 1, in ms of delay for one slot:
+HANDOVER_MS = 26.0
+BREAK_MS = 3.0
+MIGRATION_MS = 8.0
+OFF_CENTRE = 0.05
+PRICE_STEPS_MS = (2.0, 1.0, 0.5, 0.25)
+"""For each pass that learns prices, how fast they move."""
 
 
 def horizon(problem: Problem) -> Placements:
@@ -43,12 +43,18 @@ def _tariff(problem: Problem) -> Tariff:
             outlast(problem.network._graph, later._graph, slots_ahead, tariff.slots_left)
         tariff.slots_left[tariff.slots_left > len(problem.future)] = np.inf
     return tariff._replace(
-        hop_ms=HOP_MS,
+        hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem),
         handover_ms=stability * HANDOVER_MS,
         break_ms=stability * BREAK_MS,
         migration_ms=stability * MIGRATION_MS,
         off_centre=min(stability, 1.0) * OFF_CENTRE * bool(problem.future),
     )
+
+
+def _hop_ms_per_mbps(problem: Problem) -> float:
+    demands, link_ms = problem.requests._demands, problem.network._graph.arc_delay
+    total_mbps, edges = demands.bandwidth.sum(), (demands.vnfs + 1).sum()
+    return float(link_ms.mean() * edges / total_mbps) if total_mbps > 0 and len(link_ms) else 0.0
 
 
 def _by_gain(problem: Problem) -> Array:
@@ -67,46 +73,36 @@ def _at_least_one(capacity: float | Array) -> float:
 
 
 def _place(problem: Problem, tariff: Tariff, order: Array) -> Routes:
+    """Prices are learnt only if some resource gets too low for the largest single demand on it."""
     demands = problem.requests._demands
     largest = np.array(
         [amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)]
     )
     largest = largest[resource_kinds(problem.network)]
     routes, free = new_routes(problem), problem.free._free.copy()
-    scarce = (free < largest).any()
-    if not scarce:
+    if (free >= largest).all():
         place_in_order(problem, free, routes, tariff, order)
-        scarce = (free < largest).any()
-    if scarce:
+    if (free < largest).any():
         routes, free = new_routes(problem), problem.free._free.copy()
-        priced = _with_prices(problem, tariff, largest)
-        place_in_order(problem, free, routes, priced, order)
+        place_in_order(problem, free, routes, _with_prices(problem, tariff, largest), order)
     _second_chance(problem, free, routes, order)
     return routes
 
 
 def _with_prices(problem: Problem, tariff: Tariff, largest: Array) -> Tariff:
-    free, demands, space = problem.free._free, problem.requests._demands, workspace(problem.network)
-    priced = tariff._replace(price=np.zeros(len(free)))
+    """Steps are scaled so that units don't matter, and are smaller where more demands fit."""
+    graph, free, demands = problem.network._graph, problem.free._free, problem.requests._demands
+    priced, searcher = tariff._replace(price=np.zeros(len(free))), workspace(problem.network).searcher
     unit = np.maximum(largest, 1e-9)
     steps = 1 / (unit**2 * np.sqrt(np.maximum(free, 0) / unit + 1))
     rows, routes, wanted = np.arange(len(demands.id)), new_routes(problem), np.empty(len(free))
     for step_ms in PRICE_STEPS_MS:
-        learn_prices(
-            problem.network._graph,
-            free,
-            demands,
-            routes,
-            priced,
-            space.searcher,
-            rows,
-            step_ms * steps,
-            wanted,
-        )
+        learn_prices(graph, free, demands, routes, priced, searcher, rows, step_ms * steps, wanted)
     return priced
 
 
 def _second_chance(problem: Problem, free: Array, routes: Routes, order: Array) -> None:
+    """The search knows no delay limits and can box a long chain in, so its refusals go to Algorithm 2."""
     left = order[routes.outcome[order] > CLOUD]
     if len(left):
         space, demands = workspace(problem.network), problem.requests._demands

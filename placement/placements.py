@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -113,20 +114,31 @@ class Placements(Sequence[Placement | None]):
         return len(self._routes.outcome)
 
     def __getitem__(self, i: Any) -> Any:
+        rows = range(len(self))[i]
         if isinstance(i, slice):
-            return [self[row] for row in range(len(self))[i]]
+            return [self[row] for row in rows]
+        return Placement(*next(self._fields(np.array([rows])))) if self._routes.outcome[i] <= CLOUD else None
+
+    def _fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float]]:
+        """The fields of a `Placement` for each of some admitted rows."""
         routes, names = self._routes, self.network.satellites
-        if routes.outcome[i] > CLOUD:
-            return None
-        walk = [names[node] for node in routes.node[i, : routes.length[i]].tolist()]
-        stops, delay = routes.stop[i, : self.requests._demands.vnfs[i]].tolist(), float(routes.delay[i])
-        if routes.outcome[i] == CLOUD:
-            legs = [walk[: stops[0] + 1], walk[stops[0] + 1 :]]
-            return Placement([], legs, self.network.sites[routes.data_center[i]], delay)
-        paths = [
-            walk[start : end + 1] for start, end in zip([0, *stops], [*stops, len(walk) - 1], strict=True)
-        ]
-        return Placement([walk[stop] for stop in stops], paths, None, delay)
+        columns = (
+            routes.node,
+            routes.length,
+            routes.stop,
+            self.requests._demands.vnfs,
+            routes.data_center,
+            routes.delay,
+        )
+        for nodes, length, stops, vnfs, site, delay in zip(
+            *(each[rows].tolist() for each in columns), strict=True
+        ):
+            walk, stops = [names[node] for node in nodes[:length]], stops[:vnfs]
+            if site >= 0:
+                yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay
+            else:
+                paths = [walk[start : end + 1] for start, end in pairwise([0, *stops, length - 1])]
+                yield [walk[stop] for stop in stops], paths, None, delay
 
     def __repr__(self) -> str:
         edge, cloud = (int((self._routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))

@@ -32,9 +32,10 @@ class WalkerShell(Table):
     pattern: Literal["star", "delta"] = "delta"
     planes: int = Field(ge=1)
     per_plane: int = Field(ge=1)
-    phasing: int = Field(0, ge=0)
+    phasing: Annotated[int, Field(ge=0)] | Amount = 0
     altitude_km: Positive
     inclination_deg: float = Field(ge=0, le=180)
+    plane_spacing_deg: Positive | None = None
 
 
 Tolerances: Any = create_model(

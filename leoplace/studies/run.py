@@ -78,8 +78,8 @@ def run(
 
 def _traced(tasks: list[Task], study: Study) -> Arrays:
     with (
-        open(study.stage / REQUESTS_FILE, "w", encoding="utf-8") as requests,
-        open(study.stage / PLACEMENTS_FILE, "w", encoding="utf-8") as placements,
+        open(study.stage / REQUESTS_FILE, "wb") as requests,
+        open(study.stage / PLACEMENTS_FILE, "wb") as placements,
         study.feedback.progress("Simulating", sum(task.steps for task in tasks)) as advance,
     ):
         return joined([task.run(advance, [TraceWriter(task.inputs, requests, placements)]) for task in tasks])

@@ -1,0 +1,28 @@
+"""What an audit found."""
+
+from dataclasses import dataclass, field
+
+SHOWN = 50
+
+
+@dataclass
+class Verdict:
+    placements: int = 0
+    count: int = 0
+    violations: list[str] = field(default_factory=list)
+    """The first few, in words."""
+
+    @property
+    def passed(self) -> bool:
+        return self.count == 0
+
+    def add(self, where: str, what: str) -> None:
+        self.count += 1
+        if self.count <= SHOWN:
+            self.violations.append(f"{where}: {what}.")
+
+    def __str__(self) -> str:
+        if self.passed:
+            return f"Audit passed: {self.placements:,} placements meet constraints (1) to (24), and the metrics agree."
+        shown = f"; the first {SHOWN} are shown" * (self.count > SHOWN)
+        return f"Audit failed: {self.count:,} violation{'s' * (self.count > 1)} in {self.placements:,} placements{shown}."

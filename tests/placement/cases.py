@@ -1,0 +1,54 @@
+"""Small random networks and batches."""
+
+import networkx as nx
+import numpy as np
+
+import placement
+
+
+def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weights=(2, 2, 1, 1), ties=False):
+    """Some sites are uncovered, some graphs disconnected, and any resource may be the one that runs out."""
+    rng = np.random.default_rng(seed)
+    graph = nx.gnm_random_graph(satellites, links, seed=seed)
+
+    def delay():
+        return float(rng.integers(1, 4) if ties else rng.uniform(1, 15))
+
+    nx.set_edge_attributes(graph, {link: delay() for link in graph.edges}, "delay_ms")
+    coverage = {
+        site: {
+            int(s): delay()
+            for s in rng.choice(satellites, rng.choice(4, p=[0.05, 0.4, 0.35, 0.2]), replace=False)
+        }
+        for site in range(7)
+    }
+    network = placement.Network.from_graph(
+        graph,
+        coverage,
+        [5, 6][: rng.integers(3)],
+        cpu=tight * rng.uniform(2, 12),
+        memory_gb=tight * rng.uniform(4, 20),
+        bandwidth_mbps=tight * rng.uniform(5, 60),
+        feeder_bandwidth_mbps=tight * rng.uniform(5, 60),
+    )
+    workload = placement.Workload(vnf_weights, max_delay_ms=rng.choice([None, 70.0, 110.0]))
+    return network, list(workload.draw(requests, range(5), rng))
+
+
+def paper_batch(count, seed):
+    return placement.Workload().draw(count, range(12), seed)
+
+
+def chain(source, destination, vnfs=1, mbps=1.0, **more):
+    """Each VNF takes 1 CPU, 1 GB and 10 ms."""
+    return placement.Request(
+        source, destination, [1] * vnfs, [1] * vnfs, [10] * vnfs, [mbps] * (vnfs + 1), **more
+    )
+
+
+def network_of(links, coverage, data_centers=(), memory=None, **capacity):
+    graph = nx.Graph()
+    graph.add_nodes_from(satellite for cover in coverage.values() for satellite in cover)
+    graph.add_weighted_edges_from(links, "delay_ms")
+    nx.set_node_attributes(graph, memory or {}, "memory_gb")
+    return placement.Network.from_graph(graph, coverage, data_centers, **capacity)
