@@ -13,7 +13,7 @@ from leoplace.plots.land import land_rings_deg
 from leoplace.plots.style import INK, legend
 
 _RING = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.7, "marker": "o", "color": INK}
-_STAR = _RING | {"marker": "*", "markersize": 10, "markerfacecolor": "#d55e00", "color": "white"}
+_STAR = _RING | {"marker": "*", "markersize": 10, "markerfacecolor": "#d55e00", "markeredgewidth": 0.4}
 
 
 def site_scores(results: Results, ax: Axes | None = None) -> Axes:
@@ -21,7 +21,7 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
     with drawing(results, ax, "sites") as (tree, ax):
         places = tree["candidates"].to_dataset(inherit=False)
         _world(ax)
-        size = float(np.clip(70 / np.sqrt(places.sizes["place"]), 0.9, 5.5))
+        size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 5.5))
         scores = places["score_ms"].values
         # A few candidates that are often out of reach would take the whole range of colours.
         low, middle = np.percentile(scores, [25, 75])
@@ -52,7 +52,7 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
 
 def _world(ax: Axes) -> None:
     land = Path.make_compound_path(*(Path(ring, closed=True) for ring in land_rings_deg()))
-    ax.add_artist(PathPatch(land, facecolor="#dde2e7", linewidth=0, zorder=0))
+    ax.add_artist(PathPatch(land, facecolor="#d3d9e0", linewidth=0, zorder=0))
     ax.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal")
     ax.set_xticks(range(-120, 121, 60), ["120°W", "60°W", "0°", "60°E", "120°E"])
     ax.set_yticks(range(-60, 61, 60), ["60°S", "0°", "60°N"])
@@ -63,7 +63,7 @@ def _world(ax: Axes) -> None:
 def _mark(ax: Axes, places: xr.Dataset, size: float) -> None:
     chosen = places["chosen"].values
     choice = ("chosen set", chosen) if chosen.any() else ("best", [0])
-    marks = [("simulated", places["simulated"].values, _RING | {"markersize": size + 1.5}), (*choice, _STAR)]
+    marks = [("simulated", places["simulated"].values, _RING | {"markersize": size + 2}), (*choice, _STAR)]
     for _, rows, style in marks:
         ax.plot(places["lon_deg"][rows], places["lat_deg"][rows], clip_on=False, **style)
     legend(ax, {name: style for name, _, style in marks})

@@ -9,6 +9,7 @@ from leoplace.plots.drawing import Results, categories, drawing, measure_on_y, p
 from leoplace.plots.style import MUTED, grey, legend
 from leoplace.plots.timeline import Timeline, styles_of
 
+_DECAY_POINTS = 2000
 _OFFSETS = np.array([-0.17, 0.17])
 
 
@@ -31,7 +32,8 @@ def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: 
 def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
     """The share of chains placed on the frozen constellation that would work in the true one."""
     with drawing(results, ax, "compare") as (tree, ax):
-        line = Timeline(tree)
+        # The fall takes a few slots, so averaging would hide it.
+        line = Timeline(tree, -(-tree.sizes["time"] // _DECAY_POINTS))
         line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")
         ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)
         ax.set_ylim(-3, 103)

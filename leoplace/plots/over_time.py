@@ -1,4 +1,7 @@
-"""Metrics slot by slot. With one slot, the algorithms stand side by side instead."""
+"""Metrics slot by slot. With one slot, the algorithms stand side by side instead.
+
+A window of more than 60 slots is averaged into about 40 points; `mean_of` sets the slots in a point.
+"""
 
 from __future__ import annotations
 
@@ -8,49 +11,49 @@ from leoplace.plots.drawing import Results, categories, curves, drawing, limit_p
 from leoplace.plots.style import AXIS_LABELS, DASHES, grey, legend
 from leoplace.plots.timeline import Timeline
 
-_OUTCOMES = {"on_edge": "on satellites", "in_cloud": "in the cloud", "local": "local"}
+_OUTCOMES = {"on_edge": "edge", "in_cloud": "cloud", "local": "local"}
 _SHADES = "#33475b", "#8fa3b5", "#d9dfe5"
 
 
-def delay(results: Results, ax: Axes | None = None) -> Axes:
+def delay(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The mean end-to-end delay of each slot's admitted requests: equation (26) of Gao et al."""
     with drawing(results, ax) as (tree, ax):
-        line = Timeline(tree)
+        line = Timeline(tree, mean_of)
         admitted = line.metrics["on_edge"] + line.metrics["in_cloud"]
         line.draw(ax, line.mean(line.metrics["delay_ms"], admitted), AXIS_LABELS["delay_ms"])
     return ax
 
 
-def bandwidth(results: Results, ax: Axes | None = None) -> Axes:
+def bandwidth(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The mean load of the inter-satellite links that are up: equation (25) of Gao et al."""
     with drawing(results, ax) as (tree, ax):
-        line = Timeline(tree)
+        line = Timeline(tree, mean_of)
         line.draw(ax, line.mean(line.metrics["bandwidth_cost_mbps"]), AXIS_LABELS["bandwidth_cost_mbps"])
     return ax
 
 
-def handovers(results: Results, ax: Axes | None = None) -> Axes:
+def handovers(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """User ends whose access satellite changed, in each slot."""
     with drawing(results, ax) as (tree, ax):
-        line = Timeline(tree)
+        line = Timeline(tree, mean_of)
         line.draw(ax, line.mean(line.metrics["handovers"]), "Handovers a slot")
         ax.set_ylim(bottom=0)
     return ax
 
 
-def placed(results: Results, ax: Axes | None = None) -> Axes:
+def placed(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The share of each slot's requests that were placed, on satellites or in the cloud."""
     with drawing(results, ax) as (tree, ax):
-        line = Timeline(tree)
+        line = Timeline(tree, mean_of)
         line.draw(ax, line.share("on_edge", "in_cloud"), AXIS_LABELS["placed_share"])
         limit_percent(ax)
     return ax
 
 
-def split(results: Results, ax: Axes | None = None) -> Axes:
+def split(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The shares of each slot's requests that run on satellites, in the cloud and locally."""
     with drawing(results, ax) as (tree, ax):
-        line = Timeline(tree)
+        line = Timeline(tree, mean_of)
         (_split_bars if line.slots == 1 else _split_curves)(ax, line)
         ax.set(ylabel="Share of new requests (%)", ylim=(-3, 103))
     return ax

@@ -36,7 +36,7 @@ _CJK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
 )
-_LEGEND_CHARACTERS = 52
+_LEGEND_CHARACTERS, _HANDLE_CHARACTERS = 52, 6
 
 AXIS_LABELS = {
     "delay_ms": "Mean delay (ms)",
@@ -95,9 +95,7 @@ def grey(**style: Any) -> Style:
 def legend(ax: Axes, entries: Mapping[str, Style], title: str | None = None) -> None:
     """Above the axes, where it hides no data."""
     labels = [plain(name) for name in entries]
-    most = max(1, _LEGEND_CHARACTERS // (max(map(len, labels)) + 6))
-    rows = -(-len(labels) // most)
-    columns = -(-len(labels) // rows)
+    columns = _columns(labels)
     # matplotlib fills a legend down its columns, and people read along its rows.
     order = sorted(range(len(labels)), key=lambda index: index % columns)
     handles = [Line2D([], [], **style) for style in entries.values()]
@@ -115,6 +113,16 @@ def legend(ax: Axes, entries: Mapping[str, Style], title: str | None = None) -> 
         handletextpad=0.4,
         labelspacing=0.3,
     )
+
+
+def _columns(labels: list[str]) -> int:
+    """As few rows as fit the figure, filled evenly."""
+    for rows in range(1, len(labels)):
+        columns = -(-len(labels) // rows)
+        widths = [max(map(len, labels[column::columns])) + _HANDLE_CHARACTERS for column in range(columns)]
+        if sum(widths) <= _LEGEND_CHARACTERS:
+            return columns
+    return 1
 
 
 def say(ax: Axes, message: str) -> None:

@@ -5,18 +5,22 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from leoplace.errors import InputError
 from leoplace.plots.drawing import categories, curves, points
 from leoplace.plots.style import FAINT, MUTED, Style, algorithm_styles, legend, say
 from leoplace.result_files import stored_scenario
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
 
-MAX_POINTS = 300
+EVERY_SLOT_UP_TO = 60
+POINTS = 40
+"""More slots than that are averaged into about this many points, which one column can show."""
 PAPER_RATE = 290
 
 
@@ -56,6 +60,12 @@ class Timeline:
     """Of `compare` the moving run, of `sweep` the first point, of `sites` the best, of `paper` 290 a slot."""
 
     results: xr.DataTree
+    mean_of: int | None = None
+    """How many slots make a point."""
+
+    def __post_init__(self) -> None:
+        if self.mean_of is not None and not (isinstance(self.mean_of, Integral) and self.mean_of >= 1):
+            raise InputError(f"mean_of is {self.mean_of!r}. Give a whole number of slots, 1 or more.")
 
     @cached_property
     def metrics(self) -> xr.Dataset:
@@ -86,14 +96,15 @@ class Timeline:
 
     @property
     def _step(self) -> int:
-        return -(-self.slots // MAX_POINTS)
+        usual = 1 if self.slots <= EVERY_SLOT_UP_TO else -(-self.slots // POINTS)
+        return min(self.mean_of or usual, self.slots)
 
     @property
     def x(self) -> np.ndarray:
         return self.mean(xr.DataArray(np.arange(self.slots) * self._unit[1], dims="time")).values
 
     def mean(self, values: xr.DataArray, weights: xr.DataArray | int = 1) -> xr.DataArray:
-        """Means over as many slots as keep a long window legible, leaving out NaN."""
+        """The mean over each point's slots, leaving out NaN."""
         if self._step == 1:
             return values
         parts = (values * weights).fillna(0), values.notnull() * weights
@@ -124,6 +135,7 @@ class Timeline:
         """The time axis, its warm-up and the legend."""
         name, length = self._unit
         ax.set_xlabel(name + f", means of {self._step:,} slots" * (self._step > 1))
+        ax.locator_params("x", steps=[1, 2, 5, 10])
         if warmup := self._scenario.window.warmup_slots:
             ax.axvspan(0, warmup * length, color=FAINT, alpha=0.7, linewidth=0, zorder=0)
             ax.text(0, 0.01, " warm-up", color=MUTED, size="small", transform=ax.get_xaxis_transform())

@@ -38,7 +38,7 @@ def _chart(draw: Callable[[xr.DataTree, Axes], object], title: str, caption: str
 _DELAY = _chart(plots.delay, "Delay", "End to end, over the requests admitted in a slot.")
 _BANDWIDTH = _chart(plots.bandwidth, "Bandwidth cost", "The mean load of the links that are up.")
 _PLACED = _chart(plots.placed, "Requests placed", "On satellites or in the cloud.")
-_SPLIT = _chart(plots.split, "Where requests run", "A request that is refused runs locally.")
+_SPLIT = _chart(plots.split, "Where requests run", "On satellites, in a data center, or refused.")
 _HANDOVERS = _chart(plots.handovers, "Handovers", "User ends that change their access satellite.")
 _SPREAD = _chart(plots.delay_distribution, "Delay distribution", "Of the run that the map shows.")
 _COVERAGE = _chart(plots.coverage, "Coverage by latitude", "Means over users' sites in bands of 10°.")
@@ -71,7 +71,7 @@ def _compare(results: xr.DataTree) -> list[Chart]:
     decay = _chart(
         plots.frozen_plan_decay,
         "The frozen plan's decay",
-        "Chains placed as if nothing moved, held against the true sky.",
+        "Its chains, held against the true sky.",
     )
     return [*pairs, decay, *(replace(chart, title=f"{chart.title}, moving") for chart in _run(results))]
 
@@ -93,7 +93,7 @@ def _sweep(results: xr.DataTree) -> list[Chart]:
 
 
 def _sites(results: xr.DataTree) -> list[Chart]:
-    caption = "Lower is better. The score only picks which to simulate; simulation ranks them."
+    caption = "Scores shortlist them; simulation ranks them."
     best = [replace(chart, title=f"{chart.title}, best location") for chart in (_DELAY, _SPLIT)]
     return [_chart(plots.site_scores, "The candidates' scores", caption), *best]
 
@@ -101,13 +101,13 @@ def _sites(results: xr.DataTree) -> list[Chart]:
 def _paper(results: xr.DataTree) -> list[Chart]:
     batch, rate = "One slot, on an empty network.", "Means over 50 slots."
     return [
-        _chart(plots.batch_bandwidth, "Bandwidth cost against batch size", batch),
-        _chart(plots.batch_delay, "Delay against batch size", batch),
+        _chart(plots.batch_bandwidth, "Bandwidth cost by batch size", batch),
+        _chart(plots.batch_delay, "Delay by batch size", batch),
         *(
             replace(chart, name=f"slot_{chart.name}", title=f"{chart.title} at {PAPER_RATE} a slot")
             for chart in (_BANDWIDTH, _DELAY, _PLACED)
         ),
-        _chart(plots.rate_bandwidth, "Bandwidth cost against arrival rate", rate),
-        _chart(plots.rate_delay, "Delay against arrival rate", rate),
-        _chart(plots.rate_placed, "Requests placed against arrival rate", rate),
+        _chart(plots.rate_bandwidth, "Bandwidth cost by arrival rate", rate),
+        _chart(plots.rate_delay, "Delay by arrival rate", rate),
+        _chart(plots.rate_placed, "Requests placed by arrival rate", rate),
     ]

@@ -152,6 +152,6 @@ def _diagram(view: xr.Dataset) -> dict[str, Any]:
     frames = view.sizes["frame"], 1
     return {
         "positions": _hundredths(np.tile(x, frames), np.tile(y, frames)),
-        "sites": _hundredths(np.r_[x - 17, [0] * centers], np.r_[y - 15, [-26] * centers]),
+        "sites": _hundredths(np.r_[x - 17, [0] * centers], np.r_[y - 15, [-20] * centers]),
         "seams": [],
     }

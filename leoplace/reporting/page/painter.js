@@ -1,13 +1,13 @@
 // Draws one moment in one pane, layer by layer.
 
 const COLOURS = {
-  sea: "#0e1c30", land: "#22344a", grid: "#ffffff0d", site: "#8496ab", center: "#5df2a8", seam: "#ff8fa3",
-  cutoff: "#c3b5ff", cap: "#c3b5ff14", footprint: "#8cc8ff0a", rim: "#8cc8ff24", chain: "#ffffff",
+  sea: "#0c192b", land: "#283c54", grid: "#ffffff0d", site: "#8496ab", center: "#5df2a8", seam: "#ff8fa3",
+  cutoff: "#c3b5ff", cap: "#c3b5ff0c", footprint: "#8cc8ff05", rim: "#8cc8ff26", chain: "#ffffff",
   night: "#0a1422", text: "#dbe5f0",
 };
 // Both ramps grow steadily lighter, so they read without colour vision too.
 const SATELLITE_RAMP = ramp([[122, 72, 160], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
-const LINK_RAMP = ramp([[48, 84, 128], [50, 150, 205], [110, 215, 240], [225, 252, 255]]);
+const LINK_RAMP = ramp([[58, 104, 160], [50, 160, 215], [110, 215, 240], [225, 252, 255]]);
 
 function ramp(stops, shades = 21) {
   return Array.from({ length: shades }, (_, shade) => {
@@ -26,7 +26,7 @@ class Painter {
     this.scale = Math.max(0.5, width / 1100);
     this.fontSize = Math.max(9, 12 * this.scale);
     const count = scene.satelliteNames.length;
-    this.radius = this.scale * (scene.land ? Math.max(1.3, Math.min(5, 70 / Math.sqrt(count))) : 15);
+    this.radius = this.scale * (scene.land ? Math.max(1.3, Math.min(5, 70 / Math.sqrt(count))) : 11);
     this.linkWidth = this.scale * (scene.land ? Math.max(0.3, Math.min(1, 22 / Math.sqrt(count))) : 2);
     this.land = this.path(scene.land ?? [], true);
   }
@@ -40,12 +40,14 @@ class Painter {
     this.fill(pane.outline, COLOURS.sea);
     if (scene.land) this.paintEarth();
     context.globalAlpha = moment.stretch ? 0.4 : 1;
-    if (layers.footprints) this.paintFootprints(moment, moment.satellites.keys(), COLOURS.footprint, COLOURS.rim);
+    const rim = scene.crowded ? null : COLOURS.rim;
+    if (layers.footprints) this.paintFootprints(moment, moment.satellites.keys(), COLOURS.footprint, rim);
     if (layers.sites) this.paintSites(moment);
     if (layers.links) this.paintLinks(moment);
     this.paintBounds(moment);
     this.paintFeeders(moment);
     this.paintSatellites(moment);
+    this.labelBounds(moment);
     context.globalAlpha = 1;
     this.paintCenters();
     if (moment.stretch) this.paintChain(moment);
@@ -65,14 +67,21 @@ class Painter {
       const edges = [parallel(cutoff), parallel(-cutoff)];
       this.fill(this.path(edges, true), COLOURS.cap);
       this.stroke(this.path(edges), COLOURS.cutoff, 1.2 * this.scale, [1.5, 3.5]);
-      for (const lat of [cutoff, -cutoff]) this.label([-150, lat], `cut-off ${cutoff}°`, COLOURS.cutoff, -Math.sign(lat));
     }
     for (const pole of moment.seams) {
-      const line = circle(pole, Math.PI / 2, 360);
-      const path = this.path([line]);
+      const path = this.path([circle(pole, Math.PI / 2, 360)]);
       this.stroke(path, `${COLOURS.seam}22`, 14 * this.scale);
       this.stroke(path, COLOURS.seam, 1.3 * this.scale, [6, 5]);
-      for (const place of [line[65], line[245]]) this.label(place, "seam", COLOURS.seam, 0);
+    }
+  }
+
+  labelBounds({ seams }) {
+    const { cutoff } = this.scene;
+    for (const lat of typeof cutoff === "number" ? [cutoff, -cutoff] : []) {
+      this.label([-160, lat], `cut-off ${cutoff}°`, COLOURS.cutoff, -0.7 * Math.sign(lat));
+    }
+    for (const line of seams.map((pole) => circle(pole, Math.PI / 2, 36))) {
+      for (const place of [line[7], line[25]]) this.label(place, "seam", COLOURS.seam, 0);
     }
   }
 
@@ -83,9 +92,9 @@ class Painter {
       if (!place) continue;
       const angle = reach(moment.heights[satellite], minElevation, maxRange);
       const steps = (crowded ? 20 : 48) * (Math.abs(place[1]) + angle / RADIANS > 80 ? 4 : 1);
-      const path = this.path([circle(place, angle, steps)], true);
-      this.fill(path, inside);
-      if (!crowded || inside !== COLOURS.footprint) this.stroke(this.path([circle(place, angle, steps)]), rim, 0.8);
+      const edge = [circle(place, angle, steps)];
+      this.fill(this.path(edge, true), inside);
+      if (rim) this.stroke(this.path(edge), rim, 0.8);
     }
   }
 
@@ -119,7 +128,7 @@ class Painter {
       this.fill(path, SATELLITE_RAMP[shade]);
     });
     if (this.scene.land) return;
-    satellites.forEach((place, i) => this.label(place, this.scene.satelliteNames[i], COLOURS.text, 0));
+    satellites.forEach(([x, y], i) => this.label([x - 10, y + 8], this.scene.satelliteNames[i], COLOURS.text, 0));
   }
 
   paintCenters() {
@@ -150,7 +159,6 @@ class Painter {
     for (const satellite of new Set(crossed)) {
       const colour = SATELLITE_RAMP[shadeOf(SATELLITE_RAMP, moment.loads[satellite])];
       this.fill(this.discs([satellites[satellite]], this.radius), colour);
-      if (!this.scene.land) this.label(satellites[satellite], this.scene.satelliteNames[satellite], COLOURS.text, 0);
     }
     for (const host of new Set(stretch.hosts)) {
       const vnfs = stretch.hosts.flatMap((each, vnf) => (each === host ? [vnf + 1] : []));

@@ -1,0 +1,93 @@
+"""GeoJSON (RFC 7946): one slot's footprints, links, satellites and sites."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import shapely
+import shapely.ops
+import xarray as xr
+
+import constellation
+from constellation.earth import geodetic
+from leoplace.exporting.stored import Record, StoredTopology
+from leoplace.exporting.streaming import write_list
+
+_DECIMALS = 5  # A metre.
+_STEP_DEG = 2
+_MAX_STEPS = 128
+
+
+def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:
+    topology, slot = StoredTopology(results), slot or 0
+    topology.require_positions("geojson")
+    layers = _footprints(topology, slot), _links(topology, slot), _points(topology, slot)
+    with open(folder / f"{topology.stem(slot)}.geojson", "w", encoding="utf-8") as file:
+        file.write(f'{{"type":"FeatureCollection","slot":{slot},"time":"{topology.times[slot]}","features":')
+        write_list(file, itertools.chain(*layers))
+        file.write("}\n")
+
+
+def _feature(kind: str, geometry: Record, properties: Record) -> Record:
+    return {"type": "Feature", "properties": {"kind": kind} | properties, "geometry": geometry}
+
+
+def _footprints(topology: StoredTopology, slot: int) -> Iterator[Record]:
+    ground = topology.scenario.ground
+    rules = constellation.GroundRules(ground.min_elevation_deg, ground.max_range_km)
+    for index, position_km in enumerate(topology.positions_ecef_km(slot)):
+        shape = shapely.set_precision(constellation.footprint(position_km, rules), 1 / 10**_DECIMALS)
+        if not shape.is_empty:
+            properties = {"satellite": index, "name": topology.satellites[index]["name"]}
+            yield _feature("footprint", shapely.geometry.mapping(shapely.ops.orient(shape)), properties)
+
+
+def _links(topology: StoredTopology, slot: int) -> Iterator[Record]:
+    positions_km = topology.positions_ecef_km(slot)
+    for link in topology.links(slot):
+        ends = link["a"], link["b"]
+        name = " – ".join(topology.satellites[end]["name"] for end in ends)
+        yield _feature("link", _ground_track(*(positions_km[end] for end in ends)), {"name": name} | link)
+
+
+def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
+    def point(place: Record) -> Record:
+        lon_deg = place["lon_deg"] - 360 * round(place["lon_deg"] / 360)
+        return {
+            "type": "Point",
+            "coordinates": [round(lon_deg, _DECIMALS), round(place["lat_deg"], _DECIMALS)],
+        }
+
+    for index, place in topology.places(slot).items():
+        properties = {"satellite": index} | topology.satellites[index] | {"height_km": place["height_km"]}
+        yield _feature("satellite", point(place), properties)
+    in_view: list[list[int]] = [[] for _ in topology.sites]
+    for contact in topology.contacts(slot):
+        in_view[contact["site"]].append(contact["satellite"])
+    for index, site in enumerate(topology.sites):
+        yield _feature("site", point(site), {"site": index} | site | {"in_view": in_view[index]})
+
+
+def _ground_track(start_km: np.ndarray, end_km: np.ndarray) -> Record:
+    """The line under a link, cut in two where it crosses the antimeridian."""
+    lat_deg, lon_deg, _ = geodetic(np.array([start_km, end_km]))
+    span_deg = max(abs((lon_deg[1] - lon_deg[0] + 180) % 360 - 180), abs(lat_deg[1] - lat_deg[0]))
+    steps = min(int(span_deg / _STEP_DEG) + 1, _MAX_STEPS)
+    lat_deg, lon_deg, _ = geodetic(np.linspace(start_km, end_km, steps + 1))
+    places = np.round(np.column_stack([lon_deg, lat_deg]), _DECIMALS).tolist()
+    lines = [places[:1]]
+    for (lon, lat), following in itertools.pairwise(places):
+        if abs(following[0] - lon) > 180:
+            edge = float(np.copysign(180, lon))
+            share = (edge - lon) / ((following[0] + 2 * edge - lon) or 1)
+            crossing = round(lat + share * (following[1] - lat), _DECIMALS)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append(following)
+    lines = [line for line in lines if any(place != line[0] for place in line)] or lines[:1]
+    if len(lines) == 1:
+        return {"type": "LineString", "coordinates": lines[0]}
+    return {"type": "MultiLineString", "coordinates": lines}
