@@ -47,8 +47,11 @@ WHOLE = list(VARIABLES)[: list(VARIABLES).index("delay_ms")]
 
 def mean(values: np.ndarray) -> float:
     """Of those that are not NaN; NaN if there are none."""
-    known = values[values == values]
-    return float(np.add.reduce(known)) / len(known) if len(known) else math.nan
+    total = float(np.add.reduce(values))
+    if math.isnan(total):
+        values = values[~np.isnan(values)]
+        total = float(np.add.reduce(values))
+    return total / len(values) if len(values) else math.nan
 
 
 class MetricsRecorder:

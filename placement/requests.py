@@ -113,7 +113,7 @@ class Requests(Sequence[Request]):
 
     def __getitem__(self, i: Any) -> Any:
         demands = self._demands
-        if not isinstance(i, Integral):
+        if isinstance(i, slice | np.ndarray):
             return Requests(Demands(*(np.ascontiguousarray(column[i]) for column in demands)), self._sites)
         vnfs, limit = demands.vnfs[i], float(demands.max_delay[i])  # type: ignore[call-overload]
         row = Demands(*(column[i] for column in demands))  # type: ignore[call-overload]

@@ -93,4 +93,6 @@ def _pick(shares: Array, chance: Array) -> Array:
 
 
 def _uniform(rng: np.random.Generator, pair: Sequence[float], used: Array) -> Array:
-    return rng.uniform(pair[0], pair[1], used.shape) * used
+    values = np.zeros(used.shape)
+    values[used] = rng.uniform(pair[0], pair[1], np.count_nonzero(used))
+    return values

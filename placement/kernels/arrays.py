@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.compiled import inline
+from placement.kernels.references import by_reference
 
 Array = np.ndarray
 
@@ -19,6 +20,7 @@ SLACK = 1e-9
 """Rounding that is forgiven, so that ten demands of 0.1 fit in a capacity of 1."""
 
 
+@by_reference
 class Graph(NamedTuple):
     """One snapshot. Arcs are both directions of the links that are up, grouped by the satellite left."""
 
@@ -35,6 +37,7 @@ class Graph(NamedTuple):
     data_centers: Array  # sites
 
 
+@by_reference
 class Demands(NamedTuple):
     """Requests, a row each. Columns past a request's own VNFs hold zero."""
 
@@ -50,6 +53,7 @@ class Demands(NamedTuple):
     max_delay: Array
 
 
+@by_reference
 class Routes(NamedTuple):
     """Placements, a row each: one walk from access to access, with the position at which each VNF stops.
 

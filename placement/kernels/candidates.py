@@ -11,6 +11,7 @@ import numpy as np
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of, find_arc, find_contact
 from placement.kernels.compiled import OutOfRoom, inline, step
 from placement.kernels.frontier import Frontier, label, pop, reach, restart, waiting
+from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, tree_to
 
 WHOLE, UP_LEG, DOWN_LEG = range(3)
@@ -22,6 +23,7 @@ TIE_BREAK_MS = 1e-7
 """Links and uplinks weigh one to two times this more than their delay, which puts equal paths in one order."""
 
 
+@by_reference
 class Paths(NamedTuple):
     """A cache of candidates. An entry holds one pair's, best first, and a spare row to build the next in."""
 

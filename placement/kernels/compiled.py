@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
 Kernels never allocate, so they are compiled without reference counting (``_nrt=False``), which would
-otherwise cost more than the work itself when tuples of arrays are passed from step to step.
+otherwise cost more than the work itself.
 """
 
 import hashlib
@@ -35,9 +35,10 @@ def kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile a function that only kernels call."""
+    # forceinline is inherited from the caller unless it is set.
     return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=False)(function))
 
 
 def inline(function: F) -> F:
-    """Compile a step so small or hot that passing its arguments would cost more than running it."""
+    """Compile a step so small or hot that calling it would cost more than running it."""
     return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))

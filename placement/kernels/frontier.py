@@ -6,10 +6,12 @@ import numpy as np
 
 from placement.kernels.arrays import Array
 from placement.kernels.compiled import OutOfRoom, inline
+from placement.kernels.references import by_reference
 
 SEARCH, SIZE = 0, 1
 
 
+@by_reference
 class Frontier(NamedTuple):
     cost: Array
     parent: Array

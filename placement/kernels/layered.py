@@ -26,11 +26,13 @@ from placement.kernels.arrays import (
 )
 from placement.kernels.compiled import OutOfRoom, inline, step
 from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
+from placement.kernels.references import by_reference
 from placement.kernels.trees import CLOUD_ROW, Trees, delay_between, delay_to_cloud, tree_to
 
 START = -1
 
 
+@by_reference
 class Tariff(NamedTuple):
     """Charges in ms of delay."""
 

@@ -25,12 +25,14 @@ from placement.kernels.arrays import (
     memory_of,
 )
 from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, delay_between, delay_to_cloud
 
 SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
 """Faults: the negative results of `itemise` and `reserve`."""
 
 
+@by_reference
 class Bill(NamedTuple):
     """The resources of one placement. One that is used twice is listed twice."""
 

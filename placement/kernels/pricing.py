@@ -21,17 +21,20 @@ from placement.kernels.compiled import kernel
 from placement.kernels.frontier import Frontier
 from placement.kernels.layered import Tariff, find_cheapest
 from placement.kernels.ledger import Bill, itemise, reserve
+from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees
 
 GROUPS = 16
 
 
+@by_reference
 class Searcher(NamedTuple):
     trees: Trees
     frontier: Frontier
     bill: Bill
 
 
+@by_reference
 class Quotes(NamedTuple):
     """Each request's cheapest placement as a column of a linear program."""
 
@@ -52,7 +55,7 @@ def place_cheapest(
     order: Array,
 ) -> None:
     """Give each request in turn its cheapest placement, and take that from `free`."""
-    trees, frontier, bill = searcher
+    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
     for i in order:
         found = find_cheapest(graph, free, demands, i, routes, tariff, trees, frontier) < np.inf
         if found and reserve(graph, free, demands, routes, i, bill) < 0:
@@ -76,7 +79,7 @@ def learn_prices(
     After each group of requests, a resource's price moves by its step times the group's demand for it
     beyond the group's share of what is free.
     """
-    trees, frontier, bill = searcher
+    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
     group = len(rows) // GROUPS + 1
     for first in range(0, len(rows), group):
         wanted[:] = 0.0
@@ -101,7 +104,7 @@ def quote(
     quotes: Quotes,
 ) -> None:
     """Find and itemise the cheapest placement of each request, taking nothing from `free`."""
-    trees, frontier, bill = searcher
+    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
     for i in range(len(demands.id)):
         quotes.delay[i], quotes.items[i] = np.inf, 0
         if find_cheapest(graph, free, demands, i, routes, tariff, trees, frontier) < np.inf:

@@ -18,10 +18,12 @@ from placement.kernels.cloud import place_in_cloud
 from placement.kernels.compiled import inline, kernel, step
 from placement.kernels.frontier import Frontier
 from placement.kernels.ledger import Bill, reserve
+from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, delay_from_farthest
 from placement.kernels.viterbi import Beam, place_on_path
 
 
+@by_reference
 class Planner(NamedTuple):
     trees: Trees
     paths: Paths
@@ -35,7 +37,7 @@ def _plan(
     graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int
 ) -> bool:
     """Lines 5 to 8: on the first candidate that can hold the chain, or else in the cloud."""
-    trees, paths, frontier, beam, _ = planner
+    trees, paths, frontier, beam = planner.trees, planner.paths, planner.frontier, planner.beam
     ends = demands.source[i], demands.destination[i]
     allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
     routes.outcome[i], routes.data_center[i] = UNPLACED, -1

@@ -6,10 +6,12 @@ import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
 from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.references import by_reference
 
 CLOUD_ROW, SPARE_ROW, FIRST_SITE_ROW = range(3)
 
 
+@by_reference
 class Trees(NamedTuple):
     root: Array  # the site whose delays each row holds, or -1
     delay: Array  # (row, satellite)

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from placement.kernels.arrays import SLACK, Array, Demands, Graph, bandwidth_of, memory_of
 from placement.kernels.compiled import inline, step
+from placement.kernels.references import by_reference
 
 
+@by_reference
 class Beam(NamedTuple):
     """The partial placements of this stage and the next, cheapest first."""
 

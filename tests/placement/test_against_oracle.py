@@ -50,7 +50,7 @@ def test_iridium_with_little_room(algorithm):
         n: {index[s]: ms for s, ms in snapshot.coverage(site.name).items()} for n, site in enumerate(sites)
     }
     graph = nx.relabel_nodes(snapshot.graph, index)
-    network = placement.Network.from_graph(graph, coverage, [3, 20], memory_gb=5, bandwidth_mbps=50)
+    network = placement.Network.from_graph(graph, coverage, [3, 20], memory_gb=4, bandwidth_mbps=25)
     placed = assert_equals_oracle(network, list(placement.Workload().draw(120, range(25), 3)), algorithm)
     assert {"edge", "cloud", "no_capacity"} <= set(placed.outcomes)
 
