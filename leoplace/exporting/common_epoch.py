@@ -10,10 +10,13 @@ from sgp4.api import Satrec
 import constellation
 
 _MINUTE = np.timedelta64(60, "s")
+_EPOCH_STEP = np.timedelta64(864, "us")  # A TLE's eighth decimal of a day.
 
 
 def at_epoch(sets: constellation.Catalogue, epoch: np.datetime64) -> constellation.Catalogue:
     """The same orbits, described by SGP4's mean elements at `epoch`. One that has decayed is only redated."""
+    # Rounded up, or a window that starts at the epoch's minute could start a minute early.
+    epoch += (epoch.astype("datetime64[D]") - epoch) % _EPOCH_STEP
     lines = sets.to_tle().splitlines()
     rows = [
         _mean_elements(Satrec.twoline2rv(first, second), float((epoch - own) / _MINUTE))

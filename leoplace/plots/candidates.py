@@ -10,16 +10,22 @@ from matplotlib.path import Path
 
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.land import land_rings_deg
-from leoplace.plots.style import INK, legend
+from leoplace.plots.style import INK, Style, legend
 
-_RING = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.7, "marker": "o", "color": INK}
-_STAR = _RING | {"marker": "*", "markersize": 10, "markerfacecolor": "#d55e00", "markeredgewidth": 0.4}
+_RING: Style = {
+    "linestyle": "none",
+    "markerfacecolor": "none",
+    "markeredgewidth": 0.7,
+    "marker": "o",
+    "color": INK,
+}
+_STAR: Style = _RING | {"marker": "*", "markersize": 10, "markerfacecolor": "#d55e00", "markeredgewidth": 0.4}
 
 
 def site_scores(results: Results, ax: Axes | None = None) -> Axes:
     """Every candidate, coloured by its geometric score. Rings mark those simulated, and stars the choice."""
     with drawing(results, ax, "sites") as (tree, ax):
-        places = tree["candidates"].to_dataset(inherit=False)
+        places = tree.children["candidates"].to_dataset(inherit=False)
         _world(ax)
         size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 5.5))
         scores = places["score_ms"].values
@@ -61,9 +67,9 @@ def _world(ax: Axes) -> None:
 
 
 def _mark(ax: Axes, places: xr.Dataset, size: float) -> None:
-    chosen = places["chosen"].values
-    choice = ("chosen set", chosen) if chosen.any() else ("best", [0])
-    marks = [("simulated", places["simulated"].values, _RING | {"markersize": size + 2}), (*choice, _STAR)]
-    for _, rows, style in marks:
-        ax.plot(places["lon_deg"][rows], places["lat_deg"][rows], clip_on=False, **style)
-    legend(ax, {name: style for name, _, style in marks})
+    chosen = np.flatnonzero(places["chosen"])
+    rows = np.flatnonzero(places["simulated"]), chosen if len(chosen) else [0]
+    styles = {"simulated": _RING | {"markersize": size + 2}, "chosen set" if len(chosen) else "best": _STAR}
+    for marked, style in zip(rows, styles.values(), strict=True):
+        ax.plot(places["lon_deg"][marked], places["lat_deg"][marked], clip_on=False, **style)
+    legend(ax, styles)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
 from leoplace.plots.drawing import Results, drawing
-from leoplace.plots.style import INK, legend, say
+from leoplace.plots.style import INK, Style, legend, say
 from leoplace.plots.timeline import styles_of
 
 _BAND_DEG = 10
@@ -17,7 +17,7 @@ _BARS = "#b9c7d4"
 def delay_distribution(results: Results, ax: Axes | None = None) -> Axes:
     """The cumulative distribution of admitted requests' delays in run 0, to the millisecond."""
     with drawing(results, ax) as (tree, ax):
-        view, styles, drawn = tree["view"], styles_of(tree), {}
+        view, styles, drawn = tree.children["view"].dataset, styles_of(tree), {}
         lanes = view["lane_algorithm"].values.tolist()
         for lane, (name, counts) in enumerate(zip(lanes, view["delay_count"].values, strict=True)):
             if counts.any():
@@ -36,7 +36,7 @@ def delay_distribution(results: Results, ax: Axes | None = None) -> Axes:
 def coverage(results: Results, ax: Axes | None = None) -> Axes:
     """For users' sites in each 10° of latitude: the time covered, and the mean satellites in view."""
     with drawing(results, ax) as (tree, ax):
-        view = tree["view"].to_dataset(inherit=False)
+        view = tree.children["view"].to_dataset(inherit=False)
         if "position_ecef_km" not in view:
             raise InputError("The fixed graph has no latitudes. Use constellation.orbits or .walker.")
         users = view.isel(site=~view["is_data_center"].values)
@@ -51,7 +51,7 @@ def coverage(results: Results, ax: Axes | None = None) -> Axes:
         ax.set(xlabel="Latitude (°)", ylabel="Time covered (%)", xlim=(-92, 92), ylim=(0, 102))
         ax.set_xticks(range(-90, 91, 30))
         ax.grid(False, axis="x")
-        dots = {"color": INK, "marker": "o", "markersize": 3, "linestyle": "none"}
+        dots: Style = {"color": INK, "marker": "o", "markersize": 3, "linestyle": "none"}
         right = ax.twinx()
         right.plot(middles, in_view, clip_on=False, **dots)
         right.set(ylabel="Satellites in view", ylim=(0, max(1.15 * in_view.max(), 1)))

@@ -39,9 +39,9 @@ def drawing(results: Results, ax: Axes | None, *kinds: str) -> Iterator[tuple[xr
         yield tree, ax
 
 
-def curve(ax: Axes, x: np.ndarray, by_run: xr.DataArray, style: Style, phase: float = 0) -> None:
-    """A line in a band. `phase`, from 0 to 1, staggers the markers of lines that may coincide."""
-    mean, half = (each.values for each in interval(by_run))
+def curve(ax: Axes, x: np.ndarray, estimate: Sequence[xr.DataArray], style: Style, phase: float = 0) -> None:
+    """A mean in the band of its half-width. `phase`, from 0 to 1, staggers coinciding lines' markers."""
+    mean, half = (each.values for each in estimate)
     known = np.pad(~np.isnan(mean), 1)
     step = max(1, len(x) // _MARKERS)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
@@ -59,8 +59,9 @@ def points(ax: Axes, x: np.ndarray, by_run: xr.DataArray, style: Style) -> None:
 
 def curves(ax: Axes, x: np.ndarray, values: xr.DataArray, styles: Mapping[str, Style]) -> None:
     """A curve for each algorithm."""
-    for number, (name, style) in enumerate(styles.items()):
-        curve(ax, x, values.sel(algorithm=name), style, number / len(styles))
+    estimate = interval(values.sel(algorithm=list(styles)))
+    for number, style in enumerate(styles.values()):
+        curve(ax, x, [each.isel(algorithm=number) for each in estimate], style, number / len(styles))
 
 
 def categories(ax: Axes, names: Sequence[object]) -> None:
@@ -87,6 +88,14 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
         say(ax, "Nothing to measure")
     elif name.endswith("_share"):
         limit_percent(ax)
+    elif values.min() >= 0:
+        limit_to_positive(ax)
+
+
+def limit_to_positive(ax: Axes) -> None:
+    """The interval of a few runs can reach far below zero, where no value can be."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(max(low, -0.04 * high), high)
 
 
 def limit_percent(ax: Axes) -> None:

@@ -22,7 +22,7 @@ def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: 
                 pair = values.sel(algorithm=name, motion=["frozen", "moving"])
                 dots = style | {"linestyle": "-", "linewidth": 0.6, "marker": "o", "markersize": 5}
                 points(ax, place + _OFFSETS, pair, dots | {"markerfacecolor": "white"})
-                ax.plot(place + _OFFSETS[1], pair[1].mean(), **dots | {"markerfacecolor": style["color"]})
+                ax.plot(place + _OFFSETS[1], pair[1].mean(), "o", markersize=5, color=style["color"])
         categories(ax, list(styles))
         moving = grey(marker="o", markersize=5, linestyle="none")
         legend(ax, {"frozen": moving | {"markerfacecolor": "white"}, "moving": moving})

@@ -8,7 +8,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from leoplace.plots.drawing import Results, categories, curves, drawing, limit_percent
-from leoplace.plots.style import AXIS_LABELS, DASHES, grey, legend
+from leoplace.plots.style import AXIS_LABELS, DASHES, grey, legend, markers_only
 from leoplace.plots.timeline import Timeline
 
 _OUTCOMES = {"on_edge": "edge", "in_cloud": "cloud", "local": "local"}
@@ -60,12 +60,12 @@ def split(results: Results, ax: Axes | None = None, *, mean_of: int | None = Non
 
 
 def _split_curves(ax: Axes, line: Timeline) -> None:
-    entries = {name: style | {"linestyle": "none"} for name, style in line.styles.items()}
+    dashes = {}
     for (outcome, words), dash in zip(_OUTCOMES.items(), DASHES, strict=False):
         styles = {name: style | {"linestyle": dash} for name, style in line.styles.items()}
         curves(ax, line.x, line.share(outcome), styles)
-        entries[words] = grey(linestyle=dash)
-    line.label(ax, entries)
+        dashes[words] = grey(linestyle=dash)
+    line.label(ax, markers_only(line.styles), dashes)
 
 
 def _split_bars(ax: Axes, line: Timeline) -> None:

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from leoplace.feedback import printable
 
 Style = dict[str, Any]
+Entry = tuple[str, Style]
 
 COLUMN_IN = 3.5, 2.5
 """One column of a two-column paper."""
@@ -22,7 +23,7 @@ INK, MUTED, FAINT = "#1d2733", "#66727f", "#e6eaee"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
 
 # The colours are Okabe and Ito's for the built-in algorithms, and from Paul Tol's muted scheme for others.
-_BUILT_IN = {
+_BUILT_IN: dict[str, Style] = {
     "d-vnfp": {"color": "#0072b2", "marker": "o", "linestyle": DASHES[0]},
     "viterbi": {"color": "#e69f00", "marker": "s", "linestyle": DASHES[1]},
     "greedy": {"color": "#009e73", "marker": "^", "linestyle": DASHES[2]},
@@ -72,9 +73,8 @@ def settings() -> dict[Any, Any]:
 
 def algorithm_styles(names: Iterable[str]) -> dict[str, Style]:
     """A colour, marker and dash for each, since curves often coincide. Built-in ones never change."""
-    others = iter(cycler(linestyle=DASHES) * _OTHERS)
-    spare = itertools.cycle(others)
-    common = {"linewidth": 1.1, "markersize": 3.6, "markerfacecolor": "none", "markeredgewidth": 0.8}
+    spare = itertools.cycle(cycler(linestyle=DASHES) * _OTHERS)
+    common: Style = {"linewidth": 1.1, "markersize": 3.6, "markerfacecolor": "none", "markeredgewidth": 0.8}
     return {name: common | (_BUILT_IN.get(name) or next(spare)) for name in names}
 
 
@@ -92,16 +92,16 @@ def grey(**style: Any) -> Style:
     return {"color": MUTED, "linewidth": 1.1} | style
 
 
-def legend(ax: Axes, entries: Mapping[str, Style], title: str | None = None) -> None:
-    """Above the axes, where it hides no data."""
-    labels = [plain(name) for name in entries]
-    columns = _columns(labels)
+def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> None:
+    """Above the axes, where it hides no data. If one row is too short, each group starts a new one."""
+    columns, entries = _arranged(
+        [[(plain(name), style) for name, style in group.items()] for group in groups]
+    )
     # matplotlib fills a legend down its columns, and people read along its rows.
-    order = sorted(range(len(labels)), key=lambda index: index % columns)
-    handles = [Line2D([], [], **style) for style in entries.values()]
+    entries = [entry for column in range(columns) for entry in entries[column::columns]]
     ax.legend(
-        [handles[index] for index in order],
-        [labels[index] for index in order],
+        [Line2D([], [], **style) for _, style in entries],
+        [label for label, _ in entries],
         title=title,
         title_fontsize="small",
         loc="lower center",
@@ -115,17 +115,27 @@ def legend(ax: Axes, entries: Mapping[str, Style], title: str | None = None) -> 
     )
 
 
-def _columns(labels: list[str]) -> int:
-    """As few rows as fit the figure, filled evenly."""
-    for rows in range(1, len(labels)):
-        columns = -(-len(labels) // rows)
-        widths = [max(map(len, labels[column::columns])) + _HANDLE_CHARACTERS for column in range(columns)]
-        if sum(widths) <= _LEGEND_CHARACTERS:
-            return columns
-    return 1
+def _arranged(groups: list[list[Entry]]) -> tuple[int, list[Entry]]:
+    """The most columns that fit the figure, and the entries row by row."""
+    blank: Entry = "", {"linestyle": "none"}
+    one_row = [entry for group in groups for entry in group]
+    layouts = [(len(one_row), one_row)] + [
+        (columns, [entry for group in groups for entry in group + [blank] * (-len(group) % columns)])
+        for columns in range(max(map(len, groups)), 0, -1)
+    ]
+    for columns, entries in layouts:
+        widths = [max(len(label) for label, _ in entries[column::columns]) for column in range(columns)]
+        if sum(widths) + columns * _HANDLE_CHARACTERS <= _LEGEND_CHARACTERS:
+            break
+    return columns, entries
 
 
 def say(ax: Axes, message: str) -> None:
     """In place of data that there is none of."""
     ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
     ax.set(xticks=[], yticks=[])
+
+
+def markers_only(styles: Mapping[str, Style]) -> dict[str, Style]:
+    """For a legend in which dashes stand for something other than the algorithm."""
+    return {name: style | {"linestyle": "none"} for name, style in styles.items()}

@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.drawing import Results, categories, curve, drawing, measure_on_y, points
-from leoplace.plots.style import DASHES, Style, grey, legend, plain
+from leoplace.plots.style import DASHES, Style, grey, legend, markers_only, plain
 from leoplace.plots.timeline import styles_of
+from leoplace.summaries import interval
 
-_FEW_POINTS = 12
 _UNITS = {"_mbps": "Mbps", "_gb": "GB", "_km": "km", "_deg": "°", "_ms": "ms", "_s": "s", ".cpu": "vCPUs"}
 
 
@@ -43,7 +43,7 @@ def sweep_curves(
         unit = next((f" ({unit})" for suffix, unit in _UNITS.items() if key.endswith(suffix)), "")
         conditions = [plain(f"at {name} = {value}", 56) for name, value in held.items()]
         ax.set_xlabel("\n".join([plain(key, 48) + unit, *conditions]))
-        legend(ax, entries, dashed and f"dashes: {plain(dashed, 48)}")
+        legend(ax, *entries, title=dashed and f"dashes: {plain(dashed, 48)}")
     return ax
 
 
@@ -73,13 +73,13 @@ def _other_keys(
 
 def _draw(
     ax: Axes, values: xr.DataArray, key: str, dashed: str | None, styles: dict[str, Style]
-) -> dict[str, Style]:
-    """Returns the legend's entries."""
+) -> list[dict[str, Style]]:
+    """Returns the legend's groups."""
     numeric = values[key].dtype.kind in "iuf"
     values = values.sortby(key) if numeric else values
     x = values[key].values if numeric else np.arange(values.sizes[key])
     lines = [(values.sel(algorithm=name), style) for name, style in styles.items()]
-    entries = styles
+    entries = [styles]
     if dashed:
         dashes = dict(zip(values[dashed].values.tolist(), DASHES, strict=False))
         lines = [
@@ -87,11 +87,11 @@ def _draw(
             for line, style in lines
             for value, dash in dashes.items()
         ]
-        entries = {name: style | {"linestyle": "none"} for name, style in styles.items()}
-        entries |= {f"{value} ": grey(linestyle=dash) for value, dash in dashes.items()}
+        entries = [markers_only(styles), {str(value): grey(linestyle=dash) for value, dash in dashes.items()}]
     for number, (line, style) in enumerate(lines):
-        if len(x) > _FEW_POINTS:
-            curve(ax, x, line, style, number / len(lines))
+        # A band needs neighbours on a continuous axis.
+        if numeric and len(x) > 1 and line.notnull().any("run").all():
+            curve(ax, x, interval(line), style, number / len(lines))
         else:
             points(ax, x if numeric else x + 0.2 * ((number + 0.5) / len(lines) - 0.5), line, style)
     if numeric:

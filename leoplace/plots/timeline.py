@@ -12,7 +12,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
-from leoplace.plots.drawing import categories, curves, points
+from leoplace.plots.drawing import categories, curves, limit_to_positive, points
 from leoplace.plots.style import FAINT, MUTED, Style, algorithm_styles, legend, say
 from leoplace.result_files import stored_scenario
 from leoplace.scenarios.files import changed
@@ -35,7 +35,7 @@ def shown_scenario(results: xr.DataTree) -> Scenario:
 
 def styles_of(results: xr.DataTree) -> dict[str, Style]:
     summary = results["summary/batch" if results.attrs["kind"] == "paper" else "summary"]
-    return algorithm_styles(summary["algorithm"].values.tolist())
+    return algorithm_styles(summary.coords["algorithm"].values.tolist())
 
 
 def _case(results: xr.DataTree) -> xr.Dataset:
@@ -130,8 +130,9 @@ class Timeline:
         else:
             curves(ax, self.x, values, self.styles)
             self.label(ax, self.styles)
+        limit_to_positive(ax)
 
-    def label(self, ax: Axes, entries: dict[str, Style]) -> None:
+    def label(self, ax: Axes, *entries: dict[str, Style]) -> None:
         """The time axis, its warm-up and the legend."""
         name, length = self._unit
         ax.set_xlabel(name + f", means of {self._step:,} slots" * (self._step > 1))
@@ -139,4 +140,4 @@ class Timeline:
         if warmup := self._scenario.window.warmup_slots:
             ax.axvspan(0, warmup * length, color=FAINT, alpha=0.7, linewidth=0, zorder=0)
             ax.text(0, 0.01, " warm-up", color=MUTED, size="small", transform=ax.get_xaxis_transform())
-        legend(ax, entries)
+        legend(ax, *entries)

@@ -100,7 +100,7 @@ def _facts(results: xr.DataTree, view: xr.Dataset, scenario: Scenario) -> list[s
 def _shown(results: xr.DataTree, scenario: Scenario) -> str:
     """Which of a study's simulations the map is of."""
     keys = json.loads(results.attrs.get("varied", "[]"))
-    point = ", ".join(f"{key} = {results[key].values[0]}" for key in keys)
+    point = ", ".join(f"{key} = {results.coords[key].values[0]}" for key in keys)
     cases = {
         "run": ", frozen at its first slot" * (scenario.constellation.motion == "frozen"),
         "compare": " of the moving constellation",

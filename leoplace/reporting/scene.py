@@ -25,7 +25,7 @@ LOST = -32768
 
 def thinned_view(results: xr.DataTree) -> xr.Dataset:
     """With fewer frames still, if many algorithms or data centers would make the page too large."""
-    view = results["view"].to_dataset(inherit=False)
+    view = results.children["view"].to_dataset(inherit=False)
     size = view["satellite_load"].size + view["link_load"].size + 8 * view.sizes["feeder"]
     size += 6 * view.sizes["frame"] * view.sizes["satellite"]
     step = -(-size // MAX_BYTES)

@@ -3,8 +3,8 @@
 const byId = (id) => document.getElementById(id);
 const scene = readScene(JSON.parse(byId("scene").textContent));
 const [canvas, slider, play, tip] = ["map", "slider", "play", "tip"].map(byId);
-const context = canvas.getContext("2d");
-const state = { time: 0, painters: [], moment: null, pointer: null, animation: null, told: null };
+const [context, overlayContext] = [canvas, byId("overlay")].map((each) => each.getContext("2d"));
+const state = { time: 0, painters: [], highlighters: [], moment: null, pointer: null, animation: null, told: null };
 
 const POINTER_REACH_PX = 9;
 const FRAMES_A_SECOND = { all: 3, chain: 1 };
@@ -13,11 +13,13 @@ const chosenChain = () => scene.chains[byId("chain").selectedIndex - 1];
 
 function layOut() {
   const width = canvas.clientWidth;
-  canvas.width = Math.round(width * devicePixelRatio);
-  canvas.height = Math.round((width / 2) * devicePixelRatio);
-  context.scale(devicePixelRatio, devicePixelRatio);
   const panes = panesFor(scene, byId("projection").value, width);
-  state.painters = panes.map((pane) => new Painter(context, pane, scene, width));
+  [state.painters, state.highlighters] = [context, overlayContext].map((layer) => {
+    layer.canvas.width = Math.round(width * devicePixelRatio);
+    layer.canvas.height = Math.round((width / 2) * devicePixelRatio);
+    layer.scale(devicePixelRatio, devicePixelRatio);
+    return panes.map((pane) => new Painter(layer, pane, scene, width));
+  });
   show(state.time);
 }
 
@@ -32,14 +34,20 @@ function show(time) {
   if (told !== state.told) byId("story").replaceChildren(...(moment.chain ? story(scene, lane, moment) : []));
   byId("story").hidden = !moment.chain;
   state.told = told;
-  paint(pointedAt());
+  paint();
+  highlight(pointedAt());
 }
 
-function paint(hovered) {
+function paint() {
   const layers = Object.fromEntries(["links", "footprints", "sites"].map((id) => [id, byId(id).checked]));
   context.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
-  for (const painter of state.painters) painter.paint(state.moment, layers, hovered);
-  state.hovered = JSON.stringify(hovered);
+  for (const painter of state.painters) painter.paint(state.moment, layers);
+}
+
+/** On a canvas of its own, so that moving the pointer never draws the whole map again. */
+function highlight(hovered) {
+  overlayContext.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  for (const painter of hovered ? state.highlighters : []) painter.paintHovered(state.moment, hovered);
   showTip(hovered);
 }
 
@@ -70,8 +78,9 @@ function pointedAt() {
       if (site >= scene.users) offer({ site }, away(place) - 8);
       else if (byId("sites").checked) offer({ site }, away(place));
     });
-    if (!byId("links").checked || !context.isPointInPath(pane.outline, ...state.pointer.map((x) => x * devicePixelRatio))) continue;
-    for (const link of least > 4 ? links : []) {
+    const inPane = context.isPointInPath(pane.outline, ...state.pointer.map((x) => x * devicePixelRatio));
+    if (!inPane || !byId("links").checked) continue;
+    for (const link of links.filter(({ load }) => load > 0 || !scene.crowded)) {
       for (const line of pane.lines(pane.route(satellites[link.a], satellites[link.b]))) {
         offer({ link }, distanceToLine(state.pointer, line) + 4);
       }
@@ -91,9 +100,7 @@ function distanceToLine([x, y], line) {
 
 function point(event) {
   state.pointer = event.type === "pointerleave" ? null : [event.offsetX, event.offsetY];
-  const hovered = pointedAt();
-  if (JSON.stringify(hovered) === state.hovered) showTip(hovered);
-  else paint(hovered);
+  highlight(pointedAt());
 }
 
 /** Plays the whole window, or the life of the chain that is being followed, round and round. */

@@ -2,11 +2,11 @@
 
 const COLOURS = {
   sea: "#0c192b", land: "#283c54", grid: "#ffffff0d", site: "#8496ab", center: "#5df2a8", seam: "#ff8fa3",
-  cutoff: "#c3b5ff", cap: "#c3b5ff0c", footprint: "#8cc8ff05", rim: "#8cc8ff26", chain: "#ffffff",
+  cutoff: "#c3b5ff", cap: "#c3b5ff0c", footprint: "#96beff08", rim: "#96beff38", chain: "#ffffff",
   night: "#0a1422", text: "#dbe5f0",
 };
 // Both ramps grow steadily lighter, so they read without colour vision too.
-const SATELLITE_RAMP = ramp([[122, 72, 160], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
+const SATELLITE_RAMP = ramp([[132, 92, 190], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
 const LINK_RAMP = ramp([[58, 104, 160], [50, 160, 215], [110, 215, 240], [225, 252, 255]]);
 
 function ramp(stops, shades = 21) {
@@ -27,11 +27,11 @@ class Painter {
     this.fontSize = Math.max(9, 12 * this.scale);
     const count = scene.satelliteNames.length;
     this.radius = this.scale * (scene.land ? Math.max(1.3, Math.min(5, 70 / Math.sqrt(count))) : 11);
-    this.linkWidth = this.scale * (scene.land ? Math.max(0.3, Math.min(1, 22 / Math.sqrt(count))) : 2);
+    this.idleLinkWidth = this.scale * Math.max(0.2, 20 / Math.sqrt(count));
     this.land = this.path(scene.land ?? [], true);
   }
 
-  paint(moment, layers, hovered) {
+  paint(moment, layers) {
     const { context, pane, scene } = this;
     context.save();
     context.lineJoin = "round";
@@ -51,7 +51,6 @@ class Painter {
     context.globalAlpha = 1;
     this.paintCenters();
     if (moment.stretch) this.paintChain(moment);
-    if (hovered) this.paintHovered(moment, hovered);
     context.restore();
   }
 
@@ -69,7 +68,9 @@ class Painter {
       this.stroke(this.path(edges), COLOURS.cutoff, 1.2 * this.scale, [1.5, 3.5]);
     }
     for (const pole of moment.seams) {
-      const path = this.path([circle(pole, Math.PI / 2, 360)]);
+      // In two halves: over a pole, a flat map would stretch it along the whole edge.
+      const line = circle(pole, Math.PI / 2, 360);
+      const path = this.path([line.slice(1, 180), line.slice(181, 360)]);
       this.stroke(path, `${COLOURS.seam}22`, 14 * this.scale);
       this.stroke(path, COLOURS.seam, 1.3 * this.scale, [6, 5]);
     }
@@ -111,7 +112,11 @@ class Painter {
   paintLinks({ links, satellites }) {
     const routes = LINK_RAMP.map(() => []);
     for (const { a, b, load } of links) routes[shadeOf(LINK_RAMP, load)].push(this.pane.route(satellites[a], satellites[b]));
-    routes.forEach((lines, shade) => this.stroke(this.path(lines), LINK_RAMP[shade], this.linkWidth * (1 + shade / 11)));
+    routes.forEach((lines, shade) => {
+      // In a crowd, idle links fade so that those in use stand out.
+      const width = this.scene.crowded && shade === 0 ? this.idleLinkWidth : this.scale * (this.scene.land ? 1 : 2);
+      this.stroke(this.path(lines), LINK_RAMP[shade], width * (this.scene.crowded ? 0.7 + shade / 20 : 1 + shade / 11));
+    });
   }
 
   paintFeeders({ feeders, satellites }) {
@@ -169,6 +174,8 @@ class Painter {
   }
 
   paintHovered(moment, { satellite, site, link }) {
+    this.context.save();
+    this.context.clip(this.pane.outline);
     if (link) {
       this.stroke(this.hops([[moment.satellites[link.a], moment.satellites[link.b]]]), COLOURS.chain, 2.5 * this.scale);
     } else if (site === undefined) {
@@ -177,6 +184,7 @@ class Painter {
     } else {
       this.stroke(this.discs([this.scene.sites[site]], 9 * this.scale), COLOURS.chain, 1.5);
     }
+    this.context.restore();
   }
 
   path(lines, filled = false) {
