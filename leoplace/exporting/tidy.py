@@ -31,12 +31,14 @@ def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:
 
 def _metrics(metrics: xr.Dataset, slot: int | None) -> Iterator[Record]:
     """A row for each case, algorithm, run and slot that was simulated."""
-    metrics = metrics.assign_coords(slot=("time", np.arange(metrics.sizes["time"])))
-    metrics = metrics if slot is None else metrics.isel(time=slice(slot, slot + 1))
     keys = [str(name) for name in metrics["arrived"].dims if name not in ("algorithm", "run", "time")]
     for index in itertools.product(*(range(metrics.sizes[key]) for key in keys)):
         case = metrics.isel(dict(zip(keys, index, strict=True)))
         labels = {key: case[key].item() for key in keys}
+        # A sweep's time axis is the union of its points', and each point counts its own slots.
+        times = np.flatnonzero(case["arrived"].notnull().any(["algorithm", "run"]))
+        case = case.isel(time=times).assign_coords(slot=("time", np.arange(len(times))))
+        case = case if slot is None else case.isel(time=slice(slot, slot + 1))
         yield from (labels | row for row in _case_rows(case))
 
 

@@ -35,6 +35,7 @@ def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
         # The fall takes a few slots, so averaging would hide it.
         line = Timeline(tree, -(-tree.sizes["time"] // _DECAY_POINTS))
         line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")
-        ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)
+        if ax.lines:
+            ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)
         ax.set_ylim(-3, 103)
     return ax

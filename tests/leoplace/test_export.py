@@ -78,13 +78,13 @@ def test_csv_is_the_metrics(folder):
 
 
 def test_a_sweeps_csv_has_true_times_and_no_holes(tmp_path):
-    vary = {"window.start": ["2026-01-01T00:00Z", "2026-02-01T00:00Z"], "window.duration": ["1m", "2m"]}
+    vary = {"window.start": ["2026-01-01T00:00Z", "2026-02-01T00:00Z"], "window.slot": ["60s", "30s"]}
     leoplace.sweep(
         "paper", {"runs": 1, "algorithms": ["greedy"]}, vary=vary, out=tmp_path, report=False, jobs=1
     )
     table = pd.read_csv(export(tmp_path, "csv")[0])
     assert table["slot"].tolist() == [0, 0, 1] * 2
-    assert table.iloc[-1][["window.duration", "time"]].tolist() == ["2m", "2026-02-01T00:01:00Z"]
+    assert table.iloc[-1][["window.slot", "time"]].tolist() == ["30s", "2026-02-01T00:00:30Z"]
     with pytest.raises(leoplace.InputError, match="leoplace topology"):
         export(tmp_path, "graphml")
 
