@@ -77,9 +77,7 @@ def hypatia_kuiper() -> Fleet:
 
 def hypatia_errors_ms(data: Path, every: int = 1) -> np.ndarray:
     """How far our shortest Manila to Dalian round trip is from Hypatia's, step by step."""
-    elapsed_ns, truth_ns = np.loadtxt(data / "truth/hypatia_kuiper_manila_dalian_rtt.csv", delimiter=",")[
-        ::every
-    ].T
+    elapsed_ns, truth_ns = np.loadtxt(data / "truth/hypatia_kuiper_manila_dalian_rtt.csv", delimiter=",")[::every].T
     fleet = hypatia_kuiper()
     times = fleet.default_start + elapsed_ns.astype(np.int64).astype("timedelta64[ns]")
     sites = [Site("Manila", 14.6042, 120.9822), Site("Dalian", 38.913811, 121.602322)]
@@ -88,9 +86,7 @@ def hypatia_errors_ms(data: Path, every: int = 1) -> np.ndarray:
         snapshot = fleet.snapshot(time, sites, ground=GroundRules(0, max_range_km=1260))
         graph = snapshot.graph
         for site in sites:
-            graph.add_edges_from(
-                (site.name, k, {"delay_ms": ms}) for k, ms in snapshot.coverage(site).items()
-            )
+            graph.add_edges_from((site.name, k, {"delay_ms": ms}) for k, ms in snapshot.coverage(site).items())
         round_trips_ms.append(2 * nx.bidirectional_dijkstra(graph, "Manila", "Dalian", "delay_ms")[0])
     return np.abs(round_trips_ms - truth_ns / 1e6)
 
@@ -149,12 +145,8 @@ def fleet_rows(data: Path) -> list[tuple[object, ...]]:
         data / "constellations/active_2026-08-11.tle",
         data / "formats/spacetrack_3le_catalog_2022-01-22.txt",
     ]
-    cases = [
-        (path, None) for path in sorted([*data.glob("iridium/*.tle"), *data.glob("constellations/[!a]*")])
-    ]
-    cases += [
-        (path, f"{name}*") for path in catalogues for name in ("IRIDIUM", "ONEWEB", "STARLINK", "GLOBALSTAR")
-    ]
+    cases = [(path, None) for path in sorted([*data.glob("iridium/*.tle"), *data.glob("constellations/[!a]*")])]
+    cases += [(path, f"{name}*") for path in catalogues for name in ("IRIDIUM", "ONEWEB", "STARLINK", "GLOBALSTAR")]
     rows: list[tuple[object, ...]] = []
     for path, names in cases:
         fleet = Fleet.infer(read_orbits(path, names))
@@ -203,10 +195,7 @@ def main() -> None:
     )
     print_table(
         "Iridium | Measured",
-        [
-            (name, ", ".join(f"{value:.6g}" for value in values))
-            for name, values in iridium_figures(data).items()
-        ],
+        [(name, ", ".join(f"{value:.6g}" for value in values)) for name, values in iridium_figures(data).items()],
     )
     print_table(
         "Age, days | Positions | Median, km | 95th percentile, km | Worst, km",

@@ -32,9 +32,7 @@ class Download:
     warnings: tuple[str, ...] = ()
 
 
-def fetch(
-    group: str, *, base_url: str | None = None, cache_dir: str | os.PathLike[str] | None = None
-) -> Download:
+def fetch(group: str, *, base_url: str | None = None, cache_dir: str | os.PathLike[str] | None = None) -> Download:
     """A CelesTrak group such as "iridium-NEXT", asking the server at most once in two hours.
 
     If the server fails, the last good copy is returned with a warning; without one, that is an
@@ -54,8 +52,7 @@ def fetch(
             return _fetch_under_lock(group, url, path)
     except OSError as error:
         raise InputError(
-            f"The cache {path.parent} cannot be written: {error.strerror}. "
-            "Set LEOPLACE_CACHE_DIR to a folder that can."
+            f"The cache {path.parent} cannot be written: {error.strerror}. Set LEOPLACE_CACHE_DIR to a folder that can."
         ) from None
 
 

@@ -79,9 +79,7 @@ class Fleet:
             if not allow_empty:
                 fleet.require_satellites(f" at {format_time(time)}")
             return fleet
-        return replace(
-            fleet, retired_at=np.where(forced[in_service], _NEVER, _retirements(fleet, tolerances))
-        )
+        return replace(fleet, retired_at=np.where(forced[in_service], _NEVER, _retirements(fleet, tolerances)))
 
     @classmethod
     def from_walker(cls, walker: Walker | Sequence[Walker]) -> Fleet:
@@ -186,9 +184,7 @@ def load(
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if sources and all(isinstance(each, Walker) for each in sources):
         if names or include or exclude:
-            raise InputError(
-                "names, include and exclude pick from orbit files. Leave them out for a Walker shell."
-            )
+            raise InputError("names, include and exclude pick from orbit files. Leave them out for a Walker shell.")
         return Fleet.from_walker(sources)
     fleet = Fleet.infer(read_orbits(sources, names), at, include, exclude, tolerances)
     for message in fleet.warnings:
@@ -201,9 +197,7 @@ def _time_or_default(catalogue: Catalogue, at: TimeLike | None) -> np.datetime64
     return default if at is None else parse_time(at)
 
 
-def _assemble(
-    catalogue: Catalogue, numbers: np.ndarray, names: np.ndarray, shells: tuple[Shell, ...]
-) -> Fleet:
+def _assemble(catalogue: Catalogue, numbers: np.ndarray, names: np.ndarray, shells: tuple[Shell, ...]) -> Fleet:
     places = {
         number: (shell_index, plane_index)
         for shell_index, shell in enumerate(shells)
@@ -216,9 +210,7 @@ def _assemble(
 
 def _selected(catalogue: Catalogue, selection: Selection, label: str) -> list[int]:
     numbers = []
-    for pattern in (
-        selection if isinstance(selection, Iterable) and not isinstance(selection, str) else [selection]
-    ):
+    for pattern in selection if isinstance(selection, Iterable) and not isinstance(selection, str) else [selection]:
         matches = numbers_matching(catalogue, pattern)
         if not len(matches):
             raise InputError(
@@ -240,9 +232,7 @@ def _retirements(fleet: Fleet, tolerances: Tolerances) -> np.ndarray:
 def _checked_pairs(pairs: np.ndarray, satellites: int) -> np.ndarray:
     pairs = np.asarray(pairs)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
-        raise InputError(
-            f"The pairs are {pairs.dtype} of shape {pairs.shape}. Give integers of shape (n, 2)."
-        )
+        raise InputError(f"The pairs are {pairs.dtype} of shape {pairs.shape}. Give integers of shape (n, 2).")
     wrong = (pairs.min(axis=1) < 0) | (pairs.max(axis=1) >= satellites) | (pairs[:, 0] == pairs[:, 1])
     if wrong.any():
         raise InputError(

@@ -30,9 +30,7 @@ def footprint(position_ecef_km: np.ndarray, ground: GroundRules = DEFAULT_GROUND
 
     position_km = np.asarray(position_ecef_km, dtype=float)
     if position_km.shape != (3,):
-        raise InputError(
-            f"A footprint needs one position (x, y, z), not an array of shape {position_km.shape}."
-        )
+        raise InputError(f"A footprint needs one position (x, y, z), not an array of shape {position_km.shape}.")
     lat_deg, lon_deg, height_km = geodetic(position_km)
     max_range_km = np.inf if ground.max_range_km is None else ground.max_range_km
     if not 0 < height_km < max_range_km or ground.min_elevation_deg == 90:

@@ -14,9 +14,7 @@ class History:
     def __init__(self, catalogue: Catalogue, catalog_number: np.ndarray) -> None:
         by_number = np.argsort(catalog_number)
         rows = np.flatnonzero(np.isin(catalogue.catalog_number, catalog_number))
-        satellite = by_number[
-            np.searchsorted(catalog_number, catalogue.catalog_number[rows], sorter=by_number)
-        ]
+        satellite = by_number[np.searchsorted(catalog_number, catalogue.catalog_number[rows], sorter=by_number)]
         order = np.lexsort((catalogue.epoch[rows], satellite))
         self.sets = catalogue.take(rows[order])
         self.satellite = satellite[order]

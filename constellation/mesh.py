@@ -20,8 +20,7 @@ class Mesh:
 
     def __init__(self, shells: Sequence[Shell], catalog_number: np.ndarray) -> None:
         members = [
-            [np.sort(np.searchsorted(catalog_number, plane.satellites)) for plane in shell.planes]
-            for shell in shells
+            [np.sort(np.searchsorted(catalog_number, plane.satellites)) for plane in shell.planes] for shell in shells
         ]
         rings = [plane for planes in members for plane in planes]
         self._satellite = np.concatenate(rings)
@@ -34,9 +33,7 @@ class Mesh:
 
     def review(self, phase_deg: np.ndarray) -> np.ndarray:
         """The pairs (n, 2) to use from now on, given each satellite's phase (NaN if it is lost)."""
-        return np.concatenate(
-            [self._ring_pairs(phase_deg), *(each.review(phase_deg) for each in self._matchings)]
-        )
+        return np.concatenate([self._ring_pairs(phase_deg), *(each.review(phase_deg) for each in self._matchings)])
 
     def _ring_pairs(self, phase_deg: np.ndarray) -> np.ndarray:
         """Each flying satellite with the next along its plane."""

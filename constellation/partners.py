@@ -65,9 +65,7 @@ def _review_times(fleet: Fleet, start: np.datetime64, end: np.datetime64) -> np.
     return first + np.arange(0, hours + 1, 1 + hours // _MOST_REVIEWS) * _HOUR
 
 
-def _follow(
-    fleet: Fleet, history: History, reviews: np.ndarray
-) -> Iterator[tuple[np.datetime64, np.ndarray]]:
+def _follow(fleet: Fleet, history: History, reviews: np.ndarray) -> Iterator[tuple[np.datetime64, np.ndarray]]:
     """The pairs at the first review, and at each later one that changes them."""
     propagator = Propagator(history)
     mesh = Mesh(fleet.shells, fleet.catalog_number)

@@ -39,9 +39,7 @@ class Site:
 
     def _check_numbers(self) -> None:
         if isinstance(self.lat_deg, int | float) and 90 < abs(self.lat_deg) <= 360:
-            raise InputError(
-                f"latitude {self.lat_deg} is outside ±90. Are the latitude and longitude columns swapped?"
-            )
+            raise InputError(f"latitude {self.lat_deg} is outside ±90. Are the latitude and longitude columns swapped?")
         check_number("latitude", self.lat_deg, -90, 90)
         check_number("longitude", self.lon_deg, -180, 360)
         check_number("height in metres", self.height_m, -1000, 100_000)

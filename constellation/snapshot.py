@@ -71,9 +71,7 @@ class Snapshot:
     def footprint(self, satellite: int | str) -> shapely.Geometry:
         """The ground that a satellite, by number or name, covers: longitude and latitude in degrees."""
         fleet = self._sky.fleet
-        found = np.flatnonzero(
-            (fleet.name if isinstance(satellite, str) else fleet.catalog_number) == satellite
-        )
+        found = np.flatnonzero((fleet.name if isinstance(satellite, str) else fleet.catalog_number) == satellite)
         if not len(found):
             raise InputError(
                 f"No satellite {quoted(satellite)} is in service. "

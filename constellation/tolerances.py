@@ -9,15 +9,11 @@ from constellation.errors import check_number, check_whole_number
 class Tolerances:
     """The settings of `Fleet.infer`. docs/orbits.md says where each one acts."""
 
-    altitude_km: float = field(
-        default=1.5, metadata={"doc": "Satellites within this of a common height fly together."}
-    )
+    altitude_km: float = field(default=1.5, metadata={"doc": "Satellites within this of a common height fly together."})
     inclination_deg: float = field(
         default=0.2, metadata={"doc": "Satellites within this of a common inclination fly together."}
     )
-    raan_deg: float = field(
-        default=0.5, metadata={"doc": "Nodes closer than this are always in the same plane."}
-    )
+    raan_deg: float = field(default=0.5, metadata={"doc": "Nodes closer than this are always in the same plane."})
     plane_step_km: float = field(
         default=15.0,
         metadata={"doc": "Planes that each have their own height join a shell in steps up to this."},

@@ -43,12 +43,8 @@ class Walker:
         check_number("Walker inclination_deg", self.inclination_deg, 0, 180)
         if self.plane_spacing_deg is not None:
             if self.pattern == "delta":
-                raise InputError(
-                    "Walker plane_spacing_deg is for star shells. Leave it out of a delta shell."
-                )
-            check_number(
-                "Walker plane_spacing_deg", self.plane_spacing_deg, 0.001, 180 / max(self.planes - 1, 1)
-            )
+                raise InputError("Walker plane_spacing_deg is for star shells. Leave it out of a delta shell.")
+            check_number("Walker plane_spacing_deg", self.plane_spacing_deg, 0.001, 180 / max(self.planes - 1, 1))
 
 
 def build_shells(walkers: Sequence[Walker]) -> tuple[Catalogue, tuple[Shell, ...]]:
@@ -75,9 +71,7 @@ def _elements(walker: Walker, shell: int, first_number: int) -> Catalogue:
     spacing_deg = walker.plane_spacing_deg or (180 if walker.pattern == "star" else 360) / walker.planes
     return Catalogue(
         catalog_number=first_number + np.arange(count, dtype=np.int64),
-        name=np.array(
-            [f"WALKER {shell}-{p}-{s}" for p, s in zip(plane.tolist(), slot.tolist(), strict=True)]
-        ),
+        name=np.array([f"WALKER {shell}-{p}-{s}" for p, s in zip(plane.tolist(), slot.tolist(), strict=True)]),
         epoch=np.full(count, EPOCH),
         mean_motion_rev_per_day=np.full(count, _mean_motion_rev_per_day(walker)),
         eccentricity=np.zeros(count),

@@ -7,6 +7,7 @@ from leoplace.errors import InputError, ResultWarning
 from leoplace.version import __version__
 
 if TYPE_CHECKING:
+    from leoplace import plots
     from leoplace.auditing import audit
     from leoplace.exporting import export
     from leoplace.reporting import write_report
@@ -29,6 +30,7 @@ __all__ = [
     "load_scenario",
     "open_results",
     "paper",
+    "plots",
     "run",
     "sites",
     "summary",
@@ -55,6 +57,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("leoplace.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'leoplace' has no attribute {name!r}")
     return getattr(import_module(f"leoplace.{_HOMES[name]}"), name)

@@ -27,9 +27,7 @@ def arrivals(inputs: Inputs, run: int) -> Iterator[Requests]:
     def draw(count: int) -> Requests:
         users = range(inputs.geometry.users)
         weights = inputs.geometry.user_weights
-        batch = inputs.workload.draw(
-            count, users, rng, weights=weights, within_reach=within_reach, first_id=drawn
-        )
+        batch = inputs.workload.draw(count, users, rng, weights=weights, within_reach=within_reach, first_id=drawn)
         return Requests(batch._demands, sites)
 
     if settings.arrivals_per_slot is None:
@@ -51,9 +49,7 @@ def _reach(inputs: Inputs) -> Callable[[int], np.ndarray] | None:
     distance_km = inputs.scenario.workload.max_distance_km
     if distance_km is None:
         return None
-    lat, lon = np.radians(
-        [(site.lat_deg, site.lon_deg) for site in inputs.geometry.sites[: inputs.geometry.users]]
-    ).T
+    lat, lon = np.radians([(site.lat_deg, site.lon_deg) for site in inputs.geometry.sites[: inputs.geometry.users]]).T
     points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     least_cosine = np.cos(min(distance_km / EARTH_RADIUS_KM, np.pi)) - 1e-14
     return lambda source: points @ points[source] >= least_cosine

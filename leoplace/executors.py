@@ -47,9 +47,7 @@ def dask_cluster(address: str, feedback: Feedback) -> Iterator[Executor]:
     try:
         from dask.distributed import Client
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install leoplace with its extra: pip install ".[cluster]"'
-        ) from None
+        raise InputError('--scheduler needs Dask. Install leoplace with its extra: pip install ".[cluster]"') from None
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

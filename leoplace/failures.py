@@ -25,18 +25,14 @@ def named_outages(scenario: Scenario, geometry: Geometry) -> tuple[np.ndarray, l
     for number, outage in enumerate(scenario.failures.outages):
         key = f"failures.outages[{number}]"
         after_us = microseconds(outage.after)
-        end_us = (
-            after_us + microseconds(outage.duration) if outage.duration else window.slots * window.slot_us
-        )
+        end_us = after_us + microseconds(outage.duration) if outage.duration else window.slots * window.slot_us
         first, until = (min(-(-time_us // window.slot_us), window.slots) for time_us in (after_us, end_us))
         kind, targets = _targets(outage, geometry, key)
         rows += [(kind, target, first, until) for target in targets if first < until]
         if first >= until:
             warnings.append(f"{key} has no effect: no slot of the window starts during it.")
     if _expected(scenario, geometry).sum() > limits.OUTAGES:
-        raise InputError(
-            f"failures: the rates make more than the limit of {limits.OUTAGES:,} outages. Lower them."
-        )
+        raise InputError(f"failures: the rates make more than the limit of {limits.OUTAGES:,} outages. Lower them.")
     return np.array(rows, OUTAGE), warnings
 
 
@@ -65,9 +61,7 @@ def during(outages: np.ndarray, slot: int, network: Network) -> Network:
     if len(outages) == 0:
         return network
     now = outages[(outages["from_slot"] <= slot) & (slot < outages["until_slot"])]
-    return (
-        network._without(*(now["target"][now["kind"] == kind] for kind in range(3))) if len(now) else network
-    )
+    return network._without(*(now["target"][now["kind"] == kind] for kind in range(3))) if len(now) else network
 
 
 def _populations(geometry: Geometry) -> list[int]:
@@ -89,9 +83,7 @@ def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[in
         links = np.flatnonzero((np.isin(a, one) & np.isin(b, other)) | (np.isin(a, other) & np.isin(b, one)))
         if len(links) == 0:
             partners = geometry.satellites["satellite_name"][np.concatenate([b[a == one[0]], a[b == one[0]]])]
-            raise InputError(
-                f"{key}: {outage.link} are never linked. The first has links to {', '.join(partners)}."
-            )
+            raise InputError(f"{key}: {outage.link} are never linked. The first has links to {', '.join(partners)}.")
         return LINK, links.tolist()
     names = [site.name for site in geometry.sites[geometry.users :]]
     if outage.data_center not in names:
@@ -106,8 +98,7 @@ def _satellites(wanted: int | str, geometry: Geometry, key: str) -> list[int]:
     found = [
         index
         for index, (name, number) in enumerate(zip(names, geometry.satellites["catalog_number"], strict=True))
-        if str(number) == pattern
-        or any(fnmatch.fnmatchcase(name.upper(), pattern + end) for end in ("", " [[]*]"))
+        if str(number) == pattern or any(fnmatch.fnmatchcase(name.upper(), pattern + end) for end in ("", " [[]*]"))
     ]
     if not found:
         raise InputError(f"{key}: no satellite in service is {wanted!r}. {suggestion(str(wanted), names)}")

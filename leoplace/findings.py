@@ -73,9 +73,7 @@ def _sweep(results: xr.DataTree) -> str:
     def point(row: Row) -> str:
         return f"{figure(row, 'delay_ms')} ms ({row['algorithm']}, {', '.join(f'{k} = {row[k]}' for k in keys[:-1])})"
 
-    least, most = (
-        f"{100 * pick([row['placed_share'] for row in found]):.1f}%" for pick in (np.nanmin, np.nanmax)
-    )
+    least, most = (f"{100 * pick([row['placed_share'] for row in found]):.1f}%" for pick in (np.nanmin, np.nanmax))
     placed = f"Everywhere {least}" if least == most else f"From {least} to {most}"
     return f"Mean delay runs from {point(ranked[0])} to {point(ranked[-1])}. {placed} of requests are placed."
 
@@ -92,7 +90,7 @@ def _sites(results: xr.DataTree) -> str:
         )
     best = simulated[0]
     text = (
-        f"For {results['algorithm'].values[0]}, the best of {len(simulated)} simulated locations is {best['name']}: "
+        f"For {results.dataset['algorithm'].item()}, the best of {len(simulated)} simulated locations is {best['name']}: "
         f"{_placed(best)}, mean delay {figure(best, 'delay_ms')} ms."
     )
     ties = sum(
@@ -112,7 +110,7 @@ def _paper(results: xr.DataTree) -> str:
     close = (abs(published["ours"] / published["paper"] - 1) * 100 <= CLOSE_PERCENT).values
     gains = np.array(["gain" in name for name in published["figure"].values.tolist()])
     return (
-        f"Of the paper's {(~gains).sum()} stated costs and shares, ours are within {CLOSE_PERCENT}% of "
-        f"{close[~gains].sum()}. Of its {gains.sum()} stated gains for D-VNFP, ours are smaller in "
-        f"{(published['ours'] < published['paper']).values[gains].sum()}."
+        f"We match {close[~gains].sum()} of the paper's {(~gains).sum()} stated costs and shares to within "
+        f"{CLOSE_PERCENT}%. D-VNFP's gain over the baselines is smaller here than in the paper in "
+        f"{(published['ours'] < published['paper']).values[gains].sum()} of {gains.sum()} cases."
     )

@@ -71,12 +71,7 @@ class Geometry:
                 first = _paper_block(times, self.site_count)
             else:
                 first = next(self.sky.blocks(np.array([self.frozen_at]), self.sites))
-            values = (
-                first.link_delay_ms.size
-                + first.contact_delay_ms.size
-                + self.site_count
-                + 3 * self.satellite_count
-            )
+            values = first.link_delay_ms.size + first.contact_delay_ms.size + self.site_count + 3 * self.satellite_count
             step = max(1, _REPEATED_VALUES // values)
             yield from (_repeated(first, times[start : start + step]) for start in range(0, len(times), step))
 

@@ -80,9 +80,7 @@ class Inputs:
 def _digest(*parts: Any) -> str:
     digest = hashlib.sha256()
     for part in parts:
-        digest.update(
-            repr(part.tolist() if isinstance(part, np.ndarray) else part).encode(errors="replace") + b"\0"
-        )
+        digest.update(repr(part.tolist() if isinstance(part, np.ndarray) else part).encode(errors="replace") + b"\0")
     return digest.hexdigest()
 
 
@@ -92,9 +90,7 @@ def slot_starts(scenario: Scenario, beyond: int = 0) -> np.ndarray:
     return start + np.arange(window.slots + beyond) * np.timedelta64(window.slot_us, "us")
 
 
-def prepare(
-    scenario: Scenario, files: Files, algorithms: Sequence[str | placement.Algorithm] | None = None
-) -> Inputs:
+def prepare(scenario: Scenario, files: Files, algorithms: Sequence[str | placement.Algorithm] | None = None) -> Inputs:
     """Read and check everything that a scenario names. `algorithms`, if given, replace the scenario's."""
     warnings = _idle_keys(scenario)
     with as_input_error("workload."):
@@ -116,9 +112,7 @@ def prepare(
     return Inputs(scenario, geometry, workload, plugins, outages, pairs, replay, (*warnings, *unused))
 
 
-def _geometry(
-    scenario: Scenario, files: Files, warnings: list[str]
-) -> tuple[Scenario, Geometry, np.ndarray | None]:
+def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Scenario, Geometry, np.ndarray | None]:
     ground = scenario.ground
     if scenario.constellation.graph:
         if scenario.workload.max_distance_km is not None:
@@ -131,9 +125,7 @@ def _geometry(
     scenario = _starting(scenario, fleet.default_start)
     users = files.sites("ground.sites", ground.sites, ground.max_latitude_deg, warnings)
     if not any(site.weight > 0 for site in users):
-        raise InputError(
-            "ground.sites: every site's weight is 0, so no request can be drawn. Give one a weight."
-        )
+        raise InputError("ground.sites: every site's weight is 0, so no request can be drawn. Give one a weight.")
     centers = files.sites("ground.data_centers", ground.data_centers, None, warnings)
     times = slot_starts(scenario)
     frozen = scenario.constellation.motion == "frozen"
@@ -192,9 +184,7 @@ def _idle_keys(scenario: Scenario) -> list[str]:
     ]
     warnings = [f"No effect with this constellation: {', '.join(keys)}."] if keys else []
     if scenario.workload.requests and (scenario.workload.max_delay_ms or scenario.workload.max_distance_km):
-        warnings.append(
-            "workload.max_delay_ms and max_distance_km have no effect on requests replayed from a file."
-        )
+        warnings.append("workload.max_delay_ms and max_distance_km have no effect on requests replayed from a file.")
     window = scenario.window
     if microseconds(window.duration) % window.slot_us:
         warnings.append(

@@ -57,9 +57,7 @@ def mean(values: np.ndarray) -> float:
 class MetricsRecorder:
     def __init__(self, inputs: Inputs, runs: Sequence[int]):
         self._first_run = runs[0]
-        self._table = np.zeros(
-            (len(VARIABLES), len(inputs.algorithms), len(runs), inputs.scenario.window.slots)
-        )
+        self._table = np.zeros((len(VARIABLES), len(inputs.algorithms), len(runs), inputs.scenario.window.slots))
 
     def see(self, step: Step) -> None:
         placed, repairs = step.placed, step.repairs
@@ -83,9 +81,7 @@ class MetricsRecorder:
         return {name: values.astype(np.int32) if name in WHOLE else values for name, values in columns}
 
 
-def metrics_dataset(
-    inputs: Inputs, arrays: dict[str, np.ndarray], extra: dict[str, tuple[str, str]]
-) -> xr.Dataset:
+def metrics_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], extra: dict[str, tuple[str, str]]) -> xr.Dataset:
     import xarray as xr
 
     wanted = {"optimality_gap": "optimal" in inputs.names, "delay_bound_ms": inputs.scenario.placement.bound}

@@ -62,8 +62,9 @@ def find_algorithms(specs: Sequence[str | Algorithm]) -> tuple[Plugin, ...]:
 def where_it_failed(error: BaseException) -> str:
     """An exception from users' code, with the last line of theirs that it passed through."""
     frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if _is_local(frame.filename) and not frame.filename.startswith("<")]
-    place = f" ({theirs[-1].filename} line {theirs[-1].lineno})" if theirs else ""
+    # cloudpickle gives the code that it copies this file name.
+    theirs = [frame for frame in frames if _is_local(frame.filename) or frame.filename == "<dynamic-code>"]
+    place = f" (line {theirs[-1].lineno}, in {theirs[-1].name})" if theirs else ""
     return f"{type(error).__name__}: {error}{place}"
 
 
@@ -75,17 +76,13 @@ def _named(spec: str) -> Plugin:
         installed = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
         if spec not in installed:
             advice = suggestion(spec, [*ALGORITHMS, *installed])
-            raise InputError(
-                f'algorithms: there is no algorithm {spec!r}. {advice} Name your own as "file.py:name".'
-            )
+            raise InputError(f'algorithms: there is no algorithm {spec!r}. {advice} Name your own as "file.py:name".')
         point = installed[spec]
         return _imported(spec, spec, point.attr, Path.cwd(), lambda: importlib.import_module(point.module))
     if not location.endswith(".py"):
         return _imported(name, spec, name, Path.cwd(), lambda: importlib.import_module(location))
     if not Path(location).is_file():
-        raise InputError(
-            f"algorithms: there is no file {location}. A relative path starts from the scenario's folder."
-        )
+        raise InputError(f"algorithms: there is no file {location}. A relative path starts from the scenario's folder.")
     return _imported(name, spec, name, Path(location).parent, lambda: _run_file(Path(location)))
 
 
@@ -140,9 +137,7 @@ def _passed(algorithm: Algorithm) -> Plugin:
         raise InputError(f"algorithms: {algorithm!r} is neither a name nor something to call.")
     name = getattr(algorithm, "__name__", type(algorithm).__name__)
     module = sys.modules.get(getattr(algorithm, "__module__", ""))
-    payload = _pickled(
-        algorithm, [module] if module and _is_local(getattr(module, "__file__", None)) else [], name
-    )
+    payload = _pickled(algorithm, [module] if module and _is_local(getattr(module, "__file__", None)) else [], name)
     return Plugin(name, name, payload, hashlib.sha256(payload).hexdigest())
 
 
@@ -167,6 +162,4 @@ def _is_local(file: str | None) -> bool:
         return False
     path = Path(file).absolute()
     theirs = [Path(traceback.__file__).parent, *(Path(__file__).parents[1] / package for package in _OURS)]
-    return not {"site-packages", "dist-packages"} & set(path.parts) and not any(
-        map(path.is_relative_to, theirs)
-    )
+    return not {"site-packages", "dist-packages"} & set(path.parts) and not any(map(path.is_relative_to, theirs))

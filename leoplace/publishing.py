@@ -22,9 +22,7 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(
-            f"{folder}: can't write there ({error.strerror}). Give --out another place."
-        ) from None
+        raise InputError(f"{folder}: can't write there ({error.strerror}). Give --out another place.") from None
 
 
 @contextmanager

@@ -58,6 +58,7 @@ class Files:
     ) -> Sequence[constellation.Site]:
         if isinstance(source, int):
             return constellation.spread_sites(source, max_latitude_deg or 90)
+        sites: Any
         if isinstance(source, str):
             sites = self._once(lambda: constellation.read_sites(source), "sites", source)
             warnings += getattr(sites, "warnings", ())

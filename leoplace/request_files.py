@@ -108,7 +108,5 @@ def _parse_line(line: str, users: int) -> tuple[int | None, int, placement.Reque
             raise ValueError(f"{key} is {record[key]!r}. Give a whole number, zero or more.")
     for key in ("source", "destination"):
         if record[key] >= users:
-            raise ValueError(
-                f"{key} is {record[key]}, but the users' sites are 0 to {users - 1}. Check ground.sites."
-            )
+            raise ValueError(f"{key} is {record[key]}, but the users' sites are 0 to {users - 1}. Check ground.sites.")
     return record.pop("run", None), record.pop("slot"), placement.Request(**record)

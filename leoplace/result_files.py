@@ -43,18 +43,14 @@ def root_attributes(kind: str, scenario: Scenario, warnings: list[str]) -> dict[
     } | ({"sweep_folder": str(scenario._folder)} if scenario.sweep else {})
 
 
-def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
-    """Add groups to a file, or start it."""
-    for name, dataset in groups.items():
-        large = [
-            key
-            for key, values in dataset.data_vars.items()
-            if values.size > 1000 and values.dtype.kind in "fiu"
-        ]
-        encoding = {key: {"zlib": True, "complevel": 1} for key in large}
-        dataset.to_netcdf(
-            path, "a" if path.exists() else "w", group=name, engine="h5netcdf", encoding=encoding
-        )
+def with_topology(groups: Mapping[str, xr.Dataset], path: Path, in_memory: bool) -> xr.DataTree:
+    """Groups that are in memory, and a file's topology, which may be too large for it."""
+    import xarray as xr
+
+    topology = (xr.load_dataset if in_memory else xr.open_dataset)(path, group="topology", engine="h5netcdf")
+    tree = xr.DataTree.from_dict({"topology": topology, **groups})
+    tree.set_close(topology.close)
+    return tree
 
 
 def input_groups(files: Files) -> dict[str, xr.Dataset]:
@@ -129,9 +125,7 @@ def find_results(place: str | os.PathLike[str]) -> Path:
     path = Path(place)
     found = [path] if path.is_file() else [path / name for name in FILES.values() if (path / name).is_file()]
     if not found:
-        raise InputError(
-            f"{place}: there is no {' or '.join(FILES.values())} there. Give a folder that --out named."
-        )
+        raise InputError(f"{place}: there is no {' or '.join(FILES.values())} there. Give a folder that --out named.")
     return max(found, key=lambda file: file.stat().st_mtime_ns)
 
 

@@ -49,9 +49,7 @@ class Runner(ExitStack):
             self._feedback.note(f"Resuming: {len(done)} of {len(tasks)} tasks are saved already.")
         executor = self._start(pending) if pending else None
         with self._feedback.progress(label, sum(task.steps for task in pending)) as advance:
-            results = (
-                self._elsewhere(executor, pending) if executor else ((t, t.run(advance)) for t in pending)
-            )
+            results = self._elsewhere(executor, pending) if executor else ((t, t.run(advance)) for t in pending)
             for task, result in results:
                 done[task.key] = result
                 self._save(task.key, result)

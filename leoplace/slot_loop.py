@@ -37,9 +37,7 @@ class Step:
 def simulate(inputs: Inputs, runs: Sequence[int]) -> Iterator[Step]:
     """Every algorithm's steps in every run, slot by slot, so that they share each snapshot and its paths."""
     table = inputs.scenario.placement
-    settings = placement.Settings(
-        table.candidate_paths, table.beam_width, table.stability, table.time_limit_s
-    )
+    settings = placement.Settings(table.candidate_paths, table.beam_width, table.stability, table.time_limit_s)
     lanes = {run: [(plugin, plugin.load(), Chains()) for plugin in inputs.algorithms] for run in runs}
     requests, outages = (
         {run: arrivals(inputs, run) for run in runs},
@@ -53,11 +51,7 @@ def simulate(inputs: Inputs, runs: Sequence[int]) -> Iterator[Step]:
                 free, broken = chains.hold(network)
                 problem = placement.Problem(network, batch, free, settings, future)
                 try:
-                    repairs = (
-                        repair(chains, broken, problem, algorithm, table.repair)
-                        if len(broken)
-                        else _NO_REPAIRS
-                    )
+                    repairs = repair(chains, broken, problem, algorithm, table.repair) if len(broken) else _NO_REPAIRS
                     before = free.copy() if table.bound else None
                     placed = solve(problem, algorithm)
                 except Exception as error:
@@ -65,9 +59,7 @@ def simulate(inputs: Inputs, runs: Sequence[int]) -> Iterator[Step]:
                 chains.admit(placed)
                 bound = float("nan")
                 if before is not None:
-                    bound = placement.lower_bound(
-                        network, batch, free=before, placed=int(placed.admitted.sum())
-                    )
+                    bound = placement.lower_bound(network, batch, free=before, placed=int(placed.admitted.sum()))
                 yield Step(slot, run, index, repairs, placed, chains, free, bound)
 
 

@@ -80,44 +80,45 @@ def _mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def interval(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over runs and the half-width of Student's 95% interval, which is NaN for one run."""
+    first = values.isel(run=0, drop=True)
+    mean, half = _interval(values.variable)
+    return first.copy(data=mean), first.copy(data=half)
+
+
+def _interval(values: xr.Variable) -> tuple[np.ndarray, np.ndarray]:
     from scipy.special import stdtrit
 
-    runs = values.count("run")
-    mean = values.sum("run") / runs.where(runs > 0)
-    freedom = (runs - 1).where(runs > 1)
-    deviation = np.sqrt(((values - mean) ** 2).sum("run") / freedom)
-    return mean.assign_attrs(values.attrs), (
-        stdtrit(freedom, 0.975) * deviation / np.sqrt(runs)
-    ).assign_attrs(values.attrs)
+    by_run = np.moveaxis(values.values, values.dims.index("run"), -1)
+    runs = (~np.isnan(by_run)).sum(axis=-1)
+    mean = _ratio(np.nansum(by_run, axis=-1), runs)
+    variance = _ratio(np.nansum((by_run - mean[..., None]) ** 2, axis=-1), runs - 1)
+    return mean, stdtrit(np.maximum(runs - 1, 1), 0.975) * np.sqrt(_ratio(variance, runs))
 
 
 def over_runs(measures: xr.Dataset) -> xr.Dataset:
     """Each measure's mean, and beside it its half-width."""
-    variables = {"runs": measures["arrived"].count("run")}
-    for name, values in measures.data_vars.items():
-        variables[str(name)], variables[f"{name}{CI}"] = interval(values)
+    variables: dict[str, Any] = {"runs": measures["arrived"].count("run")}
+    for name in measures.data_vars:
+        values = measures.variables[name]
+        kept = [dimension for dimension in values.dims if dimension != "run"]
+        variables[str(name)], variables[f"{name}{CI}"] = ((kept, each, values.attrs) for each in _interval(values))
     return xr.Dataset(variables)
 
 
 def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Dataset:
     """Add the run-by-run differences of the main measures from those at the position `base`."""
-    main = measures[["placed_share", "delay_ms", "bandwidth_cost_mbps", "handovers", "migrations"]]
-    differences = {
-        f"{name}{suffix}": (values - values.isel(base, drop=True)).assign_attrs(
-            units=values.attrs["units"], long_name=f"{values.attrs['long_name']}: paired difference"
-        )
-        for name, values in main.data_vars.items()
-    }
+    differences = {}
+    for name in ("placed_share", "delay_ms", "bandwidth_cost_mbps", "handovers", "migrations"):
+        values = measures.variables[name]
+        attributes = values.attrs | {"long_name": f"{values.attrs['long_name']}: paired difference"}
+        differences[name + suffix] = values.dims, (values - values.isel(base)).values, attributes
     return measures.assign(differences)
 
 
 def rows(summary: xr.Dataset, dimensions: list[str]) -> Iterator[dict[str, Any]]:
     """A row for each combination of `dimensions` that was simulated."""
-    template = summary["runs"]
-    columns = {
-        str(name): each.broadcast_like(template).transpose(*dimensions).values
-        for name, each in summary.items()
-    }
+    sizes = {name: summary.sizes[name] for name in dimensions}
+    columns = {str(name): summary.variables[name].set_dims(sizes).values for name in summary.data_vars}
     labels = [summary[name].values.tolist() for name in dimensions]
     for index in itertools.product(*(range(len(each)) for each in labels)):
         if columns["runs"][index] > 0:

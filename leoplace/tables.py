@@ -72,7 +72,7 @@ def figure(row: Row, name: str, signed: bool = False) -> str:
     """A measure's mean, with its interval if it has one."""
     _, scale, decimals = (MEASURES | _OTHERS)[name]
     mean, half = row[name] * scale, row.get(name + CI, math.nan) * scale
-    if math.isnan(mean):
+    if math.isnan(mean) or ("_vs_" in name and mean == 0 and not half > 0):
         return "–"
     text = f"{round(mean, decimals) + 0:{'+' if signed or '_vs_' in name else ''},.{decimals}f}"
     return f"{text} ±{half:,.{decimals}f}" if half > 0 else text
@@ -97,9 +97,7 @@ def _run(results: xr.DataTree) -> list[Table]:
 
     def shown(name: str) -> bool:
         values = np.array([row.get(name, math.nan) for row in found])
-        return (
-            bool(np.nan_to_num(values).any()) if label(name).startswith("–") else not np.isnan(values).all()
-        )
+        return bool(np.nan_to_num(values).any()) if label(name).startswith("–") else not np.isnan(values).all()
 
     body = [[label(name), *(figure(row, name) for row in found)] for name in MEASURES if shown(name)]
     return [Table("Summary", ["", *(row["algorithm"] for row in found)], body, 1, _note(found))]
@@ -136,7 +134,7 @@ def _compare(results: xr.DataTree) -> list[Table]:
             ["", *(row["algorithm"] for row in found[::2])],
             missed,
             1,
-            "– is never, in this window.",
+            "A dash is never, in this window." * any("–" in row for row in missed),
         ),
     ]
 

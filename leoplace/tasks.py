@@ -49,9 +49,7 @@ class Task:
         parts = code_version(), self.inputs.fingerprint, self.runs, self.view, self.truth is not None
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
-    def run(
-        self, advance: Callable[[int], None] = lambda steps: None, watchers: Sequence[Any] = ()
-    ) -> Arrays:
+    def run(self, advance: Callable[[int], None] = lambda steps: None, watchers: Sequence[Any] = ()) -> Arrays:
         recorders: list[Any] = [MetricsRecorder(self.inputs, self.runs)]
         recorders += [ViewRecorder(self.inputs)] if self.view else []
         recorders += [MotionCheck(self.inputs, self.runs, self.truth)] if self.truth else []
@@ -68,9 +66,7 @@ def _work_of_a_run(inputs: Inputs) -> float:
     workload, slots = inputs.scenario.workload, inputs.scenario.window.slots
     requests = (workload.arrivals_per_slot or 0) * slots + (workload.batch or 0)
     requests += sum(map(len, inputs.replay.batches.values())) / inputs.scenario.runs if inputs.replay else 0
-    slow = inputs.scenario.placement.bound or any(
-        each.payload or each.spec == "optimal" for each in inputs.algorithms
-    )
+    slow = inputs.scenario.placement.bound or any(each.payload or each.spec == "optimal" for each in inputs.algorithms)
     size = np.sqrt(inputs.geometry.satellite_count / 12) * (100 if slow else 1)
     return len(inputs.algorithms) * (requests + SLOT_PLACEMENTS * slots) * size
 
@@ -82,11 +78,7 @@ def split(inputs: Inputs, view: bool = False, truth: Geometry | None = None) -> 
 
 def joined(parts: Sequence[Arrays]) -> Arrays:
     """The results of one scenario's tasks, in order, as one."""
-    shared = {
-        name: np.concatenate([part[name] for part in parts], axis=1)
-        for name in parts[-1]
-        if "view_" not in name
-    }
+    shared = {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[-1] if "view_" not in name}
     return parts[0] | shared
 
 
@@ -106,7 +98,5 @@ def run_remotely(version: str, pickled: bytes) -> Arrays:
     import pickle
 
     if version != code_version():
-        raise InputError(
-            "A worker has another version of leoplace, numpy or sgp4. Install the same ones on all."
-        )
+        raise InputError("A worker has another version of leoplace, numpy or sgp4. Install the same ones on all.")
     return pickle.loads(pickled).run()

@@ -9,6 +9,7 @@ import numpy as np
 
 from leoplace.feedback import Feedback
 from leoplace.geometry import Geometry
+from leoplace.netcdf import add_variable
 from leoplace.survey import Survey
 
 DESCRIPTIONS: dict[str, tuple[tuple[str, ...], str, str]] = {
@@ -82,32 +83,17 @@ def write_topology(path: Path, geometry: Geometry, times: np.ndarray, feedback: 
 
 
 def _declare(group: Any, geometry: Geometry, times: np.ndarray) -> None:
-    import h5py
-
     sizes = {"time": len(times), "satellite": geometry.satellite_count, "link": len(geometry.links[0])}
-    group.dimensions = (
-        sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
-    )
-    known = {"time": times.astype("datetime64[us]").astype(np.int64), **static_variables(geometry)}
+    group.dimensions = sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
+    known = {"time": times, **static_variables(geometry)}
     for name, (dimensions, units, long_name) in DESCRIPTIONS.items():
         attributes = {"units": units, "long_name": long_name}
-        if name not in known:
-            if geometry.sky is None and name == "position_ecef_km":
-                continue
+        if name in known:
+            add_variable(group, name, dimensions, known[name], attributes)
+        elif geometry.sky or name != "position_ecef_km":
             chunks = (_CONTACT_CHUNK,) if dimensions == ("contact",) else None
-            variable = group.create_variable(
-                name, dimensions, np.int32 if units == "1" else float, chunks=chunks
-            )
-        elif known[name].dtype.kind in "UOT":
-            variable = group.create_variable(
-                name, dimensions, h5py.string_dtype(), known[name].astype(object)
-            )
-        elif known[name].dtype == bool:
-            variable = group.create_variable(name, dimensions, data=known[name].astype(np.int8))
-            attributes["dtype"] = "bool"  # xarray's convention: netCDF has no such type
-        else:
-            variable = group.create_variable(name, dimensions, data=known[name])
-        variable.attrs.update(attributes)
+            kind = np.int32 if units == "1" else float
+            group.create_variable(name, dimensions, kind, chunks=chunks).attrs.update(attributes)
 
 
 def _append(dataset: Any, values: np.ndarray) -> None:

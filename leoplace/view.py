@@ -43,9 +43,7 @@ class ViewRecorder:
         self._feeders: list[np.ndarray] = []
         self._sampled = self._frames[:: -(-len(self._frames) // SAMPLE_CHAINS)]
         self._chains: dict[int, Record] = {}
-        self._stretches = Stretches(
-            inputs, lambda record: self._chains[record["request"]]["stretches"].append(record)
-        )
+        self._stretches = Stretches(inputs, lambda record: self._chains[record["request"]]["stretches"].append(record))
 
     def see(self, step: Step) -> None:
         if step.run != 0:
@@ -71,18 +69,14 @@ class ViewRecorder:
     def _see_frame(self, step: Step, frame: int) -> None:
         network, n = step.free.network, self._satellite_load.shape[2]
         capacity = network._capacity
-        load = np.divide(
-            capacity - step.free._free, capacity, out=np.zeros(len(capacity)), where=capacity > 0
-        )
+        load = np.divide(capacity - step.free._free, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
         self._satellite_load[step.algorithm, frame] = np.maximum(load[:n], load[n : 2 * n])
         on_links = load[2 * n : 2 * n + len(network.link_a)]
         self._link_load[step.algorithm, frame] = np.where(np.isnan(network.link_delay_ms), np.nan, on_links)
         if step.algorithm == 0:
             starts = network.contact_start[self._users :]
             sites = np.repeat(network.data_center_sites, np.diff(starts))
-            self._feeders.append(
-                np.stack([np.full(len(sites), frame), sites, network.contact_satellite[starts[0] :]])
-            )
+            self._feeders.append(np.stack([np.full(len(sites), frame), sites, network.contact_satellite[starts[0] :]]))
 
     def arrays(self) -> dict[str, np.ndarray]:
         used = np.flatnonzero(self._delays.any(axis=0))
@@ -105,14 +99,29 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) 
         "frame_slot": ("frame", slots, "1", "slot that the frame shows"),
         "site_covered_share": ("site", survey.covered_share, "1", "share of all slots in which it is covered"),
         "site_mean_in_view": ("site", survey.mean_in_view, "1", "mean satellites in view, over all slots"),
-        "satellite_load": (("lane", "frame", "satellite"), arrays["view_satellite_load"], "1", "share used of CPU or memory, whichever is more"),
-        "link_load": (("lane", "frame", "link"), arrays["view_link_load"], "1", "share of bandwidth used; NaN while down"),
+        "satellite_load": (
+            ("lane", "frame", "satellite"),
+            arrays["view_satellite_load"],
+            "1",
+            "share used of CPU or memory, whichever is more",
+        ),
+        "link_load": (
+            ("lane", "frame", "link"),
+            arrays["view_link_load"],
+            "1",
+            "share of bandwidth used; NaN while down",
+        ),
         "feeder_frame": ("feeder", feeders[0], "1", "frame of a data center's contact"),
         "feeder_site": ("feeder", feeders[1], "1", "its data center"),
         "feeder_satellite": ("feeder", feeders[2], "1", "its satellite"),
-        "delay_count": (("lane", "delay_bin"), arrays["view_delays"], "1", "admitted new requests by whole ms of delay"),
+        "delay_count": (
+            ("lane", "delay_bin"),
+            arrays["view_delays"],
+            "1",
+            "admitted new requests by whole ms of delay",
+        ),
         "sample_chains": ((), arrays["view_chains"].item(), "1", "JSON: a few requests, each with its stretches"),
-    }  # fmt: skip
+    }
     for name, values in static_variables(geometry).items():
         dimensions, units, long_name = DESCRIPTIONS[name]
         variables[name] = dimensions, values, units, long_name
@@ -127,6 +136,4 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) 
         },
         attrs={"slots": inputs.scenario.window.slots, "motion": inputs.scenario.constellation.motion},
     )
-    return dataset.assign(
-        frame_time=("frame", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot"})
-    )
+    return dataset.assign(frame_time=("frame", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot"}))

@@ -40,9 +40,7 @@ def place(
     if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
         raise InputError(f"There is no algorithm {algorithm!r}. Choose from {', '.join(ALGORITHMS)}.")
     if any(later.satellites != network.satellites or later.sites != network.sites for later in future):
-        raise InputError(
-            "A network in `future` has other satellites or sites. Give the same, in the same order."
-        )
+        raise InputError("A network in `future` has other satellites or sites. Give the same, in the same order.")
     batch = Requests.of(requests, network.sites)
     problem = Problem(network, batch, capacity_of(network, free), settings or Settings(), tuple(future))
     return solve(problem, ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm)
@@ -51,14 +49,10 @@ def place(
 def solve(problem: Problem, algorithm: Algorithm) -> Placements:
     """Run an algorithm on a copy of the free capacity, then check its answer and take it from the real one."""
     network, requests, free = problem.network, problem.requests, problem.free
-    answer = algorithm(
-        Problem(network, requests, free.copy(), problem.settings, problem.future, problem.previous)
-    )
+    answer = algorithm(Problem(network, requests, free.copy(), problem.settings, problem.future, problem.previous))
     if not (isinstance(answer, Placements) and answer.requests is requests and answer.network is network):
         if not isinstance(answer, Iterable):
-            raise PlacementError(
-                f"The algorithm returned {answer!r}. Return a Placement or None for each request."
-            )
+            raise PlacementError(f"The algorithm returned {answer!r}. Return a Placement or None for each request.")
         answer = Placements.of(answer, network, requests)
     free._commit(answer)
     return answer

@@ -90,9 +90,7 @@ class _Master:
 
         columns = np.arange(len(self.delay))
         shape = (self.size, len(columns))
-        over = np.where(np.isfinite(self.limit_ms), 1, np.nan)[self.owner] * (
-            self.delay - self.limit_ms[self.owner]
-        )
+        over = np.where(np.isfinite(self.limit_ms), 1, np.nan)[self.owner] * (self.delay - self.limit_ms[self.owner])
         once = sparse.csr_array((np.ones(len(columns)), (self.owner, columns)), shape)
         in_time = sparse.csr_array((np.nan_to_num(over), (self.owner, columns)), shape)
         rows = sparse.vstack([sparse.vstack(self.use).T, once, in_time])
@@ -105,9 +103,7 @@ class _Master:
         )
         if not result.success:
             raise ArithmeticError(f"HiGHS could not solve the relaxation: {result.message}")
-        price, single, lateness = np.split(
-            np.maximum(-result.ineqlin.marginals, 0), [len(self.free), -self.size]
-        )
+        price, single, lateness = np.split(np.maximum(-result.ineqlin.marginals, 0), [len(self.free), -self.size])
         return result.fun, result.x[-1], price, lateness, result.eqlin.marginals[0] - single
 
     def _quote(self, tariff: Tariff) -> tuple[Array, Any]:
@@ -123,9 +119,7 @@ class _Master:
             quotes = Quotes(
                 np.zeros(self.size), np.zeros(self.size, np.int64), np.zeros(shape, np.int64), np.zeros(shape)
             )
-            quote(
-                problem.network._graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes
-            )
+            quote(problem.network._graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes)
             return quotes
 
         quotes = space.with_room(attempt)

@@ -61,9 +61,7 @@ class Capacity:
         """Reserve a batch up to its first wrong placement. Returns that row or -1, its fault, and where."""
         space, routes = workspace(self.network), placed._routes
         bill, demands = space.bill_for(routes), placed.requests._demands
-        row, fault = ledger.commit(
-            self.network._graph, self._free, demands, routes, space.trees, bill, placed.setup_ms
-        )
+        row, fault = ledger.commit(self.network._graph, self._free, demands, routes, space.trees, bill, placed.setup_ms)
         return row, fault, bill.fault_at[0]
 
     def _commit(self, placed: Placements) -> None:
@@ -91,9 +89,7 @@ class Capacity:
             case ledger.TOO_SLOW:
                 return f"its delay of {routes.delay[row]:.6g} ms is over {request.max_delay_ms:g} ms, constraint (24)"
         resource, constraint = self._name(at)
-        return (
-            f"it needs more than the {self._free[at]:.6g} {resource} that is free, constraint ({constraint})"
-        )
+        return f"it needs more than the {self._free[at]:.6g} {resource} that is free, constraint ({constraint})"
 
     def _name(self, resource: int) -> tuple[str, int]:
         network, names = self.network, self.network.satellites

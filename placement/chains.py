@@ -52,9 +52,7 @@ class Chains:
         """A copy of some chains, as a batch."""
         vnfs, width = self._shape
         demands, routes = blank_demands(len(positions), vnfs), blank_routes(len(positions), vnfs, width)
-        copy_chains(
-            self._demands, self._routes, self._rows[positions], demands, routes, np.arange(len(positions))
-        )
+        copy_chains(self._demands, self._routes, self._rows[positions], demands, routes, np.arange(len(positions)))
         return Placements(network, Requests(demands, network.sites), routes)
 
     def admit(self, placed: Placements) -> None:

@@ -49,17 +49,13 @@ class FlowModel:
             starts, ends = own["head"][own["tail"] == GROUND], own["tail"][own["head"] == GROUND]
             flow = nx.DiGraph(own[["tail", "head"]].tolist())
             flow.remove_nodes_from([GROUND])
-            placements.append(
-                self._read(nx.shortest_path(flow, starts[0], ends[0]), i) if len(starts) else None
-            )
+            placements.append(self._read(nx.shortest_path(flow, starts[0], ends[0]), i) if len(starts) else None)
         return placements
 
     def _read(self, states: list[int], i: int) -> Placement:
         network, vnfs = self.problem.network, self.problem.requests._demands.vnfs[i]
         n = len(network.satellites)
-        paths = [
-            [network.satellites[state % n] for state in states if state // n == k] for k in range(vnfs + 1)
-        ]
+        paths = [[network.satellites[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
         if max(states) >= (vnfs + 1) * n:
             return Placement([], [paths[0], paths[-1]], network.data_centers[max(states) - (vnfs + 1) * n])
         return Placement([path[0] for path in paths[1:]], paths)
@@ -98,9 +94,7 @@ def flow_model(problem: Problem) -> FlowModel:
     limit = demands.max_delay[owner]
     lateness = rows(arcs["delay_ms"] - np.where(enters, limit, 0), owner, requests, np.isfinite(limit))
     matrix = sparse.vstack([inflow - outflow, use, rows(ones, owner, requests, enters), lateness])
-    upper = np.concatenate(
-        [np.zeros(first_state[-1]), np.maximum(free, 0), np.ones(requests), np.zeros(requests)]
-    )
+    upper = np.concatenate([np.zeros(first_state[-1]), np.maximum(free, 0), np.ones(requests), np.zeros(requests)])
     lower = np.where(np.arange(len(upper)) < first_state[-1], 0, -np.inf)
     return FlowModel(problem, arcs, matrix.tocsr(), lower, upper)
 
@@ -111,9 +105,7 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
     satellites = np.arange(n)
     tails = np.repeat(satellites, np.diff(graph.arc_start))
 
-    def part(
-        tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: float = 0
-    ) -> Array:
+    def part(tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: float = 0) -> Array:
         arcs = np.zeros(len(delay_ms), _ARC)
         arcs["request"], arcs["tail"], arcs["head"] = i, tail, head
         arcs["delay_ms"], arcs["link_mbps"] = delay_ms, link_mbps
@@ -128,9 +120,7 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
     parts = [part(GROUND, up, up_ms + demands.compute[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
     for k in range(vnfs + 1):
         crossing = (2 * n + graph.arc_link, bandwidth[k])
-        parts.append(
-            part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=bandwidth[k])
-        )
+        parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=bandwidth[k]))
     for k in range(vnfs):
         hosting = (satellites, demands.cpu[i, k]), (n + satellites, demands.memory[i, k])
         parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(n), *hosting))

@@ -13,7 +13,8 @@ from placement.workspace import workspace
 
 def d_vnfp(problem: Problem) -> Placements:
     """Algorithm 1: all requests plan at once, and conflicts plan again. O(M²·d·B·N·F) at worst."""
-    placed, (placed.rounds, placed.conflicts) = _place(problem, problem.settings.beam_width, distributed=True)
+    placed, counts = _place(problem, problem.settings.beam_width, distributed=True)
+    placed.rounds, placed.conflicts = counts
     return placed
 
 

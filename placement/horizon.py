@@ -30,9 +30,7 @@ def horizon(problem: Problem) -> Placements:
     tariff = _tariff(problem)
     order = _by_gain(problem)
     space = workspace(problem.network, problem.settings.candidate_paths)
-    return Placements(
-        problem.network, problem.requests, space.with_room(lambda: _place(problem, tariff, order))
-    )
+    return Placements(problem.network, problem.requests, space.with_room(lambda: _place(problem, tariff, order)))
 
 
 def _tariff(problem: Problem) -> Tariff:
@@ -75,9 +73,7 @@ def _at_least_one(capacity: float | Array) -> float:
 def _place(problem: Problem, tariff: Tariff, order: Array) -> Routes:
     """Prices are learnt only if some resource gets too low for the largest single demand on it."""
     demands = problem.requests._demands
-    largest = np.array(
-        [amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)]
-    )
+    largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)])
     largest = largest[resource_kinds(problem.network)]
     routes, free = new_routes(problem), problem.free._free.copy()
     if (free >= largest).all():

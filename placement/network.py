@@ -75,9 +75,7 @@ class Network:
             )
             for site, cover in coverage.items()
         ]
-        centers = dict.fromkeys(
-            _look_up(sites, site, "The data center is site", "coverage") for site in data_centers
-        )
+        centers = dict.fromkeys(_look_up(sites, site, "The data center is site", "coverage") for site in data_centers)
         return cls(
             tuple(index),
             tuple(sites),
@@ -86,14 +84,10 @@ class Network:
             _amounts("delay_ms", [(f"link {a!r}-{b!r}", values.get("delay_ms")) for a, b, values in edges]),
             np.cumsum([0, *map(len, contacts)]),
             np.array([satellite for cover in contacts for satellite, _ in cover], np.int32),
-            _amounts(
-                "delay_ms", [(f"site {s!r}", d) for s, c in zip(sites, contacts, strict=True) for _, d in c]
-            ),
+            _amounts("delay_ms", [(f"site {s!r}", d) for s, c in zip(sites, contacts, strict=True) for _, d in c]),
             np.array(list(centers), np.int32),
             _amounts("cpu", [(f"satellite {s!r}", value) for s, value in graph.nodes("cpu", cpu)]),
-            _amounts(
-                "memory_gb", [(f"satellite {s!r}", value) for s, value in graph.nodes("memory_gb", memory_gb)]
-            ),
+            _amounts("memory_gb", [(f"satellite {s!r}", value) for s, value in graph.nodes("memory_gb", memory_gb)]),
             _amounts(
                 "bandwidth_mbps",
                 [(f"link {a!r}-{b!r}", v.get("bandwidth_mbps", bandwidth_mbps)) for a, b, v in edges],
@@ -118,9 +112,7 @@ class Network:
 
         graph, names, up = nx.Graph(), self.satellites, self._links_up
         graph.add_nodes_from(names)
-        links = zip(
-            self.link_a[up].tolist(), self.link_b[up].tolist(), self.link_delay_ms[up].tolist(), strict=True
-        )
+        links = zip(self.link_a[up].tolist(), self.link_b[up].tolist(), self.link_delay_ms[up].tolist(), strict=True)
         graph.add_weighted_edges_from(((names[a], names[b], delay) for a, b, delay in links), "delay_ms")
         return graph
 

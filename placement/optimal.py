@@ -50,9 +50,7 @@ def optimal(problem: Problem) -> Placements:
         model = flow_model(problem)
         for objective in (COUNT, DELAY, BANDWIDTH):
             if objective == DELAY and (count := round(-best.score[COUNT])):
-                bounds[DELAY] = count * lower_bound(
-                    problem.network, problem.requests, free=problem.free, placed=count
-                )
+                bounds[DELAY] = count * lower_bound(problem.network, problem.requests, free=problem.free, placed=count)
             seconds = (deadline - time.monotonic()) / (2 if objective == COUNT else 1)
             if seconds > 0 and best.score[objective] > bounds[objective] + TOLERANCE:
                 found, bound = _solve(model, objective, best, seconds)

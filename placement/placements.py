@@ -130,9 +130,7 @@ class Placements(Sequence[Placement | None]):
             routes.data_center,
             routes.delay,
         )
-        for nodes, length, stops, vnfs, site, delay in zip(
-            *(each[rows].tolist() for each in columns), strict=True
-        ):
+        for nodes, length, stops, vnfs, site, delay in zip(*(each[rows].tolist() for each in columns), strict=True):
             walk, stops = [names[node] for node in nodes[:length]], stops[:vnfs]
             if site >= 0:
                 yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay

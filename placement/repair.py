@@ -32,10 +32,10 @@ class Repairs:
 
 def repair(chains: Chains, broken: Array, slot: Problem, algorithm: Algorithm, policy: Policy) -> Repairs:
     """Repair the chains at positions `broken`, oldest first, from the free capacity of the `slot`."""
-    attempts: list[Algorithm] = {"replace": [algorithm], "reroute": [reroute, algorithm], "drop": []}[policy]  # type: ignore[assignment]
+    attempts: dict[str, list[Algorithm]] = {"replace": [algorithm], "reroute": [reroute, algorithm], "drop": []}
     ids = chains.view(broken, slot.network).requests._demands.id
     left, handovers, migrations, batches = broken, 0, 0, []
-    for attempt in attempts:
+    for attempt in attempts[policy]:
         if len(left) == 0:
             break
         before = chains.view(left, slot.network)

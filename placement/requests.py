@@ -52,19 +52,16 @@ class Request:
         if vnfs > MAX_VNFS:
             raise InputError(f"The chain has {vnfs} computing VNFs. The limit is {MAX_VNFS}.")
         if self.max_delay_ms is not None and not _is_amount(self.max_delay_ms):
-            raise InputError(
-                f"max_delay_ms is {self.max_delay_ms!r}. Give a finite number, or none for no limit."
-            )
+            raise InputError(f"max_delay_ms is {self.max_delay_ms!r}. Give a finite number, or none for no limit.")
         if not _is_whole(self.lifetime_slots, 1, MAX_LIFETIME_SLOTS):
-            raise InputError(
-                f"lifetime_slots is {self.lifetime_slots!r}. Give a whole number from 1 to 10^12."
-            )
+            raise InputError(f"lifetime_slots is {self.lifetime_slots!r}. Give a whole number from 1 to 10^12.")
         if self.id is not None and not _is_whole(self.id, 0, 2**63 - 1):
             raise InputError(f"id is {self.id!r}. Give a whole number, zero or more.")
 
 
 def _is_amount(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= value < 1e15  # type: ignore[operator]
+    number = type(value) is float or isinstance(value, Real)  # the first test is much the quicker
+    return number and not isinstance(value, bool) and 0 <= value < 1e15
 
 
 def _is_whole(value: Any, low: int, high: int) -> bool:
@@ -115,19 +112,12 @@ class Requests(Sequence[Request]):
         demands = self._demands
         if isinstance(i, slice | np.ndarray):
             return Requests(Demands(*(np.ascontiguousarray(column[i]) for column in demands)), self._sites)
-        vnfs, limit = demands.vnfs[i], float(demands.max_delay[i])  # type: ignore[call-overload]
-        row = Demands(*(column[i] for column in demands))  # type: ignore[call-overload]
-        return Request(
-            self._sites[row.source],
-            self._sites[row.destination],
-            row.cpu[:vnfs].tolist(),
-            row.memory[:vnfs].tolist(),
-            row.compute[:vnfs].tolist(),
-            row.bandwidth[: vnfs + 1].tolist(),
-            limit if limit < math.inf else None,
-            int(row.lifetime),
-            int(row.id),
+        identifier, lifetime, source, destination, vnfs, cpu, memory, compute, bandwidth, limit = (
+            column[i].tolist() for column in demands
         )
+        chain = cpu[:vnfs], memory[:vnfs], compute[:vnfs], bandwidth[: vnfs + 1]
+        ends = self._sites[source], self._sites[destination]
+        return Request(*ends, *chain, limit if limit < math.inf else None, lifetime, identifier)
 
     def __repr__(self) -> str:
         return f"<{len(self)} requests>"

@@ -23,9 +23,7 @@ def delay_only(problem: Problem) -> Tariff:
 
 
 def new_routes(problem: Problem) -> Routes:
-    return blank_routes(
-        len(problem.requests), problem.requests._demands.cpu.shape[1], workspace(problem.network).width
-    )
+    return blank_routes(len(problem.requests), problem.requests._demands.cpu.shape[1], workspace(problem.network).width)
 
 
 def place_in_order(problem: Problem, free: Array, routes: Routes, tariff: Tariff, order: Array) -> None:

@@ -65,9 +65,7 @@ class Workspace:
         self.width = width
         rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * n + 8)))
         queue = np.zeros(2 ** (n + 1).bit_length(), np.int32)
-        self.trees = Trees(
-            np.full(rows, -1), np.empty((rows, n)), np.full(n, -1.0), queue, np.zeros(n, np.uint8)
-        )
+        self.trees = Trees(np.full(rows, -1), np.empty((rows, n)), np.full(n, -1.0), queue, np.zeros(n, np.uint8))
         entries = 3 * max(1, min(sites * sites, PATH_BYTES // (24 * (d + 1) * width)))
         ranks = (entries, d + 1)
         paths = Paths(

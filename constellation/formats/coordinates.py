@@ -19,9 +19,7 @@ METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 
 def parse_angle_deg(text: str, label: str) -> float:
     """A "latitude" or "longitude" such as `-78.47`, `78,47`, `78.47 W` or `69°39′N`."""
-    tidy = _HEMISPHERE_WORDS.sub(
-        lambda word: word[0][0], " ".join(text.translate(_LOOK_ALIKES).upper().split())
-    )
+    tidy = _HEMISPHERE_WORDS.sub(lambda word: word[0][0], " ".join(text.translate(_LOOK_ALIKES).upper().split()))
     if re.fullmatch(rf"[-+]?(?:{_PART})(?:E[-+]?\d+)?", tidy, re.A):
         return float(tidy)
     match = _SEXAGESIMAL.fullmatch(tidy) if len(tidy) < 60 else None

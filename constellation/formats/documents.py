@@ -65,9 +65,7 @@ def xml_elements(text: str, source: str, tag: str) -> Iterator[Element]:
     except DefusedXmlException:
         raise InputError(f"{source} declares XML entities, which are not read. Remove its DOCTYPE.") from None
     except ParseError as error:
-        raise InputError(
-            f"{source}: not valid XML ({error}). If the file was cut short, download it again."
-        ) from None
+        raise InputError(f"{source}: not valid XML ({error}). If the file was cut short, download it again.") from None
 
 
 def as_text(value: Any) -> str:
@@ -76,6 +74,4 @@ def as_text(value: Any) -> str:
 
 
 def _too_deep(source: str) -> InputError:
-    return InputError(
-        f"{source} is nested deeper than the limit of {MAX_NESTING} levels. Is it the right file?"
-    )
+    return InputError(f"{source} is nested deeper than the limit of {MAX_NESTING} levels. Is it the right file?")

@@ -44,8 +44,7 @@ class ElementSet(NamedTuple):
             value = getattr(self, field)
             if not low <= value <= high:
                 raise InputError(
-                    f"{place}: {label} {value} is outside {low:,} to {high:,}. "
-                    "Correct it, or download the file again."
+                    f"{place}: {label} {value} is outside {low:,} to {high:,}. Correct it, or download the file again."
                 )
         return self
 
@@ -75,8 +74,7 @@ def stray_lines_warning(source: str, strays: list[tuple[int, str]]) -> list[str]
     strays = sorted(strays)
     places = first_few([f"line {number}" for number, _ in strays])
     return [
-        f"{source}: skipped {counted(len(strays), 'stray line')} ({places}), "
-        f"starting with {quoted(strays[0][1], 40)}."
+        f"{source}: skipped {counted(len(strays), 'stray line')} ({places}), starting with {quoted(strays[0][1], 40)}."
     ]
 
 

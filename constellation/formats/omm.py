@@ -77,9 +77,7 @@ def read_kvn(text: str, source: str) -> Catalogue:
 
 def read_csv(text: str, source: str) -> Catalogue:
     """A header of keywords, then a row a record."""
-    beside_keyword = re.search(
-        rf"MEAN_MOTION[\"' ]*([{DELIMITERS}])|([{DELIMITERS}])[\"' ]*MEAN_MOTION", text, re.I
-    )
+    beside_keyword = re.search(rf"MEAN_MOTION[\"' ]*([{DELIMITERS}])|([{DELIMITERS}])[\"' ]*MEAN_MOTION", text, re.I)
     delimiter = (beside_keyword[1] or beside_keyword[2]) if beside_keyword else ","
     strays: list[tuple[int, str]] = []
 
@@ -123,9 +121,7 @@ def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, 
             values = {key: text for key, value in record.items() if (text := as_text(value))}
             if "NORAD_CAT_ID" not in values:
                 identity = values.get("OBJECT_NAME", where) + values.get("OBJECT_ID", "")
-                values["NORAD_CAT_ID"] = str(
-                    made_up.setdefault(identity, _FIRST_MADE_UP_NUMBER + len(made_up))
-                )
+                values["NORAD_CAT_ID"] = str(made_up.setdefault(identity, _FIRST_MADE_UP_NUMBER + len(made_up)))
             if "BSTAR" not in values:
                 values["BSTAR"] = "0"
                 dragless.append(where)
@@ -170,6 +166,4 @@ def _number(values: Mapping[str, str], keyword: str, place: str) -> float:
     try:
         return float(text if keyword == "NORAD_CAT_ID" else text.replace(",", "."))
     except ValueError:
-        raise InputError(
-            f"{place}: {keyword} {quoted(values[keyword])} is not a number. Correct it."
-        ) from None
+        raise InputError(f"{place}: {keyword} {quoted(values[keyword])} is not a number. Correct it.") from None

@@ -11,9 +11,7 @@ from constellation.formats.site_records import Columns, SiteRecord, recognise
 _NESTED_POSITION = ("location", "position", "coordinates", "coords", "geo", "properties")
 
 
-def read_json(
-    text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]
-) -> Iterator[SiteRecord]:
+def read_json(text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]) -> Iterator[SiteRecord]:
     """GeoJSON points, or objects with a latitude and a longitude, wherever in the document they are.
 
     A title is added to `strays`, and the places of features that are not points to `skipped`.
@@ -61,11 +59,7 @@ def _walk(node: Any, source: str, path: str, key: str, skipped: list[str]) -> It
 def _walk_list(items: list[Any], source: str, path: str, skipped: list[str]) -> Iterator[SiteRecord]:
     for index, item in enumerate(items):
         where = f"{path}[{index}]"
-        if (
-            isinstance(item, list)
-            and 3 <= len(item) <= 5
-            and list(map(type, item[:3])) == [str, float, float]
-        ):
+        if isinstance(item, list) and 3 <= len(item) <= 5 and list(map(type, item[:3])) == [str, float, float]:
             yield SiteRecord(f"{source} at {where}", *map(as_text, item))
             continue
         before, found = len(skipped), False
@@ -83,9 +77,7 @@ def _fields(node: dict[str, Any]) -> tuple[Columns, list[str]]:
     return recognise(key for key, _ in plain), [as_text(value) for _, value in plain]
 
 
-def _feature(
-    geometry: Any, properties: Any, name: Any, place: str, skipped: list[str]
-) -> Iterator[SiteRecord]:
+def _feature(geometry: Any, properties: Any, name: Any, place: str, skipped: list[str]) -> Iterator[SiteRecord]:
     if not isinstance(geometry, dict) or geometry.get("type") not in ("Point", "MultiPoint"):
         skipped.append(place.rpartition(" at ")[2])
         return

@@ -19,14 +19,10 @@ _SPELLINGS = {
     "weight": "weight weights",
 }
 _MEANINGS = {
-    spelling: (field, rank)
-    for field, words in _SPELLINGS.items()
-    for rank, spelling in enumerate(words.split())
+    spelling: (field, rank) for field, words in _SPELLINGS.items() for rank, spelling in enumerate(words.split())
 }
 _ANGLE_UNITS = {"deg", "degree", "degrees", "dd", "decimal", "n", "e", "north", "east"}
-_UNIT_WORDS = {"metres": "m", "meters": "m", "metre": "m", "meter": "m"} | {
-    unit: unit for unit in METRES_PER_UNIT
-}
+_UNIT_WORDS = {"metres": "m", "meters": "m", "metre": "m", "meter": "m"} | {unit: unit for unit in METRES_PER_UNIT}
 _FILLER = {"in", "wgs84", "wgs", "84", "geodetic", "float", "asl", "amsl", "site", "station", "gs", "gps"}
 
 

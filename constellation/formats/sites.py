@@ -38,9 +38,7 @@ def read_sites(path: str | os.PathLike[str]) -> SiteList:
     sites, repeated = _named_apart([record.to_site(f"site-{k}", mark) for k, record in enumerate(records)])
     found = [*warnings, *stray_lines_warning(str(path), strays)]
     if skipped:
-        found.append(
-            f"{path}: skipped {counted(len(skipped), 'item')} without a point ({first_few(skipped)})."
-        )
+        found.append(f"{path}: skipped {counted(len(skipped), 'item')} without a point ({first_few(skipped)}).")
     if repeated:
         found.append(
             f"{path}: {counted(len(repeated), 'site')} with the name of an earlier one, "
@@ -49,9 +47,7 @@ def read_sites(path: str | os.PathLike[str]) -> SiteList:
     return SiteList(tuple(sites), tuple(found))
 
 
-def _records(
-    text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]
-) -> Iterator[SiteRecord]:
+def _records(text: str, source: str, strays: list[tuple[int, str]], skipped: list[str]) -> Iterator[SiteRecord]:
     if re.match(r"(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{|\[\s*+[\[{\]\"])", text):
         return read_json(text, source, strays, skipped)
     if re.match(r"\s*+<(?!<)", text) and re.search(r"<(?:\w{1,20}:)?(?:kml|Placemark)\b|<\?xml", text):

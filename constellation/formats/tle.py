@@ -33,9 +33,7 @@ def read_tle(text: str, source: str) -> Catalogue:
     return to_catalogue(sets, source, stray_lines_warning(source, strays) + _line_warnings(lines, source))
 
 
-def _scan(
-    text: str, source: str
-) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
+def _scan(text: str, source: str) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
     """The pairs of element lines, the possible names above each, and the lines that are neither."""
     pairs, headings = [], []
     strays: list[_NumberedText] = []

@@ -103,9 +103,7 @@ def split_line(text: str, source: str, number: int) -> Line:
     if respaced := _RESPACED[text[0]].fullmatch(text[: 4 * LINE_LENGTH]):
         _verify(text[:-1], text[-1], place)
         return Line(number, respaced.groups())
-    raise InputError(
-        f"{place}: {fault}, in {quoted(text)}. Download the file again, without reformatting it."
-    )
+    raise InputError(f"{place}: {fault}, in {quoted(text)}. Download the file again, without reformatting it.")
 
 
 def element_set(first: Line, second: Line, source: str) -> ElementSet:

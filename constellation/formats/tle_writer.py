@@ -45,9 +45,7 @@ def _epoch(row: ElementSet) -> str:
     new_year = epoch.astype("datetime64[Y]")
     year = int(str(new_year))
     if year >= FIRST_YEAR + 100:
-        raise InputError(
-            f"{row.name}: the year {year} does not fit in a TLE, which ends at {FIRST_YEAR + 99}."
-        )
+        raise InputError(f"{row.name}: the year {year} does not fit in a TLE, which ends at {FIRST_YEAR + 99}.")
     return f"{year % 100:02d}{(epoch - new_year) / DAY + 1:012.8f}"
 
 

@@ -43,16 +43,12 @@ def _connected_share(survey: Survey, group: Group) -> np.ndarray:
     a, b = Mesh([shell], survey.catalog_number[members]).review(survey.phase_deg[members]).T
     node, tilt = np.radians(survey.node_deg[members]), np.radians(shell.inclination_deg)
     to_node = np.array([np.cos(node), np.sin(node), np.zeros_like(node)])
-    to_apex = np.array(
-        [-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.full_like(node, np.sin(tilt))]
-    )
+    to_apex = np.array([-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.full_like(node, np.sin(tilt))])
     connected = np.zeros(len(survey.name))
     for advance in np.linspace(0, np.pi, _SAMPLES_PER_HALF_ORBIT, endpoint=False):
         phase = np.radians(survey.phase_deg[members]) + advance
         direction = np.cos(phase) * to_node + np.sin(phase) * to_apex
-        up = (direction[:, a] * direction[:, b]).sum(axis=0) > np.cos(
-            np.radians(widest_link_deg(shell.altitude_km))
-        )
+        up = (direction[:, a] * direction[:, b]).sum(axis=0) > np.cos(np.radians(widest_link_deg(shell.altitude_km)))
         graph = coo_array((np.ones(up.sum()), (a[up], b[up])), shape=(len(members), len(members)))
         part = connected_components(graph, directed=False)[1]
         connected[members] += part == np.bincount(part).argmax()

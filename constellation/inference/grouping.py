@@ -84,9 +84,7 @@ def _continues(survey: Survey, host: Group, group: Group, tolerances: Tolerances
     step_km = survey.altitude_km[upper].min() - survey.altitude_km[lower].max()
     if tilt_deg > tolerances.inclination_deg or step_km > tolerances.plane_step_km:
         return False
-    host_is_stepped = (
-        np.ptp([np.median(survey.altitude_km[plane]) for plane in host]) > tolerances.altitude_km
-    )
+    host_is_stepped = np.ptp([np.median(survey.altitude_km[plane]) for plane in host]) > tolerances.altitude_km
     if min(len(host), len(group)) > _FEW_PLANES and not host_is_stepped:
         return False
     apart_deg = np.abs(wrap_deg(nodes_deg(survey, host)[:, None] - nodes_deg(survey, group))).min()

@@ -44,6 +44,4 @@ def admit(survey: Survey, groups: list[Group], forced: np.ndarray, tolerances: T
     for index, group in enumerate(groups):
         if len(apart := adopt(survey, group, forced[host == index], _FORCED_NODE_DEG)):
             group.extend(find_planes(survey, apart, tolerances))
-    return [
-        find_planes(survey, level, tolerances) for level in find_levels(survey, forced[host < 0], tolerances)
-    ]
+    return [find_planes(survey, level, tolerances) for level in find_levels(survey, forced[host < 0], tolerances)]

@@ -33,9 +33,7 @@ def _crowds(objects: np.ndarray, value_of: np.ndarray, tolerance: float) -> Iter
     """
     objects = objects[np.argsort(value_of[objects], kind="stable")]
     values = value_of[objects]
-    density = np.searchsorted(values, values + tolerance / 2) - np.searchsorted(
-        values, values - tolerance / 2
-    )
+    density = np.searchsorted(values, values + tolerance / 2) - np.searchsorted(values, values - tolerance / 2)
     free = np.ones(len(objects), dtype=bool)
     for seed in np.argsort(-density, kind="stable"):
         while free[seed]:

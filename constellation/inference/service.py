@@ -38,32 +38,22 @@ def infer_service(
         sharers = slot_sharers(survey, group, tolerances)
         reasons |= {spare: f"shares a slot with {survey.name[holder]}" for spare, holder in sharers.items()}
         group[:] = [np.setdiff1d(plane, list(sharers)) for plane in group]
-    host = nearest_group(
-        survey, working, thin, _ADOPT_HEIGHTS * tolerances.altitude_km, tolerances.inclination_deg
-    )
+    host = nearest_group(survey, working, thin, _ADOPT_HEIGHTS * tolerances.altitude_km, tolerances.inclination_deg)
     for index, group in enumerate(working):
         adopt(survey, group, thin[host == index], _ADOPT_NODES * tolerances.raan_deg)
-    working += admit(
-        survey, working, np.setdiff1d(everyone[forced & ~excluded], members(*working)), tolerances
-    )
+    working += admit(survey, working, np.setdiff1d(everyone[forced & ~excluded], members(*working)), tolerances)
 
     causes = dict.fromkeys(thin.tolist(), "among too few to form a connected shell")
     causes |= dict.fromkeys(cut_off.tolist(), "cut off from the rest of its shell")
     causes |= dict.fromkeys(strays.tolist(), "in no working plane")
     left_out = (
-        LeftOut(
-            int(survey.catalog_number[k]), str(survey.name[k]), reasons.get(k) or _adrift(survey, k, causes)
-        )
+        LeftOut(int(survey.catalog_number[k]), str(survey.name[k]), reasons.get(k) or _adrift(survey, k, causes))
         for k in np.setdiff1d(everyone, members(*working)).tolist()
     )
-    return tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True)), tuple(
-        left_out
-    )
+    return tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True)), tuple(left_out)
 
 
-def _find_groups(
-    survey: Survey, candidates: np.ndarray, tolerances: Tolerances
-) -> tuple[list[Group], np.ndarray]:
+def _find_groups(survey: Survey, candidates: np.ndarray, tolerances: Tolerances) -> tuple[list[Group], np.ndarray]:
     """The planes of everything that may be a shell, and the strays between those planes."""
     groups, strays = [], []
     for level in find_levels(survey, candidates, tolerances):

@@ -23,9 +23,7 @@ def fleet_warnings(survey: Survey, shells: tuple[Shell, ...], left_out: tuple[Le
             f"({commonest(left_out)}). Inspect the orbits to see who and why."
         )
     in_service = ~np.isin(survey.catalog_number, [entry.catalog_number for entry in left_out])
-    words = Counter(
-        word[0] for name in survey.name[in_service].tolist() if (word := re.match("[A-Z]{3,}", name))
-    )
+    words = Counter(word[0] for name in survey.name[in_service].tolist() if (word := re.match("[A-Z]{3,}", name)))
     if len(words) > 1 and len(shells) > 1:
         fleets = [word for word, _ in words.most_common()]
         yield (

@@ -32,14 +32,10 @@ def audit(folder: str | os.PathLike[str]) -> Verdict:
     try:
         results = xr.open_datatree(paths[0], engine="h5netcdf")
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"{paths[0]}: not a readable netCDF-4 file ({error}). Run again with --trace."
-        ) from None
+        raise InputError(f"{paths[0]}: not a readable netCDF-4 file ({error}). Run again with --trace.") from None
     with results, no_garbage_collection():
         if results.attrs.get("format_version") != 1:
-            raise InputError(
-                f"{paths[0]}: format_version is not 1. If a newer release wrote it, upgrade leoplace."
-            )
+            raise InputError(f"{paths[0]}: format_version is not 1. If a newer release wrote it, upgrade leoplace.")
         if not results.attrs.get("traced"):
             raise InputError(
                 f"{paths[0]}: this run was not traced; the trace beside it is older. Run again with --trace."

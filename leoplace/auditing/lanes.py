@@ -89,9 +89,7 @@ class Lane:
         for slot in range(self._world.slots):
             for name in ("arrived", "on_edge", "in_cloud", "broken", "dropped", "handovers", "migrations"):
                 self._compare(name, slot, counts[name, slot])
-            self._compare(
-                "local", slot, counts["arrived", slot] - counts["on_edge", slot] - counts["in_cloud", slot]
-            )
+            self._compare("local", slot, counts["arrived", slot] - counts["on_edge", slot] - counts["in_cloud", slot])
 
     def _advance(self, slot: int) -> None:
         staying, new_uses = self._held["until"] > slot, np.array(self._starting_uses.pop(slot, [])).view(_USE)
@@ -101,7 +99,7 @@ class Lane:
     def _check_delays(self, slot: int, delay_ms: np.ndarray) -> None:
         held = self._held
         for row in np.flatnonzero(delay_ms > held["limit_ms"] + TOLERANCE):
-            what = f"its delay of {delay_ms[row]:.6g} ms is over its limit of {held['limit_ms'][row]:g}, constraint (24)"
+            what = f"its {delay_ms[row]:g} ms delay is over the {held['limit_ms'][row]:g} allowed, constraint (24)"
             self._report(slot, what, held["request"][row])
         for row in np.flatnonzero((held["first"] == slot) & (abs(delay_ms - held["claimed_ms"]) > TOLERANCE)):
             what = f"its delay is {delay_ms[row]:.9g} ms by equations (18) to (23), not {held['claimed_ms'][row]:.9g}"
@@ -109,15 +107,11 @@ class Lane:
 
     def _compare(self, name: str, slot: int, value: float) -> None:
         recorded = self._recorded[name][slot]
-        if not (
-            math.isclose(recorded, value, abs_tol=TOLERANCE) or (math.isnan(recorded) and math.isnan(value))
-        ):
+        if not (math.isclose(recorded, value, abs_tol=TOLERANCE) or (math.isnan(recorded) and math.isnan(value))):
             self._report(slot, f"the metric {name} is {recorded:.9g}, but the trace gives {value:.9g}")
 
     def _report(self, slot: int, what: str, request: int | None = None) -> None:
-        self._verdict.add(
-            f"{self.name}, slot {slot}{'' if request is None else f', request {request}'}", what
-        )
+        self._verdict.add(f"{self.name}, slot {slot}{'' if request is None else f', request {request}'}", what)
 
 
 def _mean(values: np.ndarray) -> float:

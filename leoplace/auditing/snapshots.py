@@ -23,10 +23,8 @@ class Snapshot:
 
 class Snapshots:
     def __init__(self, results: xr.DataTree, scenario: dict[str, Any]):
-        self._topology, outages = results["topology"], results["outages"]
-        self.slots, self.satellites, self.sites = (
-            self._topology.sizes[name] for name in ("time", "satellite", "site")
-        )
+        self._topology, outages = results["topology"].to_dataset(), results["outages"].to_dataset()
+        self.slots, self.satellites, self.sites = (self._topology.sizes[name] for name in ("time", "satellite", "site"))
         self.data_centers = set(np.flatnonzero(self._topology["is_data_center"].values).tolist())
         self._links = np.sort([self._topology["link_a"].values, self._topology["link_b"].values], axis=0).T
         names = ("run", "from_slot", "until_slot", "kind", "target")
@@ -51,18 +49,14 @@ class Snapshots:
             site, satellite, delay = (
                 topology[f"contact_{name}"][rows].values for name in ("site", "satellite", "delay_ms")
             )
-            for slot, link_ms in enumerate(
-                topology["link_delay_ms"][first : first + BLOCK_SLOTS].values, first
-            ):
+            for slot, link_ms in enumerate(topology["link_delay_ms"][first : first + BLOCK_SLOTS].values, first):
                 now, up = slice(starts[slot] - rows.start, starts[slot + 1] - rows.start), ~np.isnan(link_ms)
-                parts = [
+                parts: list[tuple[int, np.ndarray, np.ndarray, np.ndarray]] = [
                     *((kind, each, each, 0.0 * each) for kind in (CPU, MEMORY)),
-                    (LINK, *self._links[up].T, link_ms[up]),
+                    (LINK, self._links[up, 0], self._links[up, 1], link_ms[up]),
                     *((kind, site[now], satellite[now], delay[now]) for kind in (FEEDER, ACCESS)),
                 ]
-                things = np.concatenate(
-                    [np.column_stack([np.full(len(a), kind), a, b]) for kind, a, b, _ in parts]
-                )
+                things = np.concatenate([np.column_stack([np.full(len(a), kind), a, b]) for kind, a, b, _ in parts])
                 order = np.argsort(self.key(*things.T))
                 yield Snapshot(slot, things[order], np.concatenate([part[3] for part in parts])[order])
 

@@ -13,9 +13,7 @@ Use = tuple[int, float]
 
 def check_history(request: Request, stretches: list[Stretch], slots: int) -> None:
     if stretches[0].from_slot != request.slot or request.slot < 0:
-        raise ValueError(
-            f"it arrives in slot {request.slot}, but is first placed in slot {stretches[0].from_slot}"
-        )
+        raise ValueError(f"it arrives in slot {request.slot}, but is first placed in slot {stretches[0].from_slot}")
     for stretch in stretches:
         if not stretch.from_slot < stretch.until_slot <= min(request.slot + request.lifetime_slots, slots):
             raise ValueError(
@@ -25,19 +23,13 @@ def check_history(request: Request, stretches: list[Stretch], slots: int) -> Non
         if later.from_slot < earlier.until_slot:
             raise ValueError(f"it holds two placements in slot {later.from_slot}, constraint (6)")
         if later.from_slot > earlier.until_slot:
-            raise ValueError(
-                f"it ended in slot {earlier.until_slot}, but runs again in slot {later.from_slot}"
-            )
+            raise ValueError(f"it ended in slot {earlier.until_slot}, but runs again in slot {later.from_slot}")
 
 
 def itemise(request: Request, stretch: Stretch, world: Snapshots) -> list[Use]:
     """Everything that a placement relies on, once for each time that it does."""
     paths, bandwidth = stretch.paths, request.bandwidth_mbps
-    if (
-        not paths
-        or not all(paths)
-        or not all(0 <= each < world.satellites for path in paths for each in path)
-    ):
+    if not paths or not all(paths) or not all(0 <= each < world.satellites for path in paths for each in path):
         raise ValueError(f"its paths {paths} are not lists of satellites, constraints (7), (15)")
     if not all(0 <= end < world.sites for end in (request.source, request.destination)):
         raise ValueError("an end of it is not a site, constraint (1)")

@@ -25,4 +25,5 @@ class Verdict:
         if self.passed:
             return f"Audit passed: {self.placements:,} placements meet constraints (1) to (24), and the metrics agree."
         shown = f"; the first {SHOWN} are shown" * (self.count > SHOWN)
-        return f"Audit failed: {self.count:,} violation{'s' * (self.count > 1)} in {self.placements:,} placements{shown}."
+        found = f"{self.count:,} violation{'s' * (self.count > 1)}"
+        return f"Audit failed: {found} in {self.placements:,} placements{shown}."

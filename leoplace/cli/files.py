@@ -33,9 +33,7 @@ def init(
 
 
 def inspect(
-    orbits: Annotated[
-        list[str], typer.Argument(help="Orbit files, a folder, iridium-nominal or celestrak:GROUP.")
-    ],
+    orbits: Annotated[list[str], typer.Argument(help="Orbit files, a folder, iridium-nominal or celestrak:GROUP.")],
     names: Annotated[
         list[str] | None, typer.Option(metavar="GLOB", help='Keep only these, as in "IRIDIUM 1*".')
     ] = None,
@@ -63,12 +61,8 @@ def inspect(
 
 
 def fetch(
-    group: Annotated[
-        str, typer.Argument(help="A CelesTrak group, such as iridium-NEXT, oneweb or starlink.")
-    ],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The file to write. [default: GROUP.json]")
-    ] = None,
+    group: Annotated[str, typer.Argument(help="A CelesTrak group, such as iridium-NEXT, oneweb or starlink.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write. [default: GROUP.json]")] = None,
 ) -> None:
     """Download today's elements from CelesTrak.
 

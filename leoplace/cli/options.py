@@ -17,19 +17,13 @@ Scenario = Annotated[
 ]
 Set = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a scenario key, such as window.duration=6h. Repeatable."
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, such as window.duration=6h. Repeatable."),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Results = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html and the figures.")]
-Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to share runs among. [default: all cores]")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to share runs among. [default: all cores]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:

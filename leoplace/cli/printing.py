@@ -25,9 +25,7 @@ def print_table(title: str, header: list[str], rows: list[list[str]], labels: in
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for number, heading in enumerate(map(printable, header)):
-        width = max(
-            cell_len(text) for text in ["-", *heading.split(), *(printable(row[number]) for row in rows)]
-        )
+        width = max(cell_len(text) for text in ["-", *heading.split(), *(printable(row[number]) for row in rows)])
         table.add_column(Text(heading), justify="left" if number < labels else "right", width=width)
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
@@ -40,11 +38,10 @@ def print_results(results: xr.DataTree, out: Path) -> None:
     with results:
         for table in tables_of(results):
             print_table(table.title, table.header, table.rows, table.labels)
-            print(textwrap.fill(table.note, 80))
+            if table.note:
+                print(textwrap.fill(table.note, 80))
         print(f"\n{textwrap.fill(printable(results.attrs['finding']), 80)}\n")
-    print(
-        f"In {out}: {', '.join(sorted(path.name for path in out.iterdir() if not path.name.startswith('.')))}"
-    )
+    print(f"In {out}: {', '.join(sorted(path.name for path in out.iterdir() if not path.name.startswith('.')))}")
 
 
 def print_fleet(fleet: dict[str, Any], source: str) -> None:
@@ -72,9 +69,7 @@ def print_fleet(fleet: dict[str, Any], source: str) -> None:
         print_table("Planes", ["Shell", "Node (°)", "Catalogue numbers, in order along the orbit"], planes, 3)
     left_out = fleet["left_out"]
     if left_out:
-        rows = [
-            [str(each["catalog_number"]), each["name"], each["reason"]] for each in left_out[:LEFT_OUT_SHOWN]
-        ]
+        rows = [[str(each["catalog_number"]), each["name"], each["reason"]] for each in left_out[:LEFT_OUT_SHOWN]]
         print_table("Left out", ["Number", "Name", "Why"], rows, 3)
     if len(left_out) > LEFT_OUT_SHOWN:
         print(f"… and {len(left_out) - LEFT_OUT_SHOWN:,} more. --json lists all.")

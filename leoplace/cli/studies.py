@@ -23,12 +23,8 @@ def run(
     scenario: Scenario = "iridium",
     settings: Set = None,
     out: Out = Path("results"),
-    trace: Annotated[
-        bool, typer.Option("--trace", help="Also write every request and placement, for audit.")
-    ] = False,
-    bound: Annotated[
-        bool, typer.Option("--bound", help="Add each algorithm's gap to a lower bound on delay.")
-    ] = False,
+    trace: Annotated[bool, typer.Option("--trace", help="Also write every request and placement, for audit.")] = False,
+    bound: Annotated[bool, typer.Option("--bound", help="Add each algorithm's gap to a lower bound on delay.")] = False,
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -71,9 +67,7 @@ def sweep(
     scenario: Scenario = "iridium",
     vary: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="KEY=V1,V2,…", help="A key and its values. Repeatable; adds to the scenario's [sweep]."
-        ),
+        typer.Option(metavar="KEY=V1,V2,…", help="A key and its values. Repeatable; adds to the scenario's [sweep]."),
     ] = None,
     settings: Set = None,
     out: Out = Path("results/sweep"),
@@ -88,16 +82,10 @@ def sweep(
 
 def sites(
     scenario: Scenario = "iridium",
-    candidates: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A site file of places to try.")
-    ] = None,
-    grid: Annotated[
-        float | None, typer.Option(metavar="DEG", help="Instead, a global grid with this step.")
-    ] = None,
+    candidates: Annotated[Path | None, typer.Option(metavar="FILE", help="A site file of places to try.")] = None,
+    grid: Annotated[float | None, typer.Option(metavar="DEG", help="Instead, a global grid with this step.")] = None,
     choose: Annotated[int, typer.Option(metavar="K", help="Also pick a set of K, by a heuristic.")] = 1,
-    shortlist: Annotated[
-        int, typer.Option(metavar="N", help="How many to simulate, by geometric score.")
-    ] = 24,
+    shortlist: Annotated[int, typer.Option(metavar="N", help="How many to simulate, by geometric score.")] = 24,
     settings: Set = None,
     out: Out = Path("results/sites"),
     no_report: NoReport = False,

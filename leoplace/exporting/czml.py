@@ -21,8 +21,7 @@ LONGEST_SMOOTH_SLOT_S = 300
 """Samples further apart say too little of the orbit between them, so satellites jump instead."""
 
 _SATELLITE, _LINK, _USER, _CENTER = (
-    {"rgba": rgba}
-    for rgba in ([252, 240, 120, 255], [86, 180, 233, 170], [200, 210, 220, 255], [93, 242, 168, 255])
+    {"rgba": rgba} for rgba in ([252, 240, 120, 255], [86, 180, 233, 170], [200, 210, 220, 255], [93, 242, 168, 255])
 )
 _BLOCK_VALUES = 500_000
 
@@ -51,9 +50,7 @@ def _named(identifier: str, name: str, about: str) -> Record:
 
 def _sites(topology: StoredTopology) -> Iterator[Record]:
     for index, site in enumerate(topology.sites):
-        about, size, colour = (
-            ("data center", 10, _CENTER) if site["is_data_center"] else ("user site", 3, _USER)
-        )
+        about, size, colour = ("data center", 10, _CENTER) if site["is_data_center"] else ("user site", 3, _USER)
         yield _named(f"site-{index}", site["name"], about) | {
             "position": {"cartographicDegrees": [site["lon_deg"], site["lat_deg"], site["height_m"]]},
             "point": {"pixelSize": size, "color": colour},
@@ -83,9 +80,7 @@ class _Window:
         return {"id": "document", "name": "leoplace", "version": "1.0", "clock": clock}
 
     def satellites(self) -> Iterator[Record]:
-        for index, (satellite, track_km) in enumerate(
-            zip(self.topology.satellites, self._tracks(), strict=True)
-        ):
+        for index, (satellite, track_km) in enumerate(zip(self.topology.satellites, self._tracks(), strict=True)):
             about = "catalogue number {catalog_number}, shell {shell}, plane {plane}".format(**satellite)
             # One that leaves service never comes back, so what is known is the start of its track.
             known_km = track_km[~np.isnan(track_km[:, 0])]
@@ -100,9 +95,7 @@ class _Window:
         positions = self.topology.group["position_ecef_km"].variable
         step = max(1, _BLOCK_VALUES // len(self.slots))
         for first in range(0, len(self.topology.satellites), step):
-            yield from positions[self.slots.start : self.slots.stop, first : first + step].values.swapaxes(
-                0, 1
-            )
+            yield from positions[self.slots.start : self.slots.stop, first : first + step].values.swapaxes(0, 1)
 
     def _position(self, track_m: np.ndarray) -> Record | list[Record]:
         """In Cesium's default frame, which is Earth-fixed."""
@@ -135,11 +128,7 @@ class _Window:
 
         def up(slot: int) -> set[Pair]:
             contacts = self.topology.contacts(slot)
-            return {
-                (each["site"], each["satellite"])
-                for each in contacts
-                if sites[each["site"]]["is_data_center"]
-            }
+            return {(each["site"], each["satellite"]) for each in contacts if sites[each["site"]]["is_data_center"]}
 
         for (site, satellite), intervals in self._spells(up).items():
             name = f"{sites[site]['name']} – {satellites[satellite]['name']}"

@@ -66,18 +66,13 @@ def _pairs(topology: StoredTopology, slot: int | None) -> list[list[int]]:
 
 def _ground_stations(sites: list[Record]) -> tuple[list[str], list[str]]:
     """Lines without and with Earth-fixed positions."""
-    places = [
-        constellation.Site(*(site[key] for key in ("name", "lat_deg", "lon_deg", "height_m")))
-        for site in sites
-    ]
+    places = [constellation.Site(*(site[key] for key in ("name", "lat_deg", "lon_deg", "height_m"))) for site in sites]
     basic = [
         f"{index},{_station_name(place.name)},{place.lat_deg:.8f},{place.lon_deg:.8f},{place.height_m:.3f}"
         for index, place in enumerate(places)
     ]
     positions_m = 1000 * site_positions_ecef_km(places)
-    return basic, [
-        f"{line},{x:.3f},{y:.3f},{z:.3f}" for line, (x, y, z) in zip(basic, positions_m, strict=True)
-    ]
+    return basic, [f"{line},{x:.3f},{y:.3f},{z:.3f}" for line, (x, y, z) in zip(basic, positions_m, strict=True)]
 
 
 def _station_name(name: str) -> str:

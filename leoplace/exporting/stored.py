@@ -55,17 +55,13 @@ class StoredTopology:
 
     @cached_property
     def satellites(self) -> list[Record]:
-        found = self._columns(
-            name="satellite_name", catalog_number="catalog_number", shell="shell", plane="plane"
-        )
+        found = self._columns(name="satellite_name", catalog_number="catalog_number", shell="shell", plane="plane")
         return [each | {"name": printable(each["name"])} for each in found]
 
     @cached_property
     def sites(self) -> list[Record]:
         place = {name: f"site_{name}" for name in ("lat_deg", "lon_deg", "height_m") if self.has_positions}
-        found = self._columns(
-            name="site_name", **place, weight="site_weight", is_data_center="is_data_center"
-        )
+        found = self._columns(name="site_name", **place, weight="site_weight", is_data_center="is_data_center")
         return [each | {"name": printable(each["name"])} for each in found]
 
     def positions_ecef_km(self, slot: int) -> np.ndarray:

@@ -65,8 +65,6 @@ def _write_geometry(topology: StoredTopology, only: int | None, folder: Path) ->
     for name, read in (("positions", positions), ("links", topology.links), ("contacts", topology.contacts)):
         path = folder / f"{name}.csv"
         slots = topology.slots(only)
-        write_csv(
-            path, ({"slot": slot, "time": topology.times[slot]} | row for slot in slots for row in read(slot))
-        )
+        write_csv(path, ({"slot": slot, "time": topology.times[slot]} | row for slot in slots for row in read(slot)))
         if not path.stat().st_size:
             path.unlink()

@@ -30,9 +30,7 @@ _BUILT_IN: dict[str, Style] = {
     "horizon": {"color": "#cc79a7", "marker": "D", "linestyle": DASHES[3]},
     "optimal": {"color": "#000000", "marker": "x", "linestyle": (0, (8, 2))},
 }
-_OTHERS = cycler(
-    color=["#d55e00", "#332288", "#56b4e9", "#882255", "#999933", "#777777"], marker=list("vP<>ph")
-)
+_OTHERS = cycler(color=["#d55e00", "#332288", "#56b4e9", "#882255", "#999933", "#777777"], marker=list("vP<>ph"))
 _CJK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
@@ -94,9 +92,7 @@ def grey(**style: Any) -> Style:
 
 def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> None:
     """Above the axes, where it hides no data. If one row is too short, each group starts a new one."""
-    columns, entries = _arranged(
-        [[(plain(name), style) for name, style in group.items()] for group in groups]
-    )
+    columns, entries = _arranged([[(plain(name), style) for name, style in group.items()] for group in groups])
     # matplotlib fills a legend down its columns, and people read along its rows.
     entries = [entry for column in range(columns) for entry in entries[column::columns]]
     ax.legend(

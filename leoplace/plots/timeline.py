@@ -50,9 +50,7 @@ def _case(results: xr.DataTree) -> xr.Dataset:
     first = results.to_dataset().isel(dict.fromkeys(keys, 0))
     # A sweep's other points may have other algorithms and slots.
     known = first["arrived"].notnull()
-    return first.isel(
-        algorithm=known.any(["run", "time"]).values, time=known.any(["run", "algorithm"]).values
-    )
+    return first.isel(algorithm=known.any(["run", "time"]).values, time=known.any(["run", "algorithm"]).values)
 
 
 @dataclass(frozen=True)
@@ -114,9 +112,7 @@ class Timeline:
     def share(self, *outcomes: str) -> xr.DataArray:
         """The percentage of new requests that ended in one of these ways."""
         arrived = self.metrics["arrived"]
-        return self.mean(
-            100 * sum(self.metrics[name] for name in outcomes) / arrived.where(arrived > 0), arrived
-        )
+        return self.mean(100 * sum(self.metrics[name] for name in outcomes) / arrived.where(arrived > 0), arrived)
 
     def draw(self, ax: Axes, values: xr.DataArray, label: str) -> None:
         """Each algorithm against time, or side by side if there is one slot."""

@@ -40,9 +40,7 @@ def _write(chart: Chart, results: xr.DataTree, folder: Path) -> str:
         engine.execute(figure)
     figure.set_layout_engine(None)
     signature = figure_signature(chart.name)
-    figure.savefig(
-        folder / f"{chart.name}.png", metadata={"Software": signature}, pil_kwargs={"compress_level": 2}
-    )
+    figure.savefig(folder / f"{chart.name}.png", metadata={"Software": signature}, pil_kwargs={"compress_level": 2})
     figure.savefig(folder / f"{chart.name}.pdf", metadata={"Creator": signature, "CreationDate": None})
     return _svg(figure, chart.name)
 

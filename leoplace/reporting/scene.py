@@ -91,11 +91,7 @@ def _chains(view: xr.Dataset) -> list[dict[str, Any]]:
             "vnfs": len(chain["cpu"]),
             "lanes": [
                 [
-                    {
-                        key: value
-                        for key, value in stretch.items()
-                        if key not in ("algorithm", "run", "request")
-                    }
+                    {key: value for key, value in stretch.items() if key not in ("algorithm", "run", "request")}
                     for stretch in sorted(chain["stretches"], key=lambda stretch: stretch["from_slot"])
                     if stretch["algorithm"] == lane
                 ]
@@ -133,9 +129,7 @@ def _seam(view: xr.Dataset, positions_km: np.ndarray, number: int, shell: Shell)
     """For each frame, the pole of the great circle that lies between a star's first and last planes."""
     normals = []
     for plane in (0, len(shell.planes) - 1):
-        members = np.nan_to_num(
-            positions_km[:, ((view["shell"] == number) & (view["plane"] == plane)).values]
-        )
+        members = np.nan_to_num(positions_km[:, ((view["shell"] == number) & (view["plane"] == plane)).values])
         if members.shape[1] < 3:
             return []
         normals.append(np.linalg.svd(members, full_matrices=False)[2][:, -1].astype(float))

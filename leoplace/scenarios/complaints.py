@@ -58,13 +58,9 @@ def complaints(error: ValidationError) -> dict[str, str]:
     found: dict[str, list[Mapping[str, Any]]] = {}
     for detail in error.errors():
         location = detail["loc"]
-        named = (
-            len(location) - 1 if detail["type"] == "extra_forbidden" else 1 if location[0] == "sweep" else -1
-        )
+        named = len(location) - 1 if detail["type"] == "extra_forbidden" else 1 if location[0] == "sweep" else -1
         # A union adds the name of each of its members to the location.
-        parts = [
-            part for i, part in enumerate(location) if isinstance(part, int) or part in known or i == named
-        ]
+        parts = [part for i, part in enumerate(location) if isinstance(part, int) or part in known or i == named]
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
         found.setdefault(key, []).append(detail)
     deepest = [key for key in found if not any(other.startswith((f"{key}.", f"{key}[")) for other in found)]

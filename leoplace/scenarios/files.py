@@ -80,9 +80,7 @@ def changed(scenario: Scenario, overrides: Mapping[str, Any], origin: str = "--s
 
 
 def to_toml(scenario: Scenario) -> str:
-    return tomli_w.dumps(
-        scenario.model_dump(exclude_none=True, exclude=None if scenario.sweep else {"sweep"})
-    )
+    return tomli_w.dumps(scenario.model_dump(exclude_none=True, exclude=None if scenario.sweep else {"sweep"}))
 
 
 def _validated(
@@ -119,9 +117,7 @@ def _assign(values: dict[str, Any], key: str, value: Any, origin: str) -> None:
         _drop_alternatives(values, table, name)
         table = table.setdefault(name, {})
         if not isinstance(table, dict):
-            raise InputError(
-                f"{origin}: {key} can't be set, because {name} is not one table. Set {name} whole."
-            )
+            raise InputError(f"{origin}: {key} can't be set, because {name} is not one table. Set {name} whole.")
     if value is None:
         table.pop(last, None)
     else:
@@ -175,7 +171,8 @@ def _absolute(path: str, folder: Path) -> str:
 
 def _line_of(key: str, text: str) -> str:
     """Where a key stands in a file, as " line N"; the nearest enclosing key's line if it is inline."""
-    parts, table, lines = re.sub(r"\[\d+]", "", key).split("."), "", {}
+    parts, table = re.sub(r"\[\d+]", "", key).split("."), ""
+    lines: dict[str, int] = {}
     for number, line in enumerate(text.split("\n"), 1):
         if header := re.match(r"\s*\[+\s*([\w.]+)\s*]", line):
             table = header[1] + "."

@@ -42,7 +42,7 @@ Tolerances: Any = create_model(
     "Tolerances",
     __base__=Table,
     **{  # type: ignore[call-overload]
-        field.name: (type(field.default), Field(field.default, description=field.metadata["doc"]))
+        field.name: (type(field.default), Field(default=field.default, description=field.metadata["doc"]))
         for field in dataclasses.fields(constellation.Tolerances)
     },
 )
@@ -55,7 +55,7 @@ class Constellation(Table):
     """A bundled name (iridium-nominal is Iridium's design, not real elements), a file, a folder, a list of
     these, or "celestrak:GROUP"."""
     walker: WalkerShell | Annotated[list[WalkerShell], Field(min_length=1)] | None = Field(
-        None,
+        default=None,
         examples=[
             {
                 "pattern": "delta",
@@ -68,9 +68,9 @@ class Constellation(Table):
         ],
     )
     """A Walker shell ("star" or "delta"), or a list of them."""
-    graph: Literal["paper"] | None = Field(None, examples=["paper"])
+    graph: Literal["paper"] | None = Field(default=None, examples=["paper"])
     """The fixed 12-satellite graph of Gao et al., with its own sites."""
-    names: str | list[str] | None = Field(None, examples=["IRIDIUM 1*"])
+    names: str | list[str] | None = Field(default=None, examples=["IRIDIUM 1*"])
     """Keep only the objects whose names match."""
     include: Satellites = []
     """Names or catalogue numbers to put in service whatever the inference says."""
@@ -95,13 +95,13 @@ class Links(Table):
 
     bandwidth_mbps: Amount = 1000
     """Shared by both directions."""
-    polar_cutoff_deg: float = Field(60, ge=0, le=90)
+    polar_cutoff_deg: float = Field(default=60, ge=0, le=90)
     """In a star shell, cross-plane links are down while either end is above this latitude."""
-    grazing_height_km: float = Field(80, ge=0, le=1e5)
+    grazing_height_km: float = Field(default=80, ge=0, le=1e5)
     """A link that passes lower than this is down."""
-    max_range_km: Positive | None = Field(None, examples=[5000])
+    max_range_km: Positive | None = Field(default=None, examples=[5000])
     """A link that is longer than this is down."""
-    pairs: str | None = Field(None, examples=["isls.txt"])
+    pairs: str | None = Field(default=None, examples=["isls.txt"])
     """Your own links: lines "a b" of indices in file order. Every satellite is then in service."""
 
 
@@ -116,15 +116,13 @@ class Place(Table):
 class Ground(Table):
     """Users' sites and data centers."""
 
-    min_elevation_deg: float = Field(8.2, ge=0, le=90)
+    min_elevation_deg: float = Field(default=8.2, ge=0, le=90)
     """A satellite covers a site from this elevation up."""
-    max_range_km: Positive | None = Field(None, examples=[1260])
+    max_range_km: Positive | None = Field(default=None, examples=[1260])
     """And only within this distance."""
-    sites: (
-        Annotated[int, Field(ge=1, le=limits.SITES)] | str | Annotated[list[Place], Field(min_length=1)]
-    ) = 500
+    sites: Annotated[int, Field(ge=1, le=limits.SITES)] | str | Annotated[list[Place], Field(min_length=1)] = 500
     """That many, spread evenly over the globe; or a file; or a list like data_centers."""
-    max_latitude_deg: Annotated[float, Field(gt=0, le=90)] | None = Field(None, examples=[50])
+    max_latitude_deg: Annotated[float, Field(gt=0, le=90)] | None = Field(default=None, examples=[50])
     """Keep generated sites this close to the equator."""
     data_centers: list[Place] | str = [Place(name="Tempe", lat_deg=33.4, lon_deg=-111.9)]
     """A list, which may be empty, or a file."""
@@ -135,7 +133,7 @@ class Ground(Table):
 class Window(Table):
     """The time simulated."""
 
-    start: Instant | None = Field(None, examples=["2026-07-23T12:00:00Z"])
+    start: Instant | None = Field(default=None, examples=["2026-07-23T12:00:00Z"])
     """UTC if it has no zone; "now" works. By default the median of the satellites' first epochs."""
     duration: Duration = "2h"
     """There are duration / slot slots, the first at start."""
@@ -180,9 +178,9 @@ class Workload(Table):
 
     arrivals_per_slot: Annotated[float, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = 800
     """The mean of a Poisson distribution."""
-    batch: Annotated[int, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = Field(None, examples=[290])
+    batch: Annotated[int, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = Field(default=None, examples=[290])
     """Exactly this many in the first slot, and none later."""
-    requests: str | None = Field(None, examples=["requests.jsonl"])
+    requests: str | None = Field(default=None, examples=["requests.jsonl"])
     """A file to replay, as --trace writes it."""
     mean_lifetime_slots: Positive = 3
     """The mean of an exponential distribution, before rounding up."""
@@ -196,9 +194,9 @@ class Workload(Table):
     """For each VNF."""
     bandwidth_mbps: Range = [1, 5]
     """For each chain edge."""
-    max_delay_ms: Positive | None = Field(None, examples=[200])
+    max_delay_ms: Positive | None = Field(default=None, examples=[200])
     """Every request's limit, end to end."""
-    max_distance_km: Amount | None = Field(None, examples=[1000])
+    max_distance_km: Amount | None = Field(default=None, examples=[1000])
     """Draw the destination from the sites this close to the source, itself included."""
 
     @model_validator(mode="before")
@@ -210,17 +208,17 @@ class Workload(Table):
 class Placement(Table):
     """The algorithms' settings."""
 
-    candidate_paths: int = Field(8, ge=1, le=1024)
+    candidate_paths: int = Field(default=8, ge=1, le=1024)
     """The paper's d."""
-    beam_width: int = Field(4, ge=1, le=1024)
+    beam_width: int = Field(default=4, ge=1, le=1024)
     """The paper's B."""
     repair: Literal["replace", "reroute", "drop"] = "replace"
     """For a broken chain: "replace" places it afresh, "reroute" first tries to keep its VNFs, "drop" ends it."""
-    stability: float = Field(1, ge=0, le=1e6)
+    stability: float = Field(default=1, ge=0, le=1e6)
     """How much delay horizon gives up to avoid handovers and migrations; 0 is none."""
-    lookahead_slots: int = Field(16, ge=0, le=1000)
+    lookahead_slots: int = Field(default=16, ge=0, le=1000)
     """How many coming slots' geometry horizon and your own algorithms see."""
-    time_limit_s: float = Field(60, gt=0, le=1e9)
+    time_limit_s: float = Field(default=60, gt=0, le=1e9)
     """How long optimal may work on one batch."""
     bound: bool = False
     """Also work out a lower bound on each slot's mean delay, and each algorithm's gap to it."""
@@ -244,7 +242,7 @@ class Failures(Table):
     """Things that go out of service for a time."""
 
     outages: list[Outage] = Field(
-        [], examples=[[{"satellite": "IRIDIUM 106", "after": "10m", "duration": "30m"}]]
+        default=[], examples=[[{"satellite": "IRIDIUM 106", "after": "10m", "duration": "30m"}]]
     )
     """Each has a satellite (name or number), a link (two of those) or a data_center; after, from the
     window's start; and a duration, without which it lasts to the end."""
@@ -260,17 +258,15 @@ class Failures(Table):
 
 def _names(value: Any) -> Any:
     """`--set algorithms=d-vnfp,greedy` and `[d-vnfp,greedy]` are not TOML, but their meaning is plain."""
-    return (
-        [name.strip() for name in value.strip("[]").split(",")] if isinstance(value, str) else listed(value)
-    )
+    return [name.strip() for name in value.strip("[]").split(",")] if isinstance(value, str) else listed(value)
 
 
 class Scenario(Table):
     """What to simulate. Make one with `leoplace.load_scenario`."""
 
-    seed: int = Field(1, ge=0, lt=2**63)
+    seed: int = Field(default=1, ge=0, lt=2**63)
     """With the run's number, this fixes its requests and random failures."""
-    runs: int = Field(1, ge=1, le=limits.RUNS)
+    runs: int = Field(default=1, ge=1, le=limits.RUNS)
     """Independent repeats; intervals need two or more. If it is not set, compare, sweep and sites make 5."""
     algorithms: Annotated[list[str], BeforeValidator(_names), Field(min_length=1)] = [
         "d-vnfp",

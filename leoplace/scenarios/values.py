@@ -12,7 +12,12 @@ class Table(BaseModel):
     """A TOML table. Strict, so that `true` is never read as 1, nor "5" as 5."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        validate_default=True,
     )
 
 

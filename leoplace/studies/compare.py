@@ -45,14 +45,10 @@ def compare(
         arrays = study.runner.run([split(frozen, truth=truth), split(moving, view=True, truth=truth)])
         motion = xr.DataArray(["frozen", "moving"], dims="motion", name="motion")
         metrics = xr.concat([metrics_dataset(moving, each, {}) for each in arrays], motion)
-        checks = metrics_dataset(moving, arrays[0] | arrays[1], motion_checks.VARIABLES)[
-            list(motion_checks.VARIABLES)
-        ]
+        checks = metrics_dataset(moving, arrays[0] | arrays[1], motion_checks.VARIABLES)[list(motion_checks.VARIABLES)]
         measures = paired(per_run(metrics, window.warmup_slots), {"motion": 0}, "_vs_frozen")
         measures.update(checks.isel(time=slice(window.warmup_slots, None)).mean("time", keep_attrs=True))
-        measures["frozen_plan_half_life_s"] = _half_life_s(
-            checks["frozen_plan_valid_share"], window.slot_us / 1e6
-        )
+        measures["frozen_plan_half_life_s"] = _half_life_s(checks["frozen_plan_valid_share"], window.slot_us / 1e6)
         groups = {
             "/": metrics.assign(checks.data_vars),
             "summary": measures,

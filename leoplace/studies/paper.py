@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import xarray as xr
 
 from leoplace.csv_files import write_csv
@@ -16,11 +18,10 @@ from leoplace.tasks import split
 from leoplace.view import view_dataset
 
 SLOTS = 50
-EXPERIMENTS = {
+EXPERIMENTS: dict[str, dict[int, dict[str, Any]]] = {
     "batch": {load: {"workload.batch": load} for load in range(10, 591, 20)},
     "dynamic": {
-        load: {"workload.arrivals_per_slot": load, "window.duration": f"{SLOTS}m"}
-        for load in range(10, 311, 20)
+        load: {"workload.arrivals_per_slot": load, "window.duration": f"{SLOTS}m"} for load in range(10, 311, 20)
     },
 }
 SHOWN = "dynamic", 290
@@ -39,9 +40,9 @@ def paper(
     with Study("paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose) as study:
         check_rows(3 * runs * (len(EXPERIMENTS["batch"]) + SLOTS * len(EXPERIMENTS["dynamic"])))
         points = {
-            (experiment, load): study.prepare(changed(study.scenario, overrides))  # type: ignore[arg-type]
+            (experiment, load): study.prepare(changed(study.scenario, overrides))
             for experiment, loads in EXPERIMENTS.items()
-            for load, overrides in loads.items()  # type: ignore[attr-defined]
+            for load, overrides in loads.items()
         }
         study.begin()
         results = study.runner.run([split(inputs, view=key == SHOWN) for key, inputs in points.items()])
@@ -55,5 +56,5 @@ def paper(
         groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN], study.survey(points[SHOWN]))
         tree = study.tree(study.scenario, groups, options=f"--runs {runs}")
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["experiment", "load", "algorithm"]))
-        write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))  # type: ignore[arg-type]
+        write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))
         return study.finish(tree, report)

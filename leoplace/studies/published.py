@@ -53,9 +53,7 @@ def _rows(measures: Mapping[str, xr.Dataset]) -> Iterator[tuple[str, str, float,
     for experiment, load, measure, values, gains in STATED:
         ours = measures[experiment][measure]
         ours = ours.mean("load") if load is ALL else ours.sel(load=load)
-        cases = (
-            ("All batches", f"Batch of {load}") if experiment == "batch" else ("All rates", f"{load} a slot")
-        )
+        cases = ("All batches", f"Batch of {load}") if experiment == "batch" else ("All rates", f"{load} a slot")
         case, (name, unit) = cases[load is not ALL], _NAMES[measure]
         for algorithm, theirs in zip(ORDER, values, strict=False):
             yield case, f"{name}, {algorithm} ({unit})", theirs, *_floats(ours.sel(algorithm=algorithm))

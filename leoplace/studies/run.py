@@ -17,8 +17,9 @@ from leoplace.failures import KINDS
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.inputs import Inputs, prepare
 from leoplace.metrics import metrics_dataset
+from leoplace.netcdf import write_groups
 from leoplace.publishing import replacing
-from leoplace.result_files import input_groups, open_results, open_scenario, root_attributes, write_groups
+from leoplace.result_files import input_groups, open_scenario, root_attributes, with_topology
 from leoplace.scenarios.files import Source
 from leoplace.studies.study import Algorithms, Folder, Study
 from leoplace.summaries import paired, per_run, rows, summary
@@ -59,9 +60,7 @@ def run(
         metrics = metrics_dataset(inputs, arrays, {})
         groups = {
             "metrics": metrics,
-            "summary": paired(
-                per_run(metrics, inputs.scenario.window.warmup_slots), {"algorithm": 0}, "_vs_first"
-            ),
+            "summary": paired(per_run(metrics, inputs.scenario.window.warmup_slots), {"algorithm": 0}, "_vs_first"),
             "outages": _outages(inputs),
             "view": view_dataset(inputs, arrays, survey),
         }
@@ -70,9 +69,7 @@ def run(
         results = study.finish(tree, report)
         study.runner.forget(tasks)
     if out is not None and not trace and (Path(out) / PLACEMENTS_FILE).exists():
-        study.feedback.warn(
-            [f"The trace in {out} is from an earlier run, and does not belong to these results."]
-        )
+        study.feedback.warn([f"The trace in {out} is from an earlier run, and does not belong to these results."])
     return results
 
 
@@ -96,10 +93,7 @@ def _outages(inputs: Inputs) -> xr.Dataset:
         "outage_until_slot": (outages["until_slot"], "first slot back in service"),
     }
     return xr.Dataset(
-        {
-            name: ("outage", values, {"units": "1", "long_name": text})
-            for name, (values, text) in columns.items()
-        }
+        {name: ("outage", values, {"units": "1", "long_name": text}) for name, (values, text) in columns.items()}
     )
 
 
@@ -111,18 +105,17 @@ def topology(
     verbose: bool = False,
 ) -> xr.DataTree:
     """A scenario's geometry alone: positions, link delays and contacts. `out`, if given, is the file to keep."""
-    if out is None:
-        with tempfile.TemporaryDirectory() as folder:
-            with topology(scenario, overrides, out=Path(folder) / "topology.nc", verbose=verbose) as results:
-                return results.load()
     feedback, (chosen, files) = Feedback(verbose), open_scenario(scenario, overrides)
     # Neither algorithms nor requests have any part in the geometry.
     idle = {"runs": 1, "workload": type(chosen.workload)()}
     inputs = prepare(chosen.model_copy(update=idle), files, ["d-vnfp"])
     feedback.warn(inputs.warnings)
-    with replacing(Path(out)) as partial, announcing_compilation():
-        feedback.warn(write_topology(partial, inputs.geometry, inputs.times(), feedback).warnings())
-        resolved = chosen.model_copy(update={"window": inputs.scenario.window})
-        root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
-        write_groups(partial, {"/": root} | input_groups(files))
-    return open_results(out)
+    with tempfile.TemporaryDirectory() as scratch, announcing_compilation():
+        path = Path(out or Path(scratch) / "topology.nc")
+        with replacing(path) as partial:
+            feedback.warn(write_topology(partial, inputs.geometry, inputs.times(), feedback).warnings())
+            resolved = chosen.model_copy(update={"window": inputs.scenario.window})
+            root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
+            groups = {"/": root} | input_groups(files)
+            write_groups(partial, groups)
+        return with_topology(groups, path, in_memory=out is None)

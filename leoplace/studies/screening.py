@@ -60,11 +60,7 @@ class Screen:
         listed = np.argsort(self.scores_ms(), kind="stable")[:size].tolist()
         chosen = listed[:1]
         for _ in range(choose - 1):
-            best = [
-                each
-                for each in np.argsort(self.scores_ms(chosen), kind="stable").tolist()
-                if each not in chosen
-            ]
+            best = [each for each in np.argsort(self.scores_ms(chosen), kind="stable").tolist() if each not in chosen]
             listed += best[: max(size // 4, 1)]
             chosen.append(best[0])
         return sorted(set(listed))

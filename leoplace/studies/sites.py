@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -63,9 +63,7 @@ def sites(
         screen = Screen(inputs)
         trials = _Trials(study, inputs, screen.shortlist(shortlist, choose))
         ranked = [choice[0] for choice in trials.ranked((each,) for each in trials.pool)]
-        chosen = _choose(
-            trials, screen, ranked[0], choose, len(places) if len(places) <= shortlist else shortlist // 4
-        )
+        chosen = _choose(trials, screen, ranked[0], choose, len(places) if len(places) <= shortlist else shortlist // 4)
         names = {"candidate": [places[each].name for each in ranked]}
         shown = trials.inputs_for(chosen)
         groups = {
@@ -74,26 +72,17 @@ def sites(
                 on_grid([trials.measures[each,] for each in ranked], names), {"candidate": 0}, "_vs_best"
             ),
             "candidates": _listing(places, ranked, chosen if choose > 1 else (), screen, trials),
-            "view": view_dataset(
-                shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0], study.survey(shown)
-            ),
+            "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0], study.survey(shown)),
         } | ({"chosen": trials.measures[chosen]} if choose > 1 else {})
-        given = (
-            f"--grid {grid:g}"
-            if grid
-            else f"--candidates {candidates if isinstance(candidates, str | Path) else 'FILE'}"
-        )
-        tree = study.tree(
-            inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}"
-        )
+        file = os.path.abspath(candidates) if isinstance(candidates, str | os.PathLike) else "FILE"
+        given = f"--grid {grid:g}" if grid else f"--candidates {shlex.quote(file)}"
+        tree = study.tree(inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}")
         write_csv(study.stage / "sites.csv", site_rows(tree))
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["candidate", "algorithm"]))
         return study.finish(tree, report)
 
 
-def _candidates(
-    study: Study, given: Any, grid: float | None, choose: int, shortlist: int
-) -> list[constellation.Site]:
+def _candidates(study: Study, given: Any, grid: float | None, choose: int, shortlist: int) -> list[constellation.Site]:
     if (given is None) == (grid is None):
         raise InputError("Give either --candidates FILE or --grid DEG.")
     if isinstance(given, str | os.PathLike):
@@ -117,24 +106,14 @@ def _prepared(study: Study, places: list[constellation.Site], algorithms: Algori
     """The scenario with every candidate as a data center, in place of its own."""
     scenario: Scenario = study.scenario
     if scenario.constellation.graph:
-        raise InputError(
-            "The fixed graph has no geography, so a location means nothing. Use orbits or walker."
-        )
-    outages = [
-        each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None
-    ]
+        raise InputError("The fixed graph has no geography, so a location means nothing. Use orbits or walker.")
+    outages = [each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None]
     if len(outages) < len(scenario.failures.outages):
-        study.feedback.warn(
-            ["Outages of the scenario's own data centers are left out: the candidates replace those."]
-        )
+        study.feedback.warn(["Outages of the scenario's own data centers are left out: the candidates replace those."])
     first, *others = algorithms or scenario.algorithms
-    inputs = study.prepare(
-        changed(scenario, {"ground.data_centers": [], "failures.outages": outages}), [first]
-    )
+    inputs = study.prepare(changed(scenario, {"ground.data_centers": [], "failures.outages": outages}), [first])
     if others:
-        study.feedback.note(
-            f"Ranking with {inputs.names[0]}, the first of the algorithms. The others are not run."
-        )
+        study.feedback.note(f"Ranking with {inputs.names[0]}, the first of the algorithms. The others are not run.")
     return replace(inputs, geometry=replace(inputs.geometry, sites=(*inputs.geometry.sites, *places)))
 
 
@@ -156,9 +135,7 @@ class _Trials:
         blocks, size = [], 0
         for block in self._geometry.blocks(self._inputs.times(self._inputs.lookahead)):
             blocks.append(replace(block, position_ecef_km=np.zeros((len(block.time), 0, 3))))
-            size += (
-                block.link_delay_ms.nbytes + block.contact_start.nbytes + 12 * len(block.contact_satellite)
-            )
+            size += block.link_delay_ms.nbytes + block.contact_start.nbytes + 12 * len(block.contact_satellite)
             if size > MAX_RECORDED_BYTES:
                 return
         self._geometry = replace(self._geometry, recorded=tuple(blocks))
@@ -194,9 +171,7 @@ def _choose(trials: _Trials, screen: Screen, first: int, count: int, tries: int)
     while len(chosen) < count:
         chosen = trials.ranked(additions(chosen))[0]
     while True:
-        swaps = [
-            swap for leaving in chosen for swap in additions([each for each in chosen if each != leaving])
-        ]
+        swaps = [swap for leaving in chosen for swap in additions([each for each in chosen if each != leaving])]
         best = trials.ranked([chosen, *swaps])[0]
         if best == chosen:
             return chosen

@@ -15,14 +15,14 @@ import placement
 from leoplace.feedback import Feedback
 from leoplace.findings import finding_of
 from leoplace.inputs import Inputs, prepare
+from leoplace.netcdf import write_groups
 from leoplace.publishing import staging
 from leoplace.result_files import (
     FILES,
     input_groups,
-    open_results,
     open_scenario,
     root_attributes,
-    write_groups,
+    with_topology,
 )
 from leoplace.runner import Runner
 from leoplace.scenarios.files import Source, changed
@@ -54,9 +54,7 @@ class Study(ExitStack):
         if kind != "run" and "runs" not in self.scenario.model_fields_set:
             self.scenario = changed(self.scenario, {"runs": STUDY_RUNS})
         if kind != "sweep" and self.scenario.sweep:
-            self.feedback.warn(
-                [f"The [sweep] table is for `leoplace sweep`; `leoplace {kind}` does not use it."]
-            )
+            self.feedback.warn([f"The [sweep] table is for `leoplace sweep`; `leoplace {kind}` does not use it."])
         self.runner = Runner(self.out, jobs, scheduler, self.feedback)
         self._staged = ExitStack()
         self._surveys: dict[str, Survey] = {}
@@ -92,17 +90,20 @@ class Study(ExitStack):
 
     def finish(self, tree: xr.DataTree, report: bool) -> xr.DataTree:
         """Write the result file and publish the folder. The report follows, so that it can lose nothing."""
-        groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
-        write_groups(self.path, groups | input_groups(self.files))
-        self._staged.close()
+        groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree} | input_groups(self.files)
         self.runner.close()
-        results = open_results(self._folder / self.path.name)
         if self.out is None:
-            with results:
-                return results.load()
+            return (
+                with_topology(groups, self.path, in_memory=True)
+                if self.kind == "run"
+                else xr.DataTree.from_dict(groups)
+            )
         from leoplace.reporting import remove_report, write_report
 
+        write_groups(self.path, groups)
+        self._staged.close()
+        path = self.out / self.path.name
         remove_report(self.out)
         if report:
-            write_report(self.out / self.path.name)
-        return results
+            write_report(path)
+        return with_topology(groups, path, in_memory=False) if self.kind == "run" else xr.DataTree.from_dict(groups)

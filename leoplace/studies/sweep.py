@@ -50,8 +50,7 @@ def sweep(
         arrays = study.runner.run([split(point, view=point is points[0]) for point in points])
         metrics = [metrics_dataset(point, each, {}) for point, each in zip(points, arrays, strict=True)]
         measures = [
-            per_run(each, point.scenario.window.warmup_slots)
-            for point, each in zip(points, metrics, strict=True)
+            per_run(each, point.scenario.window.warmup_slots) for point, each in zip(points, metrics, strict=True)
         ]
         groups = {
             "/": on_grid(_on_one_clock(metrics), labels),
@@ -72,42 +71,36 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
         if not isinstance(values, list) or not values:
             raise InputError(f"--vary {key}: give a list of one or more values, not {given!r}.")
         numeric = all(type(value) in (int, float) for value in values)
-        labels[key] = values if numeric else list(map(_label, values))
+        labels[key] = values if numeric else [_label(value, short=True) for value in values]
+        if len(set(labels[key])) < len(values) and not numeric:
+            labels[key] = [_label(value, short=False) for value in values]
         if repeated := [label for label in labels[key] if labels[key].count(label) > 1]:
             raise InputError(f"--vary {key}: {repeated[0]} is listed twice. Remove one.")
-        grid[key] = [
-            anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values
-        ]
+        grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values]
     if not grid:
         raise InputError("Nothing to sweep. Give --vary KEY=V1,V2,… or a [sweep] table in the scenario.")
     for table, keys in ALTERNATIVES.items():
         if len(rivals := {key.split(".")[1] for key in grid if key.startswith(f"{table}.")} & set(keys)) > 1:
-            raise InputError(
-                f"--vary: {' and '.join(sorted(rivals))} replace each other in [{table}]. Vary one."
-            )
+            raise InputError(f"--vary: {' and '.join(sorted(rivals))} replace each other in [{table}]. Vary one.")
     if (size := math.prod(map(len, grid.values()))) > limits.SWEEP_POINTS:
-        raise InputError(
-            f"The grid has {size:,} points, and the limit is {limits.SWEEP_POINTS:,}. Vary less."
-        )
+        raise InputError(f"The grid has {size:,} points, and the limit is {limits.SWEEP_POINTS:,}. Vary less.")
     return grid, labels
 
 
-def _label(value: Any) -> str:
+def _label(value: Any, short: bool) -> str:
     if isinstance(value, date):
         return value.isoformat().replace("+00:00", "Z")
+    if isinstance(value, dict) and {"planes", "per_plane", "altitude_km"} <= value.keys() and short:
+        return f"{value['planes']}×{value['per_plane']} at {value['altitude_km']} km"
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
 
 
 def _point_names(labels: dict[str, list]) -> list[str]:
     points = itertools.product(*labels.values())
-    return [
-        ", ".join(f"{key} = {value}" for key, value in zip(labels, point, strict=True)) for point in points
-    ]
+    return [", ".join(f"{key} = {value}" for key, value in zip(labels, point, strict=True)) for point in points]
 
 
-def _prepared(
-    study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms
-) -> list[Inputs]:
+def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms) -> list[Inputs]:
     """Every point is checked before any is run."""
     points, base = [], study.scenario.model_copy(update={"sweep": {}})
     for name, values in zip(_point_names(labels), itertools.product(*grid.values()), strict=True):
@@ -136,8 +129,7 @@ def _on_one_clock(metrics: list[xr.Dataset]) -> list[xr.Dataset]:
     if len({each["time"].values[0] for each in metrics}) == 1:
         return metrics
     starts = [
-        each["time"].isel(time=0, drop=True).assign_attrs(long_name="UTC start of the window")
-        for each in metrics
+        each["time"].isel(time=0, drop=True).assign_attrs(long_name="UTC start of the window") for each in metrics
     ]
     return [
         each.assign(start=start).assign_coords(

@@ -84,7 +84,7 @@ def feeder_of(graph: Graph, contact: int) -> int:
 
 
 @inline
-def arcs_of(graph: Graph, satellite: int) -> range:
+def arcs_of(graph: Graph, satellite: int | np.integer) -> range:
     return range(graph.arc_start[satellite], graph.arc_start[satellite + 1])
 
 

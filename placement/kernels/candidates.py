@@ -28,7 +28,7 @@ class Paths(NamedTuple):
     """A cache of candidates. An entry holds one pair's, best first, and a spare row to build the next in."""
 
     pair: Array  # by entry; -1 if empty
-    count: Array
+    known: Array  # paths found so far
     complete: Array
     length: Array  # (entry, rank)
     weight: Array
@@ -48,7 +48,7 @@ def uplink_weight(graph: Graph, contact: int) -> float:
 def _is_taken(paths: Paths, entry: int, rank: int, kept: int, onward: int) -> bool:
     """Whether a known path starts with the first `kept` satellites of this one and goes to `onward`."""
     node = paths.node[entry]
-    for other in range(paths.count[entry]):
+    for other in range(paths.known[entry]):
         length = paths.length[entry, other]
         if length >= kept and (node[other, kept] if length > kept else GROUND) == onward:
             same = 0
@@ -62,7 +62,7 @@ def _is_taken(paths: Paths, entry: int, rank: int, kept: int, onward: int) -> bo
 @inline
 def _finish(graph: Graph, paths: Paths, entry: int, length: int, source: int, destination: int) -> float:
     """Fill in the links, delay and weight of the path in the spare row, and return the weight."""
-    rank = paths.count[entry]
+    rank = paths.known[entry]
     node = paths.node[entry, rank]
     uplink = find_contact(graph, source, node[0])
     delay, weight = graph.contact_delay[uplink], uplink_weight(graph, uplink)
@@ -105,7 +105,7 @@ def _find_detour(
 ) -> float:
     """A* for the best new path that keeps `kept` satellites of path `rank`. Builds it in the spare row."""
     source, destination = ends
-    spare = paths.node[entry, paths.count[entry]]
+    spare = paths.node[entry, paths.known[entry]]
     restart(frontier)
     exits = len(contacts_of(graph, destination))
     for position in range(kept):
@@ -143,12 +143,10 @@ def _find_detour(
 
 
 @step
-def _bound_detours(
-    graph: Graph, to_go: Array, paths: Paths, ends: tuple, entry: int, least_kept: int
-) -> None:
+def _bound_detours(graph: Graph, to_go: Array, paths: Paths, ends: tuple, entry: int, least_kept: int) -> None:
     """Bound the detours from the newest path, which left its parent after `least_kept` satellites."""
     source, destination = ends
-    rank = paths.count[entry] - 1
+    rank = paths.known[entry] - 1
     node, bounds = paths.node[entry, rank], paths.detour[rank]
     bounds[: paths.length[entry, rank] + 1] = np.inf
     if least_kept == 0:
@@ -173,13 +171,11 @@ def _bound_detours(
 
 
 @step
-def _add_detours(
-    graph: Graph, to_go: Array, paths: Paths, frontier: Frontier, ends: tuple, entry: int
-) -> None:
+def _add_detours(graph: Graph, to_go: Array, paths: Paths, frontier: Frontier, ends: tuple, entry: int) -> None:
     _bound_detours(graph, to_go, paths, ends, entry, 0)
-    while paths.count[entry] < len(paths.detour):
+    while paths.known[entry] < len(paths.detour):
         least, rank, kept = np.inf, 0, 0
-        for other in range(paths.count[entry]):
+        for other in range(paths.known[entry]):
             for position in range(paths.length[entry, other] + 1):
                 if paths.detour[other, position] < least:
                     least, rank, kept = paths.detour[other, position], other, position
@@ -190,15 +186,15 @@ def _add_detours(
             paths.detour[rank, kept] = weight  # the bound was loose, so another detour may be better
         else:
             paths.detour[rank, kept] = np.inf
-            paths.count[entry] += 1
+            paths.known[entry] += 1
             _bound_detours(graph, to_go, paths, ends, entry, kept)
 
 
 @inline
 def _rank_spare(paths: Paths, entry: int) -> None:
     """Move the spare row up to its place. If there were d paths already, the worst falls out."""
-    rank = paths.count[entry]
-    paths.count[entry] = min(rank + 1, len(paths.detour))
+    rank = paths.known[entry]
+    paths.known[entry] = min(rank + 1, len(paths.detour))
     length, weight, delay = paths.length[entry], paths.weight[entry], paths.delay[entry]
     node, link = paths.node[entry], paths.link[entry]
     while rank > 0 and weight[rank] < weight[rank - 1]:
@@ -227,14 +223,14 @@ def _add_walks(graph: Graph, paths: Paths, frontier: Frontier, ends: tuple, entr
         reach(frontier, home, 0.0, 0.0, GROUND)
         while waiting(frontier):
             cost, satellite = pop(frontier)
-            if paths.count[entry] == d and alone + 2 * cost >= paths.weight[entry, d - 1]:
+            if paths.known[entry] == d and alone + 2 * cost >= paths.weight[entry, d - 1]:
                 break
             if cost > frontier.cost[satellite]:
                 continue
             for arc in arcs_of(graph, satellite):
                 reach(frontier, graph.arc_head[arc], cost + graph.arc_weight[arc], 0.0, satellite)
             if satellite != home:
-                spare = paths.node[entry, paths.count[entry]]
+                spare = paths.node[entry, paths.known[entry]]
                 turn = _trace(frontier, satellite, spare, 0) - 1
                 for back in range(1, turn + 1):
                     spare[turn + back] = spare[turn - back]
@@ -248,28 +244,24 @@ def open_entry(graph: Graph, paths: Paths, ends: tuple, kind: int) -> int:
     pair = ends[1] * (len(graph.contact_start) - 1) + ends[0]
     entry = 3 * (pair % (len(paths.pair) // 3)) + kind
     if paths.pair[entry] != pair:
-        paths.pair[entry], paths.count[entry], paths.complete[entry] = pair, 0, False
+        paths.pair[entry], paths.known[entry], paths.complete[entry] = pair, 0, False
     return entry
 
 
 @step
-def _extend(
-    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int
-) -> None:
+def _extend(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int) -> None:
     to_go = trees.delay[tree_to(graph, trees, ends[1])]
-    if paths.count[entry] == 0:
-        paths.count[entry] = _find_detour(graph, to_go, paths, frontier, ends, entry, 0, 0) < np.inf
-    paths.complete[entry] = wanted > 1 or paths.count[entry] == 0
-    if wanted > 1 and paths.count[entry] > 0:
+    if paths.known[entry] == 0:
+        paths.known[entry] = _find_detour(graph, to_go, paths, frontier, ends, entry, 0, 0) < np.inf
+    paths.complete[entry] = wanted > 1 or paths.known[entry] == 0
+    if wanted > 1 and paths.known[entry] > 0:
         _add_detours(graph, to_go, paths, frontier, ends, entry)
         if entry % 3 == WHOLE:
             _add_walks(graph, paths, frontier, ends, entry)
 
 
 @inline
-def ensure(
-    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int
-) -> None:
+def ensure(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int) -> None:
     """See that an entry has its first `wanted` paths, or as many as there are."""
-    if wanted > paths.count[entry] and not paths.complete[entry]:
+    if wanted > paths.known[entry] and not paths.complete[entry]:
         _extend(graph, trees, paths, frontier, ends, entry, wanted)

@@ -28,9 +28,7 @@ def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
 
 
 @inline
-def _leg_fits(
-    graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float
-) -> bool:
+def _leg_fits(graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
     """Whether a leg fits while the other leg takes its share of whatever both use."""
     (link, length, feeder), (other_link, other_length, other_feeder) = leg, other
     for hop in range(1, length):
@@ -63,11 +61,11 @@ def _best_legs(
     """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
     (up, down), (up_mbps, down_mbps) = entries, mbps
     best = np.inf, 0, 0
-    for up_rank in range(paths.count[up]):
+    for up_rank in range(paths.known[up]):
         up_leg = _leg(paths, up, up_rank)
         if not _leg_fits(graph, free, site, up_leg, up_mbps, up_leg, 0.0):
             continue
-        for down_rank in range(paths.count[down]):
+        for down_rank in range(paths.known[down]):
             weight = paths.weight[up, up_rank] + paths.weight[down, down_rank]
             if weight >= best[0] or paths.delay[up, up_rank] + paths.delay[down, down_rank] > allowed:
                 break
@@ -91,10 +89,7 @@ def place_in_cloud(
         for wanted in (1, ALL):  # the best leg each way usually fits
             for leg in range(2):
                 ensure(graph, trees, paths, frontier, ends[leg], entries[leg], wanted)
-            if (
-                min(paths.count[up], paths.count[down]) == 0
-                or paths.weight[up, 0] + paths.weight[down, 0] >= best
-            ):
+            if min(paths.known[up], paths.known[down]) == 0 or paths.weight[up, 0] + paths.weight[down, 0] >= best:
                 break
             weight, up_rank, down_rank = _best_legs(graph, free, paths, site, entries, mbps, allowed)
             if weight < best:

@@ -14,6 +14,7 @@ from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
@@ -28,17 +29,17 @@ def kernel(function: F) -> F:
     # function, so this makes a change in any step that it calls count too.
     function.__qualname__ += f"_{_VERSION}"
     try:
-        return cast(F, numba.njit(cache=True, _nrt=False, error_model="numpy")(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install folder nor the user's cache folder can be written
-        return cast(F, numba.njit(_nrt=False, error_model="numpy")(function))
+        return cast(F, numba.njit(**_OPTIONS)(function))
 
 
 def step(function: F) -> F:
     """Compile a function that only kernels call."""
     # forceinline is inherited from the caller unless it is set.
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=False)(function))
+    return cast(F, register_jitable(forceinline=False, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """Compile a step so small or hot that calling it would cost more than running it."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))

@@ -199,12 +199,8 @@ def find_cheapest(
         if _host_fits(graph, free, demands, i, frontier, state):
             rent = tariff.price[satellite] * demands.cpu[i, k]
             rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
-            onward = (
-                cost + rent * tariff.share[i] + off_centre * min(abs(to_go[satellite] - direct / 2), direct)
-            )
-            if repairing and (
-                previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite
-            ):
+            onward = cost + rent * tariff.share[i] + off_centre * min(abs(to_go[satellite] - direct / 2), direct)
+            if repairing and (previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite):
                 onward += tariff.migration_ms
             reach(frontier, state + n, onward, to_go[satellite], state)
         for j in range(len(graph.data_centers) if k == 0 else 0):

@@ -139,9 +139,7 @@ def commit(
 
 
 @kernel
-def hold(
-    graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, delays: Array
-) -> None:
+def hold(graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, delays: Array) -> None:
     """Take from `free` those of `rows` that still hold in `graph`. The others' `delays` are NaN."""
     for j, i in enumerate(rows):
         items, delay = itemise(graph, demands, routes, i, bill)

@@ -57,7 +57,7 @@ def _unbox(reference: Reference, value: Any, c: Any) -> NativeValue:
 class _Fields(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(reference.members.fields, reference.members, strict=True)).get(name)
 
 

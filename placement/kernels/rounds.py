@@ -33,9 +33,7 @@ class Planner(NamedTuple):
 
 
 @step
-def _plan(
-    graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int
-) -> bool:
+def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
     """Lines 5 to 8: on the first candidate that can hold the chain, or else in the cloud."""
     trees, paths, frontier, beam = planner.trees, planner.paths, planner.frontier, planner.beam
     ends = demands.source[i], demands.destination[i]
@@ -44,7 +42,7 @@ def _plan(
     entry = open_entry(graph, paths, ends, WHOLE)
     for rank in range(len(paths.detour)):
         ensure(graph, trees, paths, frontier, ends, entry, rank + 1)
-        if rank >= paths.count[entry] or paths.delay[entry, rank] > allowed:
+        if rank >= paths.known[entry] or paths.delay[entry, rank] > allowed:
             break
         node, length = paths.node[entry, rank], paths.length[entry, rank]
         path = node, paths.link[entry, rank], length

@@ -30,16 +30,16 @@ def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
     queue, queued = trees.queue, trees.queued
     wrap = len(queue) - 1  # a power of two, less one
     head = tail = 0
-    for satellite in range(graph.satellites):
-        queued[satellite] = delay[satellite] < np.inf
-        queue[tail] = satellite
-        tail += queued[satellite]
+    for seed in range(graph.satellites):
+        queued[seed] = delay[seed] < np.inf
+        queue[tail] = seed
+        tail += queued[seed]
     while head != tail:
         satellite = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
         head = (head + 1) & wrap
         queued[satellite] = 0
         here = delay[satellite]
-        for arc in arcs_of(graph, satellite):  # type: ignore[arg-type]
+        for arc in arcs_of(graph, satellite):
             neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
             through, known = here + graph.arc_weight[np.uint32(arc)], delay[neighbour]
             # No branch here: the processor could not predict it.

@@ -16,9 +16,7 @@ class Beam(NamedTuple):
 
 
 @inline
-def _link_fits(
-    graph: Graph, free: Array, bandwidth: Array, path: tuple, stop: Array, edge: int, hop: int
-) -> bool:
+def _link_fits(graph: Graph, free: Array, bandwidth: Array, path: tuple, stop: Array, edge: int, hop: int) -> bool:
     """Whether chain edge `edge` can cross the link into position `hop`."""
     node, link, length = path
     needed = bandwidth[edge]
@@ -32,9 +30,7 @@ def _link_fits(
 
 
 @inline
-def _host_fits(
-    graph: Graph, free: Array, demands: Demands, i: int, node: Array, stop: Array, k: int, at: int
-) -> bool:
+def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, node: Array, stop: Array, k: int, at: int) -> bool:
     """Whether VNF `k` fits at position `at`, beside the chain's own earlier VNFs."""
     cpu, memory = demands.cpu[i, k], demands.memory[i, k]
     for earlier in range(k):

@@ -54,8 +54,7 @@ def three_satellites():
 def edited(catalogue, rows, **values):
     """A copy with these columns set in these rows."""
     columns = {
-        key: getattr(catalogue, key).astype("U40" if key == "name" else getattr(catalogue, key).dtype)
-        for key in values
+        key: getattr(catalogue, key).astype("U40" if key == "name" else getattr(catalogue, key).dtype) for key in values
     }
     for key, value in values.items():
         columns[key][rows] = value
@@ -105,9 +104,7 @@ def resummed(line):
 
 def omm_records(catalogue):
     columns = catalogue.columns() | {"epoch": catalogue.epoch.astype(str)}
-    return [
-        {key: columns[name][k].item() for key, name in OMM_KEYWORDS.items()} for k in range(len(catalogue))
-    ]
+    return [{key: columns[name][k].item() for key, name in OMM_KEYWORDS.items()} for k in range(len(catalogue))]
 
 
 def omm_text(records, form):
@@ -116,9 +113,7 @@ def omm_text(records, form):
     if form == "csv":
         return "".join(",".join(map(str, row)) + "\n" for row in [records[0], *(r.values() for r in records)])
     if form == "kvn":
-        return "".join(
-            f"{key} = {value}\n" for r in records for key, value in ({"CCSDS_OMM_VERS": 2} | r).items()
-        )
+        return "".join(f"{key} = {value}\n" for r in records for key, value in ({"CCSDS_OMM_VERS": 2} | r).items())
     bodies = ("".join(f"<{key}>{value}</{key}>\n" for key, value in r.items()) for r in records)
     messages = "".join(f"<omm><body><segment><data>{body}</data></segment></body></omm>" for body in bodies)
     return f'<?xml version="1.0"?>\n<ndm xmlns="urn:ccsds:schema:ndmxml">{messages}</ndm>'

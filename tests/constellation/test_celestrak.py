@@ -89,9 +89,7 @@ def test_processes_share_one_request(server):
 
 
 def test_keywords_override_the_environment(server, tmp_path):
-    download = fetch(
-        "a", base_url=f"http://127.0.0.1:{server.server_port}/gp.php", cache_dir=tmp_path / "own"
-    )
+    download = fetch("a", base_url=f"http://127.0.0.1:{server.server_port}/gp.php", cache_dir=tmp_path / "own")
     assert download.path.is_relative_to(tmp_path / "own")
     assert server.requests == ["/gp.php?GROUP=a&FORMAT=json"]
 

@@ -48,9 +48,7 @@ def test_a_perfect_shell_is_found_as_designed(walker):
     (shell,) = fleet.shells
     assert rings(fleet) == rings(Fleet.from_walker(walker))
     assert shell.pattern == walker.pattern
-    assert (shell.altitude_km, shell.inclination_deg) == pytest.approx(
-        (walker.altitude_km, walker.inclination_deg)
-    )
+    assert (shell.altitude_km, shell.inclination_deg) == pytest.approx((walker.altitude_km, walker.inclination_deg))
 
 
 @given(walker=st.sampled_from(DESIGNS), seed=st.integers(0, 10**6), noise=st.sampled_from([0.1, 1, 3]))
@@ -59,23 +57,17 @@ def test_noise_holes_spares_and_mixed_epochs(walker, seed, noise):
     design = elements(walker)
     working = design.take(random.random(len(design)) > 0.08)
     spares = random.choice(len(working), walker.planes, replace=False)
-    sky = with_extras(
-        working, spares, random.uniform(0, 360, len(spares)), -random.uniform(15, 150, len(spares))
-    )
+    sky = with_extras(working, spares, random.uniform(0, 360, len(spares)), -random.uniform(15, 150, len(spares)))
     sky = replace(
         raised(sky, slice(None), random.normal(0, 0.2 * noise, len(sky))),
         inclination_deg=sky.inclination_deg + random.normal(0, 0.01 * noise, len(sky)),
         raan_deg=(sky.raan_deg + random.normal(0, 0.1 * noise, len(sky))) % 360,
         mean_anomaly_deg=(sky.mean_anomaly_deg + random.normal(0, 0.2 * noise, len(sky))) % 360,
     )
-    fleet = Fleet.infer(
-        reissued(sky, random.uniform(-3, 3, len(sky))).take(random.permutation(len(sky))), EPOCH
-    )
+    fleet = Fleet.infer(reissued(sky, random.uniform(-3, 3, len(sky))).take(random.permutation(len(sky))), EPOCH)
     present = set(working.catalog_number.tolist())
     assert [shell.pattern for shell in fleet.shells] == [walker.pattern]
-    assert rings(fleet) == {
-        turned([k for k in ring if k in present]) for ring in rings(Fleet.from_walker(walker))
-    }
+    assert rings(fleet) == {turned([k for k in ring if k in present]) for ring in rings(Fleet.from_walker(walker))}
 
 
 @pytest.mark.parametrize(("ahead_deg", "higher_km"), [(0.4, 0), (-6, 0), (14, 0), (10, -1.2)])

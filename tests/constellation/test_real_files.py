@@ -30,9 +30,7 @@ def plane_sizes(fleet):
 
 
 def test_every_complete_iridium_has_the_published_planes_and_order(data):
-    truth = {
-        turned(ring) for ring in json.loads((data / "truth/iridium_next.orbitals.json").read_text()).values()
-    }
+    truth = {turned(ring) for ring in json.loads((data / "truth/iridium_next.orbitals.json").read_text()).values()}
     paths = [
         *data.glob("iridium-daily/*"),
         *data.glob("iridium/*next_20[12][!8]*"),
@@ -42,10 +40,7 @@ def test_every_complete_iridium_has_the_published_planes_and_order(data):
     assert len(paths) == 28
     for path in paths:
         fleet = infer(path, "IRIDIUM*")
-        label = {
-            number: int(name.split()[1])
-            for number, name in zip(fleet.catalog_number, fleet.name, strict=True)
-        }
+        label = {number: int(name.split()[1]) for number, name in zip(fleet.catalog_number, fleet.name, strict=True)}
         for entry in fleet.left_out:
             if entry.reason == "shares a slot with IRIDIUM 105" and int(entry.name.split()[1]) >= 100:
                 label[fleet.catalog_number[fleet.name == "IRIDIUM 105"][0]] = int(entry.name.split()[1])
@@ -62,9 +57,7 @@ def test_iridiums_links_and_coverage(data):
     assert figures["in-plane link, km"] == pytest.approx((4022, 4039), abs=3)
     assert 3050 < figures["cross-plane link, km"][0] < figures["cross-plane link, km"][1] < 4435
     assert figures["links up"] == (66 + 5 * 6, 66 + 5 * 7)
-    assert figures["satellites in view at 0°, 30°, 60°, 90°"] == pytest.approx(
-        (1.28, 1.49, 2.76, 7.25), abs=0.02
-    )
+    assert figures["satellites in view at 0°, 30°, 60°, 90°"] == pytest.approx((1.28, 1.49, 2.76, 7.25), abs=0.02)
 
 
 def test_real_positions_and_contacts_are_skyfields(data):
@@ -93,11 +86,7 @@ def test_oneweb_is_one_shell_whose_partners_change(data, path):
     fleet = infer(data / path, "ONEWEB*")
     assert len(plane_sizes(fleet)) == 12 and len(fleet) >= 600 and fleet.shells[0].pattern == "star"
     start = fleet.default_start
-    assert (
-        len(Sky(fleet, start, start + 2 * DAY).link_a)
-        > 2 * len(fleet)
-        >= len(Sky(fleet, start, start).link_a)
-    )
+    assert len(Sky(fleet, start, start + 2 * DAY).link_a) > 2 * len(fleet) >= len(Sky(fleet, start, start).link_a)
 
 
 @pytest.mark.parametrize("path", ["constellations/starlink_2021-12-07.tle", SPACE_TRACK])

@@ -126,9 +126,7 @@ def test_the_number_of_sites_is_limited(saved, monkeypatch):
         spread_sites(10**12)
 
 
-@pytest.mark.parametrize(
-    "values", [("", 0, 0), ("A", "1", 0), ("A", 0, np.nan), ("A", 0, 0, 1e9), ("A", True, 0)]
-)
+@pytest.mark.parametrize("values", [("", 0, 0), ("A", "1", 0), ("A", 0, np.nan), ("A", 0, 0, 1e9), ("A", True, 0)])
 def test_a_site_checks_itself(values):
     with pytest.raises(InputError):
         Site(*values)

@@ -115,9 +115,7 @@ def test_links_follow_the_rules(walker, rules):
     cross = fleet.plane[sky.link_a] != fleet.plane[sky.link_b]
     due = ~(polar & cross & (walker.pattern == "star")) & (length_km <= (rules.max_range_km or np.inf))
     clear = lowest_km >= rules.grazing_height_km
-    np.testing.assert_allclose(
-        block.link_delay_ms, np.where(due & clear, length_km / LIGHT_KM_PER_MS, np.nan)
-    )
+    np.testing.assert_allclose(block.link_delay_ms, np.where(due & clear, length_km / LIGHT_KM_PER_MS, np.nan))
     assert block.blocked.tolist() == (due & ~clear).any(axis=0).tolist()
 
 
@@ -165,9 +163,7 @@ def test_partners_hold_at_a_tie():
     design = elements(Walker("delta", 8, 12, 4, 1200, 53))
     random = np.random.default_rng(0)
     issues = (reissued(design, day) for day in range(10))
-    history = [
-        replace(sets, mean_anomaly_deg=sets.mean_anomaly_deg + random.normal(0, 0.4, 96)) for sets in issues
-    ]
+    history = [replace(sets, mean_anomaly_deg=sets.mean_anomaly_deg + random.normal(0, 0.4, 96)) for sets in issues]
     assert len(Sky(Fleet.infer(concatenate(history)), EPOCH, EPOCH + 9 * DAY).link_a) == 2 * 96
 
 
@@ -278,9 +274,7 @@ def test_times_must_ascend(nominal):
     assert list(Sky(nominal, EPOCH, EPOCH).blocks([])) == []
 
 
-@pytest.mark.parametrize(
-    "make", [lambda: LinkRules(91), lambda: LinkRules(max_range_km=-1), lambda: GroundRules(-5)]
-)
+@pytest.mark.parametrize("make", [lambda: LinkRules(91), lambda: LinkRules(max_range_km=-1), lambda: GroundRules(-5)])
 def test_rules_check_themselves(make):
     with pytest.raises(InputError, match="Give a number"):
         make()

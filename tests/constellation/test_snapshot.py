@@ -60,9 +60,7 @@ def test_a_footprint_is_valid_and_right_anywhere(lat_deg, lon_deg, height_km, ru
     )
     margin_km = (rules.max_range_km or np.inf) - range_km
     clear = (np.abs(margin_deg) > 0.02) & (np.abs(margin_km) > 2)
-    assert np.array_equal(
-        shapely.contains_xy(shape, lon, lat)[clear], ((margin_deg > 0) & (margin_km > 0))[clear]
-    )
+    assert np.array_equal(shapely.contains_xy(shape, lon, lat)[clear], ((margin_deg > 0) & (margin_km > 0))[clear])
 
 
 def test_a_footprint_may_be_empty():
@@ -82,9 +80,7 @@ def test_unknown_names_are_refused(nominal):
 
 def test_importing_the_library_is_light():
     code = "import sys, constellation; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
-    )
+    loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert not {"numba", "scipy", "skyfield", "shapely", "networkx", "leoplace"} & set(loaded.stdout.split())
 
 

@@ -13,9 +13,7 @@ CLEAN = three_satellites()
 
 def test_the_bundled_iridium_is_what_our_generator_writes():
     made = elements(STAR)
-    named = replace(
-        made, name=np.array([name.replace("WALKER 0-", "IRIDIUM NOMINAL ") for name in made.name])
-    )
+    named = replace(made, name=np.array([name.replace("WALKER 0-", "IRIDIUM NOMINAL ") for name in made.name]))
     assert "iridium-nominal" in bundled_names()
     assert read_orbits("iridium-nominal").to_tle() == named.to_tle()
 
@@ -26,9 +24,7 @@ def test_a_catalogue_survives_columns_and_pickling():
     assert edited(CLEAN, 0, bstar=0.5) != CLEAN
 
 
-@pytest.mark.parametrize(
-    "columns", [{}, CLEAN.columns() | {"bstar": [0]}, CLEAN.columns() | {"bstar": "abc"}]
-)
+@pytest.mark.parametrize("columns", [{}, CLEAN.columns() | {"bstar": [0]}, CLEAN.columns() | {"bstar": "abc"}])
 def test_wrong_columns_are_refused(columns):
     with pytest.raises(InputError, match="column"):
         Catalogue.from_columns(columns)

@@ -92,9 +92,7 @@ def test_now_is_utc():
     assert before <= parse_time("now") <= parse_time(datetime.now(UTC))
 
 
-@pytest.mark.parametrize(
-    "time", ["soon", "01/02/2026", "2026-366", "1900-01-01", 5, None, np.datetime64("NaT")]
-)
+@pytest.mark.parametrize("time", ["soon", "01/02/2026", "2026-366", "1900-01-01", 5, None, np.datetime64("NaT")])
 def test_what_is_no_time_is_refused(time):
     with pytest.raises(InputError):
         parse_times(time)

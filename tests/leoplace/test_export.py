@@ -22,9 +22,7 @@ SMALL = {
     "window.duration": "8m",
     "workload.arrivals_per_slot": 10,
     "algorithms": ["d-vnfp", "greedy"],
-    "ground.sites": [
-        {"name": name, "lat_deg": 35 * k - 70, "lon_deg": 179 - 80 * k} for k, name in enumerate(NAMES)
-    ],
+    "ground.sites": [{"name": name, "lat_deg": 35 * k - 70, "lon_deg": 179 - 80 * k} for k, name in enumerate(NAMES)],
 }
 METRE_KM = 1e-3
 
@@ -45,16 +43,12 @@ def topology(folder):
 def links_of(topology, slot=None):
     pairs = np.sort(np.column_stack([topology["link_a"], topology["link_b"]]), axis=1).tolist()
     delays_ms = topology["link_delay_ms"].values[slot or 0]
-    return {
-        tuple(pair): delay for pair, delay in zip(pairs, delays_ms, strict=True) if slot is None or delay > 0
-    }
+    return {tuple(pair): delay for pair, delay in zip(pairs, delays_ms, strict=True) if slot is None or delay > 0}
 
 
 def contacts_of(topology, slot):
     rows = topology.isel(contact=topology["contact_slot"] == slot)
-    return set(
-        zip(rows["contact_site"].values.tolist(), rows["contact_satellite"].values.tolist(), strict=True)
-    )
+    return set(zip(rows["contact_site"].values.tolist(), rows["contact_satellite"].values.tolist(), strict=True))
 
 
 def as_input(files):
@@ -79,9 +73,7 @@ def test_csv_is_the_metrics(folder):
 
 def test_a_sweeps_csv_has_true_times_and_no_holes(tmp_path):
     vary = {"window.start": ["2026-01-01T00:00Z", "2026-02-01T00:00Z"], "window.slot": ["60s", "30s"]}
-    leoplace.sweep(
-        "paper", {"runs": 1, "algorithms": ["greedy"]}, vary=vary, out=tmp_path, report=False, jobs=1
-    )
+    leoplace.sweep("paper", {"runs": 1, "algorithms": ["greedy"]}, vary=vary, out=tmp_path, report=False, jobs=1)
     table = pd.read_csv(export(tmp_path, "csv")[0])
     assert table["slot"].tolist() == [0, 0, 1] * 2
     assert table.iloc[-1][["window.slot", "time"]].tolist() == ["30s", "2026-02-01T00:00:30Z"]
@@ -143,17 +135,10 @@ def test_czml_moves_satellites_and_switches_links(folder, topology, tmp_path):
     for slot in range(8):
         now = datetime.fromisoformat(f"2026-01-01T00:0{slot}:30Z")
         up = {
-            tuple(
-                sorted(
-                    int(end.split("#")[0].split("-")[1])
-                    for end in each["polyline"]["positions"]["references"]
-                )
-            )
+            tuple(sorted(int(end.split("#")[0].split("-")[1]) for end in each["polyline"]["positions"]["references"]))
             for name, each in packets.items()
             if name.startswith("link")
-            for start, end in (
-                map(datetime.fromisoformat, spell.split("/")) for spell in each["availability"]
-            )
+            for start, end in (map(datetime.fromisoformat, spell.split("/")) for spell in each["availability"])
             if start <= now < end
         }
         assert up == set(links_of(topology, slot))
@@ -163,8 +148,7 @@ def test_czml_moves_satellites_and_switches_links(folder, topology, tmp_path):
 
 def test_hypatia_files_follow_its_readers_rules(folder, tmp_path):
     lines = {
-        path.name: path.read_text(encoding="utf-8").splitlines()
-        for path in export(folder, "hypatia", out=tmp_path)
+        path.name: path.read_text(encoding="utf-8").splitlines() for path in export(folder, "hypatia", out=tmp_path)
     }
     header, *tles = lines["tles.txt"]
     assert header == "6 11"
@@ -174,9 +158,7 @@ def test_hypatia_files_follow_its_readers_rules(folder, tmp_path):
     assert all(a < b for a, b in pairs) and len(set(pairs)) == len(pairs)
     for name, columns in (("ground_stations.basic.txt", 5), ("ground_stations.txt", 8)):
         rows = [line.split(",") for line in lines[name]]
-        assert [(int(row[0]), len(row), row[1][0].isalpha()) for row in rows] == [
-            (k, columns, True) for k in range(6)
-        ]
+        assert [(int(row[0]), len(row), row[1][0].isalpha()) for row in rows] == [(k, columns, True) for k in range(6)]
     assert len(lines["gsl_interfaces_info.txt"]) == 66 + 6
 
 
@@ -197,10 +179,7 @@ def test_real_elements_keep_their_orbits_at_one_epoch(data, tmp_path):
     files = export(tmp_path / "sky.nc", "hypatia")
     again = leoplace.topology("iridium", as_input(files))
     assert len({line[18:32] for line in (tmp_path / "export/tles.txt").read_text().splitlines()[2::3]}) == 1
-    assert (
-        np.linalg.norm(again["topology/position_ecef_km"].values - positions_km, axis=-1).max()
-        < 100 * METRE_KM
-    )
+    assert np.linalg.norm(again["topology/position_ecef_km"].values - positions_km, axis=-1).max() < 100 * METRE_KM
 
 
 def test_the_fixed_graph_has_only_a_graph(tmp_path):

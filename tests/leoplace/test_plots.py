@@ -211,9 +211,7 @@ def test_bad_arguments_are_explained(sweep, ax, plot, options, message):
 
 def test_land_is_where_it_should_be():
     def on_land(lat_deg, lon_deg):
-        return (
-            sum(shapely.contains_xy(shapely.Polygon(ring), lon_deg, lat_deg) for ring in land_rings_deg()) % 2
-        )
+        return sum(shapely.contains_xy(shapely.Polygon(ring), lon_deg, lat_deg) for ring in land_rings_deg()) % 2
 
     paris, chukotka, antarctica, pacific, caspian = (49, 2), (67, -178), (-88, 0), (0, -150), (42, 51)
     assert [on_land(*place) for place in (paris, chukotka, antarctica, pacific, caspian)] == [1, 1, 1, 0, 0]

@@ -28,9 +28,7 @@ PICTURE = "document.getElementById('map').toDataURL()"
 def browser():
     chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "no Chromium on PATH, so the page is not driven"
-        )
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH, so the page is not driven")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -53,9 +51,7 @@ def folder(tmp_path_factory):
         "workload.arrivals_per_slot": 60,
         "workload.mean_lifetime_slots": 6,
         "algorithms": ["d-vnfp", "greedy"],
-        "ground.sites": [
-            {"name": name, "lat_deg": lat, "lon_deg": lon} for name, (lat, lon) in SITES.items()
-        ],
+        "ground.sites": [{"name": name, "lat_deg": lat, "lon_deg": lon} for name, (lat, lon) in SITES.items()],
     }
     leoplace.run("iridium", settings, out=out, jobs=1).close()
     return out
@@ -87,9 +83,7 @@ def page(visit, folder):
 
 def tip_at(page, lat_deg, lon_deg):
     width = page.locator("#map").bounding_box()["width"]
-    page.locator("#map").hover(
-        position={"x": (lon_deg + 180) * width / 360, "y": (90 - lat_deg) * width / 360}
-    )
+    page.locator("#map").hover(position={"x": (lon_deg + 180) * width / 360, "y": (90 - lat_deg) * width / 360})
     return page.locator("#tip").text_content().splitlines()
 
 

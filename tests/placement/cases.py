@@ -16,10 +16,7 @@ def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weight
 
     nx.set_edge_attributes(graph, {link: delay() for link in graph.edges}, "delay_ms")
     coverage = {
-        site: {
-            int(s): delay()
-            for s in rng.choice(satellites, rng.choice(4, p=[0.05, 0.4, 0.35, 0.2]), replace=False)
-        }
+        site: {int(s): delay() for s in rng.choice(satellites, rng.choice(4, p=[0.05, 0.4, 0.35, 0.2]), replace=False)}
         for site in range(7)
     }
     network = placement.Network.from_graph(
@@ -41,9 +38,7 @@ def paper_batch(count, seed):
 
 def chain(source, destination, vnfs=1, mbps=1.0, **more):
     """Each VNF takes 1 CPU, 1 GB and 10 ms."""
-    return placement.Request(
-        source, destination, [1] * vnfs, [1] * vnfs, [10] * vnfs, [mbps] * (vnfs + 1), **more
-    )
+    return placement.Request(source, destination, [1] * vnfs, [1] * vnfs, [10] * vnfs, [mbps] * (vnfs + 1), **more)
 
 
 def network_of(links, coverage, data_centers=(), memory=None, **capacity):

@@ -30,9 +30,7 @@ class Oracle:
         up, down, graph = self.coverage[source], self.coverage[destination], self.graph.to_directed()
         graph.add_nodes_from(["up", "down"])
         for s, delay in up.items():
-            graph.add_edge(
-                "up", s, delay_ms=delay, weight=delay + TIE_BREAK_MS * (1 + s * 0.6180339887498949 % 1)
-            )
+            graph.add_edge("up", s, delay_ms=delay, weight=delay + TIE_BREAK_MS * (1 + s * 0.6180339887498949 % 1))
         for s, delay in down.items():
             graph.add_edge(s, "down", delay_ms=delay, weight=delay)
         if not nx.has_path(graph, "up", "down"):
@@ -41,9 +39,7 @@ class Oracle:
         for home in up.keys() & down.keys() if walks else ():
             outward = nx.single_source_dijkstra_path(self.graph, home).values()
             paths += [["up", *path, *path[-2::-1], "down"] for path in outward if len(path) > 1]
-        ranked = [
-            (nx.path_weight(graph, p, "weight"), nx.path_weight(graph, p, "delay_ms"), p[1:-1]) for p in paths
-        ]
+        ranked = [(nx.path_weight(graph, p, "weight"), nx.path_weight(graph, p, "delay_ms"), p[1:-1]) for p in paths]
         return sorted(ranked)[: self.d]
 
     def needs(self, request, placement):
@@ -71,9 +67,7 @@ class Oracle:
         vnfs = len(request.cpu)
 
         def placement(stops):
-            return Placement(
-                [path[s] for s in stops[1 : vnfs + 1]], [path[a : b + 1] for a, b in pairwise(stops)]
-            )
+            return Placement([path[s] for s in stops[1 : vnfs + 1]], [path[a : b + 1] for a, b in pairwise(stops)])
 
         states = [(0.0, [0])]
         for k, mbps in enumerate(request.bandwidth_mbps):
@@ -82,23 +76,17 @@ class Oracle:
                 for cost, stops in states
                 for at in (range(stops[-1], len(path)) if k < vnfs else [len(path) - 1])
             ]
-            states = sorted((s for s in grown if self.fits(request, placement(s[1]))), key=lambda s: s[0])[
-                :width
-            ]
+            states = sorted((s for s in grown if self.fits(request, placement(s[1]))), key=lambda s: s[0])[:width]
         return placement(states[0][1]) if states else None
 
     def first_fit(self, request, path):
         stops = [0]
         for k in range(len(request.cpu)):
-            room = (
-                at for at in range(stops[-1], len(path)) if self._has_room(request, path, [*stops[1:], at])
-            )
+            room = (at for at in range(stops[-1], len(path)) if self._has_room(request, path, [*stops[1:], at]))
             stops.append(next(room, None))
             if stops[k + 1] is None:
                 return None
-        found = Placement(
-            [path[s] for s in stops[1:]], [path[a : b + 1] for a, b in pairwise([*stops, len(path) - 1])]
-        )
+        found = Placement([path[s] for s in stops[1:]], [path[a : b + 1] for a, b in pairwise([*stops, len(path) - 1])])
         return found if self.fits(request, found) else None
 
     def _has_room(self, request, path, stops):
@@ -142,10 +130,7 @@ class Oracle:
         first, last = placement.paths[0], placement.paths[-1]
         delay = self.coverage[request.source][first[0]] + self.coverage[request.destination][last[-1]]
         if placement.data_center is not None:
-            delay += (
-                self.coverage[placement.data_center][first[-1]]
-                + self.coverage[placement.data_center][last[0]]
-            )
+            delay += self.coverage[placement.data_center][first[-1]] + self.coverage[placement.data_center][last[0]]
         links = sum(self.graph.edges[link]["delay_ms"] for path in placement.paths for link in pairwise(path))
         return delay + links + sum(request.compute_ms)
 

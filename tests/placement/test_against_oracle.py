@@ -46,9 +46,7 @@ def test_iridium_with_little_room(algorithm):
     sites = constellation.spread_sites(25)
     snapshot = constellation.load("iridium-nominal").snapshot("2026-01-01T00:30Z", sites)
     index = {satellite: i for i, satellite in enumerate(snapshot.graph)}
-    coverage = {
-        n: {index[s]: ms for s, ms in snapshot.coverage(site.name).items()} for n, site in enumerate(sites)
-    }
+    coverage = {n: {index[s]: ms for s, ms in snapshot.coverage(site.name).items()} for n, site in enumerate(sites)}
     graph = nx.relabel_nodes(snapshot.graph, index)
     network = placement.Network.from_graph(graph, coverage, [3, 20], memory_gb=4, bandwidth_mbps=25)
     placed = assert_equals_oracle(network, list(placement.Workload().draw(120, range(25), 3)), algorithm)

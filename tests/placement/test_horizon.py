@@ -41,15 +41,11 @@ def test_it_closes_most_of_the_distance_to_the_bound():
 
 def test_it_pays_a_little_for_a_satellite_that_stays_only_if_the_chain_will():
     now = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}})
-    later = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}})._without(
-        [0], [], []
-    )
+    later = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}})._without([0], [], [])
 
     def host(lifetime, stability):
         request = chain("user", "user", lifetime_slots=lifetime)
-        return place(now, [request], "horizon", future=[later] * 4, settings=Settings(stability=stability))[
-            0
-        ].hosts
+        return place(now, [request], "horizon", future=[later] * 4, settings=Settings(stability=stability))[0].hosts
 
     assert host(3, 1) == ["rising"]
     assert host(1, 1) == ["setting"]

@@ -38,9 +38,7 @@ def test_the_two_libraries_join_by_hand_without_the_application():
 @pytest.fixture
 def network():
     coverage = {"s": {"a": 1}, "d": {"b": 1}, "island": {"z": 1}, "dark": {}, "dc": {"b": 1}}
-    return network_of(
-        [("a", "b", 5)], coverage, ["dc"], memory_gb=2, cpu=3, bandwidth_mbps=10, feeder_bandwidth_mbps=5
-    )
+    return network_of([("a", "b", 5)], coverage, ["dc"], memory_gb=2, cpu=3, bandwidth_mbps=10, feeder_bandwidth_mbps=5)
 
 
 @pytest.mark.parametrize("algorithm", ["d-vnfp", "viterbi", "greedy", "horizon", "optimal"])
@@ -112,9 +110,7 @@ def test_an_algorithm_reserves_from_its_own_copy(network):
 
 def test_rounding_does_not_refuse_what_fits():
     network = network_of([], {"s": {"a": 1}}, cpu=0.3)
-    assert place(network, [Request("s", "s", [0.1], [0], [0], [0, 0])] * 4).admitted.tolist() == [
-        True
-    ] * 3 + [False]
+    assert place(network, [Request("s", "s", [0.1], [0], [0], [0, 0])] * 4).admitted.tolist() == [True] * 3 + [False]
 
 
 @pytest.mark.parametrize(
@@ -142,9 +138,7 @@ def test_bad_input(make, complaint):
 def test_the_workload_has_the_paper_s_distributions():
     drawn = placement.Workload().draw(200_000, range(3), weights=[1, 0, 3])._demands
     inverse_squares = 1 / np.arange(2, 8) ** 2
-    assert np.bincount(drawn.vnfs) / 200_000 == pytest.approx(
-        inverse_squares / inverse_squares.sum(), abs=0.004
-    )
+    assert np.bincount(drawn.vnfs) / 200_000 == pytest.approx(inverse_squares / inverse_squares.sum(), abs=0.004)
     assert drawn.lifetime.mean() == pytest.approx(1 / (1 - math.exp(-1 / 3)), abs=0.03)
     assert drawn.memory.sum() / drawn.vnfs.sum() == pytest.approx(3, abs=0.01)
     assert np.bincount(drawn.source) / 200_000 == pytest.approx([0.25, 0, 0.75], abs=0.004)

@@ -40,9 +40,7 @@ def brute_force(network, requests):
     for request in requests:
         fitting = (p for p in every_placement(oracle, request) if oracle.fits(request, p))
         each = [(oracle.delay_ms(request, p), oracle.needs(request, p)) for p in fitting]
-        options.append(
-            sorted((o for o in each if o[0] <= (request.max_delay_ms or math.inf)), key=lambda o: o[0])
-        )
+        options.append(sorted((o for o in each if o[0] <= (request.max_delay_ms or math.inf)), key=lambda o: o[0]))
 
     def search(i, used, count, delay):
         nonlocal best
@@ -89,9 +87,7 @@ def test_bound_then_optimal_then_each_heuristic():
             other = place(network, requests, name)
             assert other.admitted.sum() <= count
             if other.admitted.all():
-                assert (
-                    lower_bound(network, requests) <= best.mean_delay_ms + 1e-6 <= other.mean_delay_ms + 1e-5
-                )
+                assert lower_bound(network, requests) <= best.mean_delay_ms + 1e-6 <= other.mean_delay_ms + 1e-5
                 compared += 1
                 improved += best.mean_delay_ms < other.mean_delay_ms - 1e-3
     assert compared > 20
@@ -102,9 +98,7 @@ def test_bound_then_optimal_then_each_heuristic():
 @given(seed=seeds)
 def test_column_generation_equals_the_relaxed_flow_model(seed):
     network, requests = random_case(seed, requests=25)
-    model = flow_model(
-        placement.Problem(network, Requests.of(requests, network.sites), placement.Capacity(network))
-    )
+    model = flow_model(placement.Problem(network, Requests.of(requests, network.sites), placement.Capacity(network)))
     rows, enters = (
         LinearConstraint(model.matrix, model.lower, model.upper),
         1.0 * (model.arcs["tail"] == GROUND),
@@ -138,7 +132,5 @@ def test_it_is_not_limited_to_the_candidate_paths():
 
 
 def test_a_model_too_large_is_refused_with_its_size():
-    with pytest.raises(
-        placement.InputError, match=r"20,000 requests .* [\d,]+ variables, and the limit is 1,000,000"
-    ):
+    with pytest.raises(placement.InputError, match=r"20,000 requests .* [\d,]+ variables, and the limit is 1,000,000"):
         place(placement.paper_network(), paper_batch(20_000, 1), "optimal")

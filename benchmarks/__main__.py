@@ -1,0 +1,38 @@
+"""`python -m benchmarks [CASE…]`: each case beside its baseline, in a process of its own for its peak memory."""
+
+import importlib
+import subprocess
+import sys
+
+from benchmarks.timing import peak_mb
+
+CASES = {
+    "topology": "geometry",
+    "contacts": "geometry",
+    "fixed_graph": "placing",
+    "shell": "placing",
+    "starlink": "placing",
+    "slots": "scaling",
+    "requests": "scaling",
+    "cores": "scaling",
+    "start_up": "scaling",
+}
+
+
+def measure(name: str) -> None:
+    case = getattr(importlib.import_module(f"benchmarks.{CASES[name]}"), name)
+    print(f"\n{name}: {case.__doc__}")
+    for what, figure in case():
+        print(f"  {what:<58}{figure}", flush=True)
+    print(f"  {'peak memory of this process, baselines included':<58}{peak_mb():.0f} MB")
+
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(CASES)
+    if unknown := set(names) - set(CASES):
+        sys.exit(f"There is no case {', '.join(unknown)}. Choose from {', '.join(CASES)}.")
+    if len(names) == 1:
+        measure(names[0])
+    else:
+        for name in names:
+            subprocess.run([sys.executable, "-m", "benchmarks", name], check=True)

@@ -1,0 +1,50 @@
+"""Writing arrays to netCDF-4 in the encodings that xarray reads back.
+
+`Dataset.to_netcdf` would reopen the file for each group, and can't leave a variable to be filled later.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+COMPRESSED_FROM = 1000
+
+
+def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
+    """Add groups to a file, or start it."""
+    import h5netcdf
+
+    with h5netcdf.File(path, "a") as file:
+        for name, dataset in groups.items():
+            group = file if name == "/" else file.create_group(name)
+            group.dimensions.update(dataset.sizes)
+            group.attrs.update(dataset.attrs)
+            for key, variable in dataset.variables.items():
+                add_variable(group, str(key), variable.dims, variable.values, variable.attrs)
+
+
+def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, attributes: Mapping) -> None:
+    import h5py
+
+    options: dict[str, Any] = {}
+    match values.dtype.kind:
+        case "U" | "O" | "T":
+            values, options = values.astype(object), {"dtype": h5py.string_dtype()}
+        case "b":
+            values, attributes = values.astype(np.int8), {**attributes, "dtype": "bool"}
+        case "M":
+            values = values.astype("datetime64[us]").astype(np.int64)
+            attributes = {**attributes, "units": "microseconds since 1970-01-01"}
+        case "m":
+            values = values.astype("timedelta64[us]").astype(np.int64)
+            attributes = {**attributes, "units": "microseconds", "dtype": "timedelta64[ns]"}
+        case _ if values.size >= COMPRESSED_FROM:
+            options = {"compression": "gzip", "compression_opts": 1}
+    group.create_variable(name, dimensions, data=values, **options).attrs.update(attributes)
