@@ -1,5 +1,6 @@
 """Timing that a busy machine disturbs as little as it can."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,8 @@ def best_s(work: Callable[[], Any], repeats: int = 3) -> float:
 
 
 def command_s(*arguments: str, repeats: int = 3, env: dict[str, str] | None = None) -> float:
-    """A whole `leoplace` command, in an empty folder."""
+    """A whole `leoplace` command, in an empty folder, with Python's usual bytecode cache."""
+    env = {name: value for name, value in (env or os.environ).items() if name != "PYTHONDONTWRITEBYTECODE"}
 
     def once() -> None:
         with tempfile.TemporaryDirectory() as folder:

@@ -88,9 +88,9 @@ def _sites(results: xr.DataTree) -> str:
             "The load never reaches the cloud, so the location can't matter. "
             "Raise workload.arrivals_per_slot or lower constellation.memory_gb."
         )
-    best = simulated[0]
+    best, algorithm = simulated[0], results.dataset["algorithm"].item()
     text = (
-        f"For {results.dataset['algorithm'].item()}, the best of {len(simulated)} simulated locations is {best['name']}: "
+        f"For {algorithm}, the best of {len(simulated)} simulated locations is {best['name']}: "
         f"{_placed(best)}, mean delay {figure(best, 'delay_ms')} ms."
     )
     ties = sum(
