@@ -38,8 +38,9 @@ VARIABLES = {
     "conflicts": (COUNT, "D-VNFP's plans for new requests that no longer fitted"),
     "optimality_gap": (
         COUNT,
-        "largest proven relative gap of optimal's batches; 0 if all are proven optimal",
+        "proven relative gap of the first objective that optimal did not prove; else 0",
     ),
+    "objectives_proven": (COUNT, "how many of requests placed, delay and bandwidth optimal proved, in that order"),
     "delay_bound_ms": ("ms", "lower bound on the mean delay of as many new requests as were admitted"),
 }
 WHOLE = list(VARIABLES)[: list(VARIABLES).index("delay_ms")]
@@ -62,7 +63,8 @@ class MetricsRecorder:
     def see(self, step: Step) -> None:
         placed, repairs = step.placed, step.repairs
         edge, cloud, *refused = np.bincount(placed._routes.outcome, minlength=len(OUTCOMES)).tolist()
-        gaps = [batch.gap for batch in (placed, *repairs.batches) if not math.isnan(batch.gap)]
+        solved = [batch for batch in (placed, *repairs.batches) if not math.isnan(batch.gap)]
+        worst = max(solved, key=lambda batch: (-batch.objectives_proven, batch.gap), default=placed)
         self._table[:, step.algorithm, step.run - self._first_run, step.slot] = (
             *(len(placed), edge, cloud, sum(refused), *refused, len(step.chains)),
             *(repairs.broken, repairs.dropped, repairs.handovers, repairs.migrations),
@@ -72,7 +74,7 @@ class MetricsRecorder:
                 mean(step.chains.delay_ms),
                 mean(placed.setup_ms),
             ),
-            *(placed.rounds, placed.conflicts, max(gaps, default=math.nan), step.delay_bound_ms),
+            *(placed.rounds, placed.conflicts, worst.gap, worst.objectives_proven, step.delay_bound_ms),
         )
 
     def arrays(self) -> dict[str, np.ndarray]:
@@ -84,7 +86,8 @@ class MetricsRecorder:
 def metrics_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], extra: dict[str, tuple[str, str]]) -> xr.Dataset:
     import xarray as xr
 
-    wanted = {"optimality_gap": "optimal" in inputs.names, "delay_bound_ms": inputs.scenario.placement.bound}
+    wanted = dict.fromkeys(("optimality_gap", "objectives_proven"), "optimal" in inputs.names)
+    wanted["delay_bound_ms"] = inputs.scenario.placement.bound
     return xr.Dataset(
         {
             name: (("algorithm", "run", "time"), arrays[name], {"units": units, "long_name": long_name})

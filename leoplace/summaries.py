@@ -56,9 +56,12 @@ def per_run(metrics: xr.Dataset, warmup_slots: int) -> xr.Dataset:
             "mean delay above the lower bound",
         )
     if "optimality_gap" in slot:
-        gap = slot["optimality_gap"]
-        measures["optimality_gap"] = gap.max(axis=-1), "1", "largest proven relative gap"
-        measures["unproven_slots"] = np.sign(gap).sum(axis=-1), "1", "slots not proven optimal"
+        proven = slot["objectives_proven"]
+        least = proven.min(axis=-1)
+        gap = (slot["optimality_gap"] * (proven == least[..., None])).max(axis=-1)
+        measures["unproven_slots"] = np.sign(3 - proven).sum(axis=-1), "1", "slots not proven optimal"
+        measures["objectives_proven"] = least, "1", "objectives proven in every slot, of 3"
+        measures["optimality_gap"] = gap, "1", "largest proven relative gap of the next objective"
     dimensions = metrics["arrived"].dims[:-1]
     return xr.Dataset(
         {

@@ -91,7 +91,9 @@ def _declare(group: Any, geometry: Geometry, times: np.ndarray) -> None:
         if name in known:
             add_variable(group, name, dimensions, known[name], attributes)
         elif geometry.sky or name != "position_ecef_km":
-            chunks = (_CONTACT_CHUNK,) if dimensions == ("contact",) else None
+            chunks = (
+                (min(_CONTACT_CHUNK, 2 * len(times) * geometry.site_count),) if dimensions == ("contact",) else None
+            )
             kind = np.int32 if units == "1" else float
             group.create_variable(name, dimensions, kind, chunks=chunks).attrs.update(attributes)
 

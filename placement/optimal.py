@@ -11,6 +11,7 @@ import numpy as np
 from placement.bound import lower_bound
 from placement.flows import GROUND, FlowModel, check_size, flow_model
 from placement.gao import viterbi
+from placement.highs import minimise
 from placement.horizon import horizon
 from placement.kernels.arrays import NO_CAPACITY, Array
 from placement.placements import Placements
@@ -56,35 +57,27 @@ def optimal(problem: Problem) -> Placements:
                 found, bound = _solve(model, objective, best, seconds)
                 best = found if found and found.beats(best) else best
                 bounds[objective] = max(bounds[objective], bound)
-    gaps = [
-        (value - bound) / max(abs(value), abs(bound))
-        for value, bound in zip(best.score, bounds, strict=True)
-        if value > bound + TOLERANCE
-    ]
-    best.placed.proven_optimal, best.placed.gap = not gaps, gaps[0] if gaps else 0.0
+    unproven = next((each for each in range(3) if best.score[each] > bounds[each] + TOLERANCE), 3)
+    best.placed.objectives_proven, best.placed.gap = unproven, 0.0
+    if unproven < 3:
+        value, bound = best.score[unproven], bounds[unproven]
+        best.placed.gap = (value - bound) / max(abs(value), abs(bound))
     return best.placed
 
 
 def _solve(model: FlowModel, objective: int, best: _Answer, seconds: float) -> tuple[_Answer | None, float]:
     """Minimise one objective, holding the earlier ones where `best` has them. Returns the proven bound too."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.optimize import LinearConstraint
 
     arcs = model.arcs
     costs: list[Array] = [-1.0 * (arcs["tail"] == GROUND), arcs["delay_ms"], arcs["link_mbps"]]
     constraints = [LinearConstraint(model.matrix, model.lower, model.upper)]
     constraints += [LinearConstraint(costs[j], ub=best.score[j] + TOLERANCE / 2) for j in range(objective)]
-    result = milp(
-        costs[objective],
-        constraints=constraints,
-        integrality=np.ones(len(arcs)),
-        bounds=Bounds(0, 1),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
-    )
-    if result.x is None:
+    x, bound = minimise(costs[objective], constraints, seconds)
+    if x is None or bound is None:
         return None, -math.inf
     problem = model.problem
-    placed = Placements.of(model.placements(result.x), problem.network, problem.requests)
-    bound = result.mip_dual_bound
+    placed = Placements.of(model.placements(x), problem.network, problem.requests)
     return _checked(problem, placed), float(np.ceil(bound - 1e-6)) if objective == COUNT else bound
 
 

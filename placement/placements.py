@@ -54,7 +54,8 @@ class Placements(Sequence[Placement | None]):
     """D-VNFP's plans that no longer fitted when their turn came."""
     gap: float = math.nan
     """For `optimal`: the proven relative gap of the first objective that is not proven; else 0."""
-    proven_optimal: bool = False
+    objectives_proven: float = math.nan
+    """For `optimal`: how many of requests placed, delay and bandwidth are proven, in that order."""
 
     def __init__(self, network: Network, requests: Requests, routes: Routes):
         self.network, self.requests, self._routes = network, requests, routes
@@ -93,6 +94,10 @@ class Placements(Sequence[Placement | None]):
         """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
         not connected), "delay_limit" (even the quickest route is too slow) or "no_capacity"."""
         return [OUTCOMES[outcome] for outcome in self._routes.outcome]
+
+    @property
+    def proven_optimal(self) -> bool:
+        return self.objectives_proven == 3
 
     @property
     def admitted(self) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -68,6 +69,11 @@ def _is_whole(value: Any, low: int, high: int) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
 
 
+@lru_cache(maxsize=4)
+def _positions(sites: Sequence[Hashable]) -> dict[Hashable, int]:
+    return {site: i for i, site in enumerate(sites)}
+
+
 def blank_demands(count: int, vnfs: int) -> Demands:
     whole, per_vnf = np.zeros((5, count), np.int64), np.zeros((3, count, vnfs))
     return Demands(*whole, *per_vnf, np.zeros((count, vnfs + 1)), np.full(count, np.inf))  # type: ignore[call-arg]
@@ -84,7 +90,7 @@ class Requests(Sequence[Request]):
         """A batch whose ends are among `sites`."""
         if isinstance(requests, Requests) and requests._sites == sites:
             return requests
-        listed, index = list(requests), {site: i for i, site in enumerate(sites)}
+        listed, index = list(requests), _positions(sites if isinstance(sites, range) else tuple(sites))
         demands = blank_demands(len(listed), max((len(request.cpu) for request in listed), default=0))
         for i, request in enumerate(listed):
             demands.id[i] = i if request.id is None else request.id

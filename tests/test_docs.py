@@ -22,7 +22,9 @@ def blocks(page):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(kind in ("python", "sh") for kind, _, _ in blocks(page))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if any(kind in ("python", "sh") for kind, _, _ in blocks(page))],
+    ids=lambda p: p.name,
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

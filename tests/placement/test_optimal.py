@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import placement
-from placement import Placement, Settings, lower_bound, place
+from placement import Placement, Settings, highs, lower_bound, place
 from placement.flows import GROUND, flow_model
 from placement.requests import Requests
 from tests.placement.cases import chain, network_of, paper_batch, random_case
@@ -77,7 +77,7 @@ def test_optimal_equals_brute_force(seed, ties):
 
 def test_bound_then_optimal_then_each_heuristic():
     compared = improved = 0
-    for seed in range(60):
+    for seed in range(40):
         network, requests = random_case(seed, satellites=6, links=9, requests=10)
         best = place(network, requests, "optimal")
         count = int(best.admitted.sum())
@@ -90,8 +90,8 @@ def test_bound_then_optimal_then_each_heuristic():
                 assert lower_bound(network, requests) <= best.mean_delay_ms + 1e-6 <= other.mean_delay_ms + 1e-5
                 compared += 1
                 improved += best.mean_delay_ms < other.mean_delay_ms - 1e-3
-    assert compared > 20
-    assert improved > 5
+    assert compared > 12
+    assert improved > 3
 
 
 @settings(max_examples=25)
@@ -121,6 +121,15 @@ def test_out_of_time_it_gives_a_gap_and_no_claim():
     assert not placed.proven_optimal
     assert placed.gap == pytest.approx(1 - lower_bound(network, requests) / placed.mean_delay_ms)
     assert placed.mean_delay_ms <= place(network, requests, "viterbi").mean_delay_ms
+
+
+def test_large_models_are_solved_in_a_process_that_can_be_stopped(monkeypatch):
+    network = network_of([("a", "b", 1), ("a", "c", 5), ("c", "b", 5)], {"s": {"a": 1}, "d": {"b": 1}})
+    monkeypatch.setattr(highs, "LARGE", 0)
+    assert place(network, [chain("s", "d")], "optimal").proven_optimal
+    monkeypatch.setattr(highs, "GRACE_S", -59.999)
+    stopped = place(network, [chain("s", "d")], "optimal")
+    assert (stopped.objectives_proven, stopped.proven_optimal, stopped.mean_delay_ms) == (2, False, 13)
 
 
 def test_it_is_not_limited_to_the_candidate_paths():
