@@ -47,6 +47,17 @@ class Tariff(NamedTuple):
     previous: Routes  # where the chains were, if they are being repaired
 
 
+class Search(NamedTuple):
+    """One request's search. A state is layer × satellites + satellite; data centers come after the last layer."""
+
+    given: tuple[Graph, Array, Demands, int, Tariff, Frontier]  # the arguments of `find_cheapest`
+    to_go: Array  # least delays, by satellite
+    to_cloud: Array
+    from_cloud: float  # to the destination
+    direct: float  # from the source to the destination
+    all_bandwidth: float
+
+
 @inline
 def _expiries(tariff: Tariff, resource: int, lifetime: int) -> float:
     """How often a chain that relied on things as lasting as this one would have to change them."""
@@ -119,6 +130,110 @@ def _write_route(graph: Graph, frontier: Frontier, last: int, vnfs: int, routes:
         state = frontier.parent[state]
 
 
+@inline
+def _estimate(search: Search, k: int, satellite: int) -> float:
+    """A lower bound on the cost to go: the least delay, which from the first layer may be through the cloud."""
+    if k == 0 and search.from_cloud < np.inf:
+        return min(search.to_go[satellite], search.to_cloud[satellite] + search.from_cloud)
+    return search.to_go[satellite]
+
+
+@inline
+def _cross_links(search: Search, state: int, k: int, satellite: int) -> None:
+    graph, free, demands, i, tariff, frontier = search.given
+    n, bandwidth = graph.satellites, demands.bandwidth[i, : demands.vnfs[i] + 1]
+    for arc in arcs_of(graph, satellite):
+        head, link = graph.arc_head[arc], bandwidth_of(graph, graph.arc_link[arc])
+        cost = frontier.cost[state] + graph.arc_weight[arc]
+        cost += _carrying_cost(tariff, i, link, bandwidth[k], demands.lifetime[i])
+        if improves(frontier, k * n + head, cost) and (
+            free[link] >= search.all_bandwidth
+            or _link_fits(frontier, n, bandwidth, state, head, free[link] + SLACK - bandwidth[k])
+        ):
+            reach(frontier, k * n + head, cost, _estimate(search, k, head), state)
+
+
+@inline
+def _host_next_vnf(search: Search, state: int, k: int, satellite: int) -> None:
+    graph, free, demands, i, tariff, frontier = search.given
+    if _host_fits(graph, free, demands, i, frontier, state):
+        rent = tariff.price[satellite] * demands.cpu[i, k]
+        rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
+        cost, previous = frontier.cost[state] + rent * tariff.share[i], tariff.previous
+        if demands.lifetime[i] > 1 and search.direct < np.inf:
+            cost += tariff.off_centre * min(abs(search.to_go[satellite] - search.direct / 2), search.direct)
+        if len(previous.outcome) and (
+            previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite
+        ):
+            cost += tariff.migration_ms
+        reach(frontier, state + graph.satellites, cost, search.to_go[satellite], state)
+
+
+@inline
+def _enter_cloud(search: Search, satellite: int) -> None:
+    graph, free, demands, i, tariff, frontier = search.given
+    vnfs, mbps, previous = demands.vnfs[i], demands.bandwidth[i, 0], tariff.previous
+    for j, site in enumerate(graph.data_centers):
+        contact = find_contact(graph, site, satellite)
+        if contact >= 0 and mbps <= free[feeder_of(graph, contact)] + SLACK:
+            cost = frontier.cost[satellite] + graph.contact_delay[contact]
+            cost += _carrying_cost(tariff, i, feeder_of(graph, contact), mbps, demands.lifetime[i])
+            if len(previous.outcome) and previous.data_center[i] != site:
+                cost += tariff.migration_ms * vnfs
+            reach(frontier, (vnfs + 1) * graph.satellites + j, cost, search.from_cloud, satellite)
+
+
+@inline
+def _leave_cloud(search: Search, state: int, site: int) -> None:
+    graph, free, demands, i, tariff, frontier = search.given
+    vnfs, bandwidth = demands.vnfs[i], demands.bandwidth[i]
+    for contact in contacts_of(graph, site):
+        taking, feeder = graph.contact_satellite[contact], feeder_of(graph, contact)
+        if bandwidth[vnfs] + bandwidth[0] * (taking == frontier.parent[state]) <= free[feeder] + SLACK:
+            cost = frontier.cost[state] + graph.contact_delay[contact]
+            cost += _carrying_cost(tariff, i, feeder, bandwidth[vnfs], demands.lifetime[i])
+            reach(frontier, vnfs * graph.satellites + taking, cost, search.to_go[taking], state)
+
+
+@inline
+def _explore(search: Search) -> tuple[float, int]:
+    """A* from the source's contacts. Returns the least cost, and the state that hands to the destination."""
+    graph, _, demands, i, tariff, frontier = search.given
+    vnfs, lifetime, destination = demands.vnfs[i], demands.lifetime[i], demands.destination[i]
+    previous = tariff.previous
+    former_up = previous.node[i, 0] if len(previous.outcome) else -1
+    former_down = previous.node[i, previous.length[i] - 1] if len(previous.outcome) else -1
+    surcharge = np.inf  # the least that the destination's access adds to the delay
+    for contact in contacts_of(graph, destination):
+        charged = _access_cost(graph, tariff, contact, lifetime, former_down)
+        surcharge = min(surcharge, charged - graph.contact_delay[contact])
+    restart(frontier)
+    for contact in contacts_of(graph, demands.source[i]):
+        first, cost = graph.contact_satellite[contact], _access_cost(graph, tariff, contact, lifetime, former_up)
+        reach(frontier, first, cost, _estimate(search, 0, first), START)
+    best, last = np.inf, START
+    while waiting(frontier):
+        key, state = pop(frontier)
+        k, satellite = divmod(state, graph.satellites)
+        if key + surcharge >= best:
+            break
+        if k > vnfs:
+            _leave_cloud(search, state, graph.data_centers[state - (vnfs + 1) * graph.satellites])
+        elif key <= frontier.cost[state] + search.to_go[satellite]:
+            _cross_links(search, state, k, satellite)
+            if k < vnfs:
+                _host_next_vnf(search, state, k, satellite)
+                if k == 0:
+                    _enter_cloud(search, satellite)
+                continue
+            contact = find_contact(graph, destination, satellite)
+            if contact >= 0:
+                total = frontier.cost[state] + _access_cost(graph, tariff, contact, lifetime, former_down)
+                if total < best:
+                    best, last = total, state
+    return best, last
+
+
 @step
 def find_cheapest(
     graph: Graph,
@@ -134,85 +249,16 @@ def find_cheapest(
 
     It is exact while the chain does not compete with itself for a resource. The delay limit is not applied.
     """
-    n, vnfs, lifetime = graph.satellites, demands.vnfs[i], demands.lifetime[i]
-    source, destination, bandwidth = (
-        demands.source[i],
-        demands.destination[i],
-        demands.bandwidth[i, : vnfs + 1],
-    )
-    previous = tariff.previous
-    repairing = len(previous.outcome) > 0
-    former_up = previous.node[i, 0] if repairing else -1
-    former_down = previous.node[i, previous.length[i] - 1] if repairing else -1
-    clouds = (vnfs + 1) * n
-
-    # Lower bounds on the cost to go: the delay, and the least that the destination's access adds to it.
-    direct = delay_between(graph, trees, source, destination)
-    from_cloud = delay_to_cloud(graph, trees, destination) if vnfs > 0 else np.inf
+    destination = demands.destination[i]
+    direct = delay_between(graph, trees, demands.source[i], destination)
+    from_cloud = delay_to_cloud(graph, trees, destination) if demands.vnfs[i] > 0 else np.inf
     to_go, to_cloud = trees.delay[tree_to(graph, trees, destination)], trees.delay[CLOUD_ROW]
-    surcharge = np.inf
-    for contact in contacts_of(graph, destination):
-        extra = _access_cost(graph, tariff, contact, lifetime, former_down) - graph.contact_delay[contact]
-        surcharge = min(surcharge, extra)
-    all_bandwidth = bandwidth.sum()
-    off_centre = tariff.off_centre if lifetime > 1 and direct < np.inf else 0.0
-
-    restart(frontier)
-    for contact in contacts_of(graph, source):
-        first = graph.contact_satellite[contact]
-        estimate = min(to_go[first], to_cloud[first] + from_cloud) if vnfs > 0 else to_go[first]
-        reach(frontier, first, _access_cost(graph, tariff, contact, lifetime, former_up), estimate, START)
-    best, last = np.inf, START
-    while waiting(frontier):
-        key, state = pop(frontier)
-        if key + surcharge >= best:
-            break
-        cost = frontier.cost[state]
-        if state >= clouds:
-            feeding = frontier.parent[state]
-            for contact in contacts_of(graph, graph.data_centers[state - clouds]):
-                taking, feeder = graph.contact_satellite[contact], feeder_of(graph, contact)
-                if bandwidth[vnfs] + bandwidth[0] * (taking == feeding) <= free[feeder] + SLACK:
-                    onward = cost + graph.contact_delay[contact]
-                    onward += _carrying_cost(tariff, i, feeder, bandwidth[vnfs], lifetime)
-                    reach(frontier, vnfs * n + taking, onward, to_go[taking], state)
-            continue
-        k, satellite = divmod(state, n)
-        if key > cost + to_go[satellite]:
-            continue
-        for arc in arcs_of(graph, satellite):
-            head, link = graph.arc_head[arc], bandwidth_of(graph, graph.arc_link[arc])
-            onward = cost + graph.arc_weight[arc] + _carrying_cost(tariff, i, link, bandwidth[k], lifetime)
-            if improves(frontier, k * n + head, onward) and (
-                free[link] >= all_bandwidth
-                or _link_fits(frontier, n, bandwidth, state, head, free[link] + SLACK - bandwidth[k])
-            ):
-                estimate = min(to_go[head], to_cloud[head] + from_cloud) if k == 0 < vnfs else to_go[head]
-                reach(frontier, k * n + head, onward, estimate, state)
-        if k == vnfs:
-            contact = find_contact(graph, destination, satellite)
-            if contact >= 0:
-                total = cost + _access_cost(graph, tariff, contact, lifetime, former_down)
-                if total < best:
-                    best, last = total, state
-            continue
-        if _host_fits(graph, free, demands, i, frontier, state):
-            rent = tariff.price[satellite] * demands.cpu[i, k]
-            rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
-            onward = cost + rent * tariff.share[i] + off_centre * min(abs(to_go[satellite] - direct / 2), direct)
-            if repairing and (previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite):
-                onward += tariff.migration_ms
-            reach(frontier, state + n, onward, to_go[satellite], state)
-        for j in range(len(graph.data_centers) if k == 0 else 0):
-            contact = find_contact(graph, graph.data_centers[j], satellite)
-            if contact >= 0 and bandwidth[0] <= free[feeder_of(graph, contact)] + SLACK:
-                onward = cost + graph.contact_delay[contact]
-                onward += _carrying_cost(tariff, i, feeder_of(graph, contact), bandwidth[0], lifetime)
-                if repairing and previous.data_center[i] != graph.data_centers[j]:
-                    onward += tariff.migration_ms * vnfs
-                reach(frontier, clouds + j, onward, from_cloud, state)
+    all_bandwidth = demands.bandwidth[i].sum()
+    cost, last = _explore(
+        Search((graph, free, demands, i, tariff, frontier), to_go, to_cloud, from_cloud, direct, all_bandwidth)
+    )
     if last == START:
         routes.outcome[i] = UNPLACED
     else:
-        _write_route(graph, frontier, last, vnfs, routes, i)
-    return best
+        _write_route(graph, frontier, last, demands.vnfs[i], routes, i)
+    return cost
