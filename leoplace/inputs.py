@@ -20,7 +20,7 @@ from leoplace.plugins import Plugin, find_algorithms
 from leoplace.reading import Files
 from leoplace.request_files import Replay, parse_requests
 from leoplace.scenarios.durations import microseconds
-from leoplace.scenarios.files import changed, to_toml
+from leoplace.scenarios.files import changed, pinned, to_toml
 from leoplace.scenarios.model import Constellation, Ground, Links, Scenario
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
@@ -142,7 +142,7 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
 
 
 def _starting(scenario: Scenario, default: np.datetime64) -> Scenario:
-    return scenario if scenario.window.start else changed(scenario, {"window.start": default})
+    return pinned(scenario) if scenario.window.start else changed(scenario, {"window.start": default})
 
 
 def _check_size(scenario: Scenario) -> None:

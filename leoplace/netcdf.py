@@ -17,6 +17,15 @@ if TYPE_CHECKING:
 COMPRESSED_FROM = 1000
 
 
+def described(variables: Mapping[str, tuple[Any, Any, str, str]], coords: Any = None) -> xr.Dataset:
+    """A dataset from each variable's dimensions, values, units and long name."""
+    import xarray as xr
+
+    return xr.Dataset(
+        {name: (*data, {"units": units, "long_name": text}) for name, (*data, units, text) in variables.items()}, coords
+    )
+
+
 def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
     """Add groups to a file, or start it."""
     import h5netcdf

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from leoplace.netcdf import described
+
 CI = "_ci95"
 """The suffix of a measure's half-width."""
 
@@ -63,13 +65,8 @@ def per_run(metrics: xr.Dataset, warmup_slots: int) -> xr.Dataset:
         measures["objectives_proven"] = least, "1", "objectives proven in every slot, of 3"
         measures["optimality_gap"] = gap, "1", "largest proven relative gap of the next objective"
     dimensions = metrics["arrived"].dims[:-1]
-    return xr.Dataset(
-        {
-            name: (dimensions, values, {"units": units, "long_name": text})
-            for name, (values, units, text) in measures.items()
-        },
-        {name: metrics[name] for name in dimensions},
-    )
+    variables = {name: (dimensions, *measure) for name, measure in measures.items()}
+    return described(variables, {name: metrics[name] for name in dimensions})
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

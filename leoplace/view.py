@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from leoplace.inputs import Inputs
+from leoplace.netcdf import described
 from leoplace.request_files import request_records
 from leoplace.slot_loop import Step
 from leoplace.survey import Survey
@@ -90,8 +91,6 @@ class ViewRecorder:
 
 
 def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) -> xr.Dataset:
-    import xarray as xr
-
     geometry, slots = inputs.geometry, np.array(frame_slots(inputs))
     times, feeders = inputs.times()[slots], arrays["view_feeders"]
     variables: dict[str, tuple[Any, Any, str, str]] = {
@@ -129,11 +128,7 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) 
         shown = times if geometry.frozen_at is None else np.full(len(times), geometry.frozen_at)
         positions = geometry.sky.fleet.positions_ecef_km(shown).astype(np.float32)
         variables["position_ecef_km"] = ("frame", "satellite", "xyz"), positions, "km", "Earth-fixed position"
-    dataset = xr.Dataset(
-        {
-            name: (dims, values, {"units": units, "long_name": text})
-            for name, (dims, values, units, text) in variables.items()
-        },
-        attrs={"slots": inputs.scenario.window.slots, "motion": inputs.scenario.constellation.motion},
+    dataset = described(variables).assign_attrs(
+        slots=inputs.scenario.window.slots, motion=inputs.scenario.constellation.motion
     )
     return dataset.assign(frame_time=("frame", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot"}))

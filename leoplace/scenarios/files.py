@@ -6,6 +6,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from leoplace import limits
 from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.complaints import complaints, known_keys, unknown_key
 from leoplace.scenarios.model import ALTERNATIVES, Scenario
+from leoplace.scenarios.values import NOW
 
 Source = str | os.PathLike[str] | Scenario
 
@@ -77,6 +79,11 @@ def changed(scenario: Scenario, overrides: Mapping[str, Any], origin: str = "--s
     """A copy with some keys set. Relative paths among them start from the current folder."""
     values = scenario.model_dump(exclude_unset=True, exclude_none=True)
     return _validated(values, overrides, scenario._folder, "the scenario", "", origin)
+
+
+def pinned(scenario: Scenario) -> Scenario:
+    """A copy in which a start of "now" is this moment."""
+    return changed(scenario, {"window.start": datetime.now(UTC)}) if scenario.window.start == NOW else scenario
 
 
 def to_toml(scenario: Scenario) -> str:

@@ -7,6 +7,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from leoplace.scenarios.durations import microseconds
 
+NOW = "now"
+"""Stays a word in a scenario, so that one written out still means the time it is run."""
+
 
 class Table(BaseModel):
     """A TOML table. Strict, so that `true` is never read as 1, nor "5" as 5."""
@@ -29,6 +32,8 @@ def _duration(value: Any) -> str:
 def _instant(value: Any) -> str:
     from constellation.times import parse_time
 
+    if str(value).strip().lower() == NOW:
+        return NOW
     if isinstance(value, datetime) and value.tzinfo:
         value = value.astimezone(UTC)
     moment = parse_time(value.isoformat() if isinstance(value, date) else str(value)).item()

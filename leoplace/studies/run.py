@@ -17,7 +17,7 @@ from leoplace.failures import KINDS
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.inputs import Inputs, prepare
 from leoplace.metrics import metrics_dataset
-from leoplace.netcdf import write_groups
+from leoplace.netcdf import described, write_groups
 from leoplace.publishing import replacing
 from leoplace.result_files import input_groups, open_scenario, root_attributes, with_topology
 from leoplace.scenarios.files import Source
@@ -92,9 +92,7 @@ def _outages(inputs: Inputs) -> xr.Dataset:
         "outage_from_slot": (outages["from_slot"], "first slot out of service"),
         "outage_until_slot": (outages["until_slot"], "first slot back in service"),
     }
-    return xr.Dataset(
-        {name: ("outage", values, {"units": "1", "long_name": text}) for name, (values, text) in columns.items()}
-    )
+    return described({name: ("outage", values, "1", text) for name, (values, text) in columns.items()})
 
 
 def topology(

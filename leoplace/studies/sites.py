@@ -17,6 +17,7 @@ from leoplace.csv_files import write_csv
 from leoplace.errors import InputError, as_input_error
 from leoplace.inputs import Inputs, check_rows
 from leoplace.metrics import metrics_dataset
+from leoplace.netcdf import described
 from leoplace.scenarios.files import Source, changed
 from leoplace.scenarios.model import Scenario
 from leoplace.studies.screening import Screen, grid_candidates
@@ -197,9 +198,4 @@ def _listing(
         ),
         "feeder_outage_share": (outage[order], "1", "share of slots with no satellite in view"),
     }
-    return xr.Dataset(
-        {
-            name: ("place", values, {"units": units, "long_name": text})
-            for name, (values, units, text) in columns.items()
-        }
-    )
+    return described({name: ("place", *column) for name, column in columns.items()})

@@ -25,7 +25,7 @@ from leoplace.result_files import (
     with_topology,
 )
 from leoplace.runner import Runner
-from leoplace.scenarios.files import Source, changed
+from leoplace.scenarios.files import Source, changed, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.survey import Survey
 
@@ -50,7 +50,8 @@ class Study(ExitStack):
     ):
         super().__init__()
         self.kind, self.out, self.feedback = kind, None if out is None else Path(out), Feedback(verbose)
-        self.scenario, self.files = open_scenario(source, overrides)
+        scenario, self.files = open_scenario(source, overrides)
+        self.scenario = pinned(scenario)
         if kind != "run" and "runs" not in self.scenario.model_fields_set:
             self.scenario = changed(self.scenario, {"runs": STUDY_RUNS})
         if kind != "sweep" and self.scenario.sweep:

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from leoplace.inputs import Inputs, check_rows, prepare
 from leoplace.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, anchored, changed, plain
 from leoplace.scenarios.model import ALTERNATIVES, Scenario
+from leoplace.scenarios.values import NOW
 from leoplace.studies.study import Algorithms, Folder, Study
 from leoplace.summaries import paired, per_run, rows, summary
 from leoplace.tasks import split
@@ -70,6 +71,8 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
         values = plain(given)
         if not isinstance(values, list) or not values:
             raise InputError(f"--vary {key}: give a list of one or more values, not {given!r}.")
+        if key == "window.start":
+            values = [datetime.now(UTC).replace(microsecond=0) if value == NOW else value for value in values]
         numeric = all(type(value) in (int, float) for value in values)
         labels[key] = values if numeric else [_label(value, short=True) for value in values]
         if len(set(labels[key])) < len(values) and not numeric:

@@ -121,7 +121,7 @@ def test_warm_up_is_left_out_of_the_summary_only():
     summary = leoplace.summary(results).isel(algorithm=0)
     assert results["metrics"].sizes["time"] == 6
     assert summary["arrived"] == kept.mean()
-    assert summary["arrived_ci95"] == pytest.approx(3.18245 * kept.std(ddof=1) / 2, rel=1e-5)
+    assert summary["arrived_ci95"].item() == pytest.approx(3.18245 * kept.std(ddof=1).item() / 2, rel=1e-5)
 
 
 def test_the_bound_is_under_every_algorithm():

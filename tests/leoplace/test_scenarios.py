@@ -3,8 +3,11 @@ import json
 import subprocess
 import sys
 import threading
+import tomllib
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,12 +19,24 @@ from leoplace.scenarios.complaints import known_keys
 from leoplace.scenarios.files import bundled_scenarios, to_toml
 from tests.leoplace.small import SMALL, sets
 
+SHELL = {"pattern": "star", "planes": 6, "per_plane": 11, "phasing": 2, "altitude_km": 780, "inclination_deg": 86.4}
+
 
 @pytest.mark.parametrize("name", bundled_scenarios())
 def test_init_writes_the_same_scenario(name, cli, here):
     assert cli("init", name, "--out", "mine.toml").code == 0
     assert to_toml(leoplace.load_scenario("mine.toml")) == to_toml(leoplace.load_scenario(name))
     assert cli("init", name, "--out", "mine.toml").code == 2
+
+
+def test_now_is_one_moment_in_a_study_and_a_word_in_a_scenario():
+    scenario = leoplace.load_scenario(overrides=SMALL | {"window.start": "now", "algorithms": "greedy", "runs": 1})
+    assert scenario.window.start == "now"
+    before = datetime.now(UTC)
+    results = leoplace.sweep(scenario, {"constellation.walker": SHELL}, vary={"seed": [1, 2]}, jobs=1)
+    stored = tomllib.loads(results.attrs["scenario"])["window"]["start"]
+    assert before <= datetime.fromisoformat(stored) <= datetime.now(UTC)
+    assert results["time"].values[0] == np.datetime64(stored.removesuffix("Z"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
