@@ -103,6 +103,11 @@ def _parse_line(line: str, users: int) -> tuple[int | None, int, placement.Reque
         raise ValueError(f"unknown key {key!r}. {suggestion(key, [*_REQUIRED, *_OPTIONAL])}")
     if missing := [key for key in _REQUIRED if record.get(key) is None]:
         raise ValueError(f"it has no {', '.join(missing)}. Add {'them' if missing[1:] else 'it'}.")
+    for key in ("run", "slot", "source", "destination", "id", "lifetime_slots"):
+        value = record.get(key)
+        # pandas writes 3.0 for 3 in a column that has a gap. From 2**53 on, a float has lost its last digits.
+        if type(value) is float and value.is_integer() and value < 2**53:
+            record[key] = int(value)
     for key in ("run", "slot", "source", "destination"):
         if record.get(key) is not None and (type(record[key]) is not int or record[key] < 0):
             raise ValueError(f"{key} is {record[key]!r}. Give a whole number, zero or more.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -66,13 +67,20 @@ def from_toml(text: str, name: str, folder: Path, overrides: Mapping[str, Any]) 
     except RecursionError:
         raise InputError(f"{name}: it is nested too deeply to be a scenario.") from None
     except ValueError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        shown = f" The line is: {text.split(chr(10))[int(line[1]) - 1].strip()[:100]!r}." if line else ""
-        raise InputError(
-            f"{name}: not valid TOML: {error}.{shown} Text needs \"quotes\", and a Windows path 'single' ones; "
-            "`leoplace init` writes a scenario to start from."
-        ) from None
+        raise InputError(f"{name}: not valid TOML: {error}.{_toml_advice(str(error), text)}") from None
     return _validated(values, overrides, folder, name, text)
+
+
+def _toml_advice(error: str, text: str) -> str:
+    number = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    shown = f" The line is: {line.strip(' ')[:100]!r}." if line else ""
+    if pasted := re.search("[\u00a0\u200b\u202f\u2018\u2019\u201c\u201d\u2212]", line.partition("#")[0]):
+        return f"{shown} It has a {unicodedata.name(pasted[0]).lower()}, as pasted text often does. Type it again."
+    return (
+        f"{shown} Text needs \"quotes\", and a Windows path 'single' ones; "
+        "`leoplace init` writes a scenario to start from."
+    )
 
 
 def changed(scenario: Scenario, overrides: Mapping[str, Any], origin: str = "--set") -> Scenario:

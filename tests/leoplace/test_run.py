@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import tomllib
 
@@ -79,6 +80,18 @@ def test_a_trace_replays_to_the_same_results(tmp_path):
     xr.testing.assert_identical(base, metrics(replay))
     with pytest.warns(leoplace.ResultWarning, match="arrive after the window"):
         run(replay | {"window.duration": "2m"})
+
+
+def test_replayed_whole_numbers_may_be_written_as_floats(tmp_path):
+    base = metrics(SMALL, out=tmp_path, trace=True)
+    text = (tmp_path / "requests.jsonl").read_text()
+    floats = [json.loads(line, parse_int=float) for line in text.splitlines()]
+    edited = tmp_path / "edited.jsonl"
+    edited.write_text("\n".join(map(json.dumps, floats)))
+    xr.testing.assert_identical(base, metrics(SMALL | {"workload.requests": edited}))
+    edited.write_text(json.dumps(floats[0] | {"slot": 0.5}))
+    with pytest.raises(leoplace.InputError, match=r"line 1: slot is 0\.5"):
+        run(SMALL | {"workload.requests": edited})
 
 
 def test_a_result_file_runs_again_without_its_input_files(here):

@@ -98,6 +98,7 @@ def test_setting_one_alternative_replaces_the_others():
         ("algorithms = ['dvnfp']", "Did you mean d-vnfp?"),
         ("algorithms = ['greedy', 'greedy']", "twice"),
         ("[constellation]\norbits = iridium", "not valid TOML"),
+        ("seed\u00a0= 2", "no-break space"),
         ("a = " + "[" * 5000, "nested too deeply"),
     ],
 )
