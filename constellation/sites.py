@@ -1,5 +1,6 @@
 """Places on the ground."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import overload
@@ -10,6 +11,7 @@ from constellation.errors import InputError, check_number, check_whole_number, q
 from constellation.limits import MAX_SITES
 
 _GOLDEN_ANGLE_DEG = 180 * (3 - 5**0.5)
+_UNWRITABLE = re.compile("[\x00\ud800-\udfff]")  # netCDF cannot hold these
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Site:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"A site's name is {quoted(self.name)}. Give it some text.")
+        if _UNWRITABLE.search(self.name):
+            raise InputError(f"A site's name is {self.name[:60]!r}. Remove the character that is not text.")
         try:
             self._check_numbers()
         except InputError as error:

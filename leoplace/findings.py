@@ -10,7 +10,7 @@ import xarray as xr
 
 from leoplace.scenarios.durations import in_words
 from leoplace.summaries import CI, rows, summary
-from leoplace.tables import Row, figure, site_rows
+from leoplace.tables import Row, figure, setting, site_rows
 
 CLOSE_PERCENT = 5
 """Within this, one of our figures is counted as matching the paper's."""
@@ -71,7 +71,8 @@ def _sweep(results: xr.DataTree) -> str:
         return "No request was placed."
 
     def point(row: Row) -> str:
-        return f"{figure(row, 'delay_ms')} ms ({row['algorithm']}, {', '.join(f'{k} = {row[k]}' for k in keys[:-1])})"
+        settings = ", ".join(f"{key} = {setting(row[key])}" for key in keys[:-1])
+        return f"{figure(row, 'delay_ms')} ms ({row['algorithm']}, {settings})"
 
     least, most = (f"{100 * pick([row['placed_share'] for row in found]):.1f}%" for pick in (np.nanmin, np.nanmax))
     placed = f"Everywhere {least}" if least == most else f"From {least} to {most}"

@@ -97,12 +97,13 @@ def _interval(values: xr.Variable) -> tuple[np.ndarray, np.ndarray]:
 
 def over_runs(measures: xr.Dataset) -> xr.Dataset:
     """Each measure's mean, and beside it its half-width."""
-    variables: dict[str, Any] = {"runs": measures["arrived"].count("run")}
+    # A sweep of `runs` has the count already, as a dimension.
+    variables: dict[str, Any] = {} if "runs" in measures.dims else {"runs": measures["arrived"].count("run")}
     for name in measures.data_vars:
         values = measures.variables[name]
         kept = [dimension for dimension in values.dims if dimension != "run"]
         variables[str(name)], variables[f"{name}{CI}"] = ((kept, each, values.attrs) for each in _interval(values))
-    return xr.Dataset(variables)
+    return xr.Dataset(variables, {name: values for name, values in measures.coords.items() if name != "run"})
 
 
 def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Dataset:
@@ -121,7 +122,7 @@ def rows(summary: xr.Dataset, dimensions: list[str]) -> Iterator[dict[str, Any]]
     columns = {str(name): summary.variables[name].set_dims(sizes).values for name in summary.data_vars}
     labels = [summary[name].values.tolist() for name in dimensions]
     for index in itertools.product(*(range(len(each)) for each in labels)):
-        if columns["runs"][index] > 0:
+        if not np.isnan(columns["arrived"][index]):
             place = {name: each[i] for name, each, i in zip(dimensions, labels, index, strict=True)}
             yield place | {name: values[index].item() for name, values in columns.items()}
 

@@ -79,18 +79,22 @@ def figure(row: Row, name: str, signed: bool = False) -> str:
     return f"{text} ±{half:,.{decimals}f}" if half > 0 else text
 
 
+def setting(value: Any) -> str:
+    """A varied key's value, as it was typed."""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def tables_of(results: xr.DataTree) -> list[Table]:
     makers = {"run": _run, "compare": _compare, "sweep": _sweep, "sites": _sites, "paper": _paper}
     return makers[results.attrs["kind"]](results)
 
 
 def _note(found: list[dict[str, Any]]) -> str:
-    runs = max(row["runs"] for row in found)
-    return (
-        "One run, so no intervals."
-        if runs == 1
-        else f"Means of {runs} paired runs ± 95% intervals. Counts are for a run."
-    )
+    least, most = (pick(row["runs"] for row in found) for pick in (min, max))
+    if most == 1:
+        return "One run, so no intervals."
+    runs = most if least == most else f"{least} to {most}"
+    return f"Means of {runs} paired runs ± 95% intervals. Counts are for a run."
 
 
 def _run(results: xr.DataTree) -> list[Table]:
@@ -145,13 +149,7 @@ def _sweep(results: xr.DataTree) -> list[Table]:
     found = list(rows(summary(results), keys))
     names = [name for name in [*_MAIN, "gap_to_bound_ms"] if name in found[0]]
     names = [name for name in names if name == "delay_ms" or any(row[name] for row in found)]
-    body = [
-        [
-            *(f"{row[key]:g}" if isinstance(row[key], float) else str(row[key]) for key in keys),
-            *(figure(row, name) for name in names),
-        ]
-        for row in found
-    ]
+    body = [[*(setting(row[key]) for key in keys), *(figure(row, name) for name in names)] for row in found]
     return [Table("Sweep", [*keys, *map(label, names)], body, len(keys), _note(found))]
 
 

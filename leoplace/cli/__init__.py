@@ -43,5 +43,12 @@ def main() -> None:
     try:
         app(prog_name="leoplace")
     except (InputError, OSError) as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(str(error))
+    except UnicodeEncodeError as error:  # results record their inputs' paths, which can be any bytes
+        text = error.object[max(error.start - 40, 0) : error.end + 20]
+        _refuse(f"{text!r} can't be written as {error.encoding}. Rename that file or folder.")
+
+
+def _refuse(message: str) -> None:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    sys.exit(2)

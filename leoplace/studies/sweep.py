@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from constellation.errors import counted
 from leoplace import limits
 from leoplace.csv_files import write_csv
 from leoplace.errors import InputError
@@ -123,7 +124,7 @@ def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
         for warning in dict.fromkeys([*point.warnings, *study.survey(point).warnings()]):
             where.setdefault(warning, []).append(name)
     for warning, names in where.items():
-        others = f" and {len(names) - 1} more points" * (len(names) > 1)
+        others = f" and {counted(len(names) - 1, 'more point')}" * (len(names) > 1)
         study.feedback.warn([warning if len(names) == len(points) else f"With {names[0]}{others}: {warning}"])
 
 

@@ -91,6 +91,7 @@ def test_setting_one_alternative_replaces_the_others():
         ("[ground]\nsites = 'none.csv'", "none.csv"),
         ("[ground]\ndata_centers = [{ name = 'x', lat = 1, lon_deg = 2 }]", "ground.data_centers.lat_deg"),
         ("[ground]\ndata_centers = [{ name = 'x', lat_deg = 139.7, lon_deg = 35 }]", "139.7"),
+        ('[ground]\nsites = [{ name = "a\\u0000b", lat_deg = 1, lon_deg = 2 }]', "not text"),
         ("[constellation]\nwalker = { planes = 3 }", "constellation.walker.per_plane is missing"),
         ("[constellation]\nmotion = 'static'", "'moving' or 'frozen'"),
         ("[failures]\noutages = [{ satellite = 'Sputnik' }]", "no satellite in service is 'Sputnik'"),
@@ -233,3 +234,12 @@ def test_fetch_and_the_bundled_scenario_ask_once(cli, here, monkeypatch):
 def test_help_loads_no_scientific_library():
     check = "import sys, leoplace.cli; print({'numpy', 'pydantic', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems allow no such name.")
+def test_a_path_that_results_cannot_record_is_refused(cli, here):
+    (here / "caf\udce9.csv").write_text("name,lat,lon\nOslo,60,11\nLima,-12,-77\n")
+    done = cli("run", "--set", "window.duration=1m", "--set", "ground.sites=caf\udce9.csv")
+    assert done.code == 2
+    assert "Rename that file" in done.err
+    assert not (here / "results" / "results.nc").exists()

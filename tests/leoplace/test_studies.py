@@ -91,6 +91,13 @@ def test_each_point_of_a_sweep_is_that_run(cli, here):
     assert float(rows[-1]["delay_ms"]) == pytest.approx(float(leoplace.summary(alone)["delay_ms"][0]))
 
 
+def test_the_number_of_runs_can_be_swept(cli, here):
+    done = cli("sweep", *sets(SMALL | ONE), "--vary", "runs=1,3", "--out", "out")
+    assert "Means of 1 to 3 paired runs" in done.out
+    rows = table(here / "out" / "summary.csv")
+    assert [(row["runs"], row["delay_ms_ci95"] != "") for row in rows] == [("1", False), ("3", True)]
+
+
 def test_a_sweep_table_does_the_same_and_the_result_runs_again(here):
     (here / "s.toml").write_text(
         "[sweep]\nworkload.arrivals_per_slot = [30, 10]\nalgorithms = [['greedy'], ['viterbi']]\n"
