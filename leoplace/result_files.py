@@ -136,7 +136,7 @@ def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
     path = find_results(place)
     try:
         results = xr.open_datatree(path, engine="h5netcdf", decode_timedelta=True)
-    except (OSError, ValueError, KeyError) as error:
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(
             f"{path}: not a readable netCDF-4 file ({error}). Run the command that made it again."
         ) from None

@@ -31,7 +31,7 @@ def audit(folder: str | os.PathLike[str]) -> Verdict:
         )
     try:
         results = xr.open_datatree(paths[0], engine="h5netcdf")
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(f"{paths[0]}: not a readable netCDF-4 file ({error}). Run again with --trace.") from None
     with results, no_garbage_collection():
         if results.attrs.get("format_version") != 1:

@@ -14,7 +14,8 @@ def _show(study: Any, *arguments: Any, out: Path, no_report: bool, **options: An
     try:
         results = study(*arguments, out=out, report=not no_report, verbose=True, **options)
     except KeyboardInterrupt:
-        typer.echo("\nStopped. Finished tasks are saved: the same command goes on from them.", err=True)
+        resuming = "" if options.get("trace") else " Finished tasks are saved: the same command goes on from them."
+        typer.echo(f"\nStopped.{resuming}", err=True)
         raise typer.Exit(130) from None
     print_results(results, out)
 

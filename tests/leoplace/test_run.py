@@ -210,3 +210,13 @@ def test_real_iridium_over_twenty_days(data, tmp_path):
     assert results["topology"].sizes["satellite"] == 66
     assert "stale" not in results.attrs["warnings"]
     assert leoplace.audit(tmp_path).passed
+
+
+@pytest.mark.parametrize("command", ["report", "audit"])
+def test_a_result_file_damaged_inside_is_refused(command, cli, here):
+    run(SMALL, out="out", trace=True)
+    path = here / "out" / "results.nc"
+    path.write_bytes(path.read_bytes().replace(b"FHDB", b"\0\0\0\0"))  # HDF5's lists of names
+    done = cli(command, "out")
+    assert done.code == 2
+    assert "not a readable netCDF-4 file" in done.err
