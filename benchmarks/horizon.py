@@ -104,6 +104,7 @@ def draw(curves: dict[str, Any], path: str) -> None:
                 label=f"d-vnfp, {policy}",
             )
         axes.set(title=name, xlabel="Handovers in two hours (thousands)", ylabel="Delay of running chains (ms)")
+        axes.margins(0.08)
         axes.legend(fontsize=8, frameon=False, loc="upper center")
     figure.savefig(path, dpi=130)
 
