@@ -11,7 +11,7 @@ import xarray as xr
 import leoplace
 import placement
 from benchmarks.placing import run_s
-from leoplace.summaries import interval
+from leoplace.analysis.summaries import interval
 
 RUNS = 10
 DATA = Path(os.environ.get("LEOPLACE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))

@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import dijkstra
 
 import leoplace
 from benchmarks.timing import Line, best_s
-from leoplace.arrivals import arrivals
-from leoplace.inputs import Inputs, prepare
-from leoplace.reading import Files
-from leoplace.tasks import Task
+from leoplace.execution.tasks import Task
+from leoplace.scenarios.input_files import Files
+from leoplace.simulation.arrivals import arrivals
+from leoplace.simulation.inputs import Inputs, prepare
 from tests.placement.oracle import oracle_of
 
 ALONE = {"algorithms": ["d-vnfp"], "runs": 1}

@@ -10,7 +10,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 from skyfield.framelib import itrs
 
 from constellation import Block, Catalogue, Fleet, GroundRules, Site, Sky, Walker, read_orbits
-from constellation.earth import LIGHT_KM_PER_MS
+from constellation.geometry.earth import LIGHT_KM_PER_MS
 
 SECOND = np.timedelta64(1, "s")
 DAY = np.timedelta64(1, "D")

@@ -3,22 +3,27 @@
 `load` gives a `Fleet`; `Fleet.snapshot` gives its network at one time, and `Sky` streams it over many.
 """
 
-from constellation.catalogue import Catalogue
-from constellation.celestrak import Download, fetch
-from constellation.errors import InputError
+from constellation.basics.errors import InputError
+from constellation.basics.places import Site, SiteList, spread_sites
+from constellation.basics.rules import GroundRules, LinkRules
+from constellation.basics.shells import Plane, Shell
+from constellation.basics.times import parse_time
+from constellation.elements.catalogue import Catalogue
+from constellation.elements.celestrak import Download, fetch
+from constellation.elements.sources import bundled_names, read_orbits
+from constellation.elements.walker import Walker
 from constellation.fleet import Fleet, load
-from constellation.footprints import footprint
 from constellation.formats.pairs import read_pairs
 from constellation.formats.sites import read_sites
-from constellation.rules import GroundRules, LinkRules
-from constellation.sites import Site, SiteList, spread_sites
+from constellation.formats.text import read_text
+from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, geodetic, site_positions_ecef_km
+from constellation.geometry.footprints import footprint
+from constellation.inference.tolerances import Tolerances
 from constellation.sky import Block, Sky
 from constellation.snapshot import Snapshot
-from constellation.sources import read_orbits
-from constellation.tolerances import Tolerances
-from constellation.walker import Walker
 
 __all__ = [
+    "EQUATORIAL_RADIUS_KM",
     "Block",
     "Catalogue",
     "Download",
@@ -26,17 +31,24 @@ __all__ = [
     "GroundRules",
     "InputError",
     "LinkRules",
+    "Plane",
+    "Shell",
     "Site",
     "SiteList",
     "Sky",
     "Snapshot",
     "Tolerances",
     "Walker",
+    "bundled_names",
     "fetch",
     "footprint",
+    "geodetic",
     "load",
+    "parse_time",
     "read_orbits",
     "read_pairs",
     "read_sites",
+    "read_text",
+    "site_positions_ecef_km",
     "spread_sites",
 ]

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from constellation.catalogue import Catalogue, median_time, numbers_matching
-from constellation.errors import InputError, counted, quoted
-from constellation.history import History
+from constellation.basics.errors import InputError, counted, quoted
+from constellation.basics.places import Site
+from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
+from constellation.basics.shells import LeftOut, Shell
+from constellation.basics.times import MICROSECONDS_PER_DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.elements.catalogue import Catalogue, median_time, numbers_matching
+from constellation.elements.history import History
+from constellation.elements.sources import Source, read_orbits
+from constellation.elements.walker import Walker, build_shells
 from constellation.inference.service import infer_service
 from constellation.inference.survey import take_survey
+from constellation.inference.tolerances import DEFAULT_TOLERANCES, Tolerances
 from constellation.inference.warnings import commonest, fleet_warnings
-from constellation.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
-from constellation.shells import LeftOut, Shell
-from constellation.sites import Site
 from constellation.sky import Sky
 from constellation.snapshot import Snapshot
-from constellation.sources import Source, read_orbits
-from constellation.times import MICROSECONDS_PER_DAY, TimeLike, Times, format_time, parse_time, parse_times
-from constellation.tolerances import DEFAULT_TOLERANCES, Tolerances
-from constellation.walker import Walker, build_shells
 
 Selection = int | str | Iterable[int | str]
 
@@ -134,7 +134,7 @@ class Fleet:
 
     def positions_ecef_km(self, times: Times) -> np.ndarray:
         """Earth-fixed positions (time, satellite, 3), at times in any order; NaN once out of service."""
-        from constellation.positions import Flight
+        from constellation.geometry.positions import Flight
 
         self.require_satellites()
         ascending, place = np.unique(parse_times(times), return_inverse=True)

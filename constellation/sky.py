@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from constellation.errors import InputError, counted, first_few
-from constellation.history import History
-from constellation.partners import find_partners
-from constellation.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
-from constellation.sites import Site
-from constellation.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.basics.errors import InputError, counted, first_few
+from constellation.basics.places import Site
+from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
+from constellation.basics.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.elements.history import History
+from constellation.geometry.partners import find_partners
 
 if TYPE_CHECKING:
     from constellation.fleet import Fleet
@@ -71,9 +71,9 @@ class Sky:
 
     def blocks(self, times: Times, sites: Sequence[Site] = ()) -> Iterator[Block]:
         """The geometry at ascending times, in blocks of bounded memory. Their length changes no value."""
-        from constellation.contacts import ContactFinder
-        from constellation.links import link_delays_ms
-        from constellation.positions import Flight
+        from constellation.geometry.contacts import ContactFinder
+        from constellation.geometry.links import link_delays_ms
+        from constellation.geometry.positions import Flight
 
         times = parse_times(times)
         if np.any(times[1:] < times[:-1]):

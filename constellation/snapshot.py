@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from constellation.errors import InputError, quoted
-from constellation.footprints import footprint
-from constellation.sites import Site
+from constellation.basics.errors import InputError, quoted
+from constellation.basics.places import Site
+from constellation.geometry.footprints import footprint
 from constellation.sky import Sky
 
 if TYPE_CHECKING:

@@ -8,17 +8,17 @@ from leoplace.version import __version__
 
 if TYPE_CHECKING:
     from leoplace import plots
+    from leoplace.analysis.summaries import summary
     from leoplace.auditing import audit
     from leoplace.exporting import export
     from leoplace.reporting import write_report
-    from leoplace.result_files import open_results
     from leoplace.scenarios.files import load_scenario
+    from leoplace.storage.result_files import open_results
     from leoplace.studies.compare import compare
     from leoplace.studies.paper import paper
     from leoplace.studies.run import run, topology
     from leoplace.studies.sites import sites
     from leoplace.studies.sweep import sweep
-    from leoplace.summaries import summary
 
 __all__ = [
     "InputError",
@@ -45,11 +45,11 @@ _HOMES = {
     "compare": "studies.compare",
     "export": "exporting",
     "load_scenario": "scenarios.files",
-    "open_results": "result_files",
+    "open_results": "storage.result_files",
     "paper": "studies.paper",
     "run": "studies.run",
     "sites": "studies.sites",
-    "summary": "summaries",
+    "summary": "analysis.summaries",
     "sweep": "studies.sweep",
     "topology": "studies.run",
     "write_report": "reporting",

@@ -25,6 +25,11 @@ def as_input_error(prefix: str = "") -> Iterator[None]:
         raise InputError(f"{prefix}{error}") from None
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 site" and "1,000 sites"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def suggestion(word: str, known: list[str]) -> str:
     close = get_close_matches(word, known, n=1)
     if close:

@@ -9,6 +9,8 @@ REQUESTS_AT_ONCE = 2_000_000
 """Arrivals in one slot, and chains that are expected to be running in one."""
 METRIC_ROWS = 20_000_000
 """Algorithms × runs × slots, over all points of a study."""
+CLASSES = 1_000
+GATEWAYS = 2_000
 SWEEP_POINTS = 10_000
 CANDIDATES = 20_000
 OUTAGES = 5_000_000

@@ -1,36 +1,136 @@
-"""What has been released keeps working: stored files, and public names."""
+"""What has been released keeps working: stored files, signatures, flags, keys and numbers.
 
+Everything under stored/version-1 was written by release 0.1.0. Add to it; never regenerate it.
+"""
+
+import csv
+import functools
+import inspect
+import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+import typer
 import xarray as xr
 
 import constellation
 import leoplace
 import placement
+from leoplace.cli import app
+from leoplace.scenarios.complaints import known_keys
 
-PUBLIC = {
-    constellation: "Block Catalogue Download Fleet GroundRules InputError LinkRules Site SiteList Sky Snapshot "
-    "Tolerances Walker fetch footprint load read_orbits read_pairs read_sites spread_sites",
-    placement: "Algorithm Capacity InputError Network Placement PlacementError Placements Problem Request Settings "
-    "Workload lower_bound paper_network place",
-    leoplace: "InputError ResultWarning __version__ audit compare export load_scenario open_results paper plots run "
-    "sites summary sweep topology write_report",
+STORED = Path(__file__).parent / "stored" / "version-1"
+SIGNATURES, NAMES, NUMBERS = (
+    json.loads((STORED / f"{name}.json").read_text()) for name in ("signatures", "flags-and-keys", "numbers")
+)
+PACKAGES = {package.__name__: package for package in (constellation, placement, leoplace)}
+STUDIES = {
+    "run": ("results.nc", ["algorithm"]),
+    "compare": ("compare/compare.nc", ["algorithm", "motion"]),
+    "sweep": ("sweep/sweep.nc", ["workload.arrivals_per_slot", "algorithm"]),
+    "sites": ("sites/sites.nc", ["candidate", "algorithm"]),
+    "paper": ("paper/paper.nc", ["experiment", "load", "algorithm"]),
 }
 
-
-@pytest.mark.parametrize("package", PUBLIC, ids=lambda package: package.__name__)
-def test_public_names(package):
-    assert sorted(package.__all__) == sorted(PUBLIC[package].split())
-    assert all(hasattr(package, name) for name in package.__all__)
+pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
 
-def test_format_version_1(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "stored" / "version-1", tmp_path / "stored")
-    assert leoplace.audit(folder).passed
-    assert leoplace.write_report(folder).stat().st_size > 10_000
-    assert leoplace.load_scenario(folder / "scenario.toml").failures.outages
-    again = leoplace.run(folder / "results.nc", {"workload.requests": folder / "requests.jsonl"})
-    with leoplace.open_results(folder) as stored:
-        xr.testing.assert_allclose(again["metrics/delay_ms"], stored["metrics/delay_ms"])
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "stored")
+
+
+def test_released_names_keep_their_parameters_in_order_with_their_defaults():
+    for name, released in SIGNATURES.items():
+        package, *path = name.split(".")
+        assert path[0] in PACKAGES[package].__all__, name
+        thing = functools.reduce(getattr, path, PACKAGES[package])
+        if released is None:
+            continue
+        now = inspect.signature(thing).parameters
+        for position, (parameter, kind, default) in enumerate(released):
+            assert now[parameter].kind.name == kind, (name, parameter)
+            assert kind == "KEYWORD_ONLY" or list(now)[position] == parameter, (name, parameter)
+            if default is not None:
+                assert now[parameter].default is not inspect.Parameter.empty, (name, parameter)
+                assert default in ("...", repr(now[parameter].default)), (name, parameter)
+        added = now.keys() - {parameter for parameter, _, _ in released}
+        assert not [each for each in added if now[each].default is inspect.Parameter.empty], name
+
+
+def test_released_flags_and_keys_are_still_there():
+    commands = typer.main.get_command(app).commands
+    now = {name: {flag for each in command.params for flag in each.opts} for name, command in commands.items()}
+    now["scenario keys"] = set(known_keys())
+    assert {name: set(released) - now[name] for name, released in NAMES.items()} == {name: set() for name in NAMES}
+
+
+@pytest.mark.parametrize("name", NUMBERS)
+def test_the_paper_s_algorithms_keep_their_numbers(name, request):
+    case = NUMBERS[name]
+    overrides = case["overrides"] | {"algorithms": ["d-vnfp", "viterbi", "greedy"]}
+    if "constellation.orbits" in overrides:
+        overrides["constellation.orbits"] = request.getfixturevalue("data") / overrides["constellation.orbits"]
+    found = leoplace.run(case["scenario"], overrides, jobs=1)["summary"]
+    for measure, released in case["summary"].items():
+        np.testing.assert_allclose(found[measure], np.array(released, float), rtol=1e-11, err_msg=measure)
+
+
+@pytest.mark.parametrize("kind", STUDIES)
+def test_a_stored_study_is_reported_and_exported(kind, stored):
+    path = stored / STUDIES[kind][0]
+    assert "Delay" in leoplace.write_report(path).read_text(encoding="utf-8")
+    (table,) = leoplace.export(path, "csv")
+    assert {"arrived", "delay_ms"} <= set(table.read_text(encoding="utf-8").partition("\n")[0].split(","))
+
+
+@pytest.mark.parametrize("kind", ["compare", "sweep", "sites", "paper"])
+def test_a_stored_study_has_the_summary_that_was_written_beside_it(kind):
+    file, dimensions = STUDIES[kind]
+    with leoplace.open_results(STORED / file) as results:
+        summary = leoplace.summary(results)
+    for row in csv.DictReader((STORED / kind / "summary.csv").read_text(encoding="utf-8").splitlines()):
+        found = summary.sel({name: int(row[name]) if row[name].isdigit() else row[name] for name in dimensions})
+        for measure in ("placed_share", "delay_ms", "delay_ms_ci95", "handovers"):
+            assert float(found[measure]) == pytest.approx(float(row[measure] or "nan"), nan_ok=True)
+
+
+@pytest.mark.parametrize("file", ["results.nc", "topology/topology.nc"])
+@pytest.mark.parametrize("format", ["graphml", "geojson", "czml", "hypatia"])
+def test_stored_geometry_is_exported(file, format, stored):
+    assert all(path.stat().st_size for path in leoplace.export(stored / file, format))
+
+
+def test_a_stored_trace_passes_the_audit_and_replays(stored):
+    assert leoplace.audit(stored).passed
+    assert leoplace.load_scenario(stored / "scenario.toml").failures.outages
+    again = leoplace.run(stored / "results.nc", {"workload.requests": stored / "requests.jsonl"})
+    xr.testing.assert_allclose(
+        again["metrics/delay_ms"], xr.load_dataset(STORED / "results.nc", group="metrics").delay_ms
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"), [("compare", {}), ("sweep", {}), ("sites", {"grid": 60, "shortlist": 3, "choose": 2})]
+)
+def test_a_stored_study_runs_again_into_its_own_folder(kind, options, stored):
+    path = stored / STUDIES[kind][0]
+    before = xr.load_dataset(path)["delay_ms"]
+    after = getattr(leoplace, kind)(path, out=path.parent, report=False, jobs=1, **options)["delay_ms"]
+    if kind == "sites":  # the same figures for each candidate, in whatever order they now rank
+        after = after.sel(candidate=before["candidate"], algorithm=before["algorithm"])
+    np.testing.assert_allclose(after, before, rtol=1e-11)
+
+
+def test_stored_geometry_is_worked_out_again():
+    path = STORED / "topology" / "topology.nc"
+    before, after = xr.load_dataset(path, group="topology"), leoplace.topology(path)["topology"]
+    for name in ("position_ecef_km", "link_delay_ms", "contact_satellite", "contact_delay_ms"):
+        np.testing.assert_allclose(after[name], before[name], rtol=1e-11)
+
+
+def test_the_stored_paper_runs_again():
+    before = xr.load_dataset(STORED / "paper" / "paper.nc", group="published")
+    np.testing.assert_allclose(leoplace.paper(1, jobs=1)["published/ours"], before["ours"], rtol=1e-9, atol=1e-9)

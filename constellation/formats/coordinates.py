@@ -2,7 +2,7 @@
 
 import re
 
-from constellation.errors import InputError, quoted
+from constellation.basics.errors import InputError, quoted
 
 _PART = r"\d+(?:\.\d*)?|\.\d+"
 _SEXAGESIMAL = re.compile(

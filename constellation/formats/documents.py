@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from constellation.errors import InputError, quoted
-from constellation.limits import MAX_NESTING
+from constellation.basics.errors import InputError, quoted
+from constellation.basics.limits import MAX_NESTING
 
 _JSON_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constellation.catalogue import Catalogue
-from constellation.errors import InputError, counted, first_few, quoted
-from constellation.limits import MAX_ELEMENT_SETS
+from constellation.basics.errors import InputError, counted, first_few, quoted
+from constellation.basics.limits import MAX_ELEMENT_SETS
+from constellation.elements.catalogue import Catalogue
 
 MAX_NAME_LENGTH = 80
 _RANGES = (

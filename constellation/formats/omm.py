@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from constellation.catalogue import Catalogue
-from constellation.errors import InputError, counted, first_few, quoted
+from constellation.basics.errors import InputError, counted, first_few, quoted
+from constellation.basics.times import parse_time
+from constellation.elements.catalogue import Catalogue
 from constellation.formats.documents import as_text, json_documents, xml_elements
 from constellation.formats.element_set import ElementSet, stray_lines_warning, to_catalogue
 from constellation.formats.tables import DELIMITERS, rows
-from constellation.times import parse_time
 
 _Record = tuple[str, Mapping[str, Any]]  # Its place in the file, and its values by keyword.
 

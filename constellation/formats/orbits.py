@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 
-from constellation.catalogue import Catalogue
-from constellation.errors import InputError, quoted
+from constellation.basics.errors import InputError, quoted
+from constellation.elements.catalogue import Catalogue
 from constellation.formats import omm, tle
-from constellation.text import plain_spaces
+from constellation.formats.text import plain_spaces
 
 _Reader = Callable[[str, str], Catalogue]
 

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from constellation.errors import InputError, quoted
-from constellation.limits import MAX_PAIRS
-from constellation.text import plain_spaces, read_text
+from constellation.basics.errors import InputError, quoted
+from constellation.basics.limits import MAX_PAIRS
+from constellation.formats.text import plain_spaces, read_text
 
 _PAIR = re.compile(r"([0-9]{1,18})[\s,;]+([0-9]{1,18})")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from constellation.errors import InputError, quoted
+from constellation.basics.errors import InputError, quoted
 from constellation.formats.documents import as_text, json_documents, xml_elements
 from constellation.formats.site_records import Columns, SiteRecord, recognise
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from constellation.errors import InputError
+from constellation.basics.errors import InputError
+from constellation.basics.places import Site
 from constellation.formats.coordinates import METRES_PER_UNIT, parse_angle_deg, parse_height_m, parse_number
-from constellation.sites import Site
 
 # In order of preference, where a file has more than one.
 _SPELLINGS = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from constellation.errors import InputError, quoted
+from constellation.basics.errors import InputError, quoted
 from constellation.formats.coordinates import parse_angle_deg
 from constellation.formats.site_records import Columns, SiteRecord, recognise
 from constellation.formats.tables import DELIMITERS, rows

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from constellation.errors import InputError, counted, first_few, quoted
+from constellation.basics.errors import InputError, counted, first_few, quoted
+from constellation.basics.limits import MAX_SITE_FILE_BYTES, MAX_SITES
+from constellation.basics.places import Site, SiteList
 from constellation.formats.element_set import stray_lines_warning
 from constellation.formats.site_documents import read_json, read_kml
 from constellation.formats.site_records import SiteRecord
 from constellation.formats.site_tables import read_table
-from constellation.limits import MAX_SITE_FILE_BYTES, MAX_SITES
-from constellation.sites import Site, SiteList
-from constellation.text import plain_spaces, read_text
+from constellation.formats.text import plain_spaces, read_text
 
 _TITLE_LINES = 50
 

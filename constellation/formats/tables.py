@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from constellation.errors import InputError
+from constellation.basics.errors import InputError
 
 DELIMITERS = "\t;,|"
 

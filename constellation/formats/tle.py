@@ -4,8 +4,8 @@ import io
 import re
 from collections import Counter
 
-from constellation.catalogue import Catalogue
-from constellation.errors import InputError, counted, first_few
+from constellation.basics.errors import InputError, counted, first_few
+from constellation.elements.catalogue import Catalogue
 from constellation.formats.element_set import check_set_count, stray_lines_warning, to_catalogue
 from constellation.formats.tle_lines import LINE_LENGTH, Line, element_set, is_element_line, split_line
 

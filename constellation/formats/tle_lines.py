@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constellation.errors import InputError, quoted
+from constellation.basics.errors import InputError, quoted
+from constellation.basics.limits import FIRST_YEAR
+from constellation.basics.times import MICROSECONDS_PER_DAY
 from constellation.formats.element_set import ElementSet
-from constellation.limits import FIRST_YEAR
-from constellation.times import MICROSECONDS_PER_DAY
 
 LINE_LENGTH = 69
 ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"

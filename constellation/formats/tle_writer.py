@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from constellation.catalogue import Catalogue
-from constellation.errors import InputError
+from constellation.basics.errors import InputError
+from constellation.basics.limits import FIRST_YEAR
+from constellation.basics.times import DAY
+from constellation.elements.catalogue import Catalogue
 from constellation.formats.element_set import ElementSet
 from constellation.formats.tle_lines import ALPHA5_LETTERS, checksum
-from constellation.limits import FIRST_YEAR
-from constellation.times import DAY
 
 _LAST_NUMBER = 339_999
 _EPOCH_STEP_US = 864  # The eighth decimal of a day.

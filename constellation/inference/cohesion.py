@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from constellation.earth import EQUATORIAL_RADIUS_KM
+from constellation.basics.rules import DEFAULT_LINKS
+from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
+from constellation.geometry.mesh import Mesh
 from constellation.inference.grouping import Group, size, to_shell
 from constellation.inference.survey import Survey
-from constellation.mesh import Mesh
-from constellation.rules import DEFAULT_LINKS
 
 _SAMPLES_PER_HALF_ORBIT = 18
 _MOST_PASSES = 6

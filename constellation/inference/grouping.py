@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from constellation.angles import gaps_deg, mean_deg, wrap_deg
+from constellation.basics.angles import gaps_deg, mean_deg, wrap_deg
+from constellation.basics.shells import Plane, Shell
 from constellation.inference.planes import is_ring, usual_size
 from constellation.inference.survey import Survey
-from constellation.shells import Plane, Shell
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 Group = list[np.ndarray]  # Planes, as indices into the survey.
 

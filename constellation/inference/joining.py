@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from constellation.angles import wrap_deg
+from constellation.basics.angles import wrap_deg
 from constellation.inference.grouping import Group, members, nodes_deg
 from constellation.inference.levels import find_levels
 from constellation.inference.planes import find_planes
 from constellation.inference.survey import Survey
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 # How near a shell and a plane a forced satellite must be to join them.
 _FORCED_KM = 200.0

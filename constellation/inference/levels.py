@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from constellation.inference.survey import Survey
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 _SIGMAS = 4.5
 _MOST_WIDENING = 5

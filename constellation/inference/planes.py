@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from constellation.angles import gaps_deg
-from constellation.errors import InputError
+from constellation.basics.angles import gaps_deg
+from constellation.basics.errors import InputError
+from constellation.basics.limits import MAX_PER_PLANE
 from constellation.inference.survey import Survey
-from constellation.limits import MAX_PER_PLANE
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 _WIDEST_GAP_IN_PLANE_DEG = 10.0
 _WIDEST_PLANE_DEG = 20.0

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from constellation.catalogue import STATUS_SUFFIX
+from constellation.elements.catalogue import STATUS_SUFFIX
 from constellation.inference.survey import Survey
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 _IDLE_STATUS = {"-": "not operational", "S": "a spare", "B": "a backup", "D": "decayed"}
 _WRECKAGE = re.compile(r"\b(?:DEB|R/B)\b")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from constellation.basics.shells import LeftOut, Shell
 from constellation.inference.cohesion import connected_part
 from constellation.inference.grouping import (
     Group,
@@ -18,8 +19,7 @@ from constellation.inference.planes import find_planes, usual_size
 from constellation.inference.screening import screen
 from constellation.inference.slots import slot_sharers
 from constellation.inference.survey import Survey
-from constellation.shells import LeftOut, Shell
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 # As multiples of the tolerances: how far from a plane, and from a shell, a straggler may join it.
 _ADOPT_NODES = 4

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constellation.angles import gaps_deg, wrap_deg
+from constellation.basics.angles import gaps_deg, wrap_deg
 from constellation.inference.levels import scatter
 from constellation.inference.survey import Survey
-from constellation.tolerances import Tolerances
+from constellation.inference.tolerances import Tolerances
 
 _DRIFTING_KM = 0.3
 _SLOT_SCATTER = 0.08  # Of the spacing: more, and the plane has no even slots.

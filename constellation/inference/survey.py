@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from constellation.catalogue import Catalogue
-from constellation.history import History
-from constellation.propagation import Propagator
-from constellation.times import DAY
+from constellation.basics.times import DAY
+from constellation.elements.catalogue import Catalogue
+from constellation.elements.history import History
+from constellation.geometry.propagation import Propagator
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from constellation.angles import gaps_deg
-from constellation.errors import counted, first_few
+from constellation.basics.angles import gaps_deg
+from constellation.basics.errors import counted, first_few
+from constellation.basics.shells import LeftOut, Shell
 from constellation.inference.cohesion import widest_link_deg
 from constellation.inference.survey import Survey
-from constellation.shells import LeftOut, Shell
 
 _MANY_LEFT_OUT = 0.25
 

@@ -17,7 +17,7 @@ from leoplace.auditing.snapshots import Snapshots
 from leoplace.auditing.stretches import check_history, itemise
 from leoplace.auditing.verdict import Verdict
 from leoplace.errors import InputError
-from leoplace.garbage import no_garbage_collection
+from leoplace.gc_pause import no_garbage_collection
 
 __all__ = ["audit"]
 

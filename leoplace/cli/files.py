@@ -20,9 +20,9 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented scenario to start from."""
-    from leoplace.publishing import replacing
-    from leoplace.result_files import open_scenario
     from leoplace.scenarios.template import commented
+    from leoplace.storage.publishing import replacing
+    from leoplace.storage.result_files import open_scenario
 
     text = commented(open_scenario(scenario, overrides(settings))[0])
     if out.is_file() and not force:
@@ -48,7 +48,7 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
 ) -> None:
     """Show an orbit file's shells, planes and spares."""
-    from leoplace.reading import Files
+    from leoplace.scenarios.input_files import Files
 
     changes = {"constellation.orbits": orbits, "constellation.names": names} | overrides(settings)
     with as_input_error():
@@ -69,7 +69,7 @@ def fetch(
     CelesTrak is asked at most once in two hours; in between, the cached answer is used.
     """
     import constellation
-    from leoplace.publishing import replacing
+    from leoplace.storage.publishing import replacing
 
     with as_input_error():
         download = constellation.fetch(group)

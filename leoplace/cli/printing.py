@@ -33,7 +33,7 @@ def print_table(title: str, header: list[str], rows: list[list[str]], labels: in
 
 
 def print_results(results: xr.DataTree, out: Path) -> None:
-    from leoplace.tables import tables_of
+    from leoplace.analysis.tables import tables_of
 
     with results:
         for table in tables_of(results):

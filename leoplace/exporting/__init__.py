@@ -26,8 +26,8 @@ def export(
 
     `slot` keeps one slot, counted from 0. `out` is a folder, by default `export` beside the results.
     """
-    from leoplace.publishing import staging
-    from leoplace.result_files import find_results, open_results
+    from leoplace.storage.publishing import staging
+    from leoplace.storage.result_files import find_results, open_results
 
     if format.lower() not in FORMATS:
         raise InputError(f"--format {format!r} is not one of ours. {suggestion(format, list(FORMATS))}")

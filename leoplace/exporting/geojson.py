@@ -12,7 +12,7 @@ import shapely.ops
 import xarray as xr
 
 import constellation
-from constellation.earth import geodetic
+from constellation import geodetic
 from leoplace.exporting.stored import Record, StoredTopology
 from leoplace.exporting.streaming import write_list
 

@@ -12,12 +12,12 @@ import numpy as np
 import xarray as xr
 
 import constellation
-from constellation.earth import EQUATORIAL_RADIUS_KM, site_positions_ecef_km
+from constellation import EQUATORIAL_RADIUS_KM, site_positions_ecef_km
 from leoplace.errors import as_input_error
 from leoplace.exporting.common_epoch import at_epoch
 from leoplace.exporting.stored import Record, StoredTopology
-from leoplace.result_files import stored_files
-from leoplace.scenarios.model import Ground
+from leoplace.scenarios.network_keys import Ground
+from leoplace.storage.result_files import stored_files
 
 _ANY_LENGTH_M = 1e9
 """Hypatia stops with an error at a link that is too long, rather than taking it down."""

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from constellation.earth import geodetic
+from constellation import geodetic
 from leoplace.errors import InputError
 from leoplace.feedback import printable
-from leoplace.result_files import stored_scenario
+from leoplace.storage.result_files import stored_scenario
 
 Record = dict[str, Any]
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from leoplace.csv_files import write_csv
 from leoplace.exporting.stored import Record, StoredTopology, iso, records
+from leoplace.storage.csv_files import write_csv
 
 
 def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:

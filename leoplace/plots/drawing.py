@@ -11,10 +11,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.style import AXIS_LABELS, Style, plain, say, settings
-from leoplace.result_files import FILES, open_results
-from leoplace.summaries import interval
+from leoplace.storage.result_files import FILES, open_results
 
 Results = xr.DataTree | str | os.PathLike[str]
 

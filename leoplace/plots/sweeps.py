@@ -11,11 +11,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.drawing import Results, categories, curve, drawing, measure_on_y, points
 from leoplace.plots.style import DASHES, Style, grey, legend, markers_only, plain
 from leoplace.plots.timeline import styles_of
-from leoplace.summaries import interval
 
 _UNITS = {"_mbps": "Mbps", "_gb": "GB", "_km": "km", "_deg": "°", "_ms": "ms", "_s": "s", ".cpu": "vCPUs"}
 

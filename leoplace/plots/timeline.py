@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from leoplace.errors import InputError
 from leoplace.plots.drawing import categories, curves, limit_to_positive, points
 from leoplace.plots.style import FAINT, MUTED, Style, algorithm_styles, legend, say
-from leoplace.result_files import stored_scenario
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
+from leoplace.storage.result_files import stored_scenario
 
 EVERY_SLOT_UP_TO = 60
 POINTS = 40

@@ -13,10 +13,10 @@ __all__ = ["remove_report", "write_report"]
 
 def write_report(place: str | os.PathLike[str]) -> Path:
     """Write report.html and figures/ beside a result file, or the newest in a folder. Returns the page."""
-    from leoplace.publishing import staging
     from leoplace.reporting.figures import write_figures
     from leoplace.reporting.html_page import page_of
-    from leoplace.result_files import FILES, find_results, open_results
+    from leoplace.storage.publishing import staging
+    from leoplace.storage.result_files import FILES, find_results, open_results
 
     path = find_results(place)
     with open_results(path) as results:

@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import xarray as xr
 
+from leoplace.analysis.tables import tables_of
 from leoplace.feedback import printable
 from leoplace.plots.timeline import PAPER_RATE, shown_scenario
 from leoplace.reporting.charts import Chart
@@ -18,7 +19,6 @@ from leoplace.reporting.scene import scene_of, thinned_view
 from leoplace.reporting.signatures import FIGURES, GENERATOR
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import listed
-from leoplace.tables import tables_of
 
 _SCRIPTS = "sphere.js", "scene.js", "panes.js", "painter.js", "words.js", "controls.js"
 _TITLES = {

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from constellation.earth import geodetic
-from constellation.shells import Shell
+from constellation import Shell, geodetic
 from leoplace.feedback import printable
 from leoplace.plots.land import land_rings_deg
-from leoplace.result_files import stored_files
 from leoplace.scenarios.model import Scenario
+from leoplace.storage.result_files import stored_files
 
 MAX_BYTES = 12_000_000
 """Of the frames, before they are written as text."""

@@ -48,6 +48,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 def unknown_key(key: str) -> str:
     plain, known = re.sub(r"\[\d+]", "", key), list(known_keys())
     elsewhere = [other for other in known if other.rpartition(".")[2] == plain.rpartition(".")[2]]
+    elsewhere = elsewhere or [other for other in known if other.startswith(f"{plain}_")]
     advice = f"Did you mean {' or '.join(elsewhere)}?" if elsewhere else suggestion(plain, known)
     return f"unknown key {key}. {advice}"
 

@@ -16,21 +16,22 @@ import tomli_w
 from pydantic import ValidationError
 
 import constellation
-from constellation.sources import bundled_names
-from constellation.text import read_text
+from constellation import bundled_names, read_text
 from leoplace import limits
 from leoplace.errors import InputError, suggestion
+from leoplace.scenarios.alternatives import ALTERNATIVES, COUNTED_IN_SLOTS
 from leoplace.scenarios.complaints import complaints, known_keys, unknown_key
-from leoplace.scenarios.model import ALTERNATIVES, Scenario
+from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 
 Source = str | os.PathLike[str] | Scenario
 
+_SITE_KEYS = ("ground.sites", "ground.data_centers", "ground.gateways")
 _PATH_KEYS = (
     "constellation.orbits",
     "links.pairs",
-    "ground.sites",
-    "ground.data_centers",
+    *_SITE_KEYS,
+    *(f"{key}.file" for key in _SITE_KEYS),
     "workload.requests",
 )
 
@@ -106,6 +107,8 @@ def _validated(
     text: str,
     origin: str = "--set",
 ) -> Scenario:
+    if overrides.get("workload.arrivals_per_s") is not None:
+        _drop_keys_in_slots(values)
     for key, value in overrides.items():
         _assign(values, key, anchored(key, plain(value), Path.cwd()), origin)
     try:
@@ -141,10 +144,15 @@ def _assign(values: dict[str, Any], key: str, value: Any, origin: str) -> None:
 
 
 def _drop_alternatives(values: dict[str, Any], table: dict[str, Any], key: str) -> None:
-    for name, keys in ALTERNATIVES.items():
-        if table is values.get(name) and key in keys:
-            for other in set(keys) - {key}:
-                table.pop(other, None)
+    groups = [keys for name, groups in ALTERNATIVES.items() if table is values.get(name) for keys in groups]
+    for other in {other for keys in groups if key in keys for other in keys} - {key}:
+        table.pop(other, None)
+
+
+def _drop_keys_in_slots(values: dict[str, Any]) -> None:
+    for name, (in_slots, _) in COUNTED_IN_SLOTS.items():
+        if isinstance(values.get(name), dict):
+            values[name].pop(in_slots, None)
 
 
 def plain(value: Any) -> Any:
@@ -167,7 +175,7 @@ def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
 
 def anchored(key: str, value: Any, folder: Path) -> Any:
     """A key's value with every relative path in it made absolute."""
-    if isinstance(value, dict) and "." not in key:
+    if isinstance(value, dict) and ("." not in key or key in _SITE_KEYS):
         return {name: anchored(f"{key}.{name}".lstrip("."), item, folder) for name, item in value.items()}
     if isinstance(value, list) and key in (*_PATH_KEYS, "algorithms"):
         return [anchored(key, item, folder) for item in value]
@@ -177,6 +185,7 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
         file, _, name = value.rpartition(":")
         return f"{_absolute(file, folder)}:{name}" if file.endswith(".py") and "," not in file else value
     named = key == "constellation.orbits" and (value.startswith("celestrak:") or value in bundled_names())
+    named |= key in _SITE_KEYS and value.startswith("cities:")
     return _absolute(value, folder) if key in _PATH_KEYS and not named else value
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel
 
-from leoplace.scenarios.model import Scenario
+from leoplace.scenarios.model import Power, Scenario
 
 _HEAD = "## Every key is optional. Relative paths start from this file's folder."
 _SWEEP = "## For `leoplace sweep`: keys, each with the values to try."
@@ -18,7 +18,16 @@ _SWEEP = "## For `leoplace sweep`: keys, each with the values to try."
 def commented(scenario: Scenario) -> str:
     grid = [f'"{key}" = {_inline(values)}' for key, values in scenario.sweep.items()]
     example = ['# "workload.arrivals_per_slot" = [200, 400, 800]']
-    return "\n".join([_HEAD, "", *_table(scenario, ""), "", "[sweep]", _SWEEP, *(grid or example), ""])
+    return "\n".join(
+        [_HEAD, "", *_table(scenario, ""), "", *_power(scenario), "", "[sweep]", _SWEEP, *(grid or example), ""]
+    )
+
+
+def _power(scenario: Scenario) -> Iterator[str]:
+    """The one table that is absent until it is asked for; then it is shown as an example."""
+    examples = {name: field.examples[0] for name, field in Power.model_fields.items() if field.examples}
+    for line in ("[power]", *_comment(Power.__doc__), *_table(scenario.power or Power(**examples), "power.")):
+        yield line if scenario.power or line.startswith("#") else f"# {line}"
 
 
 def _table(table: BaseModel, prefix: str) -> Iterator[str]:
@@ -26,7 +35,7 @@ def _table(table: BaseModel, prefix: str) -> Iterator[str]:
     values = table.model_dump(exclude_none=True)
     inner = [name for name, field in fields.items() if isinstance(field.default, BaseModel)]
     for name, field in fields.items():
-        if name in inner or name == "sweep":
+        if name in inner or name in ("power", "sweep"):
             continue
         yield from _comment(field.description)
         value = values.get(name)

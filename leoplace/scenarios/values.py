@@ -1,5 +1,6 @@
 """The kinds of value that scenario keys take."""
 
+import dataclasses
 from datetime import UTC, date, datetime
 from typing import Annotated, Any
 
@@ -29,8 +30,19 @@ def _duration(value: Any) -> str:
     return str(value)
 
 
+def _not_zero(duration: str) -> str:
+    if microseconds(duration) == 0:
+        raise ValueError("Give a time above zero.")
+    return duration
+
+
+def default_of(library_class: Any, name: str) -> Any:
+    """A default whose home is one of the libraries' dataclasses."""
+    return next(field.default for field in dataclasses.fields(library_class) if field.name == name)
+
+
 def _instant(value: Any) -> str:
-    from constellation.times import parse_time
+    from constellation import parse_time
 
     if str(value).strip().lower() == NOW:
         return NOW
@@ -58,7 +70,9 @@ def listed(value: Any) -> list[Any]:
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 Positive = Annotated[float, Field(gt=0, le=1e12)]
+Share = Annotated[float, Field(ge=0, le=1)]
 Range = Annotated[list[Amount], BeforeValidator(_pair), AfterValidator(_ordered)]
 Duration = Annotated[str, BeforeValidator(_duration)]
+PositiveDuration = Annotated[Duration, AfterValidator(_not_zero)]
 Instant = Annotated[str, BeforeValidator(_instant)]
 Satellites = Annotated[list[int | str], BeforeValidator(listed)]

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace import motion_checks
-from leoplace.csv_files import write_csv
-from leoplace.inputs import check_rows
-from leoplace.metrics import metrics_dataset
+from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.execution.tasks import split
+from leoplace.recording import motion_checks
+from leoplace.recording.map_frames import view_dataset
+from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, changed
+from leoplace.simulation.inputs import check_rows
+from leoplace.storage.csv_files import write_csv
 from leoplace.studies.study import Algorithms, Folder, Study
-from leoplace.summaries import paired, per_run, rows, summary
-from leoplace.tasks import split
-from leoplace.view import view_dataset
 
 
 def compare(

@@ -6,16 +6,16 @@ from typing import Any
 
 import xarray as xr
 
-from leoplace.csv_files import write_csv
-from leoplace.inputs import check_rows
-from leoplace.metrics import metrics_dataset
+from leoplace.analysis.summaries import per_run, rows, summary
+from leoplace.execution.tasks import split
+from leoplace.recording.map_frames import view_dataset
+from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import bundled_scenarios, changed
+from leoplace.simulation.inputs import check_rows
+from leoplace.storage.csv_files import write_csv
 from leoplace.studies.published import beside_ours
 from leoplace.studies.study import Folder, Study
 from leoplace.studies.sweep import on_grid
-from leoplace.summaries import per_run, rows, summary
-from leoplace.tasks import split
-from leoplace.view import view_dataset
 
 SLOTS = 50
 EXPERIMENTS: dict[str, dict[int, dict[str, Any]]] = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import xarray as xr
 
-from leoplace.summaries import CI, interval
+from leoplace.analysis.summaries import CI, interval
 
 ORDER = ("d-vnfp", "greedy", "viterbi")
 ALL = None

@@ -11,22 +11,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace.csv_files import write_csv
+from leoplace.analysis.summaries import paired, per_run, rows, summary
 from leoplace.errors import InputError
-from leoplace.failures import KINDS
+from leoplace.execution.tasks import Arrays, Task, joined, split
 from leoplace.feedback import Feedback, announcing_compilation
-from leoplace.inputs import Inputs, prepare
-from leoplace.metrics import metrics_dataset
-from leoplace.netcdf import described, write_groups
-from leoplace.publishing import replacing
-from leoplace.result_files import input_groups, open_scenario, root_attributes, with_topology
+from leoplace.recording.map_frames import view_dataset
+from leoplace.recording.metrics import metrics_dataset
+from leoplace.recording.topology_file import write_topology
+from leoplace.recording.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
 from leoplace.scenarios.files import Source
+from leoplace.simulation.failures import KINDS
+from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.storage.csv_files import write_csv
+from leoplace.storage.netcdf import described, write_groups
+from leoplace.storage.publishing import replacing
+from leoplace.storage.result_files import input_groups, open_scenario, root_attributes, with_topology
 from leoplace.studies.study import Algorithms, Folder, Study
-from leoplace.summaries import paired, per_run, rows, summary
-from leoplace.tasks import Arrays, Task, joined, split
-from leoplace.topology_file import write_topology
-from leoplace.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
-from leoplace.view import view_dataset
 
 
 def run(

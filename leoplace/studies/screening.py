@@ -9,8 +9,8 @@ import numpy as np
 import constellation
 from leoplace import limits
 from leoplace.errors import InputError
-from leoplace.inputs import Inputs
-from placement.workspace import least_delays_ms
+from leoplace.simulation.inputs import Inputs
+from placement.model.workspace import least_delays_ms
 
 SAMPLE_SLOTS = 48
 SAMPLE_USERS = 64

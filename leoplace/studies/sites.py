@@ -13,21 +13,21 @@ import xarray as xr
 
 import constellation
 from leoplace import limits
-from leoplace.csv_files import write_csv
+from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.analysis.tables import site_rows
 from leoplace.errors import InputError, as_input_error
-from leoplace.inputs import Inputs, check_rows
-from leoplace.metrics import metrics_dataset
-from leoplace.netcdf import described
+from leoplace.execution.tasks import split
+from leoplace.recording.map_frames import view_dataset
+from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, changed
 from leoplace.scenarios.model import Scenario
+from leoplace.simulation.inputs import Inputs, check_rows
+from leoplace.simulation.sky_survey import Survey
+from leoplace.storage.csv_files import write_csv
+from leoplace.storage.netcdf import described
 from leoplace.studies.screening import Screen, grid_candidates
 from leoplace.studies.study import Algorithms, Folder, Study
 from leoplace.studies.sweep import on_grid
-from leoplace.summaries import paired, per_run, rows, summary
-from leoplace.survey import Survey
-from leoplace.tables import site_rows
-from leoplace.tasks import split
-from leoplace.view import view_dataset
 
 Choice = tuple[int, ...]
 """Candidates, in ascending order."""

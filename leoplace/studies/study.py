@@ -12,22 +12,22 @@ from typing import Any, Self
 import xarray as xr
 
 import placement
+from leoplace.analysis.findings import finding_of
+from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
-from leoplace.findings import finding_of
-from leoplace.inputs import Inputs, prepare
-from leoplace.netcdf import write_groups
-from leoplace.publishing import staging
-from leoplace.result_files import (
+from leoplace.scenarios.files import Source, changed, pinned
+from leoplace.scenarios.model import Scenario
+from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.simulation.sky_survey import Survey
+from leoplace.storage.netcdf import write_groups
+from leoplace.storage.publishing import staging
+from leoplace.storage.result_files import (
     FILES,
     input_groups,
     open_scenario,
     root_attributes,
     with_topology,
 )
-from leoplace.runner import Runner
-from leoplace.scenarios.files import Source, changed, pinned
-from leoplace.scenarios.model import Scenario
-from leoplace.survey import Survey
 
 Folder = str | os.PathLike[str] | None
 Algorithms = Sequence[str | placement.Algorithm] | None

@@ -13,19 +13,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from constellation.errors import counted
 from leoplace import limits
-from leoplace.csv_files import write_csv
-from leoplace.errors import InputError
-from leoplace.inputs import Inputs, check_rows, prepare
-from leoplace.metrics import metrics_dataset
+from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.errors import InputError, counted
+from leoplace.execution.tasks import split
+from leoplace.recording.map_frames import view_dataset
+from leoplace.recording.metrics import metrics_dataset
+from leoplace.scenarios.alternatives import ALTERNATIVES
 from leoplace.scenarios.files import Source, anchored, changed, plain
-from leoplace.scenarios.model import ALTERNATIVES, Scenario
+from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
+from leoplace.simulation.inputs import Inputs, check_rows, prepare
+from leoplace.storage.csv_files import write_csv
 from leoplace.studies.study import Algorithms, Folder, Study
-from leoplace.summaries import paired, per_run, rows, summary
-from leoplace.tasks import split
-from leoplace.view import view_dataset
 
 
 def sweep(
@@ -83,7 +83,7 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
         grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values]
     if not grid:
         raise InputError("Nothing to sweep. Give --vary KEY=V1,V2,… or a [sweep] table in the scenario.")
-    for table, keys in ALTERNATIVES.items():
+    for table, keys in ((table, keys) for table, groups in ALTERNATIVES.items() for keys in groups):
         if len(rivals := {key.split(".")[1] for key in grid if key.startswith(f"{table}.")} & set(keys)) > 1:
             raise InputError(f"--vary: {' and '.join(sorted(rivals))} replace each other in [{table}]. Vary one.")
     if (size := math.prod(map(len, grid.values()))) > limits.SWEEP_POINTS:

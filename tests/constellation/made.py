@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from constellation import Fleet, Walker
-from constellation.catalogue import concatenate
+from constellation.elements.catalogue import concatenate
 from constellation.formats.tle_lines import checksum
 
 EPOCH = np.datetime64("2026-01-01T00:00", "us")

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import validation
 from constellation import Fleet, InputError, Site, Sky, read_orbits, read_sites
-from constellation.catalogue import numbers_matching
+from constellation.elements.catalogue import numbers_matching
 from tests.constellation.made import DAY, HOUR, MINUTE, joined, rings, turned
 
 ACTIVE = "constellations/active_2026-08-11.tle"

@@ -20,8 +20,8 @@ from constellation import (
     Walker,
     spread_sites,
 )
-from constellation.catalogue import concatenate
-from constellation.earth import geodetic, site_positions_ecef_km, site_zeniths
+from constellation.elements.catalogue import concatenate
+from constellation.geometry.earth import geodetic, site_positions_ecef_km, site_zeniths
 from tests.constellation.made import (
     DAY,
     DELTA,

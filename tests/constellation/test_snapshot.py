@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import constellation
 from constellation import GroundRules, InputError, Site, footprint, spread_sites
-from constellation.earth import above_ellipsoid_km, zenith
+from constellation.geometry.earth import above_ellipsoid_km, zenith
 
 TIME = "2026-01-01T00:30Z"
 ROOT = Path(__file__).parents[2]

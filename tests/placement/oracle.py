@@ -8,7 +8,7 @@ import networkx as nx
 
 from placement import Placement
 from placement.kernels.candidates import TIE_BREAK_MS
-from placement.network import link_tie_break_ms
+from placement.model.network import link_tie_break_ms
 
 
 class Oracle:

@@ -1,0 +1,40 @@
+"""When a link is up, and when a site is covered."""
+
+from dataclasses import dataclass
+
+from constellation.basics.errors import check_number
+
+
+@dataclass(frozen=True)
+class LinkRules:
+    """A link is down if it passes below the grazing height or is longer than the maximum range.
+
+    A star shell's cross-plane links are also down while either end is beyond the polar cut-off.
+    """
+
+    polar_cutoff_deg: float = 60.0
+    grazing_height_km: float = 80.0
+    max_range_km: float | None = None
+
+    def __post_init__(self) -> None:
+        check_number("polar_cutoff_deg", self.polar_cutoff_deg, 0, 90)
+        check_number("grazing_height_km", self.grazing_height_km, 0)
+        if self.max_range_km is not None:
+            check_number("The links' max_range_km", self.max_range_km, 0)
+
+
+@dataclass(frozen=True)
+class GroundRules:
+    """A satellite covers a site from the minimum elevation up, and within the maximum range."""
+
+    min_elevation_deg: float = 8.2
+    max_range_km: float | None = None
+
+    def __post_init__(self) -> None:
+        check_number("min_elevation_deg", self.min_elevation_deg, 0, 90)
+        if self.max_range_km is not None:
+            check_number("The ground's max_range_km", self.max_range_km, 0)
+
+
+DEFAULT_LINKS = LinkRules()
+DEFAULT_GROUND = GroundRules()

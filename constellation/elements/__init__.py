@@ -1,0 +1,1 @@
+"""Orbital elements: catalogues, histories, designed shells, and where they come from."""

@@ -1,0 +1,117 @@
+"""Today's elements from CelesTrak, within its rules.
+
+CelesTrak updates every two hours, answers an earlier repeat with HTTP 403, and blocks clients
+that retry. So each attempt is recorded before it is made, under a lock that all processes share.
+"""
+
+import os
+import re
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from constellation.basics.errors import InputError, quoted
+from constellation.basics.limits import MAX_FILE_BYTES
+from constellation.basics.times import format_time
+from constellation.formats.orbits import describe_content, parse_orbits
+from constellation.formats.text import decode
+
+_DEFAULT_URL = "https://celestrak.org"
+_QUIET_S = 2 * 3600
+_TIMEOUT_S = 60
+
+
+@dataclass(frozen=True)
+class Download:
+    """A group's elements as OMM JSON in the cache. `from_cache` is false if this call downloaded them."""
+
+    path: Path
+    from_cache: bool
+    warnings: tuple[str, ...] = ()
+
+
+def fetch(group: str, *, base_url: str | None = None, cache_dir: str | os.PathLike[str] | None = None) -> Download:
+    """A CelesTrak group such as "iridium-NEXT", asking the server at most once in two hours.
+
+    If the server fails, the last good copy is returned with a warning; without one, that is an
+    InputError. The keywords default to LEOPLACE_CELESTRAK_URL and LEOPLACE_CACHE_DIR.
+    """
+    from filelock import FileLock
+    from platformdirs import user_cache_dir
+
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", group):
+        raise InputError(f"{quoted(group)} is not a CelesTrak group. Give one like iridium-NEXT or starlink.")
+    url = _url(group, base_url or os.environ.get("LEOPLACE_CELESTRAK_URL") or _DEFAULT_URL)
+    folder = Path(cache_dir or os.environ.get("LEOPLACE_CACHE_DIR") or user_cache_dir("leoplace"))
+    path = folder / "celestrak" / f"{group.lower()}.json"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):
+            return _fetch_under_lock(group, url, path)
+    except OSError as error:
+        raise InputError(
+            f"The cache {path.parent} cannot be written: {error.strerror}. Set LEOPLACE_CACHE_DIR to a folder that can."
+        ) from None
+
+
+def _url(group: str, base_url: str) -> str:
+    if not re.match(r"https?://[^/\s]+", base_url):
+        raise InputError(f"The CelesTrak address {quoted(base_url)} should look like {_DEFAULT_URL}.")
+    script = base_url if base_url.endswith(".php") else base_url.rstrip("/") + "/NORAD/elements/gp.php"
+    return f"{script}?GROUP={group}&FORMAT=json"
+
+
+def _fetch_under_lock(group: str, url: str, path: Path) -> Download:
+    # This file's date is that of the last attempt; its text is what went wrong, if anything.
+    attempt = path.with_suffix(".attempt")
+    if not attempt.exists() or abs(time.time() - attempt.stat().st_mtime) >= _QUIET_S:
+        attempt.write_text("the download was interrupted.", encoding="utf-8")
+        try:
+            content = _download(url)
+        except InputError as error:
+            attempt.write_text(str(error), encoding="utf-8", errors="replace")
+        else:
+            partial = path.with_suffix(".partial")
+            partial.write_bytes(content)
+            partial.replace(path)
+            attempt.write_text("", encoding="utf-8")
+            return Download(path, from_cache=False)
+    failure = attempt.read_text(encoding="utf-8", errors="replace")
+    if path.exists() and not failure:
+        return Download(path, from_cache=True)
+    message = (
+        f"CelesTrak group {group}: {failure or 'the downloaded copy has been deleted.'} CelesTrak blocks "
+        f"clients that retry, so it will not be asked again before {_when(attempt, _QUIET_S)}."
+    )
+    if not path.exists():
+        raise InputError(f"{message} There is no cached copy: check the group's name, or give a file.")
+    return Download(path, from_cache=True, warnings=(f"{message} Using the copy cached at {_when(path)}.",))
+
+
+def _when(path: Path, later_s: int = 0) -> str:
+    return format_time(np.datetime64(int(path.stat().st_mtime) + later_s, "s"))
+
+
+def _download(url: str) -> bytes:
+    """The server's answer, once it has been read as orbits."""
+    from http.client import HTTPException
+    from urllib.error import HTTPError
+    from urllib.request import Request, urlopen
+
+    try:
+        try:
+            response = urlopen(Request(url, headers={"User-Agent": "leoplace"}), timeout=_TIMEOUT_S)
+        except HTTPError as refusal:
+            response = refusal
+        with response:
+            status, content = response.status, response.read(MAX_FILE_BYTES + 1)
+    except (OSError, HTTPException, ValueError) as error:
+        raise InputError(f"no answer from {url} ({getattr(error, 'reason', error)}).") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"the answer is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    if status != 200:
+        raise InputError(f"HTTP {status}; {describe_content(content[:4096].decode(errors='replace'))}.")
+    parse_orbits(decode(content, "the answer")[0], "the answer")
+    return content

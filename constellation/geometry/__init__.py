@@ -1,0 +1,1 @@
+"""Where satellites are and what they can reach: propagation, links, contacts, passes, footprints, sunlight."""

@@ -1,0 +1,1 @@
+"""From metrics to conclusions: summaries, rankings, tables and findings."""

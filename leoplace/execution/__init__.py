@@ -1,0 +1,1 @@
+"""Driving simulations: by hand, in this process, in a pool or on a cluster."""

@@ -1,0 +1,111 @@
+"""Running tasks, here or elsewhere, and keeping each result as it comes so that a study can resume."""
+
+from __future__ import annotations
+
+import itertools
+import pickle
+import zipfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+import placement
+from leoplace.errors import InputError
+from leoplace.execution.executors import dask_cluster, local_pool
+from leoplace.execution.tasks import Arrays, Task, code_version, joined, run_remotely
+from leoplace.feedback import Feedback, announcing_compilation
+from leoplace.storage.publishing import replacing
+
+TASKS_FOLDER = ".tasks"
+WORTH_A_POOL = 1_500_000
+"""Less work than this is done before a pool has started."""
+CLUSTER_BACKLOG = 2_000
+
+
+class Runner(ExitStack):
+    def __init__(self, out: Path | None, jobs: int | None, scheduler: str | None, feedback: Feedback):
+        super().__init__()
+        if jobs is not None and jobs < 1:
+            raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        self.saved = None if out is None else out / TASKS_FOLDER
+        self._jobs, self._scheduler, self._feedback = jobs, scheduler, feedback
+        self._executor: Executor | None = None
+        self._backlog = CLUSTER_BACKLOG
+
+    def __enter__(self) -> Self:
+        self.enter_context(announcing_compilation())
+        return self
+
+    def run(self, groups: Sequence[Sequence[Task]], label: str = "Simulating") -> list[Arrays]:
+        """For each scenario's group of tasks, their joined result."""
+        tasks = {task.key: task for group in groups for task in group}
+        done = {key: result for key in tasks if (result := self._load(key)) is not None}
+        pending = [task for key, task in tasks.items() if key not in done]
+        if done:
+            self._feedback.note(f"Resuming: {len(done)} of {len(tasks)} tasks are saved already.")
+        executor = self._start(pending) if pending else None
+        with self._feedback.progress(label, sum(task.steps for task in pending)) as advance:
+            results = self._elsewhere(executor, pending) if executor else ((t, t.run(advance)) for t in pending)
+            for task, result in results:
+                done[task.key] = result
+                self._save(task.key, result)
+                advance(task.steps if executor else 0)
+        return [joined([done[task.key] for task in group]) for group in groups]
+
+    def forget(self, tasks: Sequence[Task]) -> None:
+        if self.saved and self.saved.is_dir():
+            for task in tasks:
+                (self.saved / f"{task.key}.npz").unlink(missing_ok=True)
+            if not any(self.saved.iterdir()):
+                self.saved.rmdir()
+
+    def _start(self, tasks: list[Task]) -> Executor | None:
+        if self._executor is None and self._scheduler:
+            self._executor = self.enter_context(dask_cluster(self._scheduler, self._feedback))
+        elif self._executor is None and len(tasks) > 1 and self._jobs != 1:
+            import loky
+
+            jobs = self._jobs or (loky.cpu_count() if sum(task.work for task in tasks) > WORTH_A_POOL else 1)
+            if jobs > 1:
+                _compile(tasks[0])
+                self._executor = self.enter_context(local_pool(min(jobs, len(tasks))))
+                self._backlog = 3 * jobs
+        return self._executor
+
+    def _elsewhere(self, executor: Executor, tasks: list[Task]) -> Iterator[tuple[Task, Arrays]]:
+        """Only a backlog is handed out at a time, since each task carries its inputs."""
+        waiting = iter(tasks)
+        running: dict[Future, Task] = {}
+        while True:
+            for task in itertools.islice(waiting, self._backlog - len(running)):
+                running[executor.submit(run_remotely, code_version(), pickle.dumps(task))] = task
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+    def _load(self, key: str) -> Arrays | None:
+        if self.saved is None:
+            return None
+        try:
+            with open(self.saved / f"{key}.npz", "rb") as file:
+                return dict(np.load(file))
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def _save(self, key: str, result: Arrays) -> None:
+        if self.saved is not None:
+            with replacing(self.saved / f"{key}.npz") as partial, open(partial, "wb") as file:
+                np.savez(file, **result)  # type: ignore[arg-type]
+
+
+def _compile(task: Task) -> None:
+    """Fill numba's cache before the workers start, so that they don't each compile the same kernels."""
+    network = placement.paper_network()
+    requests = placement.Workload().draw(600, network.sites)
+    for name in {"d-vnfp", "horizon"} if "horizon" in task.inputs.names else {"d-vnfp"}:
+        placement.place(network, requests, name)

@@ -1,0 +1,176 @@
+"""The scenario's keys for the satellites, their links and the ground."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, create_model, model_validator
+
+import constellation
+import placement
+from leoplace import limits
+from leoplace.scenarios.alternatives import ALTERNATIVES, one_of
+from leoplace.scenarios.values import Amount, Positive, Satellites, Share, Table, default_of
+
+_LINKS, _GROUND = constellation.LinkRules(), constellation.GroundRules()
+
+
+class WalkerShell(Table):
+    pattern: Literal["star", "delta"] = "delta"
+    planes: int = Field(ge=1)
+    per_plane: int = Field(ge=1)
+    phasing: Annotated[int, Field(ge=0)] | Amount = 0
+    altitude_km: Positive
+    inclination_deg: float = Field(ge=0, le=180)
+    plane_spacing_deg: Positive | None = None
+
+
+Tolerances: Any = create_model(
+    "Tolerances",
+    __base__=Table,
+    **{  # type: ignore[call-overload]
+        field.name: (type(field.default), Field(default=field.default, description=field.metadata["doc"]))
+        for field in dataclasses.fields(constellation.Tolerances)
+    },
+)
+
+
+class Server(Table):
+    names: str | list[str] | None = None
+    shell: Annotated[int, Field(ge=0)] | None = None
+    every: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    cpu: Amount | None = None
+    memory_gb: Amount | None = None
+    solar_w: Amount | None = None
+    battery_wh: Amount | None = None
+    base_w: Amount | None = None
+    cpu_w: Positive | None = None
+    min_charge: Share | None = None
+    initial_charge: Share | None = None
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """What the rule sets, as against whom it selects."""
+        return self.model_dump(exclude_none=True, exclude={"names", "shell", "every"})
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if not self.figures:
+            raise ValueError("This rule sets nothing. Give it cpu, memory_gb or a key of [power].")
+        return self
+
+
+class Constellation(Table):
+    """The satellites: one of orbits, walker and graph."""
+
+    orbits: str | Annotated[list[str], Field(min_length=1)] | None = "iridium-nominal"
+    """A bundled name (iridium-nominal is Iridium's design, not real elements), a file, a folder, a list of
+    these, or "celestrak:GROUP"."""
+    walker: WalkerShell | Annotated[list[WalkerShell], Field(min_length=1)] | None = Field(
+        default=None,
+        examples=[
+            {
+                "pattern": "delta",
+                "planes": 72,
+                "per_plane": 22,
+                "phasing": 39,
+                "altitude_km": 550,
+                "inclination_deg": 53,
+            }
+        ],
+    )
+    """A Walker shell ("star" or "delta"), or a list of them."""
+    graph: Literal["paper"] | None = Field(default=None, examples=["paper"])
+    """The fixed 12-satellite graph of Gao et al., with its own sites."""
+    names: str | list[str] | None = Field(default=None, examples=["IRIDIUM 1*"])
+    """Keep only the objects whose names match."""
+    include: Satellites = []
+    """Names or catalogue numbers to put in service whatever the inference says."""
+    exclude: Satellites = []
+    """Names or catalogue numbers to leave out."""
+    motion: Literal["moving", "frozen"] = "moving"
+    """"frozen" keeps the first slot's snapshot for the whole window."""
+    cpu: Amount = default_of(placement.Network, "cpu")
+    """Each satellite's vCPUs."""
+    memory_gb: Amount = default_of(placement.Network, "memory_gb")
+    """Each satellite's memory."""
+    servers: list[Server] = Field(
+        default=[], examples=[[{"cpu": 0, "memory_gb": 0}, {"every": 4, "cpu": 384, "memory_gb": 448}]]
+    )
+    """Rules that give some satellites another cpu, memory_gb or any key of [power]; later ones win. Each may
+    select by names (globs), shell, and every (each k-th of a plane, from its first)."""
+    checksums: Literal["refuse", "warn"] = "refuse"
+    """"warn" reads edited elements whose checksums are stale."""
+    tolerances: Tolerances = Tolerances()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_source(cls, values: Any) -> Any:
+        return one_of(ALTERNATIVES["constellation"][0], values)
+
+
+class Links(Table):
+    """Links between satellites."""
+
+    enabled: bool = True
+    """false gives a bent-pipe fleet, whose traffic goes through gateways."""
+    bandwidth_mbps: Amount = default_of(placement.Network, "bandwidth_mbps")
+    """Shared by both directions."""
+    polar_cutoff_deg: float = Field(default=_LINKS.polar_cutoff_deg, ge=0, le=90)
+    """In a star shell, cross-plane links are down while either end is above this latitude."""
+    grazing_height_km: float = Field(default=_LINKS.grazing_height_km, ge=0, le=1e5)
+    """A link that passes lower than this is down."""
+    max_range_km: Positive | None = Field(default=None, examples=[5000])
+    """A link that is longer than this is down."""
+    pairs: str | None = Field(default=None, examples=["isls.txt"])
+    """Your own links: lines "a b" of indices in file order. Every satellite is then in service."""
+
+
+class Place(Table):
+    name: str
+    lat_deg: float
+    lon_deg: float
+    height_m: float = 0
+    weight: float = 1
+
+
+class SiteFile(Table):
+    file: str
+    columns: dict[str, str | int] = {}
+    where: dict[str, Any] = {}
+
+
+Places = list[Place] | str | SiteFile
+
+
+class Ground(Table):
+    """Users' sites, data centers and gateways."""
+
+    min_elevation_deg: float = Field(default=_GROUND.min_elevation_deg, ge=0, le=90)
+    """A satellite covers a site from this elevation up."""
+    max_range_km: Positive | None = Field(default=None, examples=[1260])
+    """And only within this distance."""
+    sites: (
+        Annotated[int, Field(ge=1, le=limits.SITES)] | str | SiteFile | Annotated[list[Place], Field(min_length=1)]
+    ) = 500
+    """That many, spread evenly over the globe; or "cities:1000", the most populous places, weighted by
+    population; or a list like data_centers; or a file. Wherever a site file goes, it can be written
+    { file = "x.csv", columns = { weight = "population" }, where = { status = "operational" } }."""
+    max_latitude_deg: Annotated[float, Field(gt=0, le=90)] | None = Field(default=None, examples=[50])
+    """Keep generated sites this close to the equator."""
+    data_centers: Places = [Place(name="Tempe", lat_deg=33.4, lon_deg=-111.9)]
+    """A list, which may be empty; a file; or "cities:N", chosen well apart."""
+    gateways: Places = Field(default=[], examples=["cities:40"])
+    """Stations that land traffic and carry it on by fibre, to each other and to the data centers. Given like
+    data_centers."""
+    gateway_min_elevation_deg: Annotated[float, Field(ge=0, le=90)] | None = Field(default=None, examples=[10])
+    """By default min_elevation_deg."""
+    data_center_antennas: bool = True
+    """false: data centers are reached only through gateways."""
+    fibre_stretch: float = Field(default=1.5, ge=1, le=1000)
+    """A fibre's length over the great circle. Light in it goes at two thirds of its speed in space."""
+    access_delay_ms: Amount = 0
+    """Added to each of a request's two user contacts, for framing and scheduling."""
+    feeder_bandwidth_mbps: Amount = default_of(placement.Network, "feeder_bandwidth_mbps")
+    """Of each satellite's link to each data center and gateway."""

@@ -1,0 +1,122 @@
+"""The scenario's keys for the requests."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+import placement
+from leoplace import limits
+from leoplace.scenarios.alternatives import ARRIVALS, LIFETIMES, in_real_time, one_of
+from leoplace.scenarios.values import Amount, Positive, PositiveDuration, Range, Table
+
+MEAN_LIFETIME = "3m"
+"""With arrivals_per_s, unless it is set."""
+
+_DRAWN = placement.Workload()
+
+
+class RequestClass(Table):
+    name: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    share: Amount = 1
+    mean_lifetime_slots: Positive | None = None
+    mean_lifetime: PositiveDuration | None = None
+    vnf_count_weights: list[Amount] | None = None
+    cpu: Range | None = None
+    memory_gb: Range | None = None
+    compute_ms: Range | None = None
+    bandwidth_mbps: Range | None = None
+    state_mb: Range | None = None
+    max_delay_ms: Positive | None = None
+    max_distance_km: Amount | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_lifetime(cls, values: Any) -> Any:
+        return one_of(LIFETIMES, values)
+
+
+class Workload(Table):
+    """The requests: one of arrivals_per_slot, arrivals_per_s, batch and requests. Ranges are uniform."""
+
+    arrivals_per_slot: Annotated[float, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = 800
+    """The mean of a Poisson distribution."""
+    arrivals_per_s: Annotated[float, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = Field(
+        default=None, examples=[13.3]
+    )
+    """Arrivals in real time: the same requests whatever the slot's length."""
+    batch: Annotated[int, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = Field(default=None, examples=[290])
+    """Exactly this many in the first slot, and none later."""
+    requests: str | None = Field(default=None, examples=["requests.jsonl"])
+    """A file to replay, as --trace writes it."""
+    mean_lifetime_slots: Positive | None = _DRAWN.mean_lifetime_slots
+    """The mean of an exponential distribution, before rounding up."""
+    mean_lifetime: PositiveDuration | None = Field(default=None, examples=[MEAN_LIFETIME])
+    """The same as a length of time. With arrivals_per_s it is "3m" unless set."""
+    vnf_count_weights: list[Amount] = list(_DRAWN.vnf_count_weights)
+    """For chains with 0, 1, 2… computing VNFs."""
+    cpu: Range = list(_DRAWN.cpu)
+    """vCPUs for each VNF."""
+    memory_gb: Range = list(_DRAWN.memory_gb)
+    """For each VNF."""
+    compute_ms: Range = list(_DRAWN.compute_ms)
+    """For each VNF."""
+    bandwidth_mbps: Range = list(_DRAWN.bandwidth_mbps)
+    """For each chain edge."""
+    state_mb: Range = list(_DRAWN.state_mb)
+    """For each VNF: what has to be sent when it migrates."""
+    max_delay_ms: Positive | None = Field(default=None, examples=[200])
+    """Every request's limit, end to end."""
+    max_distance_km: Amount | None = Field(default=None, examples=[1000])
+    """Draw the destination from the sites this close to the source, itself included."""
+    daily_cycle: Annotated[list[Amount], Field(min_length=24, max_length=24)] | None = Field(
+        default=None,
+        examples=[
+            [
+                *(0.72, 0.53, 0.36, 0.25, 0.18, 0.15, 0.16, 0.22, 0.32, 0.44, 0.55, 0.62),
+                *(0.65, 0.67, 0.70, 0.74, 0.77, 0.79, 0.83, 0.89, 0.96, 1.00, 0.97, 0.87),
+            ]
+        ],
+    )
+    """24 relative rates, by the hour of mean solar time at the source; the arrival rate is then the day's
+    mean. The example is the EARTH project's profile of mobile traffic."""
+    classes: list[RequestClass] = Field(
+        default=[],
+        max_length=limits.CLASSES,
+        examples=[
+            [
+                {"name": "control", "share": 1, "max_delay_ms": 60},
+                {"name": "video", "share": 4, "bandwidth_mbps": [5, 20]},
+            ]
+        ],
+    )
+    """Kinds of request, drawn by their shares. A class may set any key above from mean_lifetime_slots to
+    max_distance_km, and takes the rest from here."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_of_each(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("arrivals_per_s") is not None:
+            classes = values.get("classes")
+            for each in classes if isinstance(classes, list) else ():
+                in_real_time(LIFETIMES, each, MEAN_LIFETIME)
+            values = in_real_time(LIFETIMES, values, MEAN_LIFETIME)
+        return one_of(LIFETIMES, one_of(ARRIVALS, values))
+
+    @model_validator(mode="after")
+    def _can_be_drawn(self) -> Self:
+        names = [each.name for each in self.classes]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"Two classes are named {repeated[0]!r}. Give each its own name.")
+        if self.classes and not any(each.share for each in self.classes):
+            raise ValueError("Every class has a share of 0. Give one more.")
+        if self.daily_cycle and not any(self.daily_cycle):
+            raise ValueError("daily_cycle is 0 at every hour. Give at least one hour a rate.")
+        return self
+
+    def of_class(self, chosen: RequestClass) -> Workload:
+        """These keys, with those that a class sets in their place."""
+        own = chosen.model_dump(exclude_none=True, exclude={"name", "share"})
+        cleared = dict.fromkeys(LIFETIMES) if own.keys() & set(LIFETIMES) else {}
+        return self.model_copy(update=cleared | own)

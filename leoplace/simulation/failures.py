@@ -1,0 +1,105 @@
+"""Outages of satellites, links and data centers: those a scenario names, and seeded random ones."""
+
+from __future__ import annotations
+
+import fnmatch
+
+import numpy as np
+
+from leoplace import limits
+from leoplace.errors import InputError, suggestion
+from leoplace.scenarios.durations import DAY_US, microseconds
+from leoplace.scenarios.model import Outage, Scenario
+from leoplace.simulation.geometry import Geometry
+from placement import Network
+
+KINDS = ("satellite", "link", "data_center")
+SATELLITE, LINK, DATA_CENTER = range(3)
+OUTAGE = np.dtype([(name, np.int64) for name in ("kind", "target", "from_slot", "until_slot")])
+FAILURE_STREAM = 1
+
+
+def named_outages(scenario: Scenario, geometry: Geometry) -> tuple[np.ndarray, list[str]]:
+    """The outages in `failures.outages`, and warnings. A slot is hit if it starts during one."""
+    window, rows, warnings = scenario.window, [], []
+    for number, outage in enumerate(scenario.failures.outages):
+        key = f"failures.outages[{number}]"
+        after_us = microseconds(outage.after)
+        end_us = after_us + microseconds(outage.duration) if outage.duration else window.slots * window.slot_us
+        first, until = (min(-(-time_us // window.slot_us), window.slots) for time_us in (after_us, end_us))
+        kind, targets = _targets(outage, geometry, key)
+        rows += [(kind, target, first, until) for target in targets if first < until]
+        if first >= until:
+            warnings.append(f"{key} has no effect: no slot of the window starts during it.")
+    if _expected(scenario, geometry).sum() > limits.OUTAGES:
+        raise InputError(f"failures: the rates make more than the limit of {limits.OUTAGES:,} outages. Lower them.")
+    return np.array(rows, OUTAGE), warnings
+
+
+def random_outages(scenario: Scenario, geometry: Geometry, run: int) -> np.ndarray:
+    """Each thing fails as a Poisson process. Some are out already when the window starts, as on any day."""
+    window, mean_us = scenario.window, microseconds(scenario.failures.mean_duration)
+    window_us, parts = window.slots * window.slot_us, [np.zeros(0, OUTAGE)]
+    for kind, (expected, population) in enumerate(
+        zip(_expected(scenario, geometry), _populations(geometry), strict=True)
+    ):
+        if expected > 0:
+            rng = np.random.default_rng([scenario.seed, run, FAILURE_STREAM + kind])
+            part = np.zeros(rng.poisson(expected), OUTAGE)
+            start_us = np.maximum(rng.uniform(-mean_us, window_us, len(part)), 0)
+            end_us = start_us + rng.exponential(mean_us, len(part))
+            part["kind"] = kind
+            part["target"] = rng.integers(population, size=len(part)) + geometry.users * (kind == DATA_CENTER)
+            part["from_slot"] = np.ceil(start_us / window.slot_us)
+            part["until_slot"] = np.minimum(np.ceil(end_us / window.slot_us), window.slots)
+            parts.append(part[part["from_slot"] < part["until_slot"]])
+    return np.concatenate(parts)
+
+
+def during(outages: np.ndarray, slot: int, network: Network) -> Network:
+    """The network without whatever is out in a slot."""
+    if len(outages) == 0:
+        return network
+    now = outages[(outages["from_slot"] <= slot) & (slot < outages["until_slot"])]
+    return network._without(*(now["target"][now["kind"] == kind] for kind in range(3))) if len(now) else network
+
+
+def _populations(geometry: Geometry) -> list[int]:
+    return [geometry.satellite_count, len(geometry.links[0]), geometry.site_count - geometry.users]
+
+
+def _expected(scenario: Scenario, geometry: Geometry) -> np.ndarray:
+    failures, window = scenario.failures, scenario.window
+    rates = [failures.satellite_rate_per_day, failures.link_rate_per_day, failures.data_center_rate_per_day]
+    days = (window.slots * window.slot_us + microseconds(failures.mean_duration)) / DAY_US
+    return days * np.multiply(rates, _populations(geometry))
+
+
+def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[int]]:
+    if outage.satellite is not None:
+        return SATELLITE, _satellites(outage.satellite, geometry, key)
+    if outage.link is not None:
+        (a, b), (one, other) = geometry.links, (_satellites(end, geometry, key) for end in outage.link)
+        links = np.flatnonzero((np.isin(a, one) & np.isin(b, other)) | (np.isin(a, other) & np.isin(b, one)))
+        if len(links) == 0:
+            partners = geometry.satellites["satellite_name"][np.concatenate([b[a == one[0]], a[b == one[0]]])]
+            raise InputError(f"{key}: {outage.link} are never linked. The first has links to {', '.join(partners)}.")
+        return LINK, links.tolist()
+    names = [site.name for site in geometry.sites[geometry.users :]]
+    if outage.data_center not in names:
+        advice = suggestion(str(outage.data_center), names) if names else "The scenario has none."
+        raise InputError(f"{key}: there is no data center {outage.data_center!r}. {advice}")
+    return DATA_CENTER, [geometry.users + names.index(outage.data_center)]
+
+
+def _satellites(wanted: int | str, geometry: Geometry, key: str) -> list[int]:
+    names = [str(name) for name in geometry.satellites["satellite_name"]]
+    pattern = str(wanted).upper().replace("[", "[[]")
+    found = [
+        index
+        for index, (name, number) in enumerate(zip(names, geometry.satellites["catalog_number"], strict=True))
+        if str(number) == pattern or any(fnmatch.fnmatchcase(name.upper(), pattern + end) for end in ("", " [[]*]"))
+    ]
+    if not found:
+        raise InputError(f"{key}: no satellite in service is {wanted!r}. {suggestion(str(wanted), names)}")
+    return found

@@ -1,0 +1,86 @@
+"""A look over a window's geometry, for what would make its results mislead."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import constellation
+from leoplace.simulation.geometry import Geometry
+
+OFTEN = 0.05
+"""A share of the time that is worth a warning."""
+
+
+class Survey:
+    def __init__(self, geometry: Geometry):
+        self._geometry, self._slots, self._split_slots, self._worst_share = geometry, 0, 0, 1.0
+        self._covered, self._in_view = np.zeros((2, geometry.site_count), np.int64)
+        self._blocked = np.zeros(len(geometry.links[0]), bool)
+        self._last_up: tuple[np.ndarray, float] | None = None
+        self._events: list[str] = []
+
+    @classmethod
+    def of(cls, geometry: Geometry, times: np.ndarray) -> Survey:
+        survey = cls(geometry)
+        for block in geometry.blocks(times[:1] if geometry.still else times):
+            survey.see(block, len(times) - survey._slots)
+        return survey
+
+    def see(self, block: constellation.Block, wanted: int | None = None) -> None:
+        """Take in a block, or only its first `wanted` slots."""
+        in_view = np.diff(block.contact_start).reshape(len(block.time), -1)[:wanted]
+        self._slots += len(in_view)
+        self._covered += (in_view > 0).sum(axis=0)
+        self._in_view += in_view.sum(axis=0)
+        self._blocked |= block.blocked
+        self._events += block.warnings
+        for up in ~np.isnan(block.link_delay_ms[:wanted]):
+            if self._last_up is None or not np.array_equal(up, self._last_up[0]):
+                self._last_up = up, self._connected_share(up)
+            self._split_slots += self._last_up[1] < 1
+            self._worst_share = min(self._worst_share, self._last_up[1])
+
+    @property
+    def covered_share(self) -> np.ndarray:
+        return self._covered / self._slots
+
+    @property
+    def mean_in_view(self) -> np.ndarray:
+        return self._in_view / self._slots
+
+    def warnings(self, data_centers: bool = True) -> list[str]:
+        geometry, share = self._geometry, self.covered_share
+        users, found = share[: geometry.users], list(dict.fromkeys(self._events))
+        if self._blocked.any():
+            found.append(
+                f"The Earth blocks {self._blocked.sum():,} of the {len(self._blocked):,} links for some or all of "
+                f"the window. Users' sites are covered {users.mean():.0%} of the time."
+            )
+        if never := [geometry.sites[site].name for site in np.flatnonzero(users == 0)]:
+            found.append(
+                f"{len(never):,} of {len(users):,} sites are never covered ({', '.join(never[:3])}"
+                f"{', …' * (len(never) > 3)}), so their requests run locally."
+            )
+        if (gaps := 1 - users[users > 0].mean() if users.any() else 0) > OFTEN:
+            found.append(f"Sites that are ever covered have no satellite in view {gaps:.0%} of the time.")
+        hidden = [site for site in range(geometry.users, geometry.site_count) if 1 - share[site] > OFTEN]
+        if hidden and data_centers:
+            listed = ", ".join(f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden[:3])
+            found.append(
+                f"Data centers that are often out of view, by share of slots: {listed}{', …' * (len(hidden) > 3)}."
+            )
+        if self._split_slots:
+            found.append(
+                f"The graph is disconnected in {self._split_slots / self._slots:.0%} of the slots: at worst, "
+                f"{self._worst_share:.1%} of the satellites are in the largest connected part of their shell."
+            )
+        return found
+
+    def _connected_share(self, up: np.ndarray) -> float:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        (a, b), shell = self._geometry.links, self._geometry.satellites["shell"]
+        graph = coo_array((np.ones(up.sum(), bool), (a[up], b[up])), (len(shell), len(shell)))
+        _, part = connected_components(graph, directed=False)
+        return sum(int(np.bincount(part[shell == each]).max()) for each in np.unique(shell)) / len(shell)

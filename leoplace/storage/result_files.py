@@ -1,0 +1,150 @@
+"""The netCDF files that hold results, with the inputs that made them."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import constellation
+from leoplace.errors import InputError
+from leoplace.scenarios.files import Source, from_toml, load_scenario, to_toml
+from leoplace.scenarios.input_files import Files
+from leoplace.scenarios.model import Scenario
+from leoplace.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+FILES = {
+    "run": "results.nc",
+    "compare": "compare.nc",
+    "sweep": "sweep.nc",
+    "sites": "sites.nc",
+    "paper": "paper.nc",
+}
+
+_SITE_COLUMNS = [field.name for field in fields(constellation.Site)]
+
+
+def root_attributes(kind: str, scenario: Scenario, warnings: list[str]) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "leoplace_version": __version__,
+        "kind": kind,
+        "scenario": to_toml(scenario),
+        "warnings": json.dumps(warnings),
+    } | ({"sweep_folder": str(scenario._folder)} if scenario.sweep else {})
+
+
+def with_topology(groups: Mapping[str, xr.Dataset], path: Path, in_memory: bool) -> xr.DataTree:
+    """Groups that are in memory, and a file's topology, which may be too large for it."""
+    import xarray as xr
+
+    topology = (xr.load_dataset if in_memory else xr.open_dataset)(path, group="topology", engine="h5netcdf")
+    tree = xr.DataTree.from_dict({"topology": topology, **groups})
+    tree.set_close(topology.close)
+    return tree
+
+
+def input_groups(files: Files) -> dict[str, xr.Dataset]:
+    """Every file that was read, as a group of `inputs`."""
+    import xarray as xr
+
+    groups: dict[str, xr.Dataset] = {}
+    for (kind, source), value in files.known.items():
+        match kind:
+            case "orbits":
+                columns = value.columns()
+            case "sites":
+                columns = {name: np.array([getattr(site, name) for site in value]) for name in _SITE_COLUMNS}
+            case "pairs":
+                columns = {"a": value[:, 0], "b": value[:, 1]}
+            case "requests":
+                columns = {"utf8": np.frombuffer(value.encode(), np.uint8)}
+            case _:
+                continue
+        variables = {name: ("row", values, _described(name, values)) for name, values in columns.items()}
+        groups[f"inputs/{kind}_{len(groups)}"] = xr.Dataset(variables, attrs={"kind": kind, "source": source})
+    return groups
+
+
+def _described(name: str, values: np.ndarray) -> dict[str, str]:
+    suffixes = {
+        "_deg": "degree",
+        "_m": "m",
+        "_day": "1/day",
+        "_day2": "1/day^2",
+        "_day3": "1/day^3",
+        "bstar": "1/Re",
+    }
+    units = next((units for suffix, units in suffixes.items() if name.endswith(suffix)), "1")
+    return {"long_name": name.replace("_", " ")} | ({} if values.dtype.kind == "M" else {"units": units})
+
+
+def stored_files(results: xr.DataTree) -> Files:
+    files = Files()
+    for group in results["inputs"].children.values() if "inputs" in results.children else ():
+        columns = {str(name): values.values for name, values in group.data_vars.items()}
+        value: Any
+        match group.attrs["kind"]:
+            case "orbits":
+                value = constellation.Catalogue.from_columns(columns)
+            case "sites":
+                rows = zip(*(columns[name].tolist() for name in _SITE_COLUMNS), strict=True)
+                value = [constellation.Site(*row) for row in rows]
+            case "pairs":
+                value = np.column_stack([columns["a"], columns["b"]])
+            case _:
+                value = columns["utf8"].tobytes().decode()
+        files.known[group.attrs["kind"], group.attrs["source"]] = value
+    return files
+
+
+def stored_scenario(results: xr.DataTree, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    folder = Path(results.attrs.get("sweep_folder", "."))
+    return from_toml(results.attrs["scenario"], "the stored scenario", folder, overrides or {})
+
+
+def open_scenario(source: Source, overrides: Mapping[str, Any] | None) -> tuple[Scenario, Files]:
+    """A scenario and a reader for its files. A result file gives its own scenario and the inputs it carries."""
+    if isinstance(source, Scenario) or not (str(source).endswith(".nc") and os.path.isfile(source)):
+        return load_scenario(source, overrides), Files()
+    with open_results(source) as results:
+        return stored_scenario(results, overrides), stored_files(results)
+
+
+def find_results(place: str | os.PathLike[str]) -> Path:
+    """The result file itself, or the newest one in a folder."""
+    path = Path(place)
+    found = [path] if path.is_file() else [path / name for name in FILES.values() if (path / name).is_file()]
+    if not found:
+        raise InputError(f"{place}: there is no {' or '.join(FILES.values())} there. Give a folder that --out named.")
+    return max(found, key=lambda file: file.stat().st_mtime_ns)
+
+
+def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
+    """Open a result file, or the newest in a folder. Values are read from disk when they are used."""
+    import xarray as xr
+
+    path = find_results(place)
+    try:
+        results = xr.open_datatree(path, engine="h5netcdf", decode_timedelta=True)
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: not a readable netCDF-4 file ({error}). Run the command that made it again."
+        ) from None
+    version = results.attrs.get("format_version")
+    if version != FORMAT_VERSION or "kind" not in results.attrs:
+        results.close()
+        raise InputError(
+            f"{path}: format_version is {version}, and this leoplace reads {FORMAT_VERSION}. "
+            "Give a file that leoplace wrote; if a newer release wrote it, upgrade."
+        )
+    return results

@@ -1,0 +1,1 @@
+"""What is placed and where: networks, requests, placements and capacity."""

@@ -1,0 +1,177 @@
+"""Where chains run: one by one for people, and as arrays for the kernels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from placement.errors import InputError, PlacementError
+from placement.kernels.arrays import CLOUD, EDGE, UNPLACED, Array, Routes
+from placement.model.network import Network
+from placement.model.requests import Requests
+
+OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit")
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where one chain runs.
+
+    On the edge, `hosts` has a satellite for each computing VNF, and `paths` has the satellites that each
+    chain edge crosses, ends included. In the cloud, `hosts` is empty and `paths` has two legs: to the
+    satellite that feeds `data_center`, and from the one that takes the result.
+    """
+
+    hosts: Sequence[Hashable]
+    paths: Sequence[Sequence[Hashable]]
+    data_center: Hashable | None = None
+    delay_ms: float = field(default=math.nan, compare=False)
+    """End to end, equation (24). An algorithm need not fill it in."""
+
+
+def blank_routes(count: int, vnfs: int, width: int) -> Routes:
+    return Routes(
+        np.full(count, UNPLACED, np.int32),
+        np.full(count, -1, np.int32),
+        np.zeros(count, np.int32),
+        np.zeros((count, width), np.int32),
+        np.zeros((count, vnfs), np.int32),
+        np.full(count, np.nan),
+    )
+
+
+class Placements(Sequence[Placement | None]):
+    """A batch's placements, in the order of its requests. One that is refused, and runs locally, is None."""
+
+    rounds: float = math.nan
+    """D-VNFP's rounds of planning."""
+    conflicts: float = math.nan
+    """D-VNFP's plans that no longer fitted when their turn came."""
+    gap: float = math.nan
+    """For `optimal`: the proven relative gap of the first objective that is not proven; else 0."""
+    objectives_proven: float = math.nan
+    """For `optimal`: how many of requests placed, delay and bandwidth are proven, in that order."""
+
+    def __init__(self, network: Network, requests: Requests, routes: Routes):
+        self.network, self.requests, self._routes = network, requests, routes
+        self.setup_ms: Array = np.full(len(requests), np.nan)
+        """Signal travel before each chain can start; NaN if it is refused or no controller is in reach."""
+
+    @classmethod
+    def of(cls, placements: Iterable[Placement | None], network: Network, requests: Requests) -> Placements:
+        """A batch from one placement, or None, for each request. Checks their form, not whether they fit."""
+        listed, demands = list(placements), requests._demands
+        if len(listed) != len(requests):
+            raise PlacementError(
+                f"There are {len(listed)} placements for {len(requests)} requests. "
+                "Give one for each, in order, with None for a refusal."
+            )
+        walks = {}
+        for i, placement in enumerate(listed):
+            try:
+                if placement is not None:
+                    walks[i] = _as_walk(placement, network, demands.vnfs[i])
+            except (InputError, TypeError) as error:
+                raise PlacementError(f"Request {demands.id[i]}: {error}") from None
+        width = max((len(nodes) for nodes, _, _ in walks.values()), default=1)
+        routes = blank_routes(len(listed), demands.cpu.shape[1], width)
+        for i, (nodes, stops, site) in walks.items():
+            routes.outcome[i], routes.data_center[i] = EDGE if site < 0 else CLOUD, site
+            routes.length[i], routes.node[i, : len(nodes)], routes.stop[i, : len(stops)] = (
+                len(nodes),
+                nodes,
+                stops,
+            )
+        return cls(network, requests, routes)
+
+    @property
+    def outcomes(self) -> list[str]:
+        """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
+        not connected), "delay_limit" (even the quickest route is too slow) or "no_capacity"."""
+        return [OUTCOMES[outcome] for outcome in self._routes.outcome]
+
+    @property
+    def proven_optimal(self) -> bool:
+        return self.objectives_proven == 3
+
+    @property
+    def admitted(self) -> Array:
+        """A mask of the requests that were placed."""
+        return self._routes.outcome <= CLOUD
+
+    @property
+    def delay_ms(self) -> Array:
+        """Each request's end-to-end delay; NaN where it was refused."""
+        return self._routes.delay
+
+    @property
+    def mean_delay_ms(self) -> float:
+        """Equation (26); NaN if nothing was placed."""
+        delays = self.delay_ms[self.admitted]
+        return float(delays.mean()) if len(delays) else math.nan
+
+    def __len__(self) -> int:
+        return len(self._routes.outcome)
+
+    def __getitem__(self, i: Any) -> Any:
+        rows = range(len(self))[i]
+        if isinstance(i, slice):
+            return [self[row] for row in rows]
+        return Placement(*next(self._fields(np.array([rows])))) if self._routes.outcome[i] <= CLOUD else None
+
+    def _fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float]]:
+        """The fields of a `Placement` for each of some admitted rows."""
+        routes, names = self._routes, self.network.satellites
+        columns = (
+            routes.node,
+            routes.length,
+            routes.stop,
+            self.requests._demands.vnfs,
+            routes.data_center,
+            routes.delay,
+        )
+        for nodes, length, stops, vnfs, site, delay in zip(*(each[rows].tolist() for each in columns), strict=True):
+            walk, stops = [names[node] for node in nodes[:length]], stops[:vnfs]
+            if site >= 0:
+                yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay
+            else:
+                paths = [walk[start : end + 1] for start, end in pairwise([0, *stops, length - 1])]
+                yield [walk[stop] for stop in stops], paths, None, delay
+
+    def __repr__(self) -> str:
+        edge, cloud = (int((self._routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
+        return f"<Placements: {edge} on the edge, {cloud} in the cloud, {len(self) - edge - cloud} local>"
+
+
+def _as_walk(placement: Placement, network: Network, vnfs: int) -> tuple[list[int], list[int], int]:
+    """A placement's satellites from access to access, its stops, and its data center or -1."""
+    if not isinstance(placement, Placement):
+        raise InputError(f"{placement!r} is not a placement.Placement or None.")
+    paths = [[network._satellite(satellite) for satellite in path] for path in placement.paths]
+    hosts = [network._satellite(host) for host in placement.hosts]
+    if not all(paths):
+        raise InputError("a path is empty (7). A chain edge that stays on one satellite is [satellite].")
+    if placement.data_center is not None:
+        site = network._site(placement.data_center)
+        if site not in network.data_center_sites:
+            raise InputError(f"site {placement.data_center!r} is not a data center (14).")
+        if hosts or len(paths) != 2 or vnfs == 0:
+            raise InputError("a chain in the cloud has computing VNFs, no hosts and exactly two paths (15).")
+        return paths[0] + paths[1], [len(paths[0]) - 1] * vnfs, site
+    if len(hosts) != vnfs or len(paths) != vnfs + 1:
+        raise InputError(
+            f"it has {vnfs} computing VNFs, so it needs {vnfs} hosts (6) and {vnfs + 1} paths (7), "
+            f"not {len(hosts)} and {len(paths)}."
+        )
+    walk, stops = paths[0], []
+    for k, (host, onward) in enumerate(zip(hosts, paths[1:], strict=True)):
+        if not walk[-1] == host == onward[0]:
+            raise InputError(f"paths {k} and {k + 1} do not meet at the host of VNF {k} (7).")
+        stops.append(len(walk) - 1)
+        walk += onward[1:]
+    return walk, stops, -1

@@ -1,0 +1,78 @@
+"""The one interface that every algorithm implements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import TypeAlias
+
+from placement.errors import InputError
+from placement.kernels.arrays import Array
+from placement.model.capacity import Capacity
+from placement.model.interruptions import Interruptions
+from placement.model.network import Network
+from placement.model.placements import Placement, Placements
+from placement.model.power import Power
+from placement.model.requests import Requests
+from placement.model.workspace import MAX_BEAM
+
+MAX_CANDIDATES = 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The built-in algorithms' settings."""
+
+    candidate_paths: int = 8
+    """The paper's d."""
+    beam_width: int = 4
+    """The paper's B."""
+    stability: float = 1.0
+    """How much delay `horizon` gives up to avoid handovers and migrations; 0 is none."""
+    time_limit_s: float = 60.0
+    """How long `optimal` may work on one batch."""
+    sunlight: float = 1.0
+    """With batteries: how much delay `horizon` gives up to compute in sunlight; 0 is none."""
+
+    def __post_init__(self) -> None:
+        for name, most in (("candidate_paths", MAX_CANDIDATES), ("beam_width", MAX_BEAM)):
+            value = getattr(self, name)
+            if not isinstance(value, Integral) or not 1 <= int(value) <= most:
+                raise InputError(f"{name} is {value!r}. Give a whole number from 1 to {most}.")
+        for name in ("stability", "time_limit_s", "sunlight"):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not 0 <= float(value) <= 1e9:
+                raise InputError(f"{name} is {value!r}. Give a number from 0 to 1e9.")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One batch to place: a slot's new requests, or its broken chains."""
+
+    network: Network
+    requests: Requests
+    """In order of arrival. For a broken chain, `lifetime_slots` is what it has left."""
+    free: Capacity
+    """The algorithm's own copy, to reserve from as it goes."""
+    settings: Settings = Settings()
+    future: Sequence[Network] = ()
+    """The coming slots' geometry, nearest first. Empty when nothing moves."""
+    previous: Placements | None = None
+    """Where these chains ran until they broke. None for new requests."""
+    slot: int = 0
+    """Counted from the run's start."""
+    slot_s: float = 60.0
+    """How long a slot lasts."""
+    whole_slot: bool = False
+    """Whether each slot's network has only the contacts and links that last until that slot's end."""
+    interruptions: Interruptions = field(default_factory=Interruptions)
+    """What a handover and a migration cost."""
+    power: Power | None = None
+    """The satellites' panels and batteries, if they are modelled. `free` then has only the CPU on offer."""
+    charge_wh: Array | None = None
+    """With `power`: each satellite's charge at the slot's start."""
+
+
+Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]
+"""Gives a placement for each request in order, or None to refuse it."""

@@ -1,0 +1,99 @@
+"""Random requests, as in the paper's evaluation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from placement.errors import InputError
+from placement.kernels.arrays import Array, Demands
+from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests
+
+
+@dataclass(frozen=True)
+class Workload:
+    """How chains are drawn. Each pair is the range of a continuous uniform distribution."""
+
+    vnf_count_weights: Sequence[float] = (0.25, 0.1111, 0.0625, 0.04, 0.0278, 0.0204)
+    """For chains with 0, 1, 2… computing VNFs. The default is 1/k² for k = 2 to 7 functions in all."""
+    cpu: Sequence[float] = (1.0, 2.0)
+    memory_gb: Sequence[float] = (2.0, 4.0)
+    compute_ms: Sequence[float] = (20.0, 30.0)
+    bandwidth_mbps: Sequence[float] = (1.0, 5.0)
+    mean_lifetime_slots: float = 3.0
+    """The mean of an exponential distribution, whose draws are then rounded up."""
+    max_delay_ms: float | None = None
+    state_mb: Sequence[float] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps"):
+            pair = getattr(self, name)
+            if np.shape(pair) != (2,) or not 0 <= pair[0] <= pair[1] < np.inf:
+                raise InputError(f"{name} is {pair!r}. Give (low, high) with 0 ≤ low ≤ high.")
+        if len(_shares("vnf_count_weights", self.vnf_count_weights)) > MAX_VNFS + 1:
+            raise InputError(f"vnf_count_weights allows chains of more than {MAX_VNFS} VNFs. Shorten it.")
+        if not 0 < self.mean_lifetime_slots < np.inf:
+            raise InputError(f"mean_lifetime_slots is {self.mean_lifetime_slots!r}. Give a positive number.")
+
+    def draw(
+        self,
+        count: int,
+        sites: Sequence[Hashable],
+        seed: int | np.random.Generator = 1,
+        *,
+        weights: Sequence[float] | Array | None = None,
+        within_reach: Callable[[int], Array] | None = None,
+        first_id: int = 0,
+    ) -> Requests:
+        """`count` requests whose two ends are independent draws from `sites`, by their `weights`.
+
+        `within_reach(source index)`, if given, is a mask of the sites that the destination may be.
+        """
+        rng = np.random.default_rng(seed)
+        shares = _shares("The sites' weights", np.ones(len(sites)) if weights is None else weights)
+        if len(shares) != len(sites):
+            raise InputError(f"There are {len(shares)} weights for {len(sites)} sites. Give one for each.")
+        source, chance = _pick(shares, rng.random(count)), rng.random(count)
+        destination = _pick(shares, chance)
+        if within_reach is not None:
+            order = np.argsort(source, kind="stable")
+            origins, starts = np.unique(source[order], return_index=True)
+            for origin, rows in zip(origins, np.split(order, starts[1:]), strict=False):
+                destination[rows] = _pick(shares * within_reach(origin), chance[rows])
+        vnfs = _pick(np.array(self.vnf_count_weights, float), rng.random(count))
+        lifetime = np.clip(np.ceil(rng.exponential(self.mean_lifetime_slots, count)), 1, MAX_LIFETIME_SLOTS)
+        edges = np.arange(len(self.vnf_count_weights)) <= vnfs[:, None]
+        computing = np.ascontiguousarray(edges[:, 1:])
+        demands = Demands(
+            np.arange(first_id, first_id + count),
+            lifetime.astype(np.int64),
+            source,
+            destination,
+            vnfs,
+            _uniform(rng, self.cpu, computing),
+            _uniform(rng, self.memory_gb, computing),
+            _uniform(rng, self.compute_ms, computing),
+            _uniform(rng, self.bandwidth_mbps, edges),
+            np.full(count, np.inf if self.max_delay_ms is None else self.max_delay_ms, float),
+        )
+        return Requests(demands, sites)
+
+
+def _shares(name: str, weights: Sequence[float] | Array) -> Array:
+    shares = np.array(weights, float)
+    if shares.ndim != 1 or (shares < 0).any() or not 0 < shares.sum() < np.inf:
+        raise InputError(f"{name} must be finite, none negative and at least one positive; got {shares}.")
+    return shares
+
+
+def _pick(shares: Array, chance: Array) -> Array:
+    cumulative = np.cumsum(shares)
+    return np.searchsorted(cumulative / cumulative[-1], chance, side="right")
+
+
+def _uniform(rng: np.random.Generator, pair: Sequence[float], used: Array) -> Array:
+    values = np.zeros(used.shape)
+    values[used] = rng.uniform(pair[0], pair[1], np.count_nonzero(used))
+    return values

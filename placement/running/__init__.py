@@ -1,0 +1,1 @@
+"""Chains over time: holding, repairing, serving and powering them."""

@@ -1,0 +1,128 @@
+"""A lower bound on mean delay, from the linear relaxation of the integer program in `optimal`.
+
+The relaxation is solved by column generation, which gives the flow model's value without building it:
+HiGHS mixes the placements found so far, and the layered search finds better ones under its dual prices.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from placement.errors import InputError
+from placement.kernels.arrays import Array
+from placement.kernels.layered import Tariff
+from placement.kernels.pricing import Quotes, quote
+from placement.model.capacity import Capacity, capacity_of
+from placement.model.network import Network
+from placement.model.problem import Problem
+from placement.model.requests import Request, Requests
+from placement.model.workspace import workspace
+from placement.solvers.search import delay_only, new_routes
+
+REFUSAL_MS = 1e5
+"""The cost of placing one request too few. It keeps the first, poor mixes feasible."""
+MAX_ROUNDS = 300
+"""Stopping early leaves the bound valid, and only less tight."""
+
+
+def lower_bound(
+    network: Network, requests: Iterable[Request], *, free: Capacity | None = None, placed: int | None = None
+) -> float:
+    """A mean delay in ms that no way of placing `placed` of the requests can beat.
+
+    `placed` defaults to as many as the relaxation can place, which is all of them when all fit. The result
+    is NaN if that is none, and infinite if `placed` of them cannot be placed.
+    """
+    problem = Problem(network, Requests.of(requests, network.sites), capacity_of(network, free))
+    if placed is not None and not 0 <= placed <= len(problem.requests):
+        raise InputError(f"placed is {placed}. Give a number from 0 to the {len(problem.requests)} requests.")
+    master = _Master(problem)
+    count = master.routable if placed is None else placed
+    while count > 0:
+        total_ms, shortfall = master.solve(count)
+        if shortfall < 1e-6:
+            return total_ms / count
+        if placed is not None:
+            return math.inf
+        count = math.floor(count - shortfall + 1e-6)
+    return math.nan
+
+
+class _Master:
+    """The placements found so far, as columns over the rows: resources, one a request, delay limits."""
+
+    def __init__(self, problem: Problem):
+        self.problem, self.size = problem, len(problem.requests)
+        self.limit_ms = problem.requests._demands.max_delay
+        self.free = np.maximum(problem.free._free, 0)
+        self.delay, self.owner, self.use = np.zeros(0), np.zeros(0, np.int64), []  # type: ignore[var-annotated]
+        delay, use = self._quote(delay_only(problem))
+        self.routable = int((np.isfinite(delay) & (delay <= self.limit_ms + 1e-9)).sum())
+        self._add(delay, use, np.isfinite(delay))
+
+    def solve(self, count: int) -> tuple[float, float]:
+        """A bound on the total delay of `count` requests, and by how many the relaxation falls short."""
+        bound = -math.inf
+        for _ in range(MAX_ROUNDS):
+            total, shortfall, price, lateness, worth = self._mix(count)
+            delay, use = self._quote(delay_only(self.problem)._replace(price=price, share=1 / (1 + lateness)))
+            cost = (1 + lateness) * delay + use @ price - lateness * np.where(lateness > 0, self.limit_ms, 0)
+            # Lagrange's bound holds for any prices, whatever the solver's tolerances.
+            bound = max(bound, np.sort(cost)[:count].sum() - price @ self.free)
+            better = cost < worth - 1e-6
+            if not better.any() or (shortfall < 1e-9 and total - bound <= 1e-8 * total):
+                return float(bound), shortfall
+            self._add(delay, use, better)
+        return float(bound), 0.0
+
+    def _add(self, delay: Array, use: Any, chosen: Array) -> None:
+        rows = np.flatnonzero(chosen)
+        self.delay, self.owner = np.concatenate([self.delay, delay[rows]]), np.concatenate([self.owner, rows])
+        self.use.append(use[rows])
+
+    def _mix(self, count: int) -> tuple[float, float, Array, Array, Array]:
+        """The best mix: its cost and shortfall, and the duals of resources, delay limits and requests."""
+        from scipy import optimize, sparse
+
+        columns = np.arange(len(self.delay))
+        shape = (self.size, len(columns))
+        over = np.where(np.isfinite(self.limit_ms), 1, np.nan)[self.owner] * (self.delay - self.limit_ms[self.owner])
+        once = sparse.csr_array((np.ones(len(columns)), (self.owner, columns)), shape)
+        in_time = sparse.csr_array((np.nan_to_num(over), (self.owner, columns)), shape)
+        rows = sparse.vstack([sparse.vstack(self.use).T, once, in_time])
+        result = optimize.linprog(
+            np.append(self.delay, REFUSAL_MS),
+            A_ub=sparse.hstack([rows, sparse.csr_array((rows.shape[0], 1))]),
+            b_ub=np.concatenate([self.free, np.ones(self.size), np.zeros(self.size)]),
+            A_eq=np.ones((1, len(columns) + 1)),
+            b_eq=[count],
+        )
+        if not result.success:
+            raise ArithmeticError(f"HiGHS could not solve the relaxation: {result.message}")
+        price, single, lateness = np.split(np.maximum(-result.ineqlin.marginals, 0), [len(self.free), -self.size])
+        return result.fun, result.x[-1], price, lateness, result.eqlin.marginals[0] - single
+
+    def _quote(self, tariff: Tariff) -> tuple[Array, Any]:
+        """Each request's cheapest placement, capacity aside: its delay, and a (request, resource) matrix."""
+        from scipy import sparse
+
+        problem, space = self.problem, workspace(self.problem.network)
+        demands = problem.requests._demands._replace(max_delay=np.full(self.size, np.inf))
+        endless = np.full(len(self.free), np.inf)
+
+        def attempt() -> Quotes:
+            shape = (self.size, space.width + 2 * demands.cpu.shape[1] + 2)
+            quotes = Quotes(
+                np.zeros(self.size), np.zeros(self.size, np.int64), np.zeros(shape, np.int64), np.zeros(shape)
+            )
+            quote(problem.network._graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes)
+            return quotes
+
+        quotes = space.with_room(attempt)
+        request, item = np.nonzero(np.arange(quotes.amount.shape[1]) < quotes.items[:, None])
+        entries = (quotes.amount[request, item], (request, quotes.resource[request, item]))
+        return quotes.delay, sparse.csr_array(entries, (self.size, len(self.free)))

@@ -1,0 +1,139 @@
+"""The placement problem as a flow: one unit a request, through a copy of the graph for each chain edge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from placement.errors import InputError
+from placement.kernels.arrays import Array, Graph
+from placement.model.placements import Placement
+from placement.model.problem import Problem
+
+MAX_VARIABLES = 1_000_000
+GROUND = -1
+
+_ARC = np.dtype(
+    [
+        ("request", np.int64),
+        ("tail", np.int64),  # layer × satellites + satellite; then the data centers; or GROUND
+        ("head", np.int64),
+        ("delay_ms", float),
+        ("link_mbps", float),
+        ("resource", np.int64, 2),
+        ("amount", float, 2),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class FlowModel:
+    """A 0/1 variable for each of `arcs`, with `lower ≤ matrix @ x ≤ upper`."""
+
+    problem: Problem
+    arcs: Array
+    matrix: Any
+    lower: Array
+    upper: Array
+
+    def placements(self, x: Array) -> list[Placement | None]:
+        """The walks that a solution describes. Loops that carry no request anywhere are left out."""
+        import networkx as nx
+
+        used = self.arcs[x > 0.5]
+        placements: list[Placement | None] = []
+        for i in range(len(self.problem.requests)):
+            own = used[used["request"] == i]
+            starts, ends = own["head"][own["tail"] == GROUND], own["tail"][own["head"] == GROUND]
+            flow = nx.DiGraph(own[["tail", "head"]].tolist())
+            flow.remove_nodes_from([GROUND])
+            placements.append(self._read(nx.shortest_path(flow, starts[0], ends[0]), i) if len(starts) else None)
+        return placements
+
+    def _read(self, states: list[int], i: int) -> Placement:
+        network, vnfs = self.problem.network, self.problem.requests._demands.vnfs[i]
+        n = len(network.satellites)
+        paths = [[network.satellites[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
+        if max(states) >= (vnfs + 1) * n:
+            return Placement([], [paths[0], paths[-1]], network.data_centers[max(states) - (vnfs + 1) * n])
+        return Placement([path[0] for path in paths[1:]], paths)
+
+
+def check_size(problem: Problem) -> None:
+    graph, demands = problem.network._graph, problem.requests._demands
+    contacts = np.diff(graph.contact_start)
+    variables = (demands.vnfs + 1) * len(graph.arc_head) + demands.vnfs * graph.satellites
+    variables += contacts[demands.source] + contacts[demands.destination]
+    variables += 2 * contacts[graph.data_centers].sum() * (demands.vnfs > 0)
+    if variables.sum() > MAX_VARIABLES:
+        raise InputError(
+            f"optimal: {len(variables):,} requests on {graph.satellites:,} satellites make an integer program of "
+            f"{variables.sum():,} variables, and the limit is {MAX_VARIABLES:,}. Use fewer requests or satellites, "
+            "or horizon with the lower bound."
+        )
+
+
+def flow_model(problem: Problem) -> FlowModel:
+    from scipy import sparse
+
+    graph, demands, free = problem.network._graph, problem.requests._demands, problem.free._free
+    requests = len(demands.id)
+    arcs = np.concatenate([part for i in range(requests) for part in _arcs_of(problem, i)])
+    columns, owner = np.arange(len(arcs)), arcs["request"]
+    first_state = np.cumsum([0, *((demands.vnfs + 1) * graph.satellites + len(graph.data_centers))])
+
+    def rows(values: Array, row: Array, count: int, used: Any = slice(None)) -> Any:
+        return sparse.csr_array((values[used], (row[used], columns[used])), (count, len(arcs)))
+
+    ones, enters = np.ones(len(arcs)), arcs["tail"] == GROUND
+    inflow = rows(ones, first_state[owner] + arcs["head"], first_state[-1], arcs["head"] != GROUND)
+    outflow = rows(ones, first_state[owner] + arcs["tail"], first_state[-1], ~enters)
+    use = sum(rows(arcs["amount"][:, j], arcs["resource"][:, j], len(free)) for j in range(2))
+    limit = demands.max_delay[owner]
+    lateness = rows(arcs["delay_ms"] - np.where(enters, limit, 0), owner, requests, np.isfinite(limit))
+    matrix = sparse.vstack([inflow - outflow, use, rows(ones, owner, requests, enters), lateness])
+    upper = np.concatenate([np.zeros(first_state[-1]), np.maximum(free, 0), np.ones(requests), np.zeros(requests)])
+    lower = np.where(np.arange(len(upper)) < first_state[-1], 0, -np.inf)
+    return FlowModel(problem, arcs, matrix.tocsr(), lower, upper)
+
+
+def _arcs_of(problem: Problem, i: int) -> list[Array]:
+    graph, demands = problem.network._graph, problem.requests._demands
+    n, vnfs, bandwidth = graph.satellites, demands.vnfs[i], demands.bandwidth[i]
+    satellites = np.arange(n)
+    tails = np.repeat(satellites, np.diff(graph.arc_start))
+
+    def part(tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: float = 0) -> Array:
+        arcs = np.zeros(len(delay_ms), _ARC)
+        arcs["request"], arcs["tail"], arcs["head"] = i, tail, head
+        arcs["delay_ms"], arcs["link_mbps"] = delay_ms, link_mbps
+        for j, (resource, amount) in enumerate(uses):
+            arcs["resource"][:, j], arcs["amount"][:, j] = resource, amount
+        return arcs
+
+    (_, up, up_ms), (_, down, down_ms) = (
+        _contacts(graph, demands.source[i]),
+        _contacts(graph, demands.destination[i]),
+    )
+    parts = [part(GROUND, up, up_ms + demands.compute[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
+    for k in range(vnfs + 1):
+        crossing = (2 * n + graph.arc_link, bandwidth[k])
+        parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=bandwidth[k]))
+    for k in range(vnfs):
+        hosting = (satellites, demands.cpu[i, k]), (n + satellites, demands.memory[i, k])
+        parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(n), *hosting))
+    for j, site in enumerate(graph.data_centers if vnfs else ()):
+        feeder, overhead, delay_ms = _contacts(graph, site)
+        cloud = (vnfs + 1) * n + j
+        parts.append(part(overhead, cloud, delay_ms, (feeder, bandwidth[0])))
+        parts.append(part(cloud, vnfs * n + overhead, delay_ms, (feeder, bandwidth[vnfs])))
+    return parts
+
+
+def _contacts(graph: Graph, site: int) -> tuple[Array, Array, Array]:
+    """A site's contacts: their resources, satellites and delays."""
+    contacts = np.arange(graph.contact_start[site], graph.contact_start[site + 1])
+    first_feeder = 2 * graph.satellites + graph.links
+    return first_feeder + contacts, graph.contact_satellite[contacts], graph.contact_delay[contacts]
