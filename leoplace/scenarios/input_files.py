@@ -3,30 +3,57 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from pydantic import ValidationError
 
 import constellation
 from constellation import read_text
 from leoplace import limits
 from leoplace.errors import InputError, as_input_error
+from leoplace.scenarios.files import anchored, plain
 from leoplace.scenarios.model import Scenario
-from leoplace.scenarios.network_keys import Place
+from leoplace.scenarios.network_keys import Place, SiteFile
 from leoplace.scenarios.values import listed
 
 T = TypeVar("T")
+SiteSource = int | str | SiteFile | list[Place]
+
+_CITIES = "cities:"
+_SITE_FILE_EXAMPLE = '{ file = "x.csv", columns = { lat = 1, lon = 0 }, where = { status = "operational" } }'
 
 
 class Files:
+    """Reads a scenario's orbits, sites, pairs and requests, and remembers them."""
+
     def __init__(self) -> None:
         self.known: dict[tuple[str, str], Any] = {}
         """What has been read, by its kind and its source. A result file fills it with the inputs it carries."""
+        self.before_reading: Callable[[str], None] = _allow
+        """Called with each path, bundled orbit name or "celestrak:GROUP" that is not yet known. It may refuse."""
+        self._named: set[str] = set()
 
-    def _once(self, read: Callable[[], T], kind: str, *source: Any) -> T:
+    def paths(self) -> list[Path]:
+        """The file on disk behind each input so far, with the files within an orbit folder.
+
+        An input that a result file carried counts too, if its file is still there.
+        """
+        named = [Path(name) for name in self._named - set(constellation.bundled_names())]
+        found = [file for path in named for file in (path.iterdir() if os.path.isdir(path) else [path])]
+        return sorted(file for file in found if os.path.isfile(file))
+
+    def _once(self, read: Callable[[], T], kind: str, *source: Any, paths: Sequence[str] = ()) -> T:
         key = kind, json.dumps(source, default=repr)
+        self._named.update(paths)
         if key not in self.known:
+            for path in paths:
+                self.before_reading(path)
             self.known[key] = read()
         return self.known[key]
 
@@ -38,10 +65,17 @@ class Files:
                 shells = [constellation.Walker(**shell.model_dump()) for shell in listed(table.walker)]
                 return self._once(lambda: constellation.Fleet.from_walker(shells), "walker", shells), None
         source = table.orbits, table.names
-        catalogue = self._once(lambda: constellation.read_orbits(*source), "orbits", *source)
+        catalogue = self._once(
+            lambda: constellation.read_orbits(*source),
+            "orbits",
+            *source,
+            paths=listed(table.orbits),
+        )
         if pairs_path:
             objects = len(np.unique(catalogue.catalog_number))
-            pairs = self._once(lambda: constellation.read_pairs(pairs_path, objects), "pairs", pairs_path)
+            pairs = self._once(
+                lambda: constellation.read_pairs(pairs_path, objects), "pairs", pairs_path, paths=[pairs_path]
+            )
             return constellation.Fleet.from_pairs(catalogue, pairs, start), pairs
         with as_input_error("constellation.tolerances: "):
             choices = (
@@ -55,22 +89,85 @@ class Files:
         ), None
 
     def sites(
-        self, key: str, source: int | str | list[Place], max_latitude_deg: float | None, warnings: list[str]
+        self, key: str, source: SiteSource, max_latitude_deg: float | None, warnings: list[str]
     ) -> Sequence[constellation.Site]:
+        """The sites that `source`, the value of `key`, stands for. A file's warnings are added to `warnings`.
+
+        "cities:N" is the most populous places for "ground.sites", and places well apart for any other key.
+        """
         if isinstance(source, int):
             return constellation.spread_sites(source, max_latitude_deg or 90)
-        sites: Any
-        if isinstance(source, str):
-            sites = self._once(lambda: constellation.read_sites(source), "sites", source)
-            warnings += getattr(sites, "warnings", ())
+        if isinstance(source, str) and source.startswith(_CITIES):
+            return self._cities(key, source, max_latitude_deg or 90)
+        if isinstance(source, list):
+            sites = _listed_sites(key, source)
         else:
-            sites = []
-            for number, place in enumerate(source):
-                with as_input_error(f"{key}[{number}]: "):
-                    sites.append(constellation.Site(**place.model_dump()))
+            sites = self._site_file(SiteFile(file=source) if isinstance(source, str) else source)
+            warnings += getattr(sites, "warnings", ())
         if len(sites) > limits.SITES:
             raise InputError(f"{key} has {len(sites):,} sites, and the limit is {limits.SITES:,}. Use fewer.")
         return sites
 
+    def _cities(self, key: str, source: str, max_latitude_deg: float) -> Sequence[constellation.Site]:
+        count = source.removeprefix(_CITIES).strip()
+        if not re.fullmatch("[0-9]{1,9}", count):
+            raise InputError(f'{key} = {source[:80]!r}. Give a whole number of cities, as in "cities:100".')
+        apart = key != "ground.sites"
+        with as_input_error(f"{key}: "):
+            return self._once(
+                lambda: constellation.cities(int(count), max_latitude_deg, apart=apart),
+                "sites",
+                source,
+                float(max_latitude_deg),
+                apart,
+            )
+
+    def _site_file(self, source: SiteFile) -> Sequence[constellation.Site]:
+        choices = source.model_dump(exclude={"file"}, exclude_defaults=True)
+        # A plain file is known by its path alone, as it is in the result files of every release.
+        identity = [{name: sorted(table.items()) for name, table in choices.items()}] if choices else []
+        return self._once(
+            lambda: constellation.read_sites(source.file, **choices),
+            "sites",
+            source.file,
+            *identity,
+            paths=[source.file],
+        )
+
     def requests(self, path: str) -> str:
-        return self._once(lambda: read_text(path, limits.REQUEST_FILE_BYTES)[0], "requests", path)
+        """The text of a file of requests to replay."""
+        return self._once(lambda: read_text(path, limits.REQUEST_FILE_BYTES)[0], "requests", path, paths=[path])
+
+
+def site_source(given: str | os.PathLike[str] | Mapping[str, Any], key: str) -> str | SiteFile:
+    """What `Files.sites` takes, from a path, "cities:N", or { file, columns, where } as a mapping or as TOML.
+
+    Relative paths start from the current folder. `key`, such as "--candidates", is for messages.
+    """
+    value = plain(given)
+    if isinstance(value, str) and value.lstrip().startswith("{") and not os.path.exists(value):
+        try:
+            value = tomllib.loads(f"value = {value.strip()}")["value"]
+        except (ValueError, RecursionError):
+            raise InputError(f"{key} {value[:200]} is not a TOML table. Write it like {_SITE_FILE_EXAMPLE}.") from None
+    value = anchored("ground.sites", value, Path.cwd())
+    if isinstance(value, str):
+        return value
+    try:
+        return SiteFile.model_validate(value)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, [key, *fault["loc"][:2]]))
+        raise InputError(f"{place}: {fault['msg'].lower()}. Write it like {_SITE_FILE_EXAMPLE}.") from None
+
+
+def _allow(source: str) -> None:
+    """Any input that the user's own scenario names may be read."""
+
+
+def _listed_sites(key: str, places: list[Place]) -> Sequence[constellation.Site]:
+    sites = []
+    for number, place in enumerate(places):
+        with as_input_error(f"{key}[{number}]: "):
+            sites.append(constellation.Site(**place.model_dump()))
+    return sites
