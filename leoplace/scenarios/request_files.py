@@ -29,7 +29,7 @@ _OPTIONAL = ("run", "max_delay_ms")
 
 
 def request_records(requests: Requests, run: int, slot: int) -> Iterator[dict[str, Any]]:
-    for row in zip(*(column.tolist() for column in requests._demands), strict=True):
+    for row in zip(*(column.tolist() for column in requests._demands[:10]), strict=True):
         identifier, lifetime, source, destination, vnfs, cpu, memory, compute, bandwidth, limit = row
         yield {
             "run": run,

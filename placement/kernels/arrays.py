@@ -51,6 +51,10 @@ class Demands(NamedTuple):
     compute: Array
     bandwidth: Array  # (request, chain edge)
     max_delay: Array
+    state: Array  # (request, VNF)
+    service_class: Array  # -1 for none
+    arrival_s: Array  # NaN where requests come in slots
+    duration_s: Array
 
 
 @by_reference

@@ -21,6 +21,9 @@ def copy_chains(
         vnfs = new.vnfs[j] = old.vnfs[i]
         new.id[j], new.lifetime[j], new.max_delay[j] = old.id[i], old.lifetime[i], old.max_delay[i]
         new.source[j], new.destination[j] = old.source[i], old.destination[i]
+        new.service_class[j] = old.service_class[i]
+        new.arrival_s[j], new.duration_s[j] = old.arrival_s[i], old.duration_s[i]
+        _copy_row(old.state[i], new.state[j], vnfs)
         _copy_row(old.cpu[i], new.cpu[j], vnfs)
         _copy_row(old.memory[i], new.memory[j], vnfs)
         _copy_row(old.compute[i], new.compute[j], vnfs)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral, Real
@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Demands
+from placement.kernels.arrays import Array, Demands
 
 MAX_VNFS = 32
 MAX_LIFETIME_SLOTS = 10**12
+_CHANGEABLE = {"lifetime_slots": "lifetime"} | {
+    name: name for name in ("id", "service_class", "arrival_s", "duration_s")
+}
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,15 @@ class Request:
     lifetime_slots: int = 1
     id: int | None = None
     """Its position in the batch, if not given."""
+    state_mb: Sequence[float] = ()
+    """For each computing VNF, what has to be sent when it migrates. By default nothing."""
+    service_class: str | None = None
+    arrival_s: float | None = None
+    """From the run's start, for a request that arrived in real time. It has a `duration_s` too."""
+    duration_s: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps"):
+        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps", "state_mb"):
             values = getattr(self, name)
             if not isinstance(values, list | tuple | np.ndarray) or not all(map(_is_amount, values)):
                 raise InputError(f"{name} is {values!r}. Give a list of finite numbers, zero or more.")
@@ -52,8 +61,19 @@ class Request:
             )
         if vnfs > MAX_VNFS:
             raise InputError(f"The chain has {vnfs} computing VNFs. The limit is {MAX_VNFS}.")
-        if self.max_delay_ms is not None and not _is_amount(self.max_delay_ms):
-            raise InputError(f"max_delay_ms is {self.max_delay_ms!r}. Give a finite number, or none for no limit.")
+        if not any(self.state_mb):
+            object.__setattr__(self, "state_mb", (0.0,) * vnfs)
+        if len(self.state_mb) != vnfs:
+            raise InputError(f"state_mb has {len(self.state_mb)} values. Give one for each of the {vnfs} VNFs.")
+        self._check_single_values()
+
+    def _check_single_values(self) -> None:
+        for name in ("max_delay_ms", "arrival_s", "duration_s"):
+            value = getattr(self, name)
+            if value is not None and not _is_amount(value):
+                raise InputError(f"{name} is {value!r}. Give a finite number, zero or more, or leave it out.")
+        if self.service_class is not None and not isinstance(self.service_class, str):
+            raise InputError(f"The class is {self.service_class!r}. Give its name as text.")
         if not _is_whole(self.lifetime_slots, 1, MAX_LIFETIME_SLOTS):
             raise InputError(f"lifetime_slots is {self.lifetime_slots!r}. Give a whole number from 1 to 10^12.")
         if self.id is not None and not _is_whole(self.id, 0, 2**63 - 1):
@@ -69,28 +89,75 @@ def _is_whole(value: Any, low: int, high: int) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
 
 
+def as_labels(labels: Iterable[Hashable]) -> Sequence[Hashable]:
+    """Sites or satellites, however they are given, as a sequence that can be compared and can't change."""
+    if isinstance(labels, range | tuple):
+        return labels
+    return tuple(labels.tolist() if isinstance(labels, np.ndarray) else labels)
+
+
 @lru_cache(maxsize=4)
 def _positions(sites: Sequence[Hashable]) -> dict[Hashable, int]:
     return {site: i for i, site in enumerate(sites)}
 
 
 def blank_demands(count: int, vnfs: int) -> Demands:
-    whole, per_vnf = np.zeros((5, count), np.int64), np.zeros((3, count, vnfs))
-    return Demands(*whole, *per_vnf, np.zeros((count, vnfs + 1)), np.full(count, np.inf))  # type: ignore[call-arg]
+    return Demands(
+        id=np.zeros(count, np.int64),
+        lifetime=np.zeros(count, np.int64),
+        source=np.zeros(count, np.int64),
+        destination=np.zeros(count, np.int64),
+        vnfs=np.zeros(count, np.int64),
+        cpu=np.zeros((count, vnfs)),
+        memory=np.zeros((count, vnfs)),
+        compute=np.zeros((count, vnfs)),
+        bandwidth=np.zeros((count, vnfs + 1)),
+        max_delay=np.full(count, np.inf),
+        state=np.zeros((count, vnfs)),
+        service_class=np.full(count, -1, np.int64),
+        arrival_s=np.full(count, np.nan),
+        duration_s=np.full(count, np.nan),
+    )
+
+
+def _column(name: str, doc: str) -> Any:
+    return property(lambda self: getattr(self._demands, name), doc=doc)
 
 
 class Requests(Sequence[Request]):
-    """A batch in order of arrival. It is stored as arrays; indexing makes a `Request`."""
+    """A batch of requests in order of arrival, stored as arrays.
 
-    def __init__(self, demands: Demands, sites: Sequence[Hashable]):
-        self._demands, self._sites = demands, sites
+    `batch[3]` makes a `Request`. A slice, or an array of positions, gives a smaller batch. The properties are the
+    arrays themselves, with a row for each request: read them, and don't change them.
+    """
+
+    id: Array = _column("id", "Each request's id.")
+    lifetime_slots: Array = _column("lifetime", "The slots that each has left.")
+    source: Array = _column("source", "Indices into `sites`.")
+    destination: Array = _column("destination", "Indices into `sites`.")
+    vnf_count: Array = _column("vnfs", "How many computing VNFs each has.")
+    cpu: Array = _column("cpu", "(request, VNF); zero past a request's own VNFs.")
+    memory_gb: Array = _column("memory", "(request, VNF), likewise.")
+    compute_ms: Array = _column("compute", "(request, VNF), likewise.")
+    state_mb: Array = _column("state", "(request, VNF), likewise.")
+    bandwidth_mbps: Array = _column("bandwidth", "(request, chain edge), likewise.")
+    max_delay_ms: Array = _column("max_delay", "Infinite where there is no limit.")
+    service_class: Array = _column("service_class", "Indices into `classes`; -1 for none.")
+    arrival_s: Array = _column("arrival_s", "NaN for requests that come in slots.")
+    duration_s: Array = _column("duration_s", "NaN for requests that come in slots.")
+
+    def __init__(self, demands: Demands, sites: Sequence[Hashable], classes: Sequence[str] = ()):
+        self._demands, self.sites, self.classes = demands, sites, classes
 
     @classmethod
-    def of(cls, requests: Iterable[Request], sites: Sequence[Hashable]) -> Requests:
-        """A batch whose ends are among `sites`."""
-        if isinstance(requests, Requests) and requests._sites == sites:
+    def of(cls, requests: Iterable[Request], sites: Sequence[Hashable], classes: Sequence[str] = ()) -> Requests:
+        """A batch whose ends are among `sites`. Classes are numbered as in `classes`, and then as they come."""
+        sites = as_labels(sites)
+        if isinstance(requests, Requests) and requests.sites == sites:
             return requests
-        listed, index = list(requests), _positions(sites if isinstance(sites, range) else tuple(sites))
+        listed, index = list(requests), _positions(sites)
+        named = (request.service_class for request in listed if request.service_class is not None)
+        numbers = {name: number for number, name in enumerate(dict.fromkeys([*classes, *named]))}
         demands = blank_demands(len(listed), max((len(request.cpu) for request in listed), default=0))
         for i, request in enumerate(listed):
             demands.id[i] = i if request.id is None else request.id
@@ -100,30 +167,76 @@ class Requests(Sequence[Request]):
                         f"Request {demands.id[i]} has an end at {end!r}, which is not a site. "
                         f"The sites are {', '.join(map(repr, sites[:3]))}…"
                     )
-            vnfs = demands.vnfs[i] = len(request.cpu)
             demands.source[i], demands.destination[i] = index[request.source], index[request.destination]
-            demands.cpu[i, :vnfs], demands.memory[i, :vnfs] = request.cpu, request.memory_gb
-            demands.compute[i, :vnfs], demands.bandwidth[i, : vnfs + 1] = (
-                request.compute_ms,
-                request.bandwidth_mbps,
-            )
-            demands.lifetime[i] = request.lifetime_slots
-            demands.max_delay[i] = math.inf if request.max_delay_ms is None else request.max_delay_ms
-        return cls(demands, sites)
+            demands.service_class[i] = -1 if request.service_class is None else numbers[request.service_class]
+            _write_row(demands, i, request)
+        return cls(demands, sites, tuple(numbers))
+
+    @classmethod
+    def joined(cls, batches: Sequence[Requests]) -> Requests:
+        """Batches with the same sites and classes, one after another."""
+        ends = np.cumsum([len(batch) for batch in batches])
+        demands = blank_demands(ends[-1], max(batch.cpu.shape[1] for batch in batches))
+        for batch, end in zip(batches, ends, strict=True):
+            for whole, part in zip(demands, batch._demands, strict=True):
+                whole[end - len(batch) : end, *map(slice, part.shape[1:])] = part
+        return cls(demands, batches[0].sites, batches[0].classes)
+
+    def labelled(self, sites: Sequence[Hashable], classes: Sequence[str] = ()) -> Requests:
+        """The same arrays, read as indices into other `sites` and `classes`."""
+        return Requests(self._demands, sites, classes)
+
+    def changed(self, **columns: Any) -> Requests:
+        """A batch with another `id`, `lifetime_slots`, `service_class`, `arrival_s` or `duration_s`.
+
+        Each is an array with a value for every request, or one value for all.
+        """
+        replaced = {}
+        for name, values in columns.items():
+            replaced[_CHANGEABLE[name]] = np.full(len(self), values, getattr(self, name).dtype)
+        return Requests(self._demands._replace(**replaced), self.sites, self.classes)
+
+    def fields(self) -> Iterator[dict[str, Any]]:
+        """For each request, the fields of its `Request` as plain values. Far quicker than making them."""
+        for row in map(Demands._make, zip(*(column.tolist() for column in self._demands), strict=True)):
+            yield {
+                "id": row.id,
+                "lifetime_slots": row.lifetime,
+                "source": self.sites[row.source],
+                "destination": self.sites[row.destination],
+                "cpu": row.cpu[: row.vnfs],
+                "memory_gb": row.memory[: row.vnfs],
+                "compute_ms": row.compute[: row.vnfs],
+                "bandwidth_mbps": row.bandwidth[: row.vnfs + 1],
+                "max_delay_ms": row.max_delay if row.max_delay < math.inf else None,
+                "state_mb": row.state[: row.vnfs],
+                "service_class": self.classes[row.service_class] if row.service_class >= 0 else None,
+                "arrival_s": None if math.isnan(row.arrival_s) else row.arrival_s,
+                "duration_s": None if math.isnan(row.duration_s) else row.duration_s,
+            }
 
     def __len__(self) -> int:
         return len(self._demands.id)
 
+    def __iter__(self) -> Iterator[Request]:
+        return (Request(**each) for each in self.fields())
+
     def __getitem__(self, i: Any) -> Any:
-        demands = self._demands
         if isinstance(i, slice | np.ndarray):
-            return Requests(Demands(*(np.ascontiguousarray(column[i]) for column in demands)), self._sites)
-        identifier, lifetime, source, destination, vnfs, cpu, memory, compute, bandwidth, limit = (
-            column[i].tolist() for column in demands
-        )
-        chain = cpu[:vnfs], memory[:vnfs], compute[:vnfs], bandwidth[: vnfs + 1]
-        ends = self._sites[source], self._sites[destination]
-        return Request(*ends, *chain, limit if limit < math.inf else None, lifetime, identifier)
+            rows = Demands._make([np.ascontiguousarray(column[i]) for column in self._demands])
+            return Requests(rows, self.sites, self.classes)
+        row = range(len(self))[i]
+        return next(iter(self[row : row + 1]))
 
     def __repr__(self) -> str:
         return f"<{len(self)} requests>"
+
+
+def _write_row(demands: Demands, i: int, request: Request) -> None:
+    vnfs = demands.vnfs[i] = len(request.cpu)
+    demands.cpu[i, :vnfs], demands.memory[i, :vnfs] = request.cpu, request.memory_gb
+    demands.compute[i, :vnfs], demands.state[i, :vnfs] = request.compute_ms, request.state_mb
+    demands.bandwidth[i, : vnfs + 1], demands.lifetime[i] = request.bandwidth_mbps, request.lifetime_slots
+    demands.max_delay[i] = math.inf if request.max_delay_ms is None else request.max_delay_ms
+    demands.arrival_s[i] = math.nan if request.arrival_s is None else request.arrival_s
+    demands.duration_s[i] = math.nan if request.duration_s is None else request.duration_s

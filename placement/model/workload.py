@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Array, Demands
-from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests
+from placement.kernels.arrays import Array
+from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests, as_labels, blank_demands
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,10 @@ class Workload:
     """The mean of an exponential distribution, whose draws are then rounded up."""
     max_delay_ms: float | None = None
     state_mb: Sequence[float] = (0.0, 0.0)
+    """For each VNF, what has to be sent when it migrates."""
 
     def __post_init__(self) -> None:
-        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps"):
+        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps", "state_mb"):
             pair = getattr(self, name)
             if np.shape(pair) != (2,) or not 0 <= pair[0] <= pair[1] < np.inf:
                 raise InputError(f"{name} is {pair!r}. Give (low, high) with 0 ≤ low ≤ high.")
@@ -51,7 +52,7 @@ class Workload:
 
         `within_reach(source index)`, if given, is a mask of the sites that the destination may be.
         """
-        rng = np.random.default_rng(seed)
+        rng, sites = np.random.default_rng(seed), as_labels(sites)
         shares = _shares("The sites' weights", np.ones(len(sites)) if weights is None else weights)
         if len(shares) != len(sites):
             raise InputError(f"There are {len(shares)} weights for {len(sites)} sites. Give one for each.")
@@ -66,18 +67,20 @@ class Workload:
         lifetime = np.clip(np.ceil(rng.exponential(self.mean_lifetime_slots, count)), 1, MAX_LIFETIME_SLOTS)
         edges = np.arange(len(self.vnf_count_weights)) <= vnfs[:, None]
         computing = np.ascontiguousarray(edges[:, 1:])
-        demands = Demands(
-            np.arange(first_id, first_id + count),
-            lifetime.astype(np.int64),
-            source,
-            destination,
-            vnfs,
-            _uniform(rng, self.cpu, computing),
-            _uniform(rng, self.memory_gb, computing),
-            _uniform(rng, self.compute_ms, computing),
-            _uniform(rng, self.bandwidth_mbps, edges),
-            np.full(count, np.inf if self.max_delay_ms is None else self.max_delay_ms, float),
+        demands = blank_demands(count, computing.shape[1])._replace(
+            id=np.arange(first_id, first_id + count),
+            lifetime=lifetime.astype(np.int64),
+            source=source,
+            destination=destination,
+            vnfs=vnfs,
+            cpu=_uniform(rng, self.cpu, computing),
+            memory=_uniform(rng, self.memory_gb, computing),
+            compute=_uniform(rng, self.compute_ms, computing),
+            bandwidth=_uniform(rng, self.bandwidth_mbps, edges),
         )
+        demands.max_delay.fill(np.inf if self.max_delay_ms is None else self.max_delay_ms)
+        if self.state_mb[1] > 0:  # from a stream of its own, so that giving VNFs state changes nothing else
+            demands.state[:] = _uniform(rng.spawn(1)[0], self.state_mb, computing)
         return Requests(demands, sites)
 
 
