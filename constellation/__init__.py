@@ -12,14 +12,16 @@ from constellation.elements.catalogue import Catalogue
 from constellation.elements.celestrak import Download, fetch
 from constellation.elements.sources import bundled_names, read_orbits
 from constellation.elements.walker import Walker
-from constellation.fleet import Fleet, load
+from constellation.fleet import Fleet, compile_kernels, load
 from constellation.formats.pairs import read_pairs
 from constellation.formats.sites import read_sites
 from constellation.formats.text import read_text
+from constellation.geometry.blocks import Block
 from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, geodetic, site_positions_ecef_km
 from constellation.geometry.footprints import footprint
+from constellation.geometry.sun import sun_direction_ecef
 from constellation.inference.tolerances import Tolerances
-from constellation.sky import Block, Sky
+from constellation.sky import Sky
 from constellation.snapshot import Snapshot
 
 __all__ = [
@@ -40,6 +42,7 @@ __all__ = [
     "Tolerances",
     "Walker",
     "bundled_names",
+    "compile_kernels",
     "fetch",
     "footprint",
     "geodetic",
@@ -51,4 +54,5 @@ __all__ = [
     "read_text",
     "site_positions_ecef_km",
     "spread_sites",
+    "sun_direction_ecef",
 ]

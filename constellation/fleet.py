@@ -12,16 +12,17 @@ import numpy as np
 from constellation.basics.errors import InputError, counted, quoted
 from constellation.basics.places import Site
 from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
-from constellation.basics.shells import LeftOut, Shell
-from constellation.basics.times import MICROSECONDS_PER_DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.basics.shells import Shell
+from constellation.basics.times import MICROSECONDS_PER_DAY, TimeLike, format_time, parse_time
 from constellation.elements.catalogue import Catalogue, median_time, numbers_matching
 from constellation.elements.history import History
 from constellation.elements.sources import Source, read_orbits
 from constellation.elements.walker import Walker, build_shells
+from constellation.geometry.roster import Roster
 from constellation.inference.service import infer_service
 from constellation.inference.survey import take_survey
 from constellation.inference.tolerances import DEFAULT_TOLERANCES, Tolerances
-from constellation.inference.warnings import commonest, fleet_warnings
+from constellation.inference.warnings import fleet_warnings
 from constellation.sky import Sky
 from constellation.snapshot import Snapshot
 
@@ -31,24 +32,12 @@ _NEVER = np.datetime64("9999", "us")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fleet:
+class Fleet(Roster):
     """Build one with `load`, `Fleet.infer`, `Fleet.from_walker` or `Fleet.from_pairs`.
 
     The arrays have one entry for each satellite in service: in order of catalogue number, or in
     file order if the links were given as pairs.
     """
-
-    catalogue: Catalogue
-    catalog_number: np.ndarray
-    name: np.ndarray
-    shell: np.ndarray  # Index into `shells`.
-    plane: np.ndarray  # Index into that shell's `planes`.
-    retired_at: np.ndarray  # When a history that goes on for the others has lost track of it.
-    shells: tuple[Shell, ...]
-    left_out: tuple[LeftOut, ...] = ()
-    warnings: tuple[str, ...] = ()
-    pairs: np.ndarray | None = None
-    is_walker: bool = False
 
     @classmethod
     def infer(
@@ -101,11 +90,6 @@ class Fleet:
         fleet = _assemble(catalogue, survey.catalog_number[file_order], survey.name[file_order], shells)
         return replace(fleet, pairs=pairs, warnings=catalogue.warnings)
 
-    @property
-    def default_start(self) -> np.datetime64:
-        """The median of each object's first epoch, down to the minute."""
-        return self.catalogue.default_start
-
     def describe(self) -> dict[str, Any]:
         """The shells, their planes and who is left out, ready for `json.dumps`."""
         shells = [
@@ -127,21 +111,12 @@ class Fleet:
             "left_out": [asdict(entry) for entry in self.left_out],
         }
 
-    def elements_at(self, time: TimeLike) -> Catalogue:
-        """For each satellite in service, the element set whose epoch is nearest."""
-        history = History(self.catalogue, self.catalog_number)
-        return history.sets.take(history.nearest(parse_time(time)))
-
-    def positions_ecef_km(self, times: Times) -> np.ndarray:
-        """Earth-fixed positions (time, satellite, 3), at times in any order; NaN once out of service."""
-        from constellation.geometry.positions import Flight
+    def mean_sunlit_share(self, time: TimeLike) -> np.ndarray:
+        """Each satellite's share of sunlight, from 0 to 1, over one of its own orbits from `time`."""
+        from constellation.geometry.events import mean_sunlit_share
 
         self.require_satellites()
-        ascending, place = np.unique(parse_times(times), return_inverse=True)
-        if not len(ascending):
-            return np.empty((0, len(self), 3))
-        history = History(self.catalogue, self.catalog_number)
-        return Flight(history, self.retired_at, ascending[0]).advance(ascending)[place]
+        return mean_sunlit_share(self, parse_time(time))
 
     def snapshot(
         self,
@@ -153,18 +128,6 @@ class Fleet:
         """The network at one time. For many times, `Sky` is far faster."""
         time = parse_time(time)
         return Snapshot(Sky(self, time, time, links, ground), sites)
-
-    def require_satellites(self, when: str = "") -> None:
-        """Raise an InputError that says why, if nobody is in service."""
-        if not len(self):
-            raise InputError(
-                f"No satellite is in service{when}, of {counted(len(self.left_out), 'object')} "
-                f"({commonest(self.left_out)}). Force some in with include ('*' for all), or choose other "
-                f"orbits or a start nearer their epochs ({format_time(self.default_start)})."
-            )
-
-    def __len__(self) -> int:
-        return len(self.catalog_number)
 
     def __repr__(self) -> str:
         shells = counted(len(self.shells), "shell")
@@ -190,6 +153,17 @@ def load(
     for message in fleet.warnings:
         warnings.warn(message, stacklevel=2)
     return fleet
+
+
+def compile_kernels(*, sunlight: bool = False) -> None:
+    """Compile what `Sky.blocks` needs, or load it from numba's cache, by a tiny call.
+
+    This otherwise happens at first use. Call it in another process to have it done side by side with
+    other work. `sunlight` adds what `Sky.blocks(sunlight=True)` needs.
+    """
+    fleet = Fleet.from_walker(Walker("star", 1, 12, 0, 1000, 90))
+    start = fleet.default_start
+    next(Sky(fleet, start, start).blocks(start, [Site("under the first", 0, -100)], slot_s=1, sunlight=sunlight))
 
 
 def _time_or_default(catalogue: Catalogue, at: TimeLike | None) -> np.datetime64:

@@ -1,45 +1,24 @@
 """A fleet over a window of time, streamed as blocks of positions, links and contacts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from constellation.basics.errors import InputError, counted, first_few
+from constellation.basics.errors import InputError, check_number, counted, first_few
 from constellation.basics.places import Site
 from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
 from constellation.basics.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
 from constellation.elements.history import History
-from constellation.geometry.partners import find_partners
-
-if TYPE_CHECKING:
-    from constellation.fleet import Fleet
+from constellation.geometry.blocks import Block, lasting
+from constellation.geometry.partners import NO_PARTNERS, find_partners
+from constellation.geometry.propagation import Propagator
+from constellation.geometry.roster import Roster
+from constellation.geometry.track import Track
 
 _BLOCK_BYTES = 24 * 2**20
 _STALE_DAYS = 14
 _AGE_SAMPLES = 200
 _LEFT_ITS_HEIGHT_KM = 10.0
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """The geometry at consecutive times. Satellites and links are indices into the fleet and the sky.
-
-    The contacts of site `i` at time `t` are rows `contact_start[k]` to `contact_start[k + 1]`,
-    where `k = t * len(sites) + i`, in order of satellite.
-    """
-
-    time: np.ndarray  # (time,)
-    position_ecef_km: np.ndarray  # (time, satellite, 3); NaN once out of service
-    link_delay_ms: np.ndarray  # (time, link); NaN while down
-    contact_start: np.ndarray
-    contact_satellite: np.ndarray
-    contact_delay_ms: np.ndarray
-    blocked: np.ndarray  # (link,) whether the Earth was ever all that kept it down
-    warnings: tuple[str, ...]  # about satellites that went out of service in this block
 
 
 class Sky:
@@ -51,7 +30,7 @@ class Sky:
 
     def __init__(
         self,
-        fleet: Fleet,
+        fleet: Roster,
         start: TimeLike,
         end: TimeLike,
         links: LinkRules = DEFAULT_LINKS,
@@ -65,36 +44,70 @@ class Sky:
             )
         fleet.require_satellites()
         self._history = History(fleet.catalogue, fleet.catalog_number)
-        self._partners = find_partners(fleet, self._history, self.start, self.end)
+        self._partners = find_partners(fleet, self._history, self.start, self.end) if links.enabled else NO_PARTNERS
         self.link_a, self.link_b = self._partners.a, self._partners.b
         self.warnings = () if fleet.is_walker else (*self._staleness(), *self._departures())
 
-    def blocks(self, times: Times, sites: Sequence[Site] = ()) -> Iterator[Block]:
-        """The geometry at ascending times, in blocks of bounded memory. Their length changes no value."""
-        from constellation.geometry.contacts import ContactFinder
-        from constellation.geometry.links import link_delays_ms
+    def blocks(
+        self,
+        times: Times,
+        sites: Sequence[Site] = (),
+        *,
+        min_elevation_deg: np.ndarray | None = None,
+        slot_s: float = 0,
+        ahead_s: float = 0,
+        whole_slot: bool = False,
+        sunlight: bool = False,
+    ) -> Iterator[Block]:
+        """The geometry at ascending times, in blocks of bounded memory. Their length changes no value.
+
+        Args:
+            times: When each slot starts.
+            sites: The places whose contacts are wanted.
+            min_elevation_deg: One mask for each site, in place of the ground rules'.
+            slot_s: How long a slot lasts.
+            ahead_s: How far to look, if further than `slot_s`. When either is above zero, blocks have
+                `link_remaining_s` and `contact_remaining_s`. A finite one depends on neither.
+            whole_slot: Keep only the contacts and links that last for `slot_s`.
+            sunlight: Add `sunlit`, `sunlit_share` and `sunlit_change_s`.
+
+        For example, `next(sky.blocks(sky.start, sites, ahead_s=900)).contact_remaining_s`.
+        """
+        # Importing numba is slow, and reading orbits has no need of it.
+        from constellation.geometry.contacts import ContactFinder, antennas_at
+        from constellation.geometry.links import link_delays_ms, link_limits
+        from constellation.geometry.outlook import Outlook
         from constellation.geometry.positions import Flight
 
         times = parse_times(times)
         if np.any(times[1:] < times[:-1]):
             raise InputError("The times must be in ascending order. Sort them first.")
+        check_number("slot_s", slot_s, 0)
+        check_number("ahead_s", ahead_s, 0)
         if not len(times):
             return
-        finder = ContactFinder(sites, self.ground)
+        antennas, limits = antennas_at(sites, self.ground, min_elevation_deg), link_limits(self.links)
+        finder, propagator = ContactFinder(antennas), Propagator(self._history)
+        flight, track = Flight(propagator, self.fleet.retired_at, times[0]), Track(propagator, self.fleet.retired_at)
+        outlook = Outlook(track, self._partners, limits, antennas, slot_s, max(slot_s, ahead_s))
         contacts = finder.expected_contacts(self._history.sets.altitude_km[self._history.first])
         bytes_per_time = 73 * len(self.fleet) + 8 * len(self.link_a) + 24 * len(sites) + 32 * contacts
         length = max(1, int(_BLOCK_BYTES / bytes_per_time))
-        flight = Flight(self._history, self.fleet.retired_at, times[0])
         reported = np.zeros(len(self.fleet), dtype=bool)
         for first in range(0, len(times), length):
             time = times[first : first + length]
             position_km = flight.advance(time)
-            delay_ms, blocked = link_delays_ms(position_km, time, self._partners, self.links)
+            delay_ms, blocked = link_delays_ms(position_km, time, self._partners, limits)
             lost = np.isnan(position_km[-1, :, 0])
             warnings = tuple(self._losses(np.flatnonzero(lost & ~reported), time, position_km))
             reported = lost
             found = finder.find(position_km, int(contacts * len(time)))
-            yield Block(time, position_km, delay_ms, *found, blocked, warnings)
+            block = Block(time, position_km, delay_ms, *found, blocked, warnings)
+            if slot_s or ahead_s:
+                block = outlook.with_remaining(block)
+            if sunlight:
+                block = outlook.with_sunlight(block)
+            yield lasting(block, slot_s) if whole_slot else block
 
     def _losses(self, lost: np.ndarray, time: np.ndarray, position_km: np.ndarray) -> Iterator[str]:
         since = time[np.isnan(position_km[:, lost, 0]).argmax(axis=0)]

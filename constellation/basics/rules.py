@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from constellation.basics.errors import check_number
+from constellation.basics.errors import InputError, check_number, quoted
 
 
 @dataclass(frozen=True)
@@ -10,13 +10,17 @@ class LinkRules:
     """A link is down if it passes below the grazing height or is longer than the maximum range.
 
     A star shell's cross-plane links are also down while either end is beyond the polar cut-off.
+    With `enabled=False` there are no links between satellites at all, as in a bent-pipe fleet.
     """
 
     polar_cutoff_deg: float = 60.0
     grazing_height_km: float = 80.0
     max_range_km: float | None = None
+    enabled: bool = True
 
     def __post_init__(self) -> None:
+        if self.enabled not in (True, False):
+            raise InputError(f"The links' enabled is {quoted(self.enabled)}. Give True or False.")
         check_number("polar_cutoff_deg", self.polar_cutoff_deg, 0, 90)
         check_number("grazing_height_km", self.grazing_height_km, 0)
         if self.max_range_km is not None:

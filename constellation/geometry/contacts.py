@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from constellation.basics.errors import InputError, check_number, counted, quoted
 from constellation.basics.places import Site
 from constellation.basics.rules import GroundRules
 from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, LIGHT_KM_PER_MS, site_positions_ecef_km, site_zeniths
@@ -19,16 +20,49 @@ _HALF_GRID_KM = 6500.0
 _MAX_LEAN_DEG = 0.2
 
 
+class Antennas(NamedTuple):
+    """Sites as the kernels take them, each with the sine of its elevation mask."""
+
+    position_km: np.ndarray
+    zenith: np.ndarray
+    sin_mask: np.ndarray
+    max_range_km: float
+
+
+class Contacts(NamedTuple):
+    """Contacts by time, site and satellite. Those of the k-th (time, site) are rows `start[k]` to `start[k + 1]`."""
+
+    start: np.ndarray
+    satellite: np.ndarray
+    delay_ms: np.ndarray
+
+
+def antennas_at(sites: Sequence[Site], rules: GroundRules, min_elevation_deg: np.ndarray | None = None) -> Antennas:
+    """The sites under these rules, or with a mask of their own each."""
+    mask_deg = np.full(len(sites), rules.min_elevation_deg) if min_elevation_deg is None else min_elevation_deg
+    mask_deg = np.asarray(mask_deg)
+    if mask_deg.shape != (len(sites),) or mask_deg.dtype.kind not in "iuf":
+        raise InputError(
+            f"min_elevation_deg is {mask_deg.dtype} of shape {mask_deg.shape}. "
+            f"Give one number for each of the {counted(len(sites), 'site')}."
+        )
+    for wrong in np.flatnonzero(~((mask_deg >= 0) & (mask_deg <= 90))):
+        check_number(f"min_elevation_deg of site {quoted(sites[wrong].name)}", mask_deg[wrong].item(), 0, 90)
+    max_range_km = np.inf if rules.max_range_km is None else float(rules.max_range_km)
+    sin_mask = np.sin(np.radians(mask_deg.astype(float)))
+    return Antennas(site_positions_ecef_km(sites), site_zeniths(sites), sin_mask, max_range_km)
+
+
 class _Grid(NamedTuple):
     cubes_per_axis: int
     cube_start: np.ndarray  # Where each cube's sites begin in the arrays below; z runs fastest.
     site: np.ndarray
     position_km: np.ndarray
     zenith: np.ndarray
+    sin_mask: np.ndarray
 
 
 class _View(NamedTuple):
-    sin_elevation: float
     max_range_km: float
     # The triangle of Earth's center, lowest site and satellite at the horizon bounds the range.
     lowest_sin_km: float
@@ -38,19 +72,18 @@ class _View(NamedTuple):
 class ContactFinder:
     """Finds the contacts of a fixed list of sites."""
 
-    def __init__(self, sites: Sequence[Site], rules: GroundRules) -> None:
-        position_km = site_positions_ecef_km(sites)
-        per_axis = int(np.clip(np.sqrt(len(sites)) / 2, 1, 128))
+    def __init__(self, antennas: Antennas) -> None:
+        position_km, zenith, sin_mask, max_range_km = antennas
+        per_axis = int(np.clip(np.sqrt(len(zenith)) / 2, 1, 128))
         x, y, z = ((position_km + _HALF_GRID_KM) * (per_axis / (2 * _HALF_GRID_KM))).astype(np.int64).T
         cube = (x * per_axis + y) * per_axis + z
         order = np.argsort(cube)
         cube_start = np.searchsorted(cube[order], np.arange(per_axis**3 + 1))
-        self._grid = _Grid(per_axis, cube_start, order, position_km[order], site_zeniths(sites)[order])
+        self._grid = _Grid(per_axis, cube_start, order, position_km[order], zenith[order], sin_mask[order])
         lowest_km = np.linalg.norm(position_km, axis=1).min(initial=EQUATORIAL_RADIUS_KM)
-        self._elevation = np.radians(rules.min_elevation_deg - _MAX_LEAN_DEG)
+        self._elevation = np.arcsin(sin_mask.min(initial=1)) - np.radians(_MAX_LEAN_DEG)
         self._view = _View(
-            np.sin(np.radians(rules.min_elevation_deg)),
-            np.inf if rules.max_range_km is None else float(rules.max_range_km),
+            max_range_km,
             lowest_km * np.sin(self._elevation),
             lowest_km * np.cos(self._elevation),
         )
@@ -61,7 +94,7 @@ class ContactFinder:
         footprint_rad = np.arccos(ratio * np.cos(self._elevation)) - self._elevation
         return len(self._grid.site) * float(np.sum(1 - np.cos(footprint_rad))) / 2
 
-    def find(self, position_ecef_km: np.ndarray, expected: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def find(self, position_ecef_km: np.ndarray, expected: int) -> Contacts:
         """Contacts of positions (time, satellite, 3): the start of each (time, site), satellites, delays."""
         room = 2 * expected + 64
         while True:
@@ -75,7 +108,7 @@ class ContactFinder:
         sorted_satellite, delay_ms = np.empty(found, np.int32), np.empty(found)
         _sort_by_row(row[:found], satellite, range_km, start.copy(), sorted_satellite, delay_ms)
         delay_ms /= LIGHT_KM_PER_MS
-        return start, sorted_satellite, delay_ms
+        return Contacts(start, sorted_satellite, delay_ms)
 
 
 @njit(cache=True)
@@ -88,7 +121,7 @@ def _scan(
     range_km: np.ndarray,
 ) -> int:
     """Count the contacts, and record as many as there is room for, by time and then satellite."""
-    per_axis, cube_start, site, site_km, zenith = grid
+    per_axis, cube_start, site, site_km, zenith, sin_mask = grid
     found = 0
     for t in range(position_km.shape[0]):
         for s in range(position_km.shape[1]):
@@ -110,7 +143,7 @@ def _scan(
                             continue
                         distance_km = np.sqrt(squared)
                         rise_km = dx * zenith[k, 0] + dy * zenith[k, 1] + dz * zenith[k, 2]
-                        if rise_km >= view.sin_elevation * distance_km and distance_km <= view.max_range_km:
+                        if rise_km >= sin_mask[k] * distance_km and distance_km <= view.max_range_km:
                             if found < len(row):
                                 row[found] = t * len(site) + site[k]
                                 satellite[found] = s

@@ -1,22 +1,19 @@
 """The WGS84 ellipsoid and the Earth's rotation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from constellation.basics.places import Site
 from constellation.basics.times import MICROSECONDS_PER_DAY
-
-if TYPE_CHECKING:
-    from constellation.basics.places import Site
 
 EQUATORIAL_RADIUS_KM = 6378.137
 FLATTENING = 1 / 298.257223563
 ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
 LIGHT_KM_PER_MS = 299.792458
+ROTATION_RAD_PER_S = 7.2921158553e-5
 
 
 def geodetic(position_ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -10,7 +10,9 @@ from constellation.geometry.earth import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS
 from constellation.geometry.partners import Partners
 
 
-class _Limits(NamedTuple):
+class LinkLimits(NamedTuple):
+    """`LinkRules` as the kernels take them."""
+
     grazing_radius_km: float
     max_range_km: float
     # The points at one geodetic latitude form a cone whose apex is on the axis, past the center.
@@ -20,12 +22,10 @@ class _Limits(NamedTuple):
     light_km_per_ms: float
 
 
-def link_delays_ms(
-    position_ecef_km: np.ndarray, times: np.ndarray, partners: Partners, rules: LinkRules
-) -> tuple[np.ndarray, np.ndarray]:
-    """Delays (time, link), NaN while down; and which links were ever down only because of the Earth."""
+def link_limits(rules: LinkRules) -> LinkLimits:
+    """The limits that these rules set."""
     cutoff = np.radians(rules.polar_cutoff_deg)
-    limits = _Limits(
+    return LinkLimits(
         EQUATORIAL_RADIUS_KM + rules.grazing_height_km,
         np.inf if rules.max_range_km is None else float(rules.max_range_km),
         np.sin(cutoff),
@@ -33,6 +33,12 @@ def link_delays_ms(
         float(ECCENTRICITY_SQUARED * normal_radius_km(np.sin(cutoff)) * np.sin(cutoff)),
         LIGHT_KM_PER_MS,
     )
+
+
+def link_delays_ms(
+    position_ecef_km: np.ndarray, times: np.ndarray, partners: Partners, limits: LinkLimits
+) -> tuple[np.ndarray, np.ndarray]:
+    """Delays (time, link), NaN while down; and which links were ever down only because of the Earth."""
     delay_ms = np.full((len(times), len(partners.a)), np.nan)
     blocked = np.zeros(len(partners.a), dtype=bool)
     for span, due in partners.spans(times):
@@ -56,7 +62,7 @@ def _measure(
     link_a: np.ndarray,
     link_b: np.ndarray,
     cut_off: np.ndarray,
-    limits: _Limits,
+    limits: LinkLimits,
     delay_ms: np.ndarray,
     blocked: np.ndarray,
 ) -> None:
@@ -81,6 +87,6 @@ def _measure(
 
 
 @njit(cache=True)
-def _is_polar(x: float, y: float, z: float, limits: _Limits) -> bool:
+def _is_polar(x: float, y: float, z: float, limits: LinkLimits) -> bool:
     rise_km = abs(z) + limits.cutoff_apex_km
     return rise_km * limits.cutoff_cos > np.sqrt(x * x + y * y) * limits.cutoff_sin + 1e-9

@@ -1,19 +1,15 @@
 """Who is linked with whom, through a window of time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from itertools import pairwise
 
 import numpy as np
 
 from constellation.elements.history import History
 from constellation.geometry.mesh import Mesh
 from constellation.geometry.propagation import Propagator
-
-if TYPE_CHECKING:
-    from constellation.fleet import Fleet
+from constellation.geometry.roster import Roster
 
 _HOUR = np.timedelta64(1, "h")
 _MOST_REVIEWS = 2000
@@ -29,6 +25,7 @@ class Partners:
     cut_off: np.ndarray  # Whether the polar cut-off applies.
     changes: np.ndarray
     due: tuple[np.ndarray, ...]
+    dropped: tuple[np.ndarray, ...]  # The links that each change ends.
 
     def spans(self, times: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """The stretches of ascending times that share their partners, each with the links due in it."""
@@ -36,8 +33,24 @@ class Partners:
         for period in np.flatnonzero(np.diff(bounds)):
             yield slice(bounds[period], bounds[period + 1]), self.due[period]
 
+    def partings(self, time: np.datetime64, within_s: float) -> Iterator[tuple[float, np.ndarray]]:
+        """The changes that follow `time` so soon: the seconds until each, and the links that it drops."""
+        after_s = (self.changes - time) / np.timedelta64(1, "s")
+        for change in np.flatnonzero((after_s > 0) & (after_s <= within_s)):
+            yield after_s[change], self.dropped[change]
 
-def find_partners(fleet: Fleet, history: History, start: np.datetime64, end: np.datetime64) -> Partners:
+
+NO_PARTNERS = Partners(
+    a=np.empty(0, np.int32),
+    b=np.empty(0, np.int32),
+    cut_off=np.empty(0, bool),
+    changes=np.empty(0, "datetime64[us]"),
+    due=(np.empty(0, np.int32),),
+    dropped=(),
+)
+
+
+def find_partners(fleet: Roster, history: History, start: np.datetime64, end: np.datetime64) -> Partners:
     """The fleet's own pairs if it has any; otherwise partners that follow its planes through the window."""
     size = len(fleet)
     if fleet.pairs is not None:
@@ -47,16 +60,18 @@ def find_partners(fleet: Fleet, history: History, start: np.datetime64, end: np.
     keys = np.unique(np.concatenate([due for _, due in periods]))
     a, b = np.array(np.divmod(keys, size), dtype=np.int32)
     in_star = np.array([shell.pattern == "star" for shell in fleet.shells])[fleet.shell[a]]
+    due = tuple(np.searchsorted(keys, pairs).astype(np.int32) for _, pairs in periods)
     return Partners(
         a,
         b,
         cut_off=in_star & (fleet.plane[a] != fleet.plane[b]) & (fleet.pairs is None),
         changes=np.array([time for time, _ in periods[1:]], dtype="datetime64[us]"),
-        due=tuple(np.searchsorted(keys, due).astype(np.int32) for _, due in periods),
+        due=due,
+        dropped=tuple(np.setdiff1d(before, after, assume_unique=True) for before, after in pairwise(due)),
     )
 
 
-def _review_times(fleet: Fleet, start: np.datetime64, end: np.datetime64) -> np.ndarray:
+def _review_times(fleet: Roster, start: np.datetime64, end: np.datetime64) -> np.ndarray:
     """Whole hours of UTC, so that partners do not depend on the slots. A Walker shell never changes."""
     if fleet.is_walker:
         return np.array([fleet.default_start])
@@ -65,7 +80,7 @@ def _review_times(fleet: Fleet, start: np.datetime64, end: np.datetime64) -> np.
     return first + np.arange(0, hours + 1, 1 + hours // _MOST_REVIEWS) * _HOUR
 
 
-def _follow(fleet: Fleet, history: History, reviews: np.ndarray) -> Iterator[tuple[np.datetime64, np.ndarray]]:
+def _follow(fleet: Roster, history: History, reviews: np.ndarray) -> Iterator[tuple[np.datetime64, np.ndarray]]:
     """The pairs at the first review, and at each later one that changes them."""
     propagator = Propagator(history)
     mesh = Mesh(fleet.shells, fleet.catalog_number)

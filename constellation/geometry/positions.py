@@ -4,7 +4,6 @@ import numpy as np
 from numba import njit
 from sgp4.earth_gravity import wgs72
 
-from constellation.elements.history import History
 from constellation.geometry.earth import rotation_angle_rad
 from constellation.geometry.propagation import Propagator
 
@@ -12,8 +11,8 @@ from constellation.geometry.propagation import Propagator
 class Flight:
     """One pass forward through time. A satellite that is lost stays lost for the rest of it."""
 
-    def __init__(self, history: History, retired_at: np.ndarray, start: np.datetime64) -> None:
-        self._propagator = Propagator(history)
+    def __init__(self, propagator: Propagator, retired_at: np.ndarray, start: np.datetime64) -> None:
+        self._propagator = propagator
         self._retired_at = retired_at
         self._lost = self._propagator.decayed_before(start)
 

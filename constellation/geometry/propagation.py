@@ -45,6 +45,24 @@ class Propagator:
                 error[satellite, span], position_km[satellite, span], velocity_km_s[satellite, span] = later
         return error, position_km, velocity_km_s
 
+    def states_of(self, satellite: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `states`, but of each satellite at its own time: shapes (n,), (n, 3) and (n, 3)."""
+        rows = self.history.first[satellite]
+        while (outdated := self.history.used_until[rows] < times).any():
+            rows += outdated
+        day, fraction = julian_dates(times)
+        error, position_km, velocity_km_s = np.empty(len(rows), np.uint8), *np.empty((2, len(rows), 3))
+        order = np.argsort(rows, kind="stable")
+        for these in np.split(order, np.flatnonzero(np.diff(rows[order], prepend=-1)))[1:]:
+            found = self._model(rows[these[0]]).sgp4_array(day[these], fraction[these])
+            error[these], position_km[these], velocity_km_s[these] = found
+        return error, position_km, velocity_km_s
+
+    def is_sane(self, satellite: np.ndarray, error: np.ndarray, position_km: np.ndarray) -> np.ndarray:
+        """Whether each state came with no error, and at a distance that its satellite could have."""
+        radius_km = np.sqrt(np.einsum("...k,...k->...", position_km, position_km))
+        return (error == 0) & (radius_km >= wgs72.radiusearthkm) & (radius_km <= self.max_radius_km[satellite])
+
     def decayed_before(self, time: np.datetime64) -> np.ndarray:
         """Who fails halfway from its epoch to `time`.
 
@@ -60,9 +78,7 @@ class Propagator:
     def angles_deg(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Node, and phase from the node, each (time, satellite); NaN where propagation fails."""
         error, position_km, velocity_km_s = self.states(times)
-        radius_km = np.linalg.norm(position_km, axis=-1)
-        sane = (error == 0) & (radius_km >= wgs72.radiusearthkm) & (radius_km <= self.max_radius_km[:, None])
-        position_km[~sane] = np.nan
+        position_km[~self.is_sane(np.arange(len(error))[:, None], error, position_km)] = np.nan
         pole = np.cross(position_km, velocity_km_s)
         pole /= np.linalg.norm(pole, axis=-1, keepdims=True)
         tilt_deg = self.history.sets.inclination_deg[self.history.first]

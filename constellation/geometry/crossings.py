@@ -1,0 +1,235 @@
+"""The first tick at which a contact, a link or sunlight changes.
+
+Every rule is a margin that is positive while it holds. A margin's value, its slope and a bound on its
+bending give a time for which it is sure to stay positive. The search steps by that time, so it cannot
+step over even a brief dip, and it closes on a crossing as fast as Newton's method. The answer is the
+first tick with a negative margin, wherever the search began.
+
+Each search takes `until`, the first tick at which each thing is not yet known to hold, and `ended`,
+whether it is known to fail there. It moves those that lie in the leg on to their end or the leg's, and
+returns the least `until` that is still open.
+
+numba's cache does not notice edits to other files, so these kernels use no function or constant of one.
+"""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from constellation.geometry.contacts import Antennas
+from constellation.geometry.links import LinkLimits
+from constellation.geometry.track import Leg
+
+NEVER = 2**52
+_S_PER_TICK = 1e-3
+_FAILS = -1.0
+_LONGEST_S = 60.0  # No cubic is longer.
+
+Vector = tuple[float, float, float]
+# A helper needs no entry from Python, which is half of the time to compile it.
+_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+_kernel = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+
+
+class _Motion(NamedTuple):
+    """A body at one tick, and a bound on its acceleration that holds until the tick `stop`."""
+
+    km: Vector
+    km_s: Vector
+    km_s2: float
+    stop: int
+
+
+@_kernel
+def search_contacts(
+    leg: Leg,
+    antennas: Antennas,
+    start: np.ndarray,
+    satellite: np.ndarray,
+    up: np.ndarray,
+    until: np.ndarray,
+    ended: np.ndarray,
+) -> int:
+    """Follow contacts, or their absence where not `up`. Site i has the rows `start[i]` to `start[i + 1]`."""
+    earliest = NEVER
+    for site in range(len(start) - 1):
+        place_km, zenith = _row(antennas.position_km, site, 0), _row(antennas.zenith, site, 0)
+        for k in range(start[site], start[site + 1]):
+            while not ended[k] and leg.start <= until[k] < leg.stop:
+                motion = _motion(leg, satellite[k], until[k])
+                sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[site], antennas.max_range_km, up[k])
+                until[k], ended[k] = _step(until[k], sure_s, motion.stop)
+            if not ended[k] and until[k] < earliest:
+                earliest = until[k]
+    return earliest
+
+
+@_kernel
+def search_links(
+    leg: Leg,
+    limits: LinkLimits,
+    link_a: np.ndarray,
+    link_b: np.ndarray,
+    cut_off: np.ndarray,
+    until: np.ndarray,
+    ended: np.ndarray,
+) -> int:
+    """Follow links that are up."""
+    earliest = NEVER
+    for k in range(len(until)):
+        while not ended[k] and leg.start <= until[k] < leg.stop:
+            a, b = _motion(leg, link_a[k], until[k]), _motion(leg, link_b[k], until[k])
+            sure_s = _line_of_sight_s(a, b, limits)
+            if cut_off[k]:
+                sure_s = min(sure_s, min(_below_cutoff_s(a, limits), _below_cutoff_s(b, limits)))
+            until[k], ended[k] = _step(until[k], sure_s, min(a.stop, b.stop))
+        if not ended[k] and until[k] < earliest:
+            earliest = until[k]
+    return earliest
+
+
+@_kernel
+def search_sunlight(leg: Leg, radius_km: float, lit: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
+    """Follow each satellite's sunlight, or its shadow where not `lit`."""
+    earliest = NEVER
+    for k in range(len(until)):
+        while not ended[k] and leg.start <= until[k] < leg.stop:
+            motion, sun = _motion(leg, k, until[k]), _motion(leg, len(leg.first) - 1, until[k])
+            until[k], ended[k] = _step(until[k], _sunlight_s(motion, sun, radius_km, lit[k]), motion.stop)
+        if not ended[k] and until[k] < earliest:
+            earliest = until[k]
+    return earliest
+
+
+@_helper
+def _step(tick: int, sure_s: float, stop: int) -> tuple[int, bool]:
+    """The first tick that is not yet sure, and whether the rule fails at it."""
+    if sure_s < 0:
+        return tick, True
+    return min(tick + int(min(sure_s, _LONGEST_S) * (1 / _S_PER_TICK)) + 1, stop), False
+
+
+@_helper
+def _positive_s(margin: float, slope: float, bend: float) -> float:
+    """For how long margin + slope t − bend t² / 2 stays positive. A NaN fails, as a lost satellite must."""
+    if not margin >= 0:
+        return _FAILS
+    return max(slope + sqrt(slope * slope + 2 * bend * margin), 0.0) * (1 / bend)
+
+
+@_helper
+def _contact_s(motion: _Motion, place_km: Vector, zenith: Vector, sin_mask: float, max_km: float, up: bool) -> float:
+    """For how long a satellite is sure to stay in a site's view, or out of it."""
+    sight_km = _plus(motion.km, -1.0, place_km)
+    range_km, range_km_s, range_bend = _length(sight_km, motion.km_s, motion.km_s2)
+    sign = 1.0 if up else -1.0
+    sure_s = _positive_s(
+        sign * (_dot(sight_km, zenith) - sin_mask * range_km),
+        sign * (_dot(motion.km_s, zenith) - sin_mask * range_km_s),
+        motion.km_s2 + sin_mask * range_bend,
+    )
+    if max_km == np.inf:
+        return sure_s
+    range_s = _positive_s(sign * (max_km - range_km), -sign * range_km_s, range_bend)
+    return min(sure_s, range_s) if up else max(sure_s, range_s)
+
+
+@_helper
+def _line_of_sight_s(a: _Motion, b: _Motion, limits: LinkLimits) -> float:
+    """For how long a link is sure to stay clear of the Earth, and in range."""
+    span_km, span_km_s = _plus(b.km, -1.0, a.km), _plus(b.km_s, -1.0, a.km_s)
+    squared = max(_dot(span_km, span_km), 1e-12)
+    along = min(max(-_dot(a.km, span_km) / squared, 0.0), 1.0)
+    lowest_km, lowest_km_s = _plus(a.km, along, span_km), _plus(a.km_s, along, span_km_s)
+    # The lowest point slides along the link. The bound on that holds until the link has shrunk by a quarter.
+    slide = _dot(lowest_km, span_km_s) + _dot(span_km, lowest_km_s)
+    km_s2, radius_km = max(a.km_s2, b.km_s2), limits.grazing_radius_km
+    bend = 4 * slide * slide / squared + 2 * km_s2 * (radius_km + km_s2 * _LONGEST_S * _LONGEST_S / 4)
+    sure_s = _positive_s(_dot(lowest_km, lowest_km) - radius_km * radius_km, 2 * _dot(lowest_km, lowest_km_s), bend)
+    sure_s = min(sure_s, squared / max(-4 * _dot(span_km, span_km_s), 1e-15))
+    if limits.max_range_km == np.inf:
+        return sure_s
+    range_km, range_km_s, range_bend = _length(span_km, span_km_s, a.km_s2 + b.km_s2)
+    return min(sure_s, _positive_s(limits.max_range_km - range_km, -range_km_s, range_bend))
+
+
+@_helper
+def _below_cutoff_s(motion: _Motion, limits: LinkLimits) -> float:
+    """For how long a satellite is sure to stay out of both polar caps."""
+    (x, y, z), (vx, vy, vz) = motion.km, motion.km_s
+    from_axis_km = max(sqrt(x * x + y * y), 1e-12)
+    margin = limits.cutoff_sin * from_axis_km - limits.cutoff_cos * limits.cutoff_apex_km + 1e-9
+    slope = limits.cutoff_sin * (x * vx + y * vy) / from_axis_km
+    north, north_slope = limits.cutoff_cos * z, limits.cutoff_cos * vz
+    return min(
+        _positive_s(margin - north, slope - north_slope, motion.km_s2),
+        _positive_s(margin + north, slope + north_slope, motion.km_s2),
+    )
+
+
+@_helper
+def _sunlight_s(motion: _Motion, sun: _Motion, radius_km: float, lit: bool) -> float:
+    """For how long a satellite is sure to stay in sunlight, or in the shadow."""
+    behind_km = min(_dot(motion.km, sun.km), 0.0)
+    behind_km_s = _dot(motion.km_s, sun.km) + _dot(motion.km, sun.km_s)
+    squared = _dot(motion.km, motion.km)
+    margin = squared - behind_km * behind_km - radius_km * radius_km
+    slope = 2 * (_dot(motion.km, motion.km_s) - behind_km * behind_km_s)
+    # The most that distance, speed and acceleration can reach, seen from a frame that turns with the Sun.
+    turn = sqrt(_dot(sun.km_s, sun.km_s))
+    km_s = sqrt(_dot(motion.km_s, motion.km_s)) + motion.km_s2 * _LONGEST_S
+    km = sqrt(squared) + km_s * _LONGEST_S
+    km_s, km_s2 = km_s + turn * km, motion.km_s2 + 2 * turn * km_s + turn * turn * km
+    sign = 1.0 if lit else -1.0
+    return _positive_s(sign * margin, sign * slope, 2 * (km_s * km_s + km * km_s2))
+
+
+@_helper
+def _length(km: Vector, km_s: Vector, km_s2: float) -> Vector:
+    """A moving vector's length, its slope, and a bound on its bending."""
+    length_km = max(sqrt(_dot(km, km)), 1e-12)
+    per_km = 1 / length_km
+    return length_km, _dot(km, km_s) * per_km, km_s2 + _dot(km_s, km_s) * per_km
+
+
+@_helper
+def _motion(leg: Leg, body: int, tick: int) -> _Motion:
+    """A body on the cubic that has the positions and velocities of the knots on either side."""
+    knot = leg.first[body] + int((tick - leg.start) * (1 / leg.step))
+    while leg.tick[knot + 1] <= tick:
+        knot += 1
+    span_s, t = (leg.tick[knot + 1] - leg.tick[knot]) * _S_PER_TICK, (tick - leg.tick[knot]) * _S_PER_TICK
+    per_s = 1 / span_s
+    km, km_s = _row(leg.state, knot, 0), _row(leg.state, knot, 3)
+    drift = _plus(_times(per_s, _plus(_row(leg.state, knot + 1, 0), -1.0, km)), -1.0, km_s)
+    cubic = _times(per_s * per_s, _plus(_plus(_row(leg.state, knot + 1, 3), -1.0, km_s), -2.0, drift))
+    square = _plus(_times(per_s, drift), -span_s, cubic)
+    last = _plus(square, 3 * span_s, cubic)
+    return _Motion(
+        _plus(km, t, _plus(km_s, t, _plus(square, t, cubic))),
+        _plus(km_s, 2 * t, _plus(square, 1.5 * t, cubic)),
+        2 * sqrt(max(_dot(square, square), _dot(last, last))) + 1e-6,
+        leg.tick[knot + 1],
+    )
+
+
+@_helper
+def _row(table: np.ndarray, row: int, column: int) -> Vector:
+    return table[row, column], table[row, column + 1], table[row, column + 2]
+
+
+@_helper
+def _plus(a: Vector, factor: float, b: Vector) -> Vector:
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+@_helper
+def _times(factor: float, a: Vector) -> Vector:
+    return factor * a[0], factor * a[1], factor * a[2]
+
+
+@_helper
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

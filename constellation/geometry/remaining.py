@@ -1,0 +1,173 @@
+"""How long contacts, links and sunlight will last. Each end is found once, and carried from slot to slot."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from constellation.geometry.contacts import Antennas, Contacts
+from constellation.geometry.crossings import NEVER, search_contacts, search_links, search_sunlight
+from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
+from constellation.geometry.links import LinkLimits
+from constellation.geometry.partners import Partners
+from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
+
+# What SGP4 says has just risen may rise a fraction of a tick later on the cubics, and must not be taken to
+# have set. So a search begins this many ticks on.
+_HEAD_START = 10
+
+# A search of `crossings`, given the leg, each thing's state, `until` and `ended`.
+Search = Callable[[Leg, np.ndarray, np.ndarray, np.ndarray], int]
+
+
+class Spells(NamedTuple):
+    """Stretches of ticks, from `start` up to `stop`, in each of which one thing stays `on` (up, or lit) or off."""
+
+    thing: np.ndarray
+    start: np.ndarray
+    stop: np.ndarray
+    on: np.ndarray
+
+
+class Ends:
+    """For each thing, the first tick at which its state is not known to hold, and whether it changes there."""
+
+    def __init__(self, count: int) -> None:
+        self.until, self.ended = np.full(count, -NEVER), np.zeros(count, dtype=bool)
+
+    def restart(self, time: np.datetime64) -> None:
+        """Search afresh from `time` for whatever is not known to outlast it."""
+        first = to_ticks(time) + _HEAD_START
+        self.ended &= self.until >= first
+        np.maximum(self.until, first, out=self.until)
+
+    def remaining_s(
+        self, track: Track, search: Search, state: np.ndarray, time: np.datetime64, horizon_s: float
+    ) -> np.ndarray:
+        """Seconds from `time` to each end, or inf beyond the horizon."""
+        now = time.astype(np.int64) / 1000
+        # The far end of a long horizon is often all that is open.
+        tick = self.until.min(where=~self.ended, initial=NEVER)
+        while tick <= now + horizon_s * TICKS_PER_S + 1:
+            tick = search(track.leg(tick), state, self.until, self.ended)
+        seconds = (self.until - now) / TICKS_PER_S
+        return np.where(seconds > horizon_s, np.inf, seconds)
+
+    def spells(self, track: Track, search: Search, state: np.ndarray, start: int, stop: int) -> Iterator[Spells]:
+        """Every spell between two ticks, cut at them. A satellite has none once it is lost. Changes nothing."""
+        state, until, ended, since = state.copy(), self.until.copy(), self.ended.copy(), np.full(len(state), start)
+        while (tick := until.min()) < stop:
+            leg = track.leg(tick)
+            search(leg, state, until, ended)
+            over = np.flatnonzero(ended & (until < min(stop, leg.stop)))
+            # Only for a lost satellite does a state fail at the very tick at which its opposite did.
+            lost = until[over] == since[over]
+            until[over[lost]], since[over[lost]] = NEVER, NEVER
+            over = over[~lost]
+            yield Spells(over, since[over], until[over], state[over])
+            since[over], state[over], ended[over] = until[over], ~state[over], False
+        rest = np.flatnonzero(since < stop)
+        yield Spells(rest, since[rest], np.full(len(rest), stop), state[rest])
+
+
+class LinkWatch:
+    """The remaining times of a sky's links, at ascending times."""
+
+    def __init__(self, track: Track, partners: Partners, limits: LinkLimits, horizon_s: float) -> None:
+        self._track, self._partners, self._limits, self._horizon_s = track, partners, limits, horizon_s
+        self._ends = Ends(len(partners.a))
+
+    def remaining_s(self, times: np.ndarray, delay_ms: np.ndarray) -> np.ndarray:
+        """Seconds (time, link) until each goes down; NaN where it is down already."""
+        remaining_s = np.empty(delay_ms.shape, np.float32)
+        for t, time in enumerate(times):
+            up = ~np.isnan(delay_ms[t])
+            self._ends.restart(time)
+            self._ends.until[~up], self._ends.ended[~up] = -NEVER, True
+            seconds = self._ends.remaining_s(self._track, self._search, up, time, self._horizon_s)
+            for after_s, dropped in self._partners.partings(time, self._horizon_s):
+                seconds[dropped] = np.minimum(seconds[dropped], after_s)
+            remaining_s[t] = np.where(up, seconds, np.nan)
+        return remaining_s
+
+    def _search(self, leg: Leg, up: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
+        return search_links(leg, self._limits, self._partners.a, self._partners.b, self._partners.cut_off, until, ended)
+
+
+class ContactWatch:
+    """The remaining times of some sites' contacts, at ascending times."""
+
+    def __init__(self, track: Track, antennas: Antennas, horizon_s: float) -> None:
+        self._track, self._antennas, self._horizon_s = track, antennas, horizon_s
+        self._start, self._satellite = np.zeros(len(antennas.zenith) + 1, np.int64), np.empty(0, np.int32)
+        self._ends = Ends(0)
+
+    def remaining_s(self, times: np.ndarray, contacts: Contacts) -> np.ndarray:
+        """Seconds until each contact goes down."""
+        remaining_s = np.empty(len(contacts.satellite), np.float32)
+        sites = len(self._antennas.zenith)
+        for t, time in enumerate(times):
+            start = contacts.start[t * sites : (t + 1) * sites + 1]
+            rows = slice(start[0], start[-1])
+            self._move_to(start - start[0], contacts.satellite[rows])
+            self._ends.restart(time)
+            up = np.ones(len(self._satellite), dtype=bool)
+            remaining_s[rows] = self._ends.remaining_s(self._track, self._search, up, time, self._horizon_s)
+        return remaining_s
+
+    def _move_to(self, start: np.ndarray, satellite: np.ndarray) -> None:
+        ends = Ends(len(satellite))
+        before = (self._start, self._satellite, self._ends.until, self._ends.ended)
+        _carry(before, (start, satellite, ends.until, ends.ended), np.full(self._track.satellites, -1))
+        self._start, self._satellite, self._ends = start, satellite, ends
+
+    def _search(self, leg: Leg, up: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
+        return search_contacts(leg, self._antennas, self._start, self._satellite, up, until, ended)
+
+
+class SunWatch:
+    """Each satellite's sunlight in the slots that begin at ascending times."""
+
+    def __init__(self, track: Track, slot_s: float, horizon_s: float) -> None:
+        self._track, self._slot, self._horizon_s = track, round(slot_s * TICKS_PER_S), horizon_s
+        self._ends, self._lit = Ends(track.satellites), np.zeros(track.satellites, dtype=bool)
+
+    def share_and_change_s(self, times: np.ndarray, lit: np.ndarray, lost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The sunlit share of each slot, and seconds to the next entry or exit, each (time, satellite)."""
+        share, change_s = lit.astype(float), np.full(lit.shape, np.inf, np.float32)
+        if not self._horizon_s:
+            return share, change_s
+        for t, time in enumerate(times):
+            self._ends.until[lit[t] != self._lit] = -NEVER
+            self._ends.restart(time)
+            self._ends.until[lost[t]], self._lit = NEVER, lit[t]
+            change_s[t] = self._ends.remaining_s(self._track, follow_sunlight, lit[t], time, self._horizon_s)
+            if self._slot:
+                share[t] = self._lit_ticks(int(to_ticks(time))) / self._slot
+        return share, change_s
+
+    def _lit_ticks(self, start: int) -> np.ndarray:
+        ticks = np.zeros(len(self._lit))
+        for spells in self._ends.spells(self._track, follow_sunlight, self._lit, start, start + self._slot):
+            ticks[spells.thing] += np.where(spells.on, spells.stop - spells.start, 0)
+        return ticks
+
+
+def follow_sunlight(leg: Leg, lit: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
+    """The `Search` for entries into the Earth's shadow and exits from it."""
+    return search_sunlight(leg, EQUATORIAL_RADIUS_KM, lit, until, ended)
+
+
+@njit(cache=True)
+def _carry(before: tuple[np.ndarray, ...], now: tuple[np.ndarray, ...], row_of: np.ndarray) -> None:
+    """Give each contact what was known of the same site and satellite a slot before."""
+    old_start, old_satellite, old_until, old_ended = before
+    start, satellite, until, ended = now
+    for site in range(len(start) - 1):
+        for old in range(old_start[site], old_start[site + 1]):
+            row_of[old_satellite[old]] = old
+        for k in range(start[site], start[site + 1]):
+            old = row_of[satellite[k]]
+            if old >= old_start[site]:
+                until[k], ended[k] = old_until[old], old_ended[old]
