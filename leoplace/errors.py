@@ -4,9 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+LESS_MEMORY = "Lower --jobs, the number of sites, the arrivals, the look-ahead, runs or window.duration."
+
 
 class InputError(ValueError):
     """Bad input. The message gives the file, the place, the value and the fix."""
+
+
+class WriteError(InputError, OSError):
+    """A file could not be written, and nothing was published."""
 
 
 class ResultWarning(UserWarning):

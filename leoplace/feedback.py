@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from leoplace.errors import ResultWarning
+from leoplace.errors import ResultWarning, counted
+
+T = TypeVar("T")
+WORTH_COUNTING = 50
 
 
 def printable(text: str) -> str:
@@ -46,6 +49,22 @@ class Feedback:
         with Progress(*columns, console=Console(stderr=True, soft_wrap=True), redirect_stdout=False) as bar:
             task = bar.add_task(f"{label:<10}", total=total)
             yield lambda done: bar.advance(task, done)
+
+    @contextmanager
+    def counting(self, label: str, items: Sequence[T], noun: str) -> Iterator[Iterator[T]]:
+        """The items one by one, with a note and progress if they are too many to pass unnoticed."""
+        if len(items) < WORTH_COUNTING:
+            yield iter(items)
+            return
+
+        def one_by_one() -> Iterator[T]:
+            for item in items:
+                yield item
+                advance(1)
+
+        self.note(f"{label}: {counted(len(items), noun)}.")  # a log shows the bar only once it is full
+        with self.progress(label, len(items)) as advance:
+            yield one_by_one()
 
 
 @contextmanager

@@ -2,13 +2,14 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from leoplace.cli import files, studies
-from leoplace.errors import InputError
+from leoplace.errors import LESS_MEMORY, InputError, WriteError
 from leoplace.feedback import printable
 from leoplace.version import __version__
 
@@ -41,12 +42,32 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a site's name must not fail a finished run on an ASCII terminal
             stream.reconfigure(errors="replace")
     try:
-        app(prog_name="leoplace")
+        _run_command()
     except (InputError, OSError) as error:
         _refuse(str(error))
+    except MemoryError:
+        _refuse(f"Out of memory. {LESS_MEMORY}")
     except UnicodeEncodeError as error:  # results record their inputs' paths, which can be any bytes
         text = error.object[max(error.start - 40, 0) : error.end + 20]
         _refuse(f"{text!r} can't be written as {error.encoding}. Rename that file or folder.")
+
+
+def _run_command() -> None:
+    try:
+        app(prog_name="leoplace")
+    finally:
+        _flush_output()
+
+
+def _flush_output() -> None:
+    """Output that is sent to a full disk fails here, and not as Python exits, with a traceback."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise WriteError(f"Standard output could not be written ({error.strerror}).") from None
 
 
 def _refuse(message: str) -> None:

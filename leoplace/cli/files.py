@@ -1,13 +1,14 @@
 """The commands that read or write files without simulating."""
 
 import json
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import leoplace
-from leoplace.cli.options import Results, Scenario, Set, overrides
+from leoplace.cli.options import Force, Results, Scenario, Set, overrides
 from leoplace.cli.printing import print_fleet
 from leoplace.errors import InputError, as_input_error
 from leoplace.feedback import Feedback, printable
@@ -21,14 +22,17 @@ def init(
 ) -> None:
     """Write a commented scenario to start from."""
     from leoplace.scenarios.template import commented
+    from leoplace.storage.ownership import Destination
     from leoplace.storage.publishing import replacing
     from leoplace.storage.result_files import open_scenario
+    from leoplace.storage.trust import paths_in
 
-    text = commented(open_scenario(scenario, overrides(settings))[0])
-    if out.is_file() and not force:
+    chosen = open_scenario(scenario, overrides(settings))[0]
+    Destination(out.parent, force=True, inputs=(scenario, *paths_in(chosen))).check([out.name])
+    if os.path.lexists(out) and not force:  # even our own, since a scenario is written to be edited
         raise InputError(f"{out} exists already. Give --out another name, or --force to replace it.")
     with replacing(out) as partial:
-        partial.write_text(text, encoding="utf-8")
+        partial.write_text(commented(chosen), encoding="utf-8")
     print(f"Wrote {out}. Edit it, then: leoplace run {out}")
 
 
@@ -63,21 +67,24 @@ def inspect(
 def fetch(
     group: Annotated[str, typer.Argument(help="A CelesTrak group, such as iridium-NEXT, oneweb or starlink.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write. [default: GROUP.json]")] = None,
+    force: Force = False,
 ) -> None:
     """Download today's elements from CelesTrak.
 
     CelesTrak is asked at most once in two hours; in between, the cached answer is used.
     """
     import constellation
-    from leoplace.storage.publishing import replacing
+    from leoplace.storage.publishing import staging
 
     with as_input_error():
         download = constellation.fetch(group)
     Feedback(verbose=True).warn(download.warnings)
     target = out or Path(f"{group}.json")
-    with replacing(target) as partial:
-        partial.write_bytes(download.path.read_bytes())
-    print(f"Wrote {target}{', from the cache' * download.from_cache}.")
+    content = download.path.read_bytes()
+    unchanged = target.is_file() and target.read_bytes() == content
+    with staging(target.parent, force=force or unchanged, inputs=[download.path]) as stage:
+        (stage / target.name).write_bytes(content)
+    print(f"Wrote {target}{', from the cache' if download.from_cache else ''}.")
 
 
 def audit(folder: Results) -> None:
@@ -92,9 +99,9 @@ def audit(folder: Results) -> None:
     raise typer.Exit(0 if verdict.passed else 1)
 
 
-def report(folder: Results) -> None:
+def report(folder: Results, force: Force = False) -> None:
     """Write the report again from stored results."""
-    print(f"Wrote {leoplace.write_report(folder)}.")
+    print(f"Wrote {leoplace.write_report(folder, force=force)}.")
 
 
 def export(
@@ -107,4 +114,5 @@ def export(
 ) -> None:
     """Write results in other tools' formats."""
     paths = leoplace.export(folder, format, slot=slot, out=out)
-    print(f"Wrote {', '.join(map(str, paths[:4]))}{f' and {len(paths) - 4} more' * (len(paths) > 4)}.")
+    more = f" and {len(paths) - 4} more" if len(paths) > 4 else ""
+    print(f"Wrote {', '.join(map(str, paths[:4]))}{more}.")

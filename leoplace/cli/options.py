@@ -22,6 +22,7 @@ Set = Annotated[
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Results = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html and the figures.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that leoplace did not write, but never an input.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to share runs among. [default: all cores]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 

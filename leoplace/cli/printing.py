@@ -41,7 +41,7 @@ def print_results(results: xr.DataTree, out: Path) -> None:
             if table.note:
                 print(textwrap.fill(table.note, 80))
         print(f"\n{textwrap.fill(printable(results.attrs['finding']), 80)}\n")
-    print(f"In {out}: {', '.join(sorted(path.name for path in out.iterdir() if not path.name.startswith('.')))}")
+    print(printable(f"In {out}: {', '.join(results.encoding['files'])}"))
 
 
 def print_fleet(fleet: dict[str, Any], source: str) -> None:

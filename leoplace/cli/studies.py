@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import leoplace
-from leoplace.cli.options import Jobs, NoReport, Out, Scenario, Scheduler, Set, overrides, varied
+from leoplace.cli.options import Force, Jobs, NoReport, Out, Scenario, Scheduler, Set, overrides, varied
 from leoplace.cli.printing import print_results
 
 
@@ -26,9 +26,13 @@ def run(
     out: Out = Path("results"),
     trace: Annotated[bool, typer.Option("--trace", help="Also write every request and placement, for audit.")] = False,
     bound: Annotated[bool, typer.Option("--bound", help="Add each algorithm's gap to a lower bound on delay.")] = False,
+    no_topology: Annotated[
+        bool, typer.Option("--no-topology", help="Leave the geometry out of results.nc. It can be worked out again.")
+    ] = False,
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    force: Force = False,
 ) -> None:
     """Simulate a scenario and summarise it."""
     changes = overrides(settings) | ({"placement.bound": True} if bound else {})
@@ -37,10 +41,12 @@ def run(
         scenario,
         changes,
         trace=trace,
+        topology=not no_topology,
         out=out,
         no_report=no_report,
         jobs=jobs,
         scheduler=scheduler,
+        force=force,
     )
 
 
@@ -51,6 +57,7 @@ def compare(
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    force: Force = False,
 ) -> None:
     """Show what a static topology gets wrong."""
     _show(
@@ -61,6 +68,7 @@ def compare(
         no_report=no_report,
         jobs=jobs,
         scheduler=scheduler,
+        force=force,
     )
 
 
@@ -75,9 +83,10 @@ def sweep(
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    force: Force = False,
 ) -> None:
     """Simulate a grid of scenarios."""
-    options = {"vary": varied(vary), "jobs": jobs, "scheduler": scheduler}
+    options = {"vary": varied(vary), "jobs": jobs, "scheduler": scheduler, "force": force}
     _show(leoplace.sweep, scenario, overrides(settings), out=out, no_report=no_report, **options)
 
 
@@ -92,6 +101,7 @@ def sites(
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    force: Force = False,
 ) -> None:
     """Rank places for a data center."""
     options = {"candidates": candidates, "grid": grid, "choose": choose, "shortlist": shortlist}
@@ -103,6 +113,7 @@ def sites(
         no_report=no_report,
         jobs=jobs,
         scheduler=scheduler,
+        force=force,
         **options,
     )
 
@@ -113,18 +124,20 @@ def paper(
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    force: Force = False,
 ) -> None:
     """Repeat the D-VNFP paper's experiments."""
-    _show(leoplace.paper, runs, out=out, no_report=no_report, jobs=jobs, scheduler=scheduler)
+    _show(leoplace.paper, runs, out=out, no_report=no_report, jobs=jobs, scheduler=scheduler, force=force)
 
 
 def topology(
     scenario: Scenario = "iridium",
     settings: Set = None,
     out: Annotated[Path, typer.Option(metavar="FILE.nc", help="The file to write.")] = Path("topology.nc"),
+    force: Force = False,
 ) -> None:
     """Write positions, link delays and contacts only."""
-    with leoplace.topology(scenario, overrides(settings), out=out, verbose=True) as results:
+    with leoplace.topology(scenario, overrides(settings), out=out, verbose=True, force=force) as results:
         sizes = results["topology"].sizes
         counts = (
             f"{sizes[name]:,} {name.replace('time', 'slot')}s"

@@ -52,6 +52,17 @@ def charts_of(results: xr.DataTree) -> list[Chart]:
     return [*charts, _SPREAD, *[_COVERAGE] * ("position_ecef_km" in results["view"])]
 
 
+def may_be_drawn(name: str, kind: str) -> bool:
+    """Whether a report of this kind could have a chart of this name: a plot's own, or one made from it."""
+    measures = "|".join(name for name, _ in _MEASURES.values())
+    made = {
+        "compare": f"frozen_against_moving_({measures})",
+        "sweep": f"({measures})_by_.+",
+        "paper": f"slot_({measures})",
+    }
+    return name in plots.__all__ or bool(re.fullmatch(made.get(kind, ""), name))
+
+
 def _run(results: xr.DataTree) -> list[Chart]:
     line = Timeline(results)
     moves = line.slots > 1 and "position_ecef_km" in results["view"]

@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 import xarray as xr
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 
 from leoplace.plots.style import settings
 from leoplace.reporting.charts import Chart, charts_of
-from leoplace.reporting.signatures import figure_signature
+from leoplace.storage.signatures import figure_signature
 
 DPI = 300
 _SAVING = {
@@ -40,9 +41,16 @@ def _write(chart: Chart, results: xr.DataTree, folder: Path) -> str:
         engine.execute(figure)
     figure.set_layout_engine(None)
     signature = figure_signature(chart.name)
-    figure.savefig(folder / f"{chart.name}.png", metadata={"Software": signature}, pil_kwargs={"compress_level": 2})
-    figure.savefig(folder / f"{chart.name}.pdf", metadata={"Creator": signature, "CreationDate": None})
+    _save(figure, folder / f"{chart.name}.png", metadata={"Software": signature}, pil_kwargs={"compress_level": 2})
+    _save(figure, folder / f"{chart.name}.pdf", metadata={"Creator": signature, "CreationDate": None})
     return _svg(figure, chart.name)
+
+
+def _save(figure: Figure, path: Path, **options: Any) -> None:
+    """By way of memory, since matplotlib's own clean-up can hide a failed write behind another error."""
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format=path.suffix[1:], **options)
+    path.write_bytes(drawn.getvalue())
 
 
 def _svg(figure: Figure, name: str) -> str:

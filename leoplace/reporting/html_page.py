@@ -16,9 +16,9 @@ from leoplace.feedback import printable
 from leoplace.plots.timeline import PAPER_RATE, shown_scenario
 from leoplace.reporting.charts import Chart
 from leoplace.reporting.scene import scene_of, thinned_view
-from leoplace.reporting.signatures import FIGURES, GENERATOR
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import listed
+from leoplace.storage.signatures import FIGURES, GENERATOR
 
 _SCRIPTS = "sphere.js", "scene.js", "panes.js", "painter.js", "words.js", "controls.js"
 _TITLES = {

@@ -33,6 +33,8 @@ class Plugin:
     payload: bytes | None = None
     """A user's algorithm, pickled with any code of it that is not installed. None for a built-in."""
     fingerprint: str = ""
+    files: tuple[Path, ...] = ()
+    """The user's files that hold its code."""
 
     @property
     def looks_ahead(self) -> bool:
@@ -110,7 +112,7 @@ def _imported(name: str, spec: str, attribute: str, folder: Path, load: Callable
     files = sorted({Path(each.__file__) for each in modules if each.__file__})
     code = attribute.encode() + b"".join(file.read_bytes() for file in files if file.is_file())
     # The payload also has whatever the code read while it was imported.
-    return Plugin(name, spec, payload, hashlib.sha256(code + payload).hexdigest())
+    return Plugin(name, spec, payload, hashlib.sha256(code + payload).hexdigest(), tuple(files))
 
 
 @contextmanager

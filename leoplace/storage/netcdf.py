@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from leoplace.storage.checked_file import checked_file
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -30,13 +32,15 @@ def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
     """Add groups to a file, or start it."""
     import h5netcdf
 
-    with h5netcdf.File(path, "a") as file:
+    mode = "r+" if path.exists() else "w"
+    with checked_file(path) as disk, h5netcdf.File(disk, mode) as file:
         for name, dataset in groups.items():
             group = file if name == "/" else file.create_group(name)
             group.dimensions.update(dataset.sizes)
             group.attrs.update(dataset.attrs)
             for key, variable in dataset.variables.items():
                 add_variable(group, str(key), variable.dims, variable.values, variable.attrs)
+                disk.check()
 
 
 def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, attributes: Mapping) -> None:

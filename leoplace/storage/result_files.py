@@ -16,12 +16,15 @@ from leoplace.errors import InputError
 from leoplace.scenarios.files import Source, from_toml, load_scenario, to_toml
 from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import Scenario
+from leoplace.storage.held_files import HeldFile
+from leoplace.storage.trust import NamedByUser, self_contained_groups
 from leoplace.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+IN_MEMORY_BYTES = 2**25
 FILES = {
     "run": "results.nc",
     "compare": "compare.nc",
@@ -43,13 +46,18 @@ def root_attributes(kind: str, scenario: Scenario, warnings: list[str]) -> dict[
     } | ({"sweep_folder": str(scenario._folder)} if scenario.sweep else {})
 
 
-def with_topology(groups: Mapping[str, xr.Dataset], path: Path, in_memory: bool) -> xr.DataTree:
-    """Groups that are in memory, and a file's topology, which may be too large for it."""
+def with_topology(groups: Mapping[str, xr.Dataset], path: Path) -> xr.DataTree:
+    """Groups that are in memory, and a file's topology, which stays on disk if it is large."""
     import xarray as xr
 
-    topology = (xr.load_dataset if in_memory else xr.open_dataset)(path, group="topology", engine="h5netcdf")
+    held = HeldFile(path)
+    topology = held.groups(["topology"])["topology"]
+    if topology.nbytes <= IN_MEMORY_BYTES:
+        topology.load().close()
+        return xr.DataTree.from_dict({"topology": topology, **groups})
+    held.close()
     tree = xr.DataTree.from_dict({"topology": topology, **groups})
-    tree.set_close(topology.close)
+    tree.set_close(held.close)
     return tree
 
 
@@ -88,8 +96,10 @@ def _described(name: str, values: np.ndarray) -> dict[str, str]:
     return {"long_name": name.replace("_", " ")} | ({} if values.dtype.kind == "M" else {"units": units})
 
 
-def stored_files(results: xr.DataTree) -> Files:
+def stored_files(results: xr.DataTree, named: NamedByUser | None = None) -> Files:
+    """The inputs that a result file carries. It reads no others from disk, unless the user `named` them."""
     files = Files()
+    files.before_reading = (named or NamedByUser()).check_reading
     for group in results["inputs"].children.values() if "inputs" in results.children else ():
         columns = {str(name): values.values for name, values in group.data_vars.items()}
         value: Any
@@ -112,12 +122,19 @@ def stored_scenario(results: xr.DataTree, overrides: Mapping[str, Any] | None = 
     return from_toml(results.attrs["scenario"], "the stored scenario", folder, overrides or {})
 
 
-def open_scenario(source: Source, overrides: Mapping[str, Any] | None) -> tuple[Scenario, Files]:
+def is_result_file(source: Source) -> bool:
+    """Whether a scenario is given as a result file to run again."""
+    return not isinstance(source, Scenario) and str(source).endswith(".nc") and os.path.isfile(source)
+
+
+def open_scenario(
+    source: Source, overrides: Mapping[str, Any] | None, named: NamedByUser | None = None
+) -> tuple[Scenario, Files]:
     """A scenario and a reader for its files. A result file gives its own scenario and the inputs it carries."""
-    if isinstance(source, Scenario) or not (str(source).endswith(".nc") and os.path.isfile(source)):
+    if not is_result_file(source):
         return load_scenario(source, overrides), Files()
-    with open_results(source) as results:
-        return stored_scenario(results, overrides), stored_files(results)
+    with open_results(str(source)) as results:
+        return stored_scenario(results, overrides), stored_files(results, named or NamedByUser(overrides))
 
 
 def find_results(place: str | os.PathLike[str]) -> Path:
@@ -130,16 +147,29 @@ def find_results(place: str | os.PathLike[str]) -> Path:
 
 
 def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
-    """Open a result file, or the newest in a folder. Values are read from disk when they are used."""
+    """Open a result file, or the newest in a folder, as a tree of its groups.
+
+    Values are read from disk when they are used, and always from the file that was opened, even if you then run
+    again into its folder. A file that is damaged, or points to data in other files, raises `InputError`.
+
+        with leoplace.open_results("results") as results:
+            delay_ms = results["metrics/delay_ms"].load()
+    """
     import xarray as xr
 
     path = find_results(place)
+    held = HeldFile(path)
     try:
-        results = xr.open_datatree(path, engine="h5netcdf", decode_timedelta=True)
+        results = xr.DataTree.from_dict(held.groups(self_contained_groups(path)))
+    except InputError:
+        raise
     except (OSError, ValueError, KeyError, RuntimeError) as error:
+        held.close()
         raise InputError(
-            f"{path}: not a readable netCDF-4 file ({error}). Run the command that made it again."
+            f"{path}: not a readable netCDF-4 file ({error}). Run the command that made it again, with --force."
         ) from None
+    results.set_close(held.close)
+    results.encoding["source"] = str(held.path)
     version = results.attrs.get("format_version")
     if version != FORMAT_VERSION or "kind" not in results.attrs:
         results.close()

@@ -30,9 +30,12 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     verbose: bool = False,
+    force: bool = False,
 ) -> xr.DataTree:
     """Simulate the same requests frozen and moving, and hold both against the real sky. Arguments as `run`."""
-    with Study("compare", scenario, overrides, out, jobs, scheduler, verbose) as study:
+    with Study(
+        "compare", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
+    ) as study:
         moving = study.prepare(changed(study.scenario, {"constellation.motion": "moving"}), algorithms)
         window, truth = moving.scenario.window, moving.geometry
         check_rows(2 * len(moving.algorithms) * moving.scenario.runs * window.slots)
@@ -56,7 +59,7 @@ def compare(
         }
         tree = study.tree(moving.scenario, groups)
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm", "motion"]))
-        return study.finish(tree, report)
+        return study.finish(tree)
 
 
 def _half_life_s(valid: xr.DataArray, slot_s: float) -> xr.DataArray:

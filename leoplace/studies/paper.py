@@ -35,16 +35,19 @@ def paper(
     jobs: int | None = None,
     scheduler: str | None = None,
     verbose: bool = False,
+    force: bool = False,
 ) -> xr.DataTree:
     """The paper's batches and its 50-slot experiments, with its stated figures beside ours. Arguments as `run`."""
-    with Study("paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose) as study:
+    with Study(
+        "paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose, report=report, force=force
+    ) as study:
         check_rows(3 * runs * (len(EXPERIMENTS["batch"]) + SLOTS * len(EXPERIMENTS["dynamic"])))
         points = {
             (experiment, load): study.prepare(changed(study.scenario, overrides))
             for experiment, loads in EXPERIMENTS.items()
             for load, overrides in loads.items()
         }
-        study.begin()
+        study.begin(["published.csv"])
         results = study.runner.run([split(inputs, view=key == SHOWN) for key, inputs in points.items()])
         arrays, groups, measures = dict(zip(points, results, strict=True)), {}, {}
         for experiment in EXPERIMENTS:
@@ -57,4 +60,4 @@ def paper(
         tree = study.tree(study.scenario, groups, options=f"--runs {runs}")
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["experiment", "load", "algorithm"]))
         write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))
-        return study.finish(tree, report)
+        return study.finish(tree)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +18,18 @@ from leoplace.execution.tasks import Arrays, Task, joined, split
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.recording.map_frames import view_dataset
 from leoplace.recording.metrics import metrics_dataset
-from leoplace.recording.topology_file import write_topology
+from leoplace.recording.topology_file import LESS_GEOMETRY, geometry_inputs, topology_bytes, write_topology
 from leoplace.recording.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
 from leoplace.scenarios.files import Source
 from leoplace.simulation.failures import KINDS
-from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.simulation.inputs import Inputs
+from leoplace.simulation.sky_survey import Survey
 from leoplace.storage.csv_files import write_csv
-from leoplace.storage.netcdf import described, write_groups
-from leoplace.storage.publishing import replacing
-from leoplace.storage.result_files import input_groups, open_scenario, root_attributes, with_topology
+from leoplace.storage.netcdf import described
+from leoplace.storage.publishing import check_room
+from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
+from leoplace.storage.signatures import result_kind
+from leoplace.studies.output import Output, input_paths
 from leoplace.studies.study import Algorithms, Folder, Study
 
 
@@ -40,18 +44,24 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     verbose: bool = False,
+    force: bool = False,
+    topology: bool = True,
 ) -> xr.DataTree:
     """Simulate a scenario: a TOML file, a bundled name, a result file or a `Scenario`.
 
     `overrides` maps dotted keys to values, as `--set` does. `algorithms` replaces the scenario's, and may
     hold your own functions. Files are kept only if `out` names a folder. `verbose` shows progress.
+    Files there that leoplace did not write are replaced only with `force`, and an input never is.
+    `topology=False` leaves the geometry out of the result; report, audit and exports work it out again.
     """
     if trace and out is None:
         raise InputError("A trace is written to files. Give `out` a folder.")
-    with Study("run", scenario, overrides, out, jobs, scheduler, verbose) as study:
+    with Study(
+        "run", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
+    ) as study:
         inputs = study.prepare(study.scenario, algorithms)
-        study.begin()
-        survey = write_topology(study.path, inputs.geometry, inputs.times(), study.feedback)
+        study.begin([REQUESTS_FILE, PLACEMENTS_FILE] if trace else [])
+        survey = _stored_geometry(inputs, study) if topology else study.survey(inputs)
         study.feedback.warn(survey.warnings())
         tasks = split(inputs, view=True)
         if trace and (scheduler or (jobs or 1) > 1):
@@ -66,11 +76,22 @@ def run(
         }
         tree = study.tree(inputs.scenario, groups, traced=int(trace))
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm"]))
-        results = study.finish(tree, report)
+        results = study.finish(tree)
         study.runner.forget(tasks)
-    if out is not None and not trace and (Path(out) / PLACEMENTS_FILE).exists():
+    if study.out is not None and not trace and (study.out / PLACEMENTS_FILE).exists():
         study.feedback.warn([f"The trace in {out} is from an earlier run, and does not belong to these results."])
     return results
+
+
+def _stored_geometry(inputs: Inputs, study: Study) -> Survey:
+    advice = f"{LESS_GEOMETRY}, or leave it out with --no-topology."
+    check_room(
+        study.out or Path(tempfile.gettempdir()),
+        topology_bytes(inputs.geometry, inputs.times()),
+        "The geometry",
+        advice,
+    )
+    return write_topology(study.path, inputs.geometry, inputs.times(), study.feedback)
 
 
 def _traced(tasks: list[Task], study: Study) -> Arrays:
@@ -101,19 +122,26 @@ def topology(
     *,
     out: str | os.PathLike[str] | None = None,
     verbose: bool = False,
+    force: bool = False,
 ) -> xr.DataTree:
-    """A scenario's geometry alone: positions, link delays and contacts. `out`, if given, is the file to keep."""
+    """A scenario's geometry alone: a tree whose `topology` group has positions, link delays and contacts.
+
+    `out`, if given, is the file to keep. Other arguments as `run`.
+
+        leoplace.topology("iridium", {"window.duration": "10m"})["topology/link_delay_ms"]
+    """
     feedback, (chosen, files) = Feedback(verbose), open_scenario(scenario, overrides)
-    # Neither algorithms nor requests have any part in the geometry.
-    idle = {"runs": 1, "workload": type(chosen.workload)()}
-    inputs = prepare(chosen.model_copy(update=idle), files, ["d-vnfp"])
+    inputs = geometry_inputs(chosen, files)
     feedback.warn(inputs.warnings)
-    with tempfile.TemporaryDirectory() as scratch, announcing_compilation():
-        path = Path(out or Path(scratch) / "topology.nc")
-        with replacing(path) as partial:
-            feedback.warn(write_topology(partial, inputs.geometry, inputs.times(), feedback).warnings())
-            resolved = chosen.model_copy(update={"window": inputs.scenario.window})
-            root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
-            groups = {"/": root} | input_groups(files)
-            write_groups(partial, groups)
-        return with_topology(groups, path, in_memory=out is None)
+    path = Path("topology.nc" if out is None else out).absolute()
+    folder = None if out is None else path.parent
+    with Output("topology", folder, False, force, path.name) as output, announcing_compilation():
+        # Geometry is all that it may replace of a result file that it is run from.
+        kept = [str(scenario)] if is_result_file(scenario) and result_kind(Path(str(scenario))) != "topology" else []
+        output.begin([], [*kept, *input_paths(scenario, files, [replace(inputs, scenario=chosen)])])
+        needed = topology_bytes(inputs.geometry, inputs.times())
+        check_room(folder or Path(tempfile.gettempdir()), needed, "The geometry", f"{LESS_GEOMETRY}.")
+        feedback.warn(write_topology(output.path, inputs.geometry, inputs.times(), feedback).warnings())
+        resolved = chosen.model_copy(update={"window": inputs.scenario.window})
+        root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
+        return output.publish({"/": root} | input_groups(files))

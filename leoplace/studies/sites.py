@@ -50,17 +50,31 @@ def sites(
     jobs: int | None = None,
     scheduler: str | None = None,
     verbose: bool = False,
+    force: bool = False,
 ) -> xr.DataTree:
     """Rank `candidates` (a file or sites), or a global `grid` in degrees, as the scenario's data center.
 
     The best `shortlist` by a geometric score are simulated, with the first algorithm. `choose` above one
     also picks a set, by a heuristic. Other arguments as `run`.
     """
-    with Study("sites", scenario, overrides, out, jobs, scheduler, verbose) as study:
+    with Study(
+        "sites",
+        scenario,
+        overrides,
+        out,
+        jobs,
+        scheduler,
+        verbose,
+        report=report,
+        force=force,
+        algorithms=algorithms,
+        given=candidates,
+    ) as study:
         places = _candidates(study, candidates, grid, choose, shortlist)
         inputs = _prepared(study, places, algorithms)
         check_rows(min(shortlist, len(places)) * choose * inputs.scenario.runs * inputs.scenario.window.slots)
-        study.begin()
+        file = os.path.abspath(candidates) if isinstance(candidates, str | os.PathLike) else "FILE"
+        study.begin(["sites.csv"], inputs=[file])
         screen = Screen(inputs)
         trials = _Trials(study, inputs, screen.shortlist(shortlist, choose))
         ranked = [choice[0] for choice in trials.ranked((each,) for each in trials.pool)]
@@ -75,12 +89,11 @@ def sites(
             "candidates": _listing(places, ranked, chosen if choose > 1 else (), screen, trials),
             "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0], study.survey(shown)),
         } | ({"chosen": trials.measures[chosen]} if choose > 1 else {})
-        file = os.path.abspath(candidates) if isinstance(candidates, str | os.PathLike) else "FILE"
         given = f"--grid {grid:g}" if grid else f"--candidates {shlex.quote(file)}"
         tree = study.tree(inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}")
         write_csv(study.stage / "sites.csv", site_rows(tree))
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["candidate", "algorithm"]))
-        return study.finish(tree, report)
+        return study.finish(tree)
 
 
 def _candidates(study: Study, given: Any, grid: float | None, choose: int, shortlist: int) -> list[constellation.Site]:
@@ -111,8 +124,11 @@ def _prepared(study: Study, places: list[constellation.Site], algorithms: Algori
     outages = [each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None]
     if len(outages) < len(scenario.failures.outages):
         study.feedback.warn(["Outages of the scenario's own data centers are left out: the candidates replace those."])
-    first, *others = algorithms or scenario.algorithms
-    inputs = study.prepare(changed(scenario, {"ground.data_centers": [], "failures.outages": outages}), [first])
+    listed = algorithms or scenario.algorithms
+    first, *others = (
+        [{name: listed[name]} for name in listed] if isinstance(listed, Mapping) else [[each] for each in listed]
+    )
+    inputs = study.prepare(changed(scenario, {"ground.data_centers": [], "failures.outages": outages}), first)
     if others:
         study.feedback.note(f"Ranking with {inputs.names[0]}, the first of the algorithms. The others are not run.")
     return replace(inputs, geometry=replace(inputs.geometry, sites=(*inputs.geometry.sites, *places)))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -19,24 +18,22 @@ from leoplace.scenarios.files import Source, changed, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.sky_survey import Survey
-from leoplace.storage.netcdf import write_groups
-from leoplace.storage.publishing import staging
-from leoplace.storage.result_files import (
-    FILES,
-    input_groups,
-    open_scenario,
-    root_attributes,
-    with_topology,
-)
+from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
+from leoplace.storage.trust import NamedByUser, confirm_code
+from leoplace.studies.output import Output, input_paths
 
 Folder = str | os.PathLike[str] | None
-Algorithms = Sequence[str | placement.Algorithm] | None
+Algorithms = Sequence[str | placement.Algorithm] | Mapping[str, str | placement.Algorithm] | None
 
 STUDY_RUNS = 5
 
 
 class Study(ExitStack):
-    """Files go in `stage`, and move to the output folder when `finish` is called."""
+    """Call `begin` once the input is known to be good, write files in `stage`, and `finish` to publish them.
+
+    `given` is whatever else the user named, such as the values of `vary`: a result file that is run again may
+    read those files and run that code without a question. `algorithms` replace the scenario's.
+    """
 
     def __init__(
         self,
@@ -47,26 +44,40 @@ class Study(ExitStack):
         jobs: int | None,
         scheduler: str | None,
         verbose: bool,
+        *,
+        report: bool,
+        force: bool,
+        algorithms: Algorithms = None,
+        given: Any = None,
     ):
         super().__init__()
-        self.kind, self.out, self.feedback = kind, None if out is None else Path(out), Feedback(verbose)
-        scenario, self.files = open_scenario(source, overrides)
+        # Absolute, since an algorithm may change the working directory.
+        self.out = None if out is None else Path(out).absolute()
+        self.kind, self.feedback, self._source = kind, Feedback(verbose), source
+        named = NamedByUser(overrides, given)
+        scenario, self.files = open_scenario(source, overrides, named)
+        if is_result_file(source) and algorithms is None:
+            confirm_code(str(source), scenario, named, self.feedback)
         self.scenario = pinned(scenario)
         if kind != "run" and "runs" not in self.scenario.model_fields_set:
             self.scenario = changed(self.scenario, {"runs": STUDY_RUNS})
         if kind != "sweep" and self.scenario.sweep:
             self.feedback.warn([f"The [sweep] table is for `leoplace sweep`; `leoplace {kind}` does not use it."])
         self.runner = Runner(self.out, jobs, scheduler, self.feedback)
-        self._staged = ExitStack()
+        self._output = Output(kind, self.out, report, force)
+        self._prepared: list[Inputs] = []
         self._surveys: dict[str, Survey] = {}
 
     def __enter__(self) -> Self:
+        self.enter_context(self._output)
         self.enter_context(self.runner)
         return self
 
-    def prepare(self, scenario: Scenario, algorithms: Algorithms = None) -> Inputs:
+    def prepare(self, scenario: Scenario, algorithms: Algorithms = None, warn: bool = True) -> Inputs:
+        """Read all that a scenario names. None of those files will be replaced by an output."""
         inputs = prepare(scenario, self.files, algorithms)
-        self.feedback.warn(inputs.warnings)
+        self._prepared.append(inputs)
+        self.feedback.warn(inputs.warnings if warn else ())
         return inputs
 
     def survey(self, inputs: Inputs) -> Survey:
@@ -75,11 +86,15 @@ class Study(ExitStack):
             self._surveys[key] = Survey.of(inputs.geometry, inputs.times())
         return self._surveys[key]
 
-    def begin(self) -> None:
-        """The input is good: make the output folder, so that one that can't be written is refused now."""
-        self._folder = self.out or Path(self.enter_context(tempfile.TemporaryDirectory()))
-        self.stage = self.enter_context(self._staged).enter_context(staging(self._folder))
-        self.path = self.stage / FILES[self.kind]
+    def begin(self, names: Iterable[str] = (), inputs: Iterable[str] = ()) -> None:
+        """Refuse now what could not be published.
+
+        `names` are the study's files beside the result file, summary.csv and the report. `inputs` are files
+        that it reads and the scenario does not name.
+        """
+        read = [*inputs, *input_paths(self._source, self.files, self._prepared)]
+        self._output.begin(["summary.csv", *names], read)
+        self.stage, self.path = self._output.stage, self._output.path
 
     def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:
         """The result so far, with the root's attributes."""
@@ -89,22 +104,8 @@ class Study(ExitStack):
         tree.attrs["finding"] = finding_of(tree)
         return tree
 
-    def finish(self, tree: xr.DataTree, report: bool) -> xr.DataTree:
-        """Write the result file and publish the folder. The report follows, so that it can lose nothing."""
+    def finish(self, tree: xr.DataTree) -> xr.DataTree:
+        """Write the result file and the report, and publish them with all else in `stage`."""
         groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree} | input_groups(self.files)
         self.runner.close()
-        if self.out is None:
-            return (
-                with_topology(groups, self.path, in_memory=True)
-                if self.kind == "run"
-                else xr.DataTree.from_dict(groups)
-            )
-        from leoplace.reporting import remove_report, write_report
-
-        write_groups(self.path, groups)
-        self._staged.close()
-        path = self.out / self.path.name
-        remove_report(self.out)
-        if report:
-            write_report(path)
-        return with_topology(groups, path, in_memory=False) if self.kind == "run" else xr.DataTree.from_dict(groups)
+        return self._output.publish(groups)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -23,7 +24,7 @@ from leoplace.scenarios.alternatives import ALTERNATIVES
 from leoplace.scenarios.files import Source, anchored, changed, plain
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
-from leoplace.simulation.inputs import Inputs, check_rows, prepare
+from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.storage.csv_files import write_csv
 from leoplace.studies.study import Algorithms, Folder, Study
 
@@ -39,12 +40,25 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     verbose: bool = False,
+    force: bool = False,
 ) -> xr.DataTree:
     """Simulate every combination of the values in `vary` and in the scenario's `[sweep]` table.
 
     The result has a dimension for each key. Other arguments as `run`.
     """
-    with Study("sweep", scenario, overrides, out, jobs, scheduler, verbose) as study:
+    with Study(
+        "sweep",
+        scenario,
+        overrides,
+        out,
+        jobs,
+        scheduler,
+        verbose,
+        report=report,
+        force=force,
+        algorithms=algorithms,
+        given=vary,
+    ) as study:
         grid, labels = _grid(study.scenario, vary or {})
         points = _prepared(study, grid, labels, algorithms)
         study.begin()
@@ -62,7 +76,7 @@ def sweep(
         stored = study.scenario.model_copy(update={"sweep": grid})
         tree = study.tree(stored, groups, varied=json.dumps(list(labels)))
         write_csv(study.stage / "summary.csv", rows(summary(tree), [*labels, "algorithm"]))
-        return study.finish(tree, report)
+        return study.finish(tree)
 
 
 def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[str, list], dict[str, list]]:
@@ -78,7 +92,7 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
         labels[key] = values if numeric else [_label(value, short=True) for value in values]
         if len(set(labels[key])) < len(values) and not numeric:
             labels[key] = [_label(value, short=False) for value in values]
-        if repeated := [label for label in labels[key] if labels[key].count(label) > 1]:
+        if repeated := [label for label, count in Counter(labels[key]).items() if count > 1]:
             raise InputError(f"--vary {key}: {repeated[0]} is listed twice. Remove one.")
         grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values]
     if not grid:
@@ -107,12 +121,14 @@ def _point_names(labels: dict[str, list]) -> list[str]:
 def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms) -> list[Inputs]:
     """Every point is checked before any is run."""
     points, base = [], study.scenario.model_copy(update={"sweep": {}})
-    for name, values in zip(_point_names(labels), itertools.product(*grid.values()), strict=True):
-        scenario = changed(base, dict(zip(grid, values, strict=True)), origin="--vary or [sweep]")
-        try:
-            points.append(prepare(scenario, study.files, algorithms))
-        except InputError as error:
-            raise InputError(f"With {name}: {error}") from None
+    names = _point_names(labels)
+    with study.feedback.counting("Checking", names, "point") as counted_names:
+        for name, values in zip(counted_names, itertools.product(*grid.values()), strict=True):
+            scenario = changed(base, dict(zip(grid, values, strict=True)), origin="--vary or [sweep]")
+            try:
+                points.append(study.prepare(scenario, algorithms, warn=False))
+            except InputError as error:
+                raise InputError(f"With {name}: {error}") from None
     slots = max(point.scenario.window.slots for point in points)
     check_rows(slots * sum(len(point.algorithms) * point.scenario.runs for point in points))
     return points
@@ -120,11 +136,12 @@ def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algo
 
 def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
     where: dict[str, list[str]] = {}
-    for name, point in zip(_point_names(labels), points, strict=True):
-        for warning in dict.fromkeys([*point.warnings, *study.survey(point).warnings()]):
-            where.setdefault(warning, []).append(name)
+    with study.feedback.counting("Geometry", points, "point") as counted_points:
+        for name, point in zip(_point_names(labels), counted_points, strict=True):
+            for warning in dict.fromkeys([*point.warnings, *study.survey(point).warnings()]):
+                where.setdefault(warning, []).append(name)
     for warning, names in where.items():
-        others = f" and {counted(len(names) - 1, 'more point')}" * (len(names) > 1)
+        others = f" and {counted(len(names) - 1, 'more point')}" if len(names) > 1 else ""
         study.feedback.warn([warning if len(names) == len(points) else f"With {names[0]}{others}: {warning}"])
 
 

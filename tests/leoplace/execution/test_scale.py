@@ -68,7 +68,12 @@ def test_a_killed_sweep_resumes_on_a_pool_with_the_same_numbers(alone, here, sta
     second = start("leoplace", *SWEEP, "--jobs", "2", stderr=subprocess.PIPE)
     assert f"Resuming: {len(before)} of {TASKS}" in second.communicate(timeout=240)[1]
     assert before.items() < saved(here).items()
-    assert sorted(path.name for path in (here / "out").iterdir()) == [".tasks", "summary.csv", "sweep.nc"]
+    assert sorted(path.name for path in (here / "out").iterdir()) == [
+        ".leoplace-files.json",
+        ".tasks",
+        "summary.csv",
+        "sweep.nc",
+    ]
     xr.testing.assert_equal(xr.load_dataset(here / "out" / "sweep.nc"), alone)
 
 

@@ -15,6 +15,7 @@ import leoplace
 from leoplace.reporting import figures, remove_report, scene, write_report
 from leoplace.reporting.charts import charts_of
 from leoplace.reporting.html_page import page_of
+from leoplace.storage.ownership import MANIFEST
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
@@ -82,7 +83,7 @@ def test_only_our_own_files_are_removed(folder):
     shutil.copy(folder / "figures/delay.pdf", folder / "figures/kept.pdf")
     (folder / "figures/split.png").write_text("the user's own")
     remove_report(folder)
-    assert set(contents(folder)) == {"results.nc", "summary.csv", "figures/kept.pdf", "figures/split.png"}
+    assert set(contents(folder)) == {MANIFEST, "results.nc", "summary.csv", "figures/kept.pdf", "figures/split.png"}
     (folder / "report.html").write_text("the user's own")
     remove_report(folder)
     assert (folder / "report.html").exists()
@@ -90,7 +91,7 @@ def test_only_our_own_files_are_removed(folder):
 
 def test_an_emptied_figures_folder_goes_too(folder):
     remove_report(folder)
-    assert sorted(path.name for path in folder.iterdir()) == ["results.nc", "summary.csv"]
+    assert sorted(path.name for path in folder.iterdir()) == [MANIFEST, "results.nc", "summary.csv"]
 
 
 def test_a_new_report_leaves_no_stale_figure(folder, one_chart):

@@ -19,6 +19,7 @@ def test_the_command_writes_the_promised_files(cli, here):
     assert "Delay (ms)" in done.out
     assert "no capacity" in done.out
     assert sorted(p.name for p in (here / "out").iterdir()) == [
+        ".leoplace-files.json",
         "placements.jsonl",
         "requests.jsonl",
         "results.nc",

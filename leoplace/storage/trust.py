@@ -1,0 +1,95 @@
+"""A result file looks like data, so it must not make leoplace read other files or run code unannounced."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import constellation
+from leoplace.errors import InputError, ResultWarning
+from leoplace.feedback import Feedback, printable
+from leoplace.scenarios.files import anchored, plain
+from leoplace.scenarios.model import Scenario
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    """Every piece of text in a value, at any depth."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from texts_in(item)
+
+
+def paths_in(scenario: Scenario) -> list[str]:
+    """The files that a scenario names, those of its algorithms included. Loading it has made them absolute."""
+    texts = [text for text in texts_in(scenario.model_dump(exclude_defaults=True)) if os.path.isabs(text)]
+    return [text.rpartition(":")[0] if ".py:" in text else text for text in texts]
+
+
+class NamedByUser:
+    """The files and code that the user named in this command, as against those that a result file names."""
+
+    def __init__(self, *values: Any):
+        given = set(texts_in(plain(values)))
+        given |= {part.strip() for text in given for part in text.strip("[]").split(",")}
+        files = {os.path.abspath(os.path.expanduser(text)) for text in given}
+        self._names = given | files | {anchored("algorithms", text, Path.cwd()) for text in given}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    def check_reading(self, source: str) -> None:
+        """Refuse a file or a download that only the result file asks for."""
+        if source not in self and source not in constellation.bundled_names():
+            raise InputError(
+                f"The result file names {source} but does not carry it as it is now asked for, and leoplace reads "
+                "nothing on a result file's word. If you want it read, name it yourself with --set."
+            )
+
+
+def confirm_code(path: str, scenario: Scenario, named: NamedByUser, feedback: Feedback) -> None:
+    """Say which code a result file's scenario would run. On a terminal, go on only if the user agrees."""
+    specs = dict.fromkeys(texts_in([scenario.algorithms, scenario.sweep.get("algorithms")]))
+    code = [spec for spec in specs if ":" in spec and spec not in named]
+    if not code:
+        return
+    message = printable(f"{path} names Python code, which will run with your rights: {', '.join(map(repr, code))}.")
+    if not feedback.verbose:
+        warnings.warn(message, ResultWarning, stacklevel=4)
+        return
+    feedback.note(message)
+    if sys.stdin is not None and sys.stdin.isatty():
+        print("Run it? [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise InputError("Nothing was run. To go on without that code, choose others: --set algorithms=d-vnfp")
+
+
+def self_contained_groups(path: Path) -> list[str]:
+    """A file's groups, once it is known that HDF5 would fetch none of its values from another file."""
+    import h5py
+
+    def refuse(name: str) -> InputError:
+        return InputError(
+            f"{path}: {name} points to data elsewhere, which no file from leoplace does. "
+            "It is not read. Ask for the file as leoplace wrote it."
+        )
+
+    with h5py.File(path, "r") as file:
+        groups, seen = [("/", file["/"])], {file["/"].id}
+        for parent, group in groups:
+            for key in group:
+                name = f"{parent.rstrip('/')}/{key}"
+                if not isinstance(group.get(key, getlink=True), h5py.HardLink):
+                    raise refuse(name)
+                item = group[key]
+                if item.id in seen or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
+                    raise refuse(name)
+                if isinstance(item, h5py.Group):
+                    seen.add(item.id)
+                    groups.append((name, item))
+        return [name for name, _ in groups]
