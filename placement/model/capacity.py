@@ -9,10 +9,11 @@ import numpy as np
 
 from placement.errors import InputError, PlacementError
 from placement.kernels import ledger
-from placement.kernels.arrays import Array, find_arc, find_contact
+from placement.kernels.arrays import Array, bandwidth_of, feeder_of, find_arc, find_contact
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.requests import Request, Requests
+from placement.model.resources import BANDWIDTH, CPU, MEMORY
 from placement.model.workspace import workspace
 
 
@@ -24,33 +25,60 @@ class Capacity:
         self._free = network._capacity.copy() if _free is None else _free
 
     def copy(self) -> Capacity:
+        """Another, to reserve from without changing this one."""
         return Capacity(self.network, self._free.copy())
 
+    @property
+    def free_cpu(self) -> Array:
+        """The free vCPUs of each satellite. This is a view: lower it to offer less."""
+        return self._free[self.network._resources.cpu]
+
+    @property
+    def free_memory_gb(self) -> Array:
+        """The free memory of each satellite, as a view."""
+        return self._free[self.network._resources.memory]
+
+    @property
+    def satellite_load(self) -> Array:
+        """For each satellite, the share in use of its CPU or its memory, whichever is more; 0 without a server."""
+        resources = self.network._resources
+        return np.maximum(self._load(resources.cpu), self._load(resources.memory))
+
+    @property
+    def link_load(self) -> Array:
+        """For each link between satellites, the share in use of its bandwidth; NaN while it is down."""
+        return np.where(np.isnan(self.network.link_delay_ms), np.nan, self._load(self.network._resources.links))
+
     def cpu(self, satellite: Hashable) -> float:
-        return float(self._free[self.network._satellite(satellite)])
+        """The free vCPUs of a satellite."""
+        return float(self.free_cpu[self.network._satellite(satellite)])
 
     def memory_gb(self, satellite: Hashable) -> float:
-        return float(self._free[len(self.network.satellites) + self.network._satellite(satellite)])
+        """The free memory of a satellite."""
+        return float(self.free_memory_gb[self.network._satellite(satellite)])
 
     def bandwidth_mbps(self, a: Hashable, b: Hashable) -> float:
         """Of the link between two satellites, shared by both directions; 0 if it is not up."""
         graph = self.network._graph
         arc = find_arc(graph, self.network._satellite(a), self.network._satellite(b))
-        return 0.0 if arc < 0 else float(self._free[2 * graph.satellites + graph.arc_link[arc]])
+        return 0.0 if arc < 0 else float(self._free[bandwidth_of(graph, graph.arc_link[arc])])
 
     def feeder_mbps(self, data_center: Hashable, satellite: Hashable) -> float:
         """Of the link between a data center and a satellite; 0 if they are not in contact."""
         graph = self.network._graph
         contact = find_contact(graph, self.network._site(data_center), self.network._satellite(satellite))
-        return 0.0 if contact < 0 else float(self._free[2 * graph.satellites + graph.links + contact])
+        return 0.0 if contact < 0 else float(self._free[feeder_of(graph, contact)])
 
     @property
     def bandwidth_cost_mbps(self) -> float:
-        """Equation (25): the mean load of the links that are up; NaN if none is."""
-        network = self.network
-        links = slice(2 * len(network.satellites), 2 * len(network.satellites) + len(network.link_a))
+        """Equation (25): the mean load of the links between satellites that are up; NaN if none is."""
+        network, links = self.network, self.network._resources.links
         used = float((network._capacity[links] - self._free[links]).sum())
         return used / len(network._links_up) if len(network._links_up) else math.nan
+
+    def _load(self, kind: slice) -> Array:
+        capacity = self.network._capacity[kind]
+        return np.divide(capacity - self._free[kind], capacity, out=np.zeros(len(capacity)), where=capacity > 0)
 
     def reserve(self, request: Request, placement: Placement) -> bool:
         """Take what a placement needs if it meets every constraint. Otherwise take nothing, and say False."""
@@ -92,17 +120,16 @@ class Capacity:
         return f"it needs more than the {self._free[at]:.6g} {resource} that is free, constraint ({constraint})"
 
     def _name(self, resource: int) -> tuple[str, int]:
-        network, names = self.network, self.network.satellites
-        kind, satellite = divmod(resource, len(names))
-        link = resource - 2 * len(names)
-        if kind < 2:
-            return f"{('CPU', 'GB of memory')[kind]} of satellite {names[satellite]!r}", 8
-        if link < len(network.link_a):
-            return (
-                f"Mbps of bandwidth of link {names[network.link_a[link]]!r}-{names[network.link_b[link]]!r}",
-                13,
-            )
-        feeding = names[network.contact_satellite[link - len(network.link_a)]]
+        """A resource in words, and the paper's constraint on it."""
+        network, names, resources = self.network, self.network.satellites, self.network._resources
+        if resource < resources.cpu.stop:
+            return f"CPU of satellite {names[resource]!r}", 8
+        if resource < resources.memory.stop:
+            return f"GB of memory of satellite {names[resource - resources.memory.start]!r}", 8
+        if resource < resources.links.stop:
+            link = resource - resources.links.start
+            return f"Mbps of bandwidth of link {names[network.link_a[link]]!r}-{names[network.link_b[link]]!r}", 13
+        feeding = names[network.contact_satellite[resource - resources.contacts.start]]
         return f"Mbps of feeder bandwidth of satellite {feeding!r}", 16
 
 
@@ -115,4 +142,4 @@ def capacity_of(network: Network, free: Capacity | None) -> Capacity:
 
 def resource_kinds(network: Network) -> Array:
     """For each resource: 0 for CPU, 1 for memory, 2 for bandwidth."""
-    return np.minimum(np.arange(len(network._capacity)) // max(len(network.satellites), 1), 2)
+    return network._resources.vector(CPU, MEMORY, BANDWIDTH, BANDWIDTH).astype(np.int64)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,13 @@ import numpy as np
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Graph
 from placement.kernels.candidates import TIE_BREAK_MS
+from placement.model.checks import checked_fields, indices, look_up
+from placement.model.resources import Resources
 
 if TYPE_CHECKING:
     import networkx as nx
+
+Indices = Sequence[int] | Array
 
 
 def link_tie_break_ms(a: Any, b: Any) -> Any:
@@ -29,6 +33,7 @@ class Network:
 
     Build one with `from_graph`. `satellites` and `sites` are the labels that requests and placements use;
     the arrays hold indices into them. A capacity is one number for all, or an array with one for each.
+    A network checks its arrays and keeps read-only copies, so change one with `dataclasses.replace`.
     """
 
     satellites: Sequence[Hashable]
@@ -46,6 +51,28 @@ class Network:
     memory_gb: float | Array = 112.0
     bandwidth_mbps: float | Array = 1000.0
     feeder_bandwidth_mbps: float = 10000.0
+    """Of each contact of a data center or a gateway."""
+    gateway_sites: Array = field(default_factory=lambda: np.zeros(0, np.int32))
+    fibre_delay_ms: Array | None = None
+    """(gateway, gateways and then data centers); NaN where there is no fibre."""
+    link_remaining_s: Array | None = None
+    """How long each link will stay up. None means for ever."""
+    contact_remaining_s: Array | None = None
+    position_ecef_km: Array | None = None
+    """(satellite, xyz); NaN for one that is lost."""
+    sunlit: Array | None = None
+    sunlit_share: Array | None = None
+    """For each satellite, the share of this slot that it spends in sunlight."""
+    sunlit_change_s: Array | None = None
+    """Until each satellite next enters or leaves the shadow; infinite if that is not foreseen."""
+
+    def __post_init__(self) -> None:
+        for name, value in checked_fields(self).items():
+            object.__setattr__(self, name, value)
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        """Copies and pickles are built afresh, so that theirs are read-only too."""
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
     @classmethod
     def from_graph(
@@ -70,12 +97,12 @@ class Network:
         edges = [(a, b, values) for a, b, values in graph.edges(data=True) if a != b]
         contacts = [
             sorted(
-                (_look_up(index, satellite, f"Site {site!r} is covered by satellite", "graph"), delay)
+                (look_up(index, satellite, f"Site {site!r} is covered by satellite", "graph"), delay)
                 for satellite, delay in cover.items()
             )
             for site, cover in coverage.items()
         ]
-        centers = dict.fromkeys(_look_up(sites, site, "The data center is site", "coverage") for site in data_centers)
+        centers = dict.fromkeys(look_up(sites, site, "The data center is site", "coverage") for site in data_centers)
         return cls(
             tuple(index),
             tuple(sites),
@@ -101,40 +128,69 @@ class Network:
 
     def coverage(self, site: Hashable) -> dict[Hashable, float]:
         """The satellites that cover a site, with their delays in ms: N(u,s), N(u,d) or N(dc)."""
-        index = self._site(site)
-        contacts = slice(self.contact_start[index], self.contact_start[index + 1])
-        satellites = (self.satellites[satellite] for satellite in self.contact_satellite[contacts])
-        return dict(zip(satellites, self.contact_delay_ms[contacts].tolist(), strict=True))
+        return self._by_satellite(site, self.contact_delay_ms)
+
+    def remaining_s(self, site: Hashable) -> dict[Hashable, float]:
+        """The satellites that cover a site, with the seconds until each sets; infinite if that is not foreseen."""
+        return self._by_satellite(site, self._remaining_s[self._resources.contacts])
 
     def to_graph(self) -> nx.Graph:
-        """A new networkx graph of the links that are up, with `delay_ms` on each edge."""
+        """A new networkx graph of the links that are up, with `delay_ms` and `remaining_s` on each edge.
+
+        Satellites have `position_ecef_km` and `sunlit`, where the network knows them.
+        """
         import networkx as nx
 
         graph, names, up = nx.Graph(), self.satellites, self._links_up
         graph.add_nodes_from(names)
-        links = zip(self.link_a[up].tolist(), self.link_b[up].tolist(), self.link_delay_ms[up].tolist(), strict=True)
-        graph.add_weighted_edges_from(((names[a], names[b], delay) for a, b, delay in links), "delay_ms")
+        if self.position_ecef_km is not None:
+            positions = map(tuple, self.position_ecef_km.tolist())
+            nx.set_node_attributes(graph, dict(zip(names, positions, strict=True)), "position_ecef_km")
+        if self.sunlit is not None:
+            nx.set_node_attributes(graph, dict(zip(names, self.sunlit.tolist(), strict=True)), "sunlit")
+        columns = self.link_a, self.link_b, self.link_delay_ms, self._remaining_s[self._resources.links]
+        graph.add_edges_from(
+            (names[a], names[b], {"delay_ms": delay_ms, "remaining_s": remaining_s})
+            for a, b, delay_ms, remaining_s in zip(*(column[up].tolist() for column in columns), strict=True)
+        )
         return graph
 
-    def _without(self, satellites: Array, links: Array, sites: Array) -> Network:
-        """This network with some satellites, links and sites (indices) out of service."""
+    def without(self, satellites: Indices = (), links: Indices = (), sites: Indices = ()) -> Network:
+        """This network with some satellites, links and sites, given as indices, out of service.
+
+        All keep their numbers. A gateway or a data center that is out loses its fibre too.
+        """
+        satellites = indices("satellites", satellites, len(self.satellites))
+        sites = indices("sites", sites, len(self.sites))
         down = np.isin(self.link_a, satellites) | np.isin(self.link_b, satellites)
-        down[links] = True
-        contact_site = np.repeat(np.arange(len(self.sites)), np.diff(self.contact_start))
-        kept = ~np.isin(self.contact_satellite, satellites) & ~np.isin(contact_site, sites)
+        down[indices("links", links, len(down))] = True
+        site_is_out = np.isin(np.arange(len(self.sites)), sites)
+        kept = ~np.isin(self.contact_satellite, satellites) & ~np.repeat(site_is_out, np.diff(self.contact_start))
+        fibre_is_out = site_is_out[np.concatenate([self.gateway_sites, self.data_center_sites])]
+        cut = fibre_is_out[: len(self.gateway_sites), None] | fibre_is_out
         return replace(
             self,
             link_delay_ms=np.where(down, np.nan, self.link_delay_ms),
             contact_start=np.concatenate([[0], np.cumsum(kept)])[self.contact_start],
             contact_satellite=self.contact_satellite[kept],
             contact_delay_ms=self.contact_delay_ms[kept],
+            contact_remaining_s=None if self.contact_remaining_s is None else self.contact_remaining_s[kept],
+            fibre_delay_ms=None if self.fibre_delay_ms is None else np.where(cut, np.nan, self.fibre_delay_ms),
         )
 
+    _without = without
+
+    def _by_satellite(self, site: Hashable, values: Array) -> dict[Hashable, float]:
+        index = self._site(site)
+        contacts = slice(self.contact_start[index], self.contact_start[index + 1])
+        satellites = (self.satellites[satellite] for satellite in self.contact_satellite[contacts].tolist())
+        return dict(zip(satellites, values[contacts].tolist(), strict=True))
+
     def _site(self, site: Hashable) -> int:
-        return _look_up(self._site_index, site, "There is a site", "network")
+        return look_up(self._site_index, site, "There is a site", "network")
 
     def _satellite(self, satellite: Hashable) -> int:
-        return _look_up(self._satellite_index, satellite, "There is a satellite", "network")
+        return look_up(self._satellite_index, satellite, "There is a satellite", "network")
 
     @cached_property
     def _site_index(self) -> dict[Hashable, int]:
@@ -149,16 +205,25 @@ class Network:
         return np.flatnonzero(~np.isnan(self.link_delay_ms))
 
     @cached_property
+    def _resources(self) -> Resources:
+        return Resources.of(len(self.satellites), len(self.link_a), len(self.contact_satellite))
+
+    @cached_property
     def _capacity(self) -> Array:
-        """The capacity of every resource, in the kernels' order."""
-        n, links = len(self.satellites), len(self.link_a)
-        capacity = np.empty(2 * n + links + len(self.contact_satellite))
-        capacity[:n], capacity[n : 2 * n] = self.cpu, self.memory_gb
-        capacity[2 * n : 2 * n + links], capacity[2 * n + links :] = (
-            self.bandwidth_mbps,
-            self.feeder_bandwidth_mbps,
+        """The capacity of every resource."""
+        return self._resources.vector(self.cpu, self.memory_gb, self.bandwidth_mbps, self.feeder_bandwidth_mbps)
+
+    @cached_property
+    def _remaining_s(self) -> Array:
+        """How long every resource lasts. CPU and memory last for ever; a link that is down may have NaN."""
+        links, contacts = self.link_remaining_s, self.contact_remaining_s
+        return self._resources.vector(
+            np.inf, np.inf, np.inf if links is None else links, np.inf if contacts is None else contacts
         )
-        return capacity
+
+    @property
+    def _moves(self) -> bool:
+        return self.link_remaining_s is not None or self.contact_remaining_s is not None
 
     @cached_property
     def _graph(self) -> Graph:
@@ -181,14 +246,6 @@ class Network:
             np.array(self.contact_delay_ms, float),
             np.array(self.data_center_sites, np.int64),
         )
-
-
-def _look_up(index: Mapping[Any, int], label: Any, what: str, where: str) -> int:
-    try:
-        return index[label]
-    except (KeyError, TypeError):
-        known = ", ".join(repr(key) for key, _ in zip(index, range(3), strict=False))
-        raise InputError(f"{what} {label!r}, which is not in the {where}. It has {known}…") from None
 
 
 def _amounts(name: str, values: list[tuple[str, Any]]) -> Array:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from placement.kernels.arrays import CLOUD, EDGE, UNPLACED, Array, Routes
 from placement.model.network import Network
 from placement.model.requests import Requests
 
-OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit")
+_OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit", "no_power")
+NO_POWER = _OUTCOMES.index("no_power")
+OUTCOMES = _OUTCOMES[:NO_POWER]
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Placement:
     data_center: Hashable | None = None
     delay_ms: float = field(default=math.nan, compare=False)
     """End to end, equation (24). An algorithm need not fill it in."""
+    setup_ms: float = field(default=math.nan, compare=False)
+    """Signal travel before the chain can start. Left as NaN, it is a round trip to the nearest data center."""
 
 
 def blank_routes(count: int, vnfs: int, width: int) -> Routes:
@@ -65,17 +70,18 @@ class Placements(Sequence[Placement | None]):
     @classmethod
     def of(cls, placements: Iterable[Placement | None], network: Network, requests: Requests) -> Placements:
         """A batch from one placement, or None, for each request. Checks their form, not whether they fit."""
-        listed, demands = list(placements), requests._demands
+        listed, demands = list(islice(placements, len(requests) + 1)), requests._demands
         if len(listed) != len(requests):
+            count = len(listed) if len(listed) < len(requests) else f"more than {len(requests)}"
             raise PlacementError(
-                f"There are {len(listed)} placements for {len(requests)} requests. "
+                f"There are {count} placements for {len(requests)} requests. "
                 "Give one for each, in order, with None for a refusal."
             )
-        walks = {}
+        walks, setup_ms = {}, np.full(len(listed), np.nan)
         for i, placement in enumerate(listed):
             try:
                 if placement is not None:
-                    walks[i] = _as_walk(placement, network, demands.vnfs[i])
+                    walks[i], setup_ms[i] = _as_walk(placement, network, demands.vnfs[i]), _setup_ms(placement)
             except (InputError, TypeError) as error:
                 raise PlacementError(f"Request {demands.id[i]}: {error}") from None
         width = max((len(nodes) for nodes, _, _ in walks.values()), default=1)
@@ -87,13 +93,21 @@ class Placements(Sequence[Placement | None]):
                 nodes,
                 stops,
             )
-        return cls(network, requests, routes)
+        placed = cls(network, requests, routes)
+        placed.setup_ms = setup_ms
+        return placed
 
     @property
     def outcomes(self) -> list[str]:
         """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
-        not connected), "delay_limit" (even the quickest route is too slow) or "no_capacity"."""
-        return [OUTCOMES[outcome] for outcome in self._routes.outcome]
+        not connected), "delay_limit" (even the quickest route is too slow), "no_capacity", or "no_power" (the
+        batteries held back the CPU that it needed)."""
+        return [_OUTCOMES[outcome] for outcome in self._routes.outcome]
+
+    @property
+    def outcome_counts(self) -> dict[str, int]:
+        """How many requests had each of the `outcomes`, zeros included."""
+        return dict(zip(_OUTCOMES, np.bincount(self._routes.outcome, minlength=len(_OUTCOMES)).tolist(), strict=True))
 
     @property
     def proven_optimal(self) -> bool:
@@ -122,10 +136,10 @@ class Placements(Sequence[Placement | None]):
         rows = range(len(self))[i]
         if isinstance(i, slice):
             return [self[row] for row in rows]
-        return Placement(*next(self._fields(np.array([rows])))) if self._routes.outcome[i] <= CLOUD else None
+        return Placement(*next(self.fields(np.array([rows])))) if self._routes.outcome[i] <= CLOUD else None
 
-    def _fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float]]:
-        """The fields of a `Placement` for each of some admitted rows."""
+    def fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float, float]]:
+        """For each of some admitted rows, the fields of its `Placement` in order. Far quicker than making them."""
         routes, names = self._routes, self.network.satellites
         columns = (
             routes.node,
@@ -134,18 +148,30 @@ class Placements(Sequence[Placement | None]):
             self.requests._demands.vnfs,
             routes.data_center,
             routes.delay,
+            self.setup_ms,
         )
-        for nodes, length, stops, vnfs, site, delay in zip(*(each[rows].tolist() for each in columns), strict=True):
+        for row in zip(*(each[rows].tolist() for each in columns), strict=True):
+            nodes, length, stops, vnfs, site, delay_ms, setup_ms = row
             walk, stops = [names[node] for node in nodes[:length]], stops[:vnfs]
             if site >= 0:
-                yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay
+                yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay_ms, setup_ms
             else:
                 paths = [walk[start : end + 1] for start, end in pairwise([0, *stops, length - 1])]
-                yield [walk[stop] for stop in stops], paths, None, delay
+                yield [walk[stop] for stop in stops], paths, None, delay_ms, setup_ms
+
+    def _fields(self, rows: Array) -> Iterator[tuple]:
+        return (each[:4] for each in self.fields(rows))
 
     def __repr__(self) -> str:
         edge, cloud = (int((self._routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
         return f"<Placements: {edge} on the edge, {cloud} in the cloud, {len(self) - edge - cloud} local>"
+
+
+def _setup_ms(placement: Placement) -> float:
+    value = placement.setup_ms
+    if not isinstance(value, Real) or value < 0 or value == math.inf:
+        raise InputError(f"setup_ms is {value!r}. Give a finite number, zero or more, or leave it out.")
+    return float(value)
 
 
 def _as_walk(placement: Placement, network: Network, vnfs: int) -> tuple[list[int], list[int], int]:

@@ -86,6 +86,5 @@ def _checked(problem: Problem, placed: Placements) -> _Answer | None:
     free, network = problem.free.copy(), problem.network
     if free._try(placed)[0] >= 0:
         return None
-    first_link = 2 * len(network.satellites)
-    load = (problem.free._free - free._free)[first_link : first_link + len(network.link_a)].sum()
+    load = (problem.free._free - free._free)[network._resources.links].sum()
     return _Answer(placed, (-float(placed.admitted.sum()), float(np.nansum(placed.delay_ms)), float(load)))

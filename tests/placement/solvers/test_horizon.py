@@ -41,7 +41,7 @@ def test_it_closes_most_of_the_distance_to_the_bound():
 
 def test_it_pays_a_little_for_a_satellite_that_stays_only_if_the_chain_will():
     now = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}})
-    later = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}})._without([0], [], [])
+    later = network_of([("setting", "rising", 5)], {"user": {"setting": 2, "rising": 3}}).without([0], [], [])
 
     def host(lifetime, stability):
         request = chain("user", "user", lifetime_slots=lifetime)
