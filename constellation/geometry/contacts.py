@@ -1,10 +1,12 @@
 """Which satellites cover which sites.
 
-Sites do not move, so they are sorted once into a grid of cubes. Each satellite then tests only the
-cubes within its reach, and the cost follows the number of contacts, not satellites × sites.
+Sites do not move, so they are sorted once into bands of latitude, and by longitude within each. A satellite
+then tests one run of sites in each band under it, and the cost follows the number of contacts, not
+satellites × sites.
 """
 
 from collections.abc import Sequence
+from math import atan2, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,6 @@ from constellation.basics.places import Site
 from constellation.basics.rules import GroundRules
 from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, LIGHT_KM_PER_MS, site_positions_ecef_km, site_zeniths
 
-_HALF_GRID_KM = 6500.0
 # The ellipsoid's normal leans from the radius by at most 0.193°.
 _MAX_LEAN_DEG = 0.2
 
@@ -54,56 +55,55 @@ def antennas_at(sites: Sequence[Site], rules: GroundRules, min_elevation_deg: np
 
 
 class _Grid(NamedTuple):
-    cubes_per_axis: int
-    cube_start: np.ndarray  # Where each cube's sites begin in the arrays below; z runs fastest.
+    """Sites in cells: bands of equal area from south to north, each cut into sectors from west to east.
+
+    Each band is listed twice over, so that a run of sectors can cross the antimeridian.
+    """
+
+    bands: int
+    sectors: int
+    cell_start: np.ndarray  # Where each cell's sites begin in the arrays below.
     site: np.ndarray
-    position_km: np.ndarray
-    zenith: np.ndarray
-    sin_mask: np.ndarray
+    antenna: np.ndarray  # (entry, 7) position in km, zenith, and the sine of the mask
 
 
 class _View(NamedTuple):
+    """The most that any site can see: as if it were the lowest, and had the lowest mask."""
+
+    radius_km: float
+    sin_elevation: float
+    cos_elevation: float
     max_range_km: float
-    # The triangle of Earth's center, lowest site and satellite at the horizon bounds the range.
-    lowest_sin_km: float
-    lowest_cos_km: float
 
 
 class ContactFinder:
     """Finds the contacts of a fixed list of sites."""
 
     def __init__(self, antennas: Antennas) -> None:
-        position_km, zenith, sin_mask, max_range_km = antennas
-        per_axis = int(np.clip(np.sqrt(len(zenith)) / 2, 1, 128))
-        x, y, z = ((position_km + _HALF_GRID_KM) * (per_axis / (2 * _HALF_GRID_KM))).astype(np.int64).T
-        cube = (x * per_axis + y) * per_axis + z
-        order = np.argsort(cube)
-        cube_start = np.searchsorted(cube[order], np.arange(per_axis**3 + 1))
-        self._grid = _Grid(per_axis, cube_start, order, position_km[order], zenith[order], sin_mask[order])
-        lowest_km = np.linalg.norm(position_km, axis=1).min(initial=EQUATORIAL_RADIUS_KM)
-        self._elevation = np.arcsin(sin_mask.min(initial=1)) - np.radians(_MAX_LEAN_DEG)
-        self._view = _View(
-            max_range_km,
-            lowest_km * np.sin(self._elevation),
-            lowest_km * np.cos(self._elevation),
-        )
+        self._sites, self._grid = len(antennas.zenith), _sort_into_cells(antennas)
+        lowest_km = np.linalg.norm(antennas.position_km, axis=1).min(initial=EQUATORIAL_RADIUS_KM)
+        self._elevation = np.arcsin(antennas.sin_mask.min(initial=1)) - np.radians(_MAX_LEAN_DEG)
+        self._view = _View(lowest_km, np.sin(self._elevation), np.cos(self._elevation), antennas.max_range_km)
+        self._found_per_time = 0.0
 
     def expected_contacts(self, altitude_km: np.ndarray) -> float:
         """About how many contacts satellites at these heights have at one time, were the sites even."""
         ratio = EQUATORIAL_RADIUS_KM / (EQUATORIAL_RADIUS_KM + np.maximum(altitude_km, 0))
         footprint_rad = np.arccos(ratio * np.cos(self._elevation)) - self._elevation
-        return len(self._grid.site) * float(np.sum(1 - np.cos(footprint_rad))) / 2
+        return self._sites * float(np.sum(1 - np.cos(footprint_rad))) / 2
 
     def find(self, position_ecef_km: np.ndarray, expected: int) -> Contacts:
-        """Contacts of positions (time, satellite, 3): the start of each (time, site), satellites, delays."""
-        room = 2 * expected + 64
+        """The contacts of positions (time, satellite, 3), of which there may be about `expected`."""
+        times = len(position_ecef_km)
+        room = int(1.5 * max(expected, self._found_per_time * times)) + 64
         while True:
             row, satellite, range_km = np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room)
-            found = _scan(position_ecef_km, self._grid, self._view, row, satellite, range_km)
-            if found <= room:
+            found = _scan(position_ecef_km, self._grid, self._view, row, satellite, range_km) if self._sites else 0
+            if found < room:
                 break
-            room = found
-        start = np.zeros(len(position_ecef_km) * len(self._grid.site) + 1, dtype=np.int64)
+            room = found + 1
+        self._found_per_time = found / times
+        start = np.zeros(times * self._sites + 1, dtype=np.int64)
         np.cumsum(np.bincount(row[:found], minlength=len(start) - 1), out=start[1:])
         sorted_satellite, delay_ms = np.empty(found, np.int32), np.empty(found)
         _sort_by_row(row[:found], satellite, range_km, start.copy(), sorted_satellite, delay_ms)
@@ -111,7 +111,21 @@ class ContactFinder:
         return Contacts(start, sorted_satellite, delay_ms)
 
 
-@njit(cache=True)
+def _sort_into_cells(antennas: Antennas) -> _Grid:
+    sites = len(antennas.zenith)
+    bands = max(1, int(sqrt(sites) / 2))
+    sectors = 16 * bands
+    x, y, z = antennas.position_km.T
+    band = np.minimum((z / np.sqrt(x * x + y * y + z * z) + 1) * (bands / 2), bands - 1).astype(np.int64)
+    sector = np.minimum((np.arctan2(y, x) + pi) * (sectors / (2 * pi)), sectors - 1).astype(np.int64)
+    cell = np.r_[band * 2 * sectors + sector, (band * 2 + 1) * sectors + sector]
+    order = np.argsort(cell)
+    site = np.tile(np.arange(sites), 2)[order]
+    antenna = np.column_stack([antennas.position_km, antennas.zenith, antennas.sin_mask])[site]
+    return _Grid(bands, sectors, np.searchsorted(cell[order], np.arange(bands * 2 * sectors + 1)), site, antenna)
+
+
+@njit(cache=True, error_model="numpy")
 def _scan(
     position_km: np.ndarray,
     grid: _Grid,
@@ -120,44 +134,47 @@ def _scan(
     satellite: np.ndarray,
     range_km: np.ndarray,
 ) -> int:
-    """Count the contacts, and record as many as there is room for, by time and then satellite."""
-    per_axis, cube_start, site, site_km, zenith, sin_mask = grid
-    found = 0
+    """Count the contacts, and record them by time and then satellite. The record is whole if it has room to spare."""
+    bands, sectors, cell_start, site, antenna = grid
+    found, last, sites = 0, len(row) - 1, len(site) // 2
     for t in range(position_km.shape[0]):
         for s in range(position_km.shape[1]):
             x, y, z = position_km[t, s, 0], position_km[t, s, 1], position_km[t, s, 2]
-            if np.isnan(x):
-                continue
-            reach_km = np.sqrt(max(x * x + y * y + z * z - view.lowest_cos_km**2, 0.0)) - view.lowest_sin_km
-            reach_km = min(reach_km, view.max_range_km) + 1.0
-            x_from, x_to = _cubes_within(x, reach_km, per_axis)
-            y_from, y_to = _cubes_within(y, reach_km, per_axis)
-            z_from, z_to = _cubes_within(z, reach_km, per_axis)
-            for i in range(x_from, x_to):
-                for j in range(y_from, y_to):
-                    column = (i * per_axis + j) * per_axis
-                    for k in range(cube_start[column + z_from], cube_start[column + z_to]):
-                        dx, dy, dz = x - site_km[k, 0], y - site_km[k, 1], z - site_km[k, 2]
-                        squared = dx * dx + dy * dy + dz * dz
-                        if squared > reach_km**2:
-                            continue
-                        distance_km = np.sqrt(squared)
-                        rise_km = dx * zenith[k, 0] + dy * zenith[k, 1] + dz * zenith[k, 2]
-                        if rise_km >= sin_mask[k] * distance_km and distance_km <= view.max_range_km:
-                            if found < len(row):
-                                row[found] = t * len(site) + site[k]
-                                satellite[found] = s
-                                range_km[found] = distance_km
-                            found += 1
+            south, north, west, east = _cells_under(x, y, z, view, bands, sectors)
+            for band in range(south, north):
+                for entry in range(cell_start[band * 2 * sectors + west], cell_start[band * 2 * sectors + east]):
+                    # Unsigned indices and no branch: this loop is most of the cost of many sites.
+                    k, place = np.uint64(entry), np.uint64(min(found, last))
+                    dx, dy, dz = x - antenna[k, 0], y - antenna[k, 1], z - antenna[k, 2]
+                    distance_km = sqrt(dx * dx + dy * dy + dz * dz)
+                    rise_km = dx * antenna[k, 3] + dy * antenna[k, 4] + dz * antenna[k, 5]
+                    row[place], satellite[place], range_km[place] = t * sites + site[k], s, distance_km
+                    found += (rise_km >= antenna[k, 6] * distance_km) & (distance_km <= view.max_range_km)
     return found
 
 
-@njit(cache=True)
-def _cubes_within(coordinate_km: float, reach_km: float, per_axis: int) -> tuple[int, int]:
-    scale = per_axis / (2 * _HALF_GRID_KM)
-    first = (coordinate_km - reach_km + _HALF_GRID_KM) * scale
-    past = (coordinate_km + reach_km + _HALF_GRID_KM) * scale + 1
-    return int(min(max(first, 0.0), per_axis)), int(min(max(past, 0.0), per_axis))
+@njit(error_model="numpy", no_cpython_wrapper=True)
+def _cells_under(x: float, y: float, z: float, view: _View, bands: int, sectors: int) -> tuple[int, int, int, int]:
+    """The ranges of bands and of sectors that hold every site which may see a satellite."""
+    radius_km = sqrt(x * x + y * y + z * z)
+    if not radius_km >= view.radius_km * view.cos_elevation:  # Out of service.
+        return 0, 0, 0, 0
+    # The triangle of the Earth's center, the satellite and a site at the edge of its footprint.
+    sin_nadir = view.radius_km * view.cos_elevation / radius_km
+    cos_nadir = sqrt(1 - sin_nadir * sin_nadir)
+    sin_edge = max(view.cos_elevation * cos_nadir - view.sin_elevation * sin_nadir, 0.0)
+    cos_edge = view.sin_elevation * cos_nadir + view.cos_elevation * sin_nadir
+    sin_lat, cos_lat = z / radius_km, sqrt(x * x + y * y) / radius_km
+    lowest = -1.0 if -sin_lat >= cos_edge else sin_lat * cos_edge - cos_lat * sin_edge
+    highest = 1.0 if sin_lat >= cos_edge else sin_lat * cos_edge + cos_lat * sin_edge
+    south, north = min(int((lowest + 1) * bands / 2), bands - 1), min(int((highest + 1) * bands / 2) + 1, bands)
+    # The tangent of half the width in longitude is more than that angle, and cheaper.
+    half_rad = sin_edge / sqrt(cos_lat * cos_lat - sin_edge * sin_edge)
+    if abs(sin_lat) >= cos_edge or not half_rad < pi:
+        return south, north, 0, sectors
+    middle, per_rad = atan2(y, x) + 3 * pi, sectors / (2 * pi)
+    west, east = int((middle - half_rad) * per_rad), int((middle + half_rad) * per_rad) + 1
+    return south, north, west % sectors, west % sectors + min(east - west, sectors)
 
 
 @njit(cache=True)

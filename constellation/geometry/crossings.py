@@ -6,8 +6,8 @@ step over even a brief dip, and it closes on a crossing as fast as Newton's meth
 first tick with a negative margin, wherever the search began.
 
 Each search takes `until`, the first tick at which each thing is not yet known to hold, and `ended`,
-whether it is known to fail there. It moves those that lie in the leg on to their end or the leg's, and
-returns the least `until` that is still open.
+whether it is known to fail there. It moves the things in `rows`, which must lie in the leg, on to their end
+or the leg's, and uses up `rows`.
 
 numba's cache does not notice edits to other files, so these kernels use no function or constant of one.
 """
@@ -22,7 +22,6 @@ from constellation.geometry.contacts import Antennas
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.track import Leg
 
-NEVER = 2**52
 _S_PER_TICK = 1e-3
 _FAILS = -1.0
 _LONGEST_S = 60.0  # No cubic is longer.
@@ -44,79 +43,76 @@ class _Motion(NamedTuple):
 
 @_kernel
 def search_contacts(
-    leg: Leg,
     antennas: Antennas,
-    start: np.ndarray,
+    site: np.ndarray,
     satellite: np.ndarray,
+    leg: Leg,
+    rows: np.ndarray,
     up: np.ndarray,
     until: np.ndarray,
     ended: np.ndarray,
-) -> int:
-    """Follow contacts, or their absence where not `up`. Site i has the rows `start[i]` to `start[i + 1]`."""
-    earliest = NEVER
-    for site in range(len(start) - 1):
-        place_km, zenith = _row(antennas.position_km, site, 0), _row(antennas.zenith, site, 0)
-        for k in range(start[site], start[site + 1]):
-            while not ended[k] and leg.start <= until[k] < leg.stop:
-                motion = _motion(leg, satellite[k], until[k])
-                sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[site], antennas.max_range_km, up[k])
-                until[k], ended[k] = _step(until[k], sure_s, motion.stop)
-            if not ended[k] and until[k] < earliest:
-                earliest = until[k]
-    return earliest
+) -> None:
+    """Follow the contact of each site and satellite, or its absence where not `up`.
+
+    They are many, so they take a step each in turn, which the processor can overlap.
+    """
+    count = len(rows)
+    while count:
+        turns, count = count, 0
+        for turn in range(turns):
+            k = rows[turn]
+            motion, i = _motion(leg, satellite[k], until[k]), site[k]
+            place_km, zenith = _row(antennas.position_km, i, 0), _row(antennas.zenith, i, 0)
+            sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[i], antennas.max_range_km, up[k])
+            until[k], ended[k] = _step(until[k], sure_s, motion.stop)
+            rows[count] = k
+            count += (sure_s >= 0) & (until[k] < leg.stop)
 
 
 @_kernel
 def search_links(
-    leg: Leg,
     limits: LinkLimits,
     link_a: np.ndarray,
     link_b: np.ndarray,
     cut_off: np.ndarray,
+    leg: Leg,
+    rows: np.ndarray,
     until: np.ndarray,
     ended: np.ndarray,
-) -> int:
+) -> None:
     """Follow links that are up."""
-    earliest = NEVER
-    for k in range(len(until)):
-        while not ended[k] and leg.start <= until[k] < leg.stop:
+    for k in rows:
+        while not ended[k] and until[k] < leg.stop:
             a, b = _motion(leg, link_a[k], until[k]), _motion(leg, link_b[k], until[k])
             sure_s = _line_of_sight_s(a, b, limits)
             if cut_off[k]:
                 sure_s = min(sure_s, min(_below_cutoff_s(a, limits), _below_cutoff_s(b, limits)))
             until[k], ended[k] = _step(until[k], sure_s, min(a.stop, b.stop))
-        if not ended[k] and until[k] < earliest:
-            earliest = until[k]
-    return earliest
 
 
 @_kernel
-def search_sunlight(leg: Leg, radius_km: float, lit: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
+def search_sunlight(
+    radius_km: float, leg: Leg, rows: np.ndarray, lit: np.ndarray, until: np.ndarray, ended: np.ndarray
+) -> None:
     """Follow each satellite's sunlight, or its shadow where not `lit`."""
-    earliest = NEVER
-    for k in range(len(until)):
-        while not ended[k] and leg.start <= until[k] < leg.stop:
+    for k in rows:
+        while not ended[k] and until[k] < leg.stop:
             motion, sun = _motion(leg, k, until[k]), _motion(leg, len(leg.first) - 1, until[k])
             until[k], ended[k] = _step(until[k], _sunlight_s(motion, sun, radius_km, lit[k]), motion.stop)
-        if not ended[k] and until[k] < earliest:
-            earliest = until[k]
-    return earliest
 
 
 @_helper
 def _step(tick: int, sure_s: float, stop: int) -> tuple[int, bool]:
-    """The first tick that is not yet sure, and whether the rule fails at it."""
-    if sure_s < 0:
-        return tick, True
-    return min(tick + int(min(sure_s, _LONGEST_S) * (1 / _S_PER_TICK)) + 1, stop), False
+    """The first tick that is not yet sure, and whether the rule fails at this one."""
+    later = min(tick + int(min(sure_s, _LONGEST_S) * (1 / _S_PER_TICK)) + 1, stop)
+    return tick if sure_s < 0 else later, sure_s < 0
 
 
 @_helper
 def _positive_s(margin: float, slope: float, bend: float) -> float:
     """For how long margin + slope t − bend t² / 2 stays positive. A NaN fails, as a lost satellite must."""
-    if not margin >= 0:
-        return _FAILS
-    return max(slope + sqrt(slope * slope + 2 * bend * margin), 0.0) * (1 / bend)
+    sure_s = max(slope + sqrt(slope * slope + 2 * bend * margin), 0.0) * (1 / bend)
+    return sure_s if margin >= 0 else _FAILS
 
 
 @_helper

@@ -1,13 +1,14 @@
 """How long contacts, links and sunlight will last. Each end is found once, and carried from slot to slot."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from constellation.geometry.contacts import Antennas, Contacts
-from constellation.geometry.crossings import NEVER, search_contacts, search_links, search_sunlight
+from constellation.geometry.crossings import search_contacts, search_links, search_sunlight
 from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.partners import Partners
@@ -17,8 +18,11 @@ from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
 # have set. So a search begins this many ticks on.
 _HEAD_START = 10
 
-# A search of `crossings`, given the leg, each thing's state, `until` and `ended`.
-Search = Callable[[Leg, np.ndarray, np.ndarray, np.ndarray], int]
+_NEVER = 2**52
+
+# A search of `crossings`, given the leg, the rows to follow, and each thing's state, `until` and `ended`.
+Search = Callable[[Leg, np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
+follow_sunlight: Search = partial(search_sunlight, EQUATORIAL_RADIUS_KM)
 
 
 class Spells(NamedTuple):
@@ -34,7 +38,7 @@ class Ends:
     """For each thing, the first tick at which its state is not known to hold, and whether it changes there."""
 
     def __init__(self, count: int) -> None:
-        self.until, self.ended = np.full(count, -NEVER), np.zeros(count, dtype=bool)
+        self.until, self.ended = np.full(count, -_NEVER), np.zeros(count, dtype=bool)
 
     def restart(self, time: np.datetime64) -> None:
         """Search afresh from `time` for whatever is not known to outlast it."""
@@ -47,23 +51,25 @@ class Ends:
     ) -> np.ndarray:
         """Seconds from `time` to each end, or inf beyond the horizon."""
         now = time.astype(np.int64) / 1000
-        # The far end of a long horizon is often all that is open.
-        tick = self.until.min(where=~self.ended, initial=NEVER)
-        while tick <= now + horizon_s * TICKS_PER_S + 1:
-            tick = search(track.leg(tick), state, self.until, self.ended)
-        seconds = (self.until - now) / TICKS_PER_S
-        return np.where(seconds > horizon_s, np.inf, seconds)
+        last, rows = now + horizon_s * TICKS_PER_S + 1, np.flatnonzero(~self.ended)
+        while len(rows := rows[~self.ended[rows] & (self.until[rows] <= last)]):
+            ticks = self.until[rows]
+            leg = track.leg(ticks.min())
+            search(leg, rows[ticks < leg.stop], state, self.until, self.ended)
+        seconds = np.empty(len(state), np.float32)
+        _count_down(self.until, now, TICKS_PER_S, float(horizon_s), seconds)
+        return seconds
 
     def spells(self, track: Track, search: Search, state: np.ndarray, start: int, stop: int) -> Iterator[Spells]:
         """Every spell between two ticks, cut at them. A satellite has none once it is lost. Changes nothing."""
         state, until, ended, since = state.copy(), self.until.copy(), self.ended.copy(), np.full(len(state), start)
         while (tick := until.min()) < stop:
             leg = track.leg(tick)
-            search(leg, state, until, ended)
+            search(leg, np.flatnonzero(until < leg.stop), state, until, ended)
             over = np.flatnonzero(ended & (until < min(stop, leg.stop)))
             # Only for a lost satellite does a state fail at the very tick at which its opposite did.
             lost = until[over] == since[over]
-            until[over[lost]], since[over[lost]] = NEVER, NEVER
+            until[over[lost]], since[over[lost]] = _NEVER, _NEVER
             over = over[~lost]
             yield Spells(over, since[over], until[over], state[over])
             since[over], state[over], ended[over] = until[over], ~state[over], False
@@ -84,15 +90,15 @@ class LinkWatch:
         for t, time in enumerate(times):
             up = ~np.isnan(delay_ms[t])
             self._ends.restart(time)
-            self._ends.until[~up], self._ends.ended[~up] = -NEVER, True
+            self._ends.until[~up], self._ends.ended[~up] = -_NEVER, True
             seconds = self._ends.remaining_s(self._track, self._search, up, time, self._horizon_s)
             for after_s, dropped in self._partners.partings(time, self._horizon_s):
                 seconds[dropped] = np.minimum(seconds[dropped], after_s)
             remaining_s[t] = np.where(up, seconds, np.nan)
         return remaining_s
 
-    def _search(self, leg: Leg, up: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
-        return search_links(leg, self._limits, self._partners.a, self._partners.b, self._partners.cut_off, until, ended)
+    def _search(self, leg: Leg, rows: np.ndarray, up: np.ndarray, until: np.ndarray, ended: np.ndarray) -> None:
+        search_links(self._limits, self._partners.a, self._partners.b, self._partners.cut_off, leg, rows, until, ended)
 
 
 class ContactWatch:
@@ -110,20 +116,19 @@ class ContactWatch:
         for t, time in enumerate(times):
             start = contacts.start[t * sites : (t + 1) * sites + 1]
             rows = slice(start[0], start[-1])
-            self._move_to(start - start[0], contacts.satellite[rows])
+            search = self._move_to(start - start[0], contacts.satellite[rows])
             self._ends.restart(time)
             up = np.ones(len(self._satellite), dtype=bool)
-            remaining_s[rows] = self._ends.remaining_s(self._track, self._search, up, time, self._horizon_s)
+            remaining_s[rows] = self._ends.remaining_s(self._track, search, up, time, self._horizon_s)
         return remaining_s
 
-    def _move_to(self, start: np.ndarray, satellite: np.ndarray) -> None:
-        ends = Ends(len(satellite))
+    def _move_to(self, start: np.ndarray, satellite: np.ndarray) -> Search:
+        """Take up the next slot's contacts, and return the search that follows them."""
+        ends, site = Ends(len(satellite)), np.empty(len(satellite), np.int32)
         before = (self._start, self._satellite, self._ends.until, self._ends.ended)
-        _carry(before, (start, satellite, ends.until, ends.ended), np.full(self._track.satellites, -1))
+        _carry(before, (start, satellite, ends.until, ends.ended), site, np.full(self._track.satellites, -1))
         self._start, self._satellite, self._ends = start, satellite, ends
-
-    def _search(self, leg: Leg, up: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
-        return search_contacts(leg, self._antennas, self._start, self._satellite, up, until, ended)
+        return partial(search_contacts, self._antennas, site, satellite)
 
 
 class SunWatch:
@@ -139,9 +144,9 @@ class SunWatch:
         if not self._horizon_s:
             return share, change_s
         for t, time in enumerate(times):
-            self._ends.until[lit[t] != self._lit] = -NEVER
+            self._ends.until[lit[t] != self._lit] = -_NEVER
             self._ends.restart(time)
-            self._ends.until[lost[t]], self._lit = NEVER, lit[t]
+            self._ends.until[lost[t]], self._lit = _NEVER, lit[t]
             change_s[t] = self._ends.remaining_s(self._track, follow_sunlight, lit[t], time, self._horizon_s)
             if self._slot:
                 share[t] = self._lit_ticks(int(to_ticks(time))) / self._slot
@@ -154,20 +159,22 @@ class SunWatch:
         return ticks
 
 
-def follow_sunlight(leg: Leg, lit: np.ndarray, until: np.ndarray, ended: np.ndarray) -> int:
-    """The `Search` for entries into the Earth's shadow and exits from it."""
-    return search_sunlight(leg, EQUATORIAL_RADIUS_KM, lit, until, ended)
+@njit(cache=True, error_model="numpy")
+def _count_down(until: np.ndarray, now: float, ticks_per_s: int, horizon_s: float, seconds: np.ndarray) -> None:
+    for k in range(len(until)):
+        left_s = (until[k] - now) / ticks_per_s
+        seconds[k] = left_s if left_s <= horizon_s else np.inf
 
 
 @njit(cache=True)
-def _carry(before: tuple[np.ndarray, ...], now: tuple[np.ndarray, ...], row_of: np.ndarray) -> None:
-    """Give each contact what was known of the same site and satellite a slot before."""
+def _carry(before: tuple[np.ndarray, ...], now: tuple[np.ndarray, ...], site: np.ndarray, row_of: np.ndarray) -> None:
+    """Give each contact its site, and what was known of the same site and satellite a slot before."""
     old_start, old_satellite, old_until, old_ended = before
     start, satellite, until, ended = now
-    for site in range(len(start) - 1):
-        for old in range(old_start[site], old_start[site + 1]):
+    for i in range(len(start) - 1):
+        for old in range(old_start[i], old_start[i + 1]):
             row_of[old_satellite[old]] = old
-        for k in range(start[site], start[site + 1]):
-            old = row_of[satellite[k]]
-            if old >= old_start[site]:
+        for k in range(start[i], start[i + 1]):
+            site[k], old = i, row_of[satellite[k]]
+            if old >= old_start[i]:
                 until[k], ended[k] = old_until[old], old_ended[old]
