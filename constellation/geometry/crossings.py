@@ -24,6 +24,7 @@ from constellation.geometry.track import Leg
 
 _S_PER_TICK = 1e-3
 _FAILS = -1.0
+_BATCH = 32
 _LONGEST_S = 60.0  # No cubic is longer.
 
 Vector = tuple[float, float, float]
@@ -54,19 +55,20 @@ def search_contacts(
 ) -> None:
     """Follow the contact of each site and satellite, or its absence where not `up`.
 
-    They are many, so they take a step each in turn, which the processor can overlap.
+    They are many, so those of a batch take a step each in turn, which the processor can overlap.
     """
-    count = len(rows)
-    while count:
-        turns, count = count, 0
-        for turn in range(turns):
-            k = rows[turn]
-            motion, i = _motion(leg, satellite[k], until[k]), site[k]
-            place_km, zenith = _row(antennas.position_km, i, 0), _row(antennas.zenith, i, 0)
-            sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[i], antennas.max_range_km, up[k])
-            until[k], ended[k] = _step(until[k], sure_s, motion.stop)
-            rows[count] = k
-            count += (sure_s >= 0) & (until[k] < leg.stop)
+    for first in range(0, len(rows), _BATCH):
+        past = min(first + _BATCH, len(rows))
+        while past > first:
+            turns, past = range(first, past), first
+            for turn in turns:
+                k = rows[turn]
+                motion, i = _motion(leg, satellite[k], until[k]), site[k]
+                place_km, zenith = _row(antennas.position_km, i, 0), _row(antennas.zenith, i, 0)
+                sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[i], antennas.max_range_km, up[k])
+                until[k], ended[k] = _step(until[k], sure_s, motion.stop)
+                rows[past] = k
+                past += (sure_s >= 0) & (until[k] < leg.stop)
 
 
 @_kernel
