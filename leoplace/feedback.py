@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from leoplace.errors import ResultWarning, counted
 
 T = TypeVar("T")
-WORTH_COUNTING = 50
 
 
 def printable(text: str) -> str:
@@ -51,9 +50,9 @@ class Feedback:
             yield lambda done: bar.advance(task, done)
 
     @contextmanager
-    def counting(self, label: str, items: Sequence[T], noun: str) -> Iterator[Iterator[T]]:
-        """The items one by one, with a note and progress if they are too many to pass unnoticed."""
-        if len(items) < WORTH_COUNTING:
+    def counting(self, label: str, items: Sequence[T], noun: str, many: int = 50) -> Iterator[Iterator[T]]:
+        """The items one by one, with a note and progress if there are `many` or more."""
+        if len(items) < many:
             yield iter(items)
             return
 

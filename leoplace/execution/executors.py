@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import contextmanager
 
-from leoplace.errors import InputError
+from leoplace.errors import LESS_MEMORY, InputError
 from leoplace.feedback import Feedback
 
 CONNECT_TIMEOUT_S = 10
+_RESUMING = "With an output folder, finished tasks are saved, and the same command goes on from them."
+_WORKER_DIED = (
+    "A worker process ended in the middle of a task. Either an algorithm ended or crashed it, as os._exit does, "
+    f"or the system ran out of memory. If it is memory: {LESS_MEMORY} {_RESUMING}"
+)
 
 
 @contextmanager
@@ -25,6 +31,8 @@ def local_pool(jobs: int) -> Iterator[Executor]:
     pool = loky.ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=one_thread)
     try:
         yield pool
+    except BrokenExecutor:
+        raise InputError(_WORKER_DIED) from None
     finally:
         pool.shutdown(kill_workers=True)
 
@@ -44,8 +52,11 @@ def _follow(parent: int) -> None:
 
 @contextmanager
 def dask_cluster(address: str, feedback: Feedback) -> Iterator[Executor]:
+    """The workers of the scheduler at `address`. Losing it, or every worker that tries a task, is an `InputError`."""
     try:
-        from dask.distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError('--scheduler needs Dask. Install leoplace with its extra: pip install ".[cluster]"') from None
     try:
@@ -55,7 +66,33 @@ def dask_cluster(address: str, feedback: Feedback) -> Iterator[Executor]:
             f"--scheduler {address}: no Dask scheduler answers there ({error}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
-    with client:
-        if not client.nthreads():
-            feedback.note(f"Waiting for a worker. Start one with: dask worker {address} --nthreads 1")
-        yield client.get_executor(pure=False)
+    with _without_tracebacks("distributed"), client:
+        try:
+            if not client.nthreads():
+                feedback.note(f"Waiting for a worker. Start one with: dask worker {address} --nthreads 1")
+            yield client.get_executor(pure=False)
+        except KilledWorker:
+            raise InputError(_WORKER_DIED) from None
+        except (CancelledError, ClosedClientError, CommClosedError):
+            raise InputError(f"--scheduler {address}: the scheduler was lost. Start it again. {_RESUMING}") from None
+        except ModuleNotFoundError as error:
+            raise InputError(
+                f"--scheduler {address}: {error} on the cluster. Install the same leoplace on every machine."
+            ) from None
+
+
+@contextmanager
+def _without_tracebacks(name: str) -> Iterator[None]:
+    """Dask logs a traceback for each thing that it was doing when a connection broke. One line of ours says it."""
+
+    def without_traceback(record: logging.LogRecord) -> bool:
+        return record.exc_info is None
+
+    handlers = list(logging.getLogger(name).handlers)
+    for handler in handlers:
+        handler.addFilter(without_traceback)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(without_traceback)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import pickle
 import zipfile
@@ -16,7 +17,8 @@ import numpy as np
 import placement
 from leoplace.errors import InputError
 from leoplace.execution.executors import dask_cluster, local_pool
-from leoplace.execution.tasks import Arrays, Task, code_version, joined, run_remotely
+from leoplace.execution.tasks import Arrays, Task, joined
+from leoplace.execution.versions import run_remotely, versions
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.storage.publishing import replacing
 
@@ -27,6 +29,8 @@ CLUSTER_BACKLOG = 2_000
 
 
 class Runner(ExitStack):
+    """Runs tasks in this process, in a pool of `jobs`, or on a Dask `scheduler`. Results are saved under `out`."""
+
     def __init__(self, out: Path | None, jobs: int | None, scheduler: str | None, feedback: Feedback):
         super().__init__()
         if jobs is not None and jobs < 1:
@@ -42,7 +46,8 @@ class Runner(ExitStack):
 
     def run(self, groups: Sequence[Sequence[Task]], label: str = "Simulating") -> list[Arrays]:
         """For each scenario's group of tasks, their joined result."""
-        tasks = {task.key: task for group in groups for task in group}
+        with self._feedback.counting("Preparing", [task for group in groups for task in group], "task", 1000) as every:
+            tasks = {task.key: task for task in every}
         done = {key: result for key in tasks if (result := self._load(key)) is not None}
         pending = [task for key, task in tasks.items() if key not in done]
         if done:
@@ -57,6 +62,7 @@ class Runner(ExitStack):
         return [joined([done[task.key] for task in group]) for group in groups]
 
     def forget(self, tasks: Sequence[Task]) -> None:
+        """Delete these tasks' saved results."""
         if self.saved and self.saved.is_dir():
             for task in tasks:
                 (self.saved / f"{task.key}.npz").unlink(missing_ok=True)
@@ -82,10 +88,11 @@ class Runner(ExitStack):
         running: dict[Future, Task] = {}
         while True:
             for task in itertools.islice(waiting, self._backlog - len(running)):
-                running[executor.submit(run_remotely, code_version(), pickle.dumps(task))] = task
+                running[executor.submit(run_remotely, versions(), pickle.dumps(task))] = task
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            finished = wait(running, return_when=FIRST_COMPLETED).done
+            for future in sorted(finished, key=_failed):  # what did finish is saved before a failure is raised
                 yield running.pop(future), future.result()
 
     def _load(self, key: str) -> Arrays | None:
@@ -99,13 +106,27 @@ class Runner(ExitStack):
 
     def _save(self, key: str, result: Arrays) -> None:
         if self.saved is not None:
-            with replacing(self.saved / f"{key}.npz") as partial, open(partial, "wb") as file:
-                np.savez(file, **result)  # type: ignore[arg-type]
+            with replacing(self.saved / f"{key}.npz") as partial:
+                partial.write_bytes(_npz(result))
+
+
+def _failed(future: Future) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _npz(arrays: Arrays) -> bytes:
+    """As `np.savez`, which can't take arrays that are called like its own arguments."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.save(file, values, allow_pickle=False)
+    return content.getvalue()
 
 
 def _compile(task: Task) -> None:
     """Fill numba's cache before the workers start, so that they don't each compile the same kernels."""
     network = placement.paper_network()
     requests = placement.Workload().draw(600, network.sites)
-    for name in {"d-vnfp", "horizon"} if "horizon" in task.inputs.names else {"d-vnfp"}:
+    for name in {"d-vnfp", "horizon"} if any(each.spec == "horizon" for each in task.inputs.algorithms) else {"d-vnfp"}:
         placement.place(network, requests, name)

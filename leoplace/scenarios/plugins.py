@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import hashlib
 import importlib
+import os
 import pickle
+import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 
-import cloudpickle
-
 from leoplace.errors import InputError, suggestion
+from leoplace.scenarios.user_code import is_local, pack
 from placement import Algorithm
 from placement.solvers.algorithms import ALGORITHMS
 
 ENTRY_POINTS = "leoplace.algorithms"
-_OURS = ("leoplace", "placement", "constellation")
+AlgorithmSpecs = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
 
 
 @dataclass(frozen=True)
@@ -44,28 +44,46 @@ class Plugin:
         """A copy of its own for one run, so that what it remembers can't depend on how runs are shared out."""
         if self.payload is None:
             return ALGORITHMS[self.spec]
-        algorithm = pickle.loads(self.payload)
-        return algorithm() if isinstance(algorithm, type) else algorithm
+        try:
+            algorithm = pickle.loads(self.payload)
+            return algorithm() if isinstance(algorithm, type) else algorithm
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(f"Algorithm {self.name} could not be started. {where_it_failed(error)}") from error
 
 
-def find_algorithms(specs: Sequence[str | Algorithm]) -> tuple[Plugin, ...]:
-    """Each is named after its function; namesakes are numbered."""
+def find_algorithms(specs: AlgorithmSpecs) -> tuple[Plugin, ...]:
+    """A mapping gives each its name. In a list each is named after its function, and namesakes are numbered."""
+    if isinstance(specs, Mapping):
+        return tuple(replace(_found(spec), name=_checked_name(name)) for name, spec in specs.items())
     plugins: list[Plugin] = []
-    for spec in specs:
+    for spec in [specs] if isinstance(specs, str) else specs:
         if isinstance(spec, str) and any(spec == plugin.spec for plugin in plugins):
             raise InputError(f"algorithms: {spec!r} is listed twice. Remove one.")
-        plugin = _named(spec) if isinstance(spec, str) else _passed(spec)
+        plugin = _found(spec)
         taken = {other.name for other in plugins} | (set(ALGORITHMS) if plugin.payload else set())
         names = (plugin.name, *(f"{plugin.name}-{number}" for number in range(2, len(taken) + 2)))
         plugins.append(replace(plugin, name=next(name for name in names if name not in taken)))
     return tuple(plugins)
 
 
+def _found(spec: str | Algorithm) -> Plugin:
+    return _named(spec) if isinstance(spec, str) else _passed(spec)
+
+
+def _checked_name(name: object) -> str:
+    """Any text will do that a result file can hold."""
+    if not isinstance(name, str) or not name.strip() or re.search("[\0\ud800-\udfff]", name):
+        raise InputError(f'algorithms: {name!r} can\'t be a name. Give text, as in {{"mine": function}}.')
+    return str(name)
+
+
 def where_it_failed(error: BaseException) -> str:
     """An exception from users' code, with the last line of theirs that it passed through."""
     frames = traceback.extract_tb(error.__traceback__)
     # cloudpickle gives the code that it copies this file name.
-    theirs = [frame for frame in frames if _is_local(frame.filename) or frame.filename == "<dynamic-code>"]
+    theirs = [frame for frame in frames if is_local(frame.filename) or frame.filename == "<dynamic-code>"]
     place = f" (line {theirs[-1].lineno}, in {theirs[-1].name})" if theirs else ""
     return f"{type(error).__name__}: {error}{place}"
 
@@ -99,7 +117,7 @@ def _imported(name: str, spec: str, attribute: str, folder: Path, load: Callable
     with _importing_from(folder) as newly_imported:
         try:
             module = load()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(f"algorithms: {spec} could not be loaded. {where_it_failed(error)}") from None
         algorithm = getattr(module, attribute, None)
         if not callable(algorithm):
@@ -107,29 +125,26 @@ def _imported(name: str, spec: str, attribute: str, folder: Path, load: Callable
             raise InputError(
                 f"algorithms: {spec}: it has no function {attribute!r}. {suggestion(attribute, functions)}"
             )
-        modules = [module, *newly_imported()]
-        payload = _pickled(algorithm, [each for each in modules if _is_local(each.__file__)], spec)
-    files = sorted({Path(each.__file__) for each in modules if each.__file__})
-    code = attribute.encode() + b"".join(file.read_bytes() for file in files if file.is_file())
-    # The payload also has whatever the code read while it was imported.
-    return Plugin(name, spec, payload, hashlib.sha256(code + payload).hexdigest(), tuple(files))
+        return _packed(name, spec, algorithm, [module, *newly_imported()])
 
 
 @contextmanager
 def _importing_from(folder: Path) -> Iterator[Callable[[], list[ModuleType]]]:
     """Let a folder's modules be imported, and forget them afterwards so that edits to them are seen."""
-    before = set(sys.modules)
+    before, working_folder = set(sys.modules), os.getcwd()
 
     def local() -> list[ModuleType]:
         new = (module for name, module in list(sys.modules.items()) if name not in before)
-        return [module for module in new if _is_local(getattr(module, "__file__", None))]
+        return [module for module in new if is_local(getattr(module, "__file__", None))]
 
     sys.path.insert(0, str(folder))
     importlib.invalidate_caches()
     try:
         yield local
     finally:
-        sys.path.remove(str(folder))
+        os.chdir(working_folder)
+        with suppress(ValueError):
+            sys.path.remove(str(folder))
         for module in local():
             sys.modules.pop(module.__name__, None)
 
@@ -138,30 +153,17 @@ def _passed(algorithm: Algorithm) -> Plugin:
     if not callable(algorithm):
         raise InputError(f"algorithms: {algorithm!r} is neither a name nor something to call.")
     name = getattr(algorithm, "__name__", type(algorithm).__name__)
-    module = sys.modules.get(getattr(algorithm, "__module__", ""))
-    payload = _pickled(algorithm, [module] if module and _is_local(getattr(module, "__file__", None)) else [], name)
-    return Plugin(name, name, payload, hashlib.sha256(payload).hexdigest())
+    # The stored scenario lists the spec, and running that again must not take a built-in for the user's own.
+    return _packed(name, f"{name} (your own)" if name in ALGORITHMS else name, algorithm, [])
 
 
-def _pickled(algorithm: Algorithm, by_value: list[ModuleType], spec: str) -> bytes:
-    modules = {module for module in by_value if module.__name__ in sys.modules}
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
+def _packed(name: str, spec: str, algorithm: Algorithm, imported: list[ModuleType]) -> Plugin:
     try:
-        return cloudpickle.dumps(algorithm)
+        packed = pack(algorithm, imported)
+    except MemoryError:
+        raise
     except Exception as error:
         raise InputError(
             f"algorithms: {spec} can't be copied for each run ({error}). Open files and connections inside it."
         ) from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-
-
-def _is_local(file: str | None) -> bool:
-    """Whether a file is the user's own, as against installed or ours."""
-    if not file or not file.endswith(".py"):
-        return False
-    path = Path(file).absolute()
-    theirs = [Path(traceback.__file__).parent, *(Path(__file__).parents[2] / package for package in _OURS)]
-    return not {"site-packages", "dist-packages"} & set(path.parts) and not any(map(path.is_relative_to, theirs))
+    return Plugin(name, spec, packed.payload, packed.fingerprint, packed.files)

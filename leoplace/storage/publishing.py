@@ -58,7 +58,6 @@ def replacing(path: Path) -> Iterator[Path]:
     with _reporting_failure(path):
         try:
             yield partial
-            _flush(partial)
             os.replace(partial, path)
         finally:
             partial.unlink(missing_ok=True)
