@@ -31,7 +31,7 @@ class HeldFile:
         self.path, self.identity, self._id = path.absolute(), _identity(path), uuid.uuid4().hex
         _HELD.add(self)
 
-    def __call__(self) -> Any:
+    def __call__(self, mode: str) -> Any:
         import h5netcdf
 
         if _identity(self.path) != self.identity:
@@ -39,7 +39,7 @@ class HeldFile:
                 f"{self.path} has been replaced or removed since these results were opened. "
                 "Open it again, and use `.load()` on results that must outlive their file."
             )
-        return h5netcdf.File(self.path, "r", decode_vlen_strings=True)
+        return h5netcdf.File(self.path, mode, decode_vlen_strings=True)
 
     def __deepcopy__(self, memo: dict) -> Self:
         return self
@@ -71,7 +71,7 @@ class HeldFile:
     def _manager(self) -> Any:
         import xarray as xr
 
-        return xr.backends.CachingFileManager(self, manager_id=self._id)
+        return xr.backends.CachingFileManager(self, mode="r", manager_id=self._id)
 
 
 def let_go_of(path: Path) -> None:
