@@ -4,7 +4,7 @@ import atexit
 import gc
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -65,11 +65,18 @@ def _flush_output() -> None:
         if sys.stdout is not None:
             sys.stdout.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             raise WriteError(f"Standard output could not be written ({error.strerror}).") from None
 
 
+def _discard(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def _refuse(message: str) -> None:
-    print(f"Error: {printable(message)}", file=sys.stderr)
+    try:
+        print(f"Error: {printable(message)}", file=sys.stderr, flush=True)
+    except OSError:  # the log is on the full disk too, so the exit code alone must tell
+        _discard(sys.stderr)
     sys.exit(2)

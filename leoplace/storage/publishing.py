@@ -86,7 +86,7 @@ def _reporting_failure(place: Path) -> Iterator[None]:
             raise
         advice = "Make room" if error.errno in _NO_ROOM else "Close what is open there, check the permissions"
         raise WriteError(
-            f"{place}: writing failed ({error.strerror}). Earlier results are untouched. "
+            f"{error.filename2 or place}: writing failed ({error.strerror}). Earlier results are untouched. "
             f"{advice}, or give --out another place."
         ) from error
 
