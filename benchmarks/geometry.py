@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sgp4.api import Satrec, SatrecArray
@@ -77,6 +78,29 @@ def _tatc(tles: list[tuple[str, str]]) -> int:
     points = [schemas.Point(id=i, latitude=site.lat_deg, longitude=site.lon_deg) for i, site in enumerate(SITES)]
     with warnings.catch_warnings(action="ignore"):
         return len(analysis.collect_observations(points, satellites, START, START + timedelta(days=1)))
+
+
+def remaining() -> Iterator[Line]:
+    """9,000 satellites at 25°, 64 slots of 15 s: the geometry of a slot, with remaining times and sunlight."""
+    fleet = constellation.Fleet.from_walker(constellation.Walker("delta", 90, 100, 1, 520, 53))
+    times = fleet.default_start + np.arange(64) * np.timedelta64(15, "s")
+    sky = constellation.Sky(fleet, times[0], times[-1], ground=constellation.GroundRules(ELEVATION_DEG))
+    constellation.compile_kernels(sunlight=True)
+
+    def slot_ms(sites: int, **options: Any) -> float:
+        places = constellation.spread_sites(sites)
+        return 1000 * best_s(lambda: sum(1 for _ in sky.blocks(times, places, **options)), 2) / len(times)
+
+    bare_ms = 1000 * best_s(lambda: fleet.positions_ecef_km(times), 2) / len(times)
+    yield "positions alone", f"{bare_ms:.1f} ms a slot"
+    cases = {
+        "1,000 sites, delays only": slot_ms(1000),
+        "1,000 sites, remaining times": slot_ms(1000, slot_s=15),
+        "1,000 sites, remaining times and sunlight": slot_ms(1000, slot_s=15, sunlight=True),
+        "10,000 sites, remaining times": slot_ms(10_000, slot_s=15),
+    }
+    for name, ms in cases.items():
+        yield name, f"{ms:.1f} ms a slot = {ms / bare_ms:.1f} × positions"
 
 
 def contacts() -> Iterator[Line]:

@@ -9,12 +9,14 @@ import numpy as np
 from skyfield.api import EarthSatellite, load, wgs84
 from skyfield.framelib import itrs
 
+from benchmarks import events
 from constellation import Block, Catalogue, Fleet, GroundRules, Site, Sky, Walker, read_orbits
 from constellation.geometry.earth import LIGHT_KM_PER_MS
 
 SECOND = np.timedelta64(1, "s")
 DAY = np.timedelta64(1, "D")
 IRIDIUM = "iridium/iridium-next_2026-07-23.tle"
+STARLINK = "constellations/starlink_2026-07-23.tle"
 SITES = [Site("Tempe", 33.4, -111.9, 350), Site("Svalbard", 78.23, 15.39, 500), Site("Fiji", -17.8, 180)]
 
 
@@ -179,15 +181,37 @@ def print_table(header: str, rows: list[tuple[object, ...]]) -> None:
         print(f"| {' | '.join(f'{cell:.3g}' if isinstance(cell, float) else str(cell) for cell in row)} |")
 
 
+def print_remaining(iridium: Fleet, starlink: Fleet) -> None:
+    print_table("Fleet | Ends of | Ends | Worst, s | Unmatched", events.remaining_rows(iridium, starlink))
+    errors_s = {
+        "Iridium": events.range_errors_s(iridium, [4025, 4028, 4030, 4033, 4036]),
+        "Starlink": events.range_errors_s(starlink, [700, 1000, 1800]),
+    }
+    print_table(
+        "Fleet | Ends | Median, s | 99th percentile, s | Worst, s",
+        [(name, len(seconds), *np.percentile(seconds, [50, 99, 100])) for name, seconds in errors_s.items()],
+    )
+
+
+def print_events(data: Path) -> None:
+    paths, errors = [data / IRIDIUM, data / STARLINK], "Median, s | Worst, s | Grazing | Worst grazing, s | Unmatched"
+    print_table(f"File | Event | Events | {errors}", events.pass_rows(paths, SITES))
+    print_remaining(*(Fleet.infer(read_orbits(path)) for path in paths))
+    print_table(f"File | Events | {errors}", events.eclipse_rows(paths))
+    sun_deg = events.sun_errors_deg(np.arange(18_263))
+    print_table("Days | Median error of the Sun, ° | Worst, °", [(len(sun_deg), np.median(sun_deg), sun_deg.max())])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of real input files")
     data = parser.parse_args().data
-    paths = [IRIDIUM, "constellations/oneweb_2026-07-23.tle", "constellations/starlink_2026-07-23.tle"]
+    paths = [IRIDIUM, "constellations/oneweb_2026-07-23.tle", STARLINK]
     print_table(
         "File | Worst position error, m | Contacts | Disagreements | Worst range error, m",
         [(Path(path).stem, *against_skyfield(data / path, 66)) for path in paths],
     )
+    print_events(data)
     errors_ms = hypatia_errors_ms(data)
     print_table(
         "Steps | Within 0.01 ms | Median error, ms | Worst error, ms",

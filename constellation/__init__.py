@@ -18,6 +18,7 @@ from constellation.formats.sites import read_sites
 from constellation.formats.text import read_text
 from constellation.geometry.blocks import Block
 from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, geodetic, site_positions_ecef_km
+from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import sun_direction_ecef
 from constellation.inference.tolerances import Tolerances
@@ -29,10 +30,12 @@ __all__ = [
     "Block",
     "Catalogue",
     "Download",
+    "Eclipse",
     "Fleet",
     "GroundRules",
     "InputError",
     "LinkRules",
+    "Pass",
     "Plane",
     "Shell",
     "Site",

@@ -18,12 +18,13 @@ from constellation.elements.catalogue import Catalogue, median_time, numbers_mat
 from constellation.elements.history import History
 from constellation.elements.sources import Source, read_orbits
 from constellation.elements.walker import Walker, build_shells
+from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.roster import Roster
 from constellation.inference.service import infer_service
 from constellation.inference.survey import take_survey
 from constellation.inference.tolerances import DEFAULT_TOLERANCES, Tolerances
 from constellation.inference.warnings import fleet_warnings
-from constellation.sky import Sky
+from constellation.sky import Sky, parse_window
 from constellation.snapshot import Snapshot
 
 Selection = int | str | Iterable[int | str]
@@ -111,12 +112,40 @@ class Fleet(Roster):
             "left_out": [asdict(entry) for entry in self.left_out],
         }
 
+    def passes(self, site: Site, start: TimeLike, end: TimeLike, ground: GroundRules = DEFAULT_GROUND) -> list[Pass]:
+        """Every pass over a site from `start` to `end`, in order of rise.
+
+        A pass lasts for as long as the satellite covers the site under the `ground` rules. One that the window
+        cuts is included, and marked. For example, to list the passes that stay 25° up for two minutes:
+
+            passes = fleet.passes(Site("Tempe", 33.4, -111.9), "2026-01-01", "2026-01-02", GroundRules(25))
+            [(each.name, each.rise) for each in passes if each.duration_s >= 120]
+        """
+        from constellation.geometry.almanac import Almanac
+
+        if not isinstance(site, Site):
+            raise InputError(f"The site is {quoted(site)}. Give one Site, such as Site('Tempe', 33.4, -111.9).")
+        if not isinstance(ground, GroundRules):
+            raise InputError(f"ground is {quoted(ground)}. Give GroundRules, such as GroundRules(25) for a 25° mask.")
+        start, end = parse_window(start, end)
+        return Almanac(self, start).passes(site, ground, end)
+
+    def eclipses(self, start: TimeLike, end: TimeLike) -> list[Eclipse]:
+        """Every stay of a satellite in the Earth's shadow from `start` to `end`, in order of entry.
+
+        One that the window cuts is included, and marked. For example, the longest of a day lasts
+        `max(each.duration_s for each in fleet.eclipses("2026-01-01", "2026-01-02"))` seconds.
+        """
+        from constellation.geometry.almanac import Almanac
+
+        start, end = parse_window(start, end)
+        return Almanac(self, start).eclipses(end)
+
     def mean_sunlit_share(self, time: TimeLike) -> np.ndarray:
         """Each satellite's share of sunlight, from 0 to 1, over one of its own orbits from `time`."""
-        from constellation.geometry.events import mean_sunlit_share
+        from constellation.geometry.almanac import Almanac
 
-        self.require_satellites()
-        return mean_sunlit_share(self, parse_time(time))
+        return Almanac(self, parse_time(time)).mean_sunlit_share()
 
     def snapshot(
         self,

@@ -21,6 +21,14 @@ _AGE_SAMPLES = 200
 _LEFT_ITS_HEIGHT_KM = 10.0
 
 
+def parse_window(start: TimeLike, end: TimeLike) -> tuple[np.datetime64, np.datetime64]:
+    """Two times, of which the second may not be the earlier."""
+    start, end = parse_time(start), parse_time(end)
+    if end < start:
+        raise InputError(f"The window ends at {format_time(end)}, before its start at {format_time(start)}.")
+    return start, end
+
+
 class Sky:
     """A fleet over the window whose first and last slots start at `start` and `end`.
 
@@ -37,11 +45,7 @@ class Sky:
         ground: GroundRules = DEFAULT_GROUND,
     ) -> None:
         self.fleet, self.links, self.ground = fleet, links, ground
-        self.start, self.end = parse_time(start), parse_time(end)
-        if self.end < self.start:
-            raise InputError(
-                f"The window ends at {format_time(self.end)}, before its start at {format_time(self.start)}."
-            )
+        self.start, self.end = parse_window(start, end)
         fleet.require_satellites()
         self._history = History(fleet.catalogue, fleet.catalog_number)
         self._partners = find_partners(fleet, self._history, self.start, self.end) if links.enabled else NO_PARTNERS

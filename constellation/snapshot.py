@@ -12,12 +12,16 @@ import numpy as np
 
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.places import Site
+from constellation.geometry.blocks import Block
 from constellation.geometry.footprints import footprint
+from constellation.geometry.sun import is_sunlit
 from constellation.sky import Sky
 
 if TYPE_CHECKING:
     import networkx
     import shapely
+
+_AHEAD_S = 3600
 
 
 class Snapshot:
@@ -38,35 +42,42 @@ class Snapshot:
     def graph(self) -> networkx.Graph:
         """The satellites in service and the links that are up.
 
-        Nodes have `name`, `shell`, `plane` and `position_ecef_km`; edges have `delay_ms`.
+        Nodes have `name`, `shell`, `plane`, `position_ecef_km` and `sunlit`. Edges have `delay_ms` and
+        `remaining_s`, the seconds until the link goes down, which is inf if it outlasts an hour.
         """
         import networkx
 
-        fleet, position_km = self._sky.fleet, self._block.position_ecef_km[0]
-        columns = (fleet.catalog_number, fleet.name, fleet.shell, fleet.plane, position_km)
-        flying = (column[~np.isnan(position_km[:, 0])].tolist() for column in columns)
-        graph = networkx.Graph()
-        graph.add_nodes_from(
-            (number, {"name": name, "shell": shell, "plane": plane, "position_ecef_km": tuple(position)})
-            for number, name, shell, plane, position in zip(*flying, strict=True)
-        )
-        delay_ms = self._block.link_delay_ms[0]
-        links = (fleet.catalog_number[self._sky.link_a], fleet.catalog_number[self._sky.link_b], delay_ms)
-        up = (column[~np.isnan(delay_ms)].tolist() for column in links)
-        graph.add_weighted_edges_from(zip(*up, strict=True), weight="delay_ms")
+        fleet, position_km = self._sky.fleet, self._block.position_ecef_km
+        nodes = {
+            "name": fleet.name.tolist(),
+            "shell": fleet.shell.tolist(),
+            "plane": fleet.plane.tolist(),
+            "position_ecef_km": list(map(tuple, position_km[0].tolist())),
+            "sunlit": is_sunlit(position_km, self._block.time)[0].tolist(),
+        }
+        numbers, graph = fleet.catalog_number.tolist(), networkx.Graph()
+        for satellite in np.flatnonzero(~np.isnan(position_km[0, :, 0])).tolist():
+            graph.add_node(numbers[satellite], **{key: values[satellite] for key, values in nodes.items()})
+        sky, block = self._hour_ahead
+        assert block.link_remaining_s is not None
+        links = (sky.link_a, sky.link_b, block.link_delay_ms[0], block.link_remaining_s[0])
+        up = (column[~np.isnan(block.link_delay_ms[0])].tolist() for column in links)
+        for a, b, delay_ms, remaining_s in zip(*up, strict=True):
+            graph.add_edge(numbers[a], numbers[b], delay_ms=delay_ms, remaining_s=remaining_s)
         return graph
 
     def coverage(self, site: str | Site) -> dict[int, float]:
         """The satellites that cover a site, each with its delay in ms."""
-        name = site.name if isinstance(site, Site) else site
-        if name not in self._site_index:
-            close = difflib.get_close_matches(str(name), self._site_index, n=1)
-            fix = f"Did you mean {close[0]!r}?" if close else "Pass it to snapshot() among the sites."
-            raise InputError(f"The snapshot has no site named {quoted(name)}. {fix}")
-        index = self._site_index[name]
-        rows = slice(*self._block.contact_start[index : index + 2])
-        numbers = self._sky.fleet.catalog_number[self._block.contact_satellite[rows]]
-        return dict(zip(numbers.tolist(), self._block.contact_delay_ms[rows].tolist(), strict=True))
+        return self._by_satellite(site, self._block.contact_delay_ms)
+
+    def remaining_s(self, site: str | Site) -> dict[int, float]:
+        """The satellites that cover a site, each with the seconds until it stops; inf if it outlasts an hour.
+
+        For example, `max(snapshot.remaining_s("Tempe").values())` is how long Tempe can go without a handover.
+        """
+        seconds = self._hour_ahead[1].contact_remaining_s
+        assert seconds is not None
+        return self._by_satellite(site, seconds)
 
     def footprint(self, satellite: int | str) -> shapely.Geometry:
         """The ground that a satellite, by number or name, covers: longitude and latitude in degrees."""
@@ -78,3 +89,21 @@ class Snapshot:
                 f"Give a catalogue number, such as {fleet.catalog_number[0]}."
             )
         return footprint(self._block.position_ecef_km[0, found[0]], self._sky.ground)
+
+    @cached_property
+    def _hour_ahead(self) -> tuple[Sky, Block]:
+        """The same moment, with remaining times, in a sky that is long enough to know of changes of partners."""
+        end = self.time + np.timedelta64(_AHEAD_S, "s")
+        sky = Sky(self._sky.fleet, self.time, end, self._sky.links, self._sky.ground)
+        return sky, next(sky.blocks(self.time, self.sites, ahead_s=_AHEAD_S))
+
+    def _by_satellite(self, site: str | Site, of_contacts: np.ndarray) -> dict[int, float]:
+        name = site.name if isinstance(site, Site) else site
+        if name not in self._site_index:
+            close = difflib.get_close_matches(str(name), self._site_index, n=1)
+            fix = f"Did you mean {close[0]!r}?" if close else "Pass it to snapshot() among the sites."
+            raise InputError(f"The snapshot has no site named {quoted(name)}. {fix}")
+        index = self._site_index[name]
+        rows = slice(*self._block.contact_start[index : index + 2])
+        numbers = self._sky.fleet.catalog_number[self._block.contact_satellite[rows]]
+        return dict(zip(numbers.tolist(), of_contacts[rows].tolist(), strict=True))

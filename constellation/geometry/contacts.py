@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from constellation.basics.errors import InputError, check_number, counted, quoted
 from constellation.basics.places import Site
@@ -47,7 +48,7 @@ def antennas_at(sites: Sequence[Site], rules: GroundRules, min_elevation_deg: np
             f"min_elevation_deg is {mask_deg.dtype} of shape {mask_deg.shape}. "
             f"Give one number for each of the {counted(len(sites), 'site')}."
         )
-    for wrong in np.flatnonzero(~((mask_deg >= 0) & (mask_deg <= 90))):
+    for wrong in np.flatnonzero(~((mask_deg >= 0) & (mask_deg <= 90))).tolist():
         check_number(f"min_elevation_deg of site {quoted(sites[wrong].name)}", mask_deg[wrong].item(), 0, 90)
     max_range_km = np.inf if rules.max_range_km is None else float(rules.max_range_km)
     sin_mask = np.sin(np.radians(mask_deg.astype(float)))
@@ -153,7 +154,7 @@ def _scan(
     return found
 
 
-@njit(error_model="numpy", no_cpython_wrapper=True)
+@register_jitable(error_model="numpy", forceinline=True)
 def _cells_under(x: float, y: float, z: float, view: _View, bands: int, sectors: int) -> tuple[int, int, int, int]:
     """The ranges of bands and of sectors that hold every site which may see a satellite."""
     radius_km = sqrt(x * x + y * y + z * z)

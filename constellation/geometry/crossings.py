@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from constellation.geometry.contacts import Antennas
 from constellation.geometry.links import LinkLimits
@@ -28,9 +29,8 @@ _BATCH = 32
 _LONGEST_S = 60.0  # No cubic is longer.
 
 Vector = tuple[float, float, float]
-# A helper needs no entry from Python, which is half of the time to compile it.
-_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
-_kernel = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+_helper = register_jitable(error_model="numpy", forceinline=True)
+_kernel = njit(cache=True, error_model="numpy")
 
 
 class _Motion(NamedTuple):

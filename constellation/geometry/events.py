@@ -1,27 +1,59 @@
-"""Passes and eclipses: every rise and set in a window of time."""
+"""Passes and eclipses, as users are given them."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from constellation.elements.history import History
-from constellation.geometry.positions import Flight
-from constellation.geometry.propagation import Propagator
-from constellation.geometry.remaining import Ends, follow_sunlight
-from constellation.geometry.roster import Roster
-from constellation.geometry.sun import is_sunlit
-from constellation.geometry.track import TICKS_PER_S, Track, to_ticks
+
+@dataclass(frozen=True)
+class Pass:
+    """One satellite's stay in a site's view. Times are `datetime64[us]` in UTC.
+
+    `satellite` is the catalogue number. A pass that the window cuts has the window's start as its `rise`, or
+    its end as its `set`, and `culmination` is then the highest point inside the window.
+    """
+
+    satellite: int
+    name: str
+    rise: np.datetime64
+    culmination: np.datetime64
+    set: np.datetime64
+    max_elevation_deg: float
+    cut_at_start: bool
+    cut_at_end: bool
+
+    @property
+    def cut(self) -> bool:
+        """Whether the window cuts it at either end."""
+        return self.cut_at_start or self.cut_at_end
+
+    @property
+    def duration_s(self) -> float:
+        """Seconds from `rise` to `set`."""
+        return float((self.set - self.rise) / np.timedelta64(1, "s"))
 
 
-def mean_sunlit_share(fleet: Roster, time: np.datetime64) -> np.ndarray:
-    """Each satellite's share of sunlight over one of its own orbits."""
-    history = History(fleet.catalogue, fleet.catalog_number)
-    propagator = Propagator(history)
-    times = np.array([time])
-    position_km = Flight(propagator, fleet.retired_at, time).advance(times)
-    orbit = np.round(86_400 * TICKS_PER_S / history.sets.mean_motion_rev_per_day[history.nearest(time)])
-    start, ends, ticks = int(to_ticks(time)), Ends(len(fleet)), np.zeros(len(fleet))
-    ends.restart(time)
-    track, lit = Track(propagator, fleet.retired_at), is_sunlit(position_km, times)[0]
-    for spells in ends.spells(track, follow_sunlight, lit, start, start + int(orbit.max())):
-        within = np.minimum(spells.stop, start + orbit[spells.thing]) - spells.start
-        ticks[spells.thing] += np.where(spells.on, np.maximum(within, 0), 0)
-    return np.where(np.isnan(position_km[0, :, 0]), 0, ticks / orbit)
+@dataclass(frozen=True)
+class Eclipse:
+    """One satellite's stay in the Earth's shadow. Times are `datetime64[us]` in UTC.
+
+    `satellite` is the catalogue number. An eclipse that the window cuts has the window's start as its `entry`,
+    or its end as its `exit`.
+    """
+
+    satellite: int
+    name: str
+    entry: np.datetime64
+    exit: np.datetime64
+    cut_at_start: bool
+    cut_at_end: bool
+
+    @property
+    def cut(self) -> bool:
+        """Whether the window cuts it at either end."""
+        return self.cut_at_start or self.cut_at_end
+
+    @property
+    def duration_s(self) -> float:
+        """Seconds from `entry` to `exit`."""
+        return float((self.exit - self.entry) / np.timedelta64(1, "s"))

@@ -1,80 +1,16 @@
 """How long contacts, links and sunlight will last. Each end is found once, and carried from slot to slot."""
 
-from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from constellation.geometry.contacts import Antennas, Contacts
-from constellation.geometry.crossings import search_contacts, search_links, search_sunlight
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
+from constellation.geometry.crossings import search_contacts, search_links
+from constellation.geometry.ends import Ends, Search, follow_sunlight
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.partners import Partners
 from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
-
-# What SGP4 says has just risen may rise a fraction of a tick later on the cubics, and must not be taken to
-# have set. So a search begins this many ticks on.
-_HEAD_START = 10
-
-_NEVER = 2**52
-
-# A search of `crossings`, given the leg, the rows to follow, and each thing's state, `until` and `ended`.
-Search = Callable[[Leg, np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
-follow_sunlight: Search = partial(search_sunlight, EQUATORIAL_RADIUS_KM)
-
-
-class Spells(NamedTuple):
-    """Stretches of ticks, from `start` up to `stop`, in each of which one thing stays `on` (up, or lit) or off."""
-
-    thing: np.ndarray
-    start: np.ndarray
-    stop: np.ndarray
-    on: np.ndarray
-
-
-class Ends:
-    """For each thing, the first tick at which its state is not known to hold, and whether it changes there."""
-
-    def __init__(self, count: int) -> None:
-        self.until, self.ended = np.full(count, -_NEVER), np.zeros(count, dtype=bool)
-
-    def restart(self, time: np.datetime64) -> None:
-        """Search afresh from `time` for whatever is not known to outlast it."""
-        first = to_ticks(time) + _HEAD_START
-        self.ended &= self.until >= first
-        np.maximum(self.until, first, out=self.until)
-
-    def remaining_s(
-        self, track: Track, search: Search, state: np.ndarray, time: np.datetime64, horizon_s: float
-    ) -> np.ndarray:
-        """Seconds from `time` to each end, or inf beyond the horizon."""
-        now = time.astype(np.int64) / 1000
-        last, rows = now + horizon_s * TICKS_PER_S + 1, np.flatnonzero(~self.ended)
-        while len(rows := rows[~self.ended[rows] & (self.until[rows] <= last)]):
-            ticks = self.until[rows]
-            leg = track.leg(ticks.min())
-            search(leg, rows[ticks < leg.stop], state, self.until, self.ended)
-        seconds = np.empty(len(state), np.float32)
-        _count_down(self.until, now, TICKS_PER_S, float(horizon_s), seconds)
-        return seconds
-
-    def spells(self, track: Track, search: Search, state: np.ndarray, start: int, stop: int) -> Iterator[Spells]:
-        """Every spell between two ticks, cut at them. A satellite has none once it is lost. Changes nothing."""
-        state, until, ended, since = state.copy(), self.until.copy(), self.ended.copy(), np.full(len(state), start)
-        while (tick := until.min()) < stop:
-            leg = track.leg(tick)
-            search(leg, np.flatnonzero(until < leg.stop), state, until, ended)
-            over = np.flatnonzero(ended & (until < min(stop, leg.stop)))
-            # Only for a lost satellite does a state fail at the very tick at which its opposite did.
-            lost = until[over] == since[over]
-            until[over[lost]], since[over[lost]] = _NEVER, _NEVER
-            over = over[~lost]
-            yield Spells(over, since[over], until[over], state[over])
-            since[over], state[over], ended[over] = until[over], ~state[over], False
-        rest = np.flatnonzero(since < stop)
-        yield Spells(rest, since[rest], np.full(len(rest), stop), state[rest])
 
 
 class LinkWatch:
@@ -90,7 +26,7 @@ class LinkWatch:
         for t, time in enumerate(times):
             up = ~np.isnan(delay_ms[t])
             self._ends.restart(time)
-            self._ends.until[~up], self._ends.ended[~up] = -_NEVER, True
+            self._ends.forget(~up)
             seconds = self._ends.remaining_s(self._track, self._search, up, time, self._horizon_s)
             for after_s, dropped in self._partners.partings(time, self._horizon_s):
                 seconds[dropped] = np.minimum(seconds[dropped], after_s)
@@ -144,9 +80,10 @@ class SunWatch:
         if not self._horizon_s:
             return share, change_s
         for t, time in enumerate(times):
-            self._ends.until[lit[t] != self._lit] = -_NEVER
+            self._ends.forget(lit[t] != self._lit)
             self._ends.restart(time)
-            self._ends.until[lost[t]], self._lit = _NEVER, lit[t]
+            self._ends.abandon(lost[t])
+            self._lit = lit[t]
             change_s[t] = self._ends.remaining_s(self._track, follow_sunlight, lit[t], time, self._horizon_s)
             if self._slot:
                 share[t] = self._lit_ticks(int(to_ticks(time))) / self._slot
@@ -157,13 +94,6 @@ class SunWatch:
         for spells in self._ends.spells(self._track, follow_sunlight, self._lit, start, start + self._slot):
             ticks[spells.thing] += np.where(spells.on, spells.stop - spells.start, 0)
         return ticks
-
-
-@njit(cache=True, error_model="numpy")
-def _count_down(until: np.ndarray, now: float, ticks_per_s: int, horizon_s: float, seconds: np.ndarray) -> None:
-    for k in range(len(until)):
-        left_s = (until[k] - now) / ticks_per_s
-        seconds[k] = left_s if left_s <= horizon_s else np.inf
 
 
 @njit(cache=True)

@@ -10,6 +10,7 @@ from constellation.basics.times import TimeLike, Times, format_time, parse_time,
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.history import History
 from constellation.geometry.propagation import Propagator
+from constellation.geometry.sun import is_sunlit
 from constellation.inference.warnings import commonest
 
 
@@ -49,6 +50,15 @@ class Roster:
             return np.empty((0, len(self), 3))
         history = History(self.catalogue, self.catalog_number)
         return Flight(Propagator(history), self.retired_at, ascending[0]).advance(ascending)[place]
+
+    def sunlit(self, times: Times) -> np.ndarray:
+        """Whether each satellite is in sunlight, as booleans (time, satellite); False once out of service.
+
+        It is when the line to the Sun's center misses a spherical Earth. For example,
+        `fleet.sunlit("2026-03-20T12:00Z").mean()` is the share of the fleet that is lit then.
+        """
+        times = parse_times(times)
+        return is_sunlit(self.positions_ecef_km(times), times)
 
     def require_satellites(self, when: str = "") -> None:
         """Raise an InputError that says why, if nobody is in service."""

@@ -1,4 +1,4 @@
-"""Where satellites and the Sun are between slots: states at each minute of UTC, to be joined by cubics.
+"""Where satellites and the Sun are between slots: states at fixed steps of UTC, to be joined by cubics.
 
 The knots depend on nothing but the fleet, so whatever is worked out from them is the same for any slots.
 Time is counted in ticks, which are milliseconds since 1970.
@@ -13,7 +13,10 @@ from constellation.geometry.propagation import Propagator
 from constellation.geometry.sun import direction_ecef
 
 TICKS_PER_S = 1000
-_STEP = 60 * TICKS_PER_S
+# Cubics are within 0.4 m of SGP4 at steps of 60 s, and a few cm at 20 s. That tells only where a link
+# creeps past its range, as a ring's may, so only small fleets pay for it.
+_STEP, _FINE_STEP = 60 * TICKS_PER_S, 20 * TICKS_PER_S
+_SMALL_FLEET = 1000
 _KNOTS_PER_LEG = 150_000
 _LEGS_KEPT = 6
 
@@ -47,14 +50,15 @@ class Track:
 
     def __init__(self, propagator: Propagator, retired_at: np.ndarray) -> None:
         self._propagator, self._retired_at = propagator, retired_at
-        self._length = _STEP * int(np.clip(_KNOTS_PER_LEG // len(retired_at), 2, 64))
-        self._legs: dict[int, Leg] = {}
         self.satellites = len(retired_at)
+        self._step = _FINE_STEP if self.satellites <= _SMALL_FLEET else _STEP
+        self._length = self._step * int(np.clip(_KNOTS_PER_LEG // self.satellites, 2, 90))
+        self._legs: dict[int, Leg] = {}
 
     def leg(self, tick: int) -> Leg:
         """The leg in which a tick falls."""
         start = int(tick - tick % self._length)
-        self._legs[start] = self._legs.pop(start, None) or self._make_leg(start)
+        self._legs[start] = self._legs.pop(start) if start in self._legs else self._make_leg(start)
         if len(self._legs) > _LEGS_KEPT:
             del self._legs[next(iter(self._legs))]
         return self._legs[start]
@@ -65,7 +69,7 @@ class Track:
         return self._earth_fixed(satellite, times, *self._propagator.states_of(satellite, times))
 
     def _make_leg(self, start: int) -> Leg:
-        grid = np.arange(start, start + self._length + 1, _STEP)
+        grid = np.arange(start, start + self._length + 1, self._step)
         times, satellites = to_times(grid), np.arange(self.satellites)
         state = self._earth_fixed(satellites[:, None], times, *self._propagator.states(times))
         broken, before = np.concatenate([self._handovers(grid), self._losses(grid, state)], axis=1)
@@ -77,7 +81,7 @@ class Track:
             body, tick = np.r_[body, broken], np.r_[tick, beside]
             order = np.lexsort((tick, body))
             body, tick, state = body[order], tick[order], np.concatenate([state, self.states(broken, beside)])[order]
-        return Leg(start, start + self._length, _STEP, np.searchsorted(body, bodies), tick, state)
+        return Leg(start, start + self._length, self._step, np.searchsorted(body, bodies), tick, state)
 
     def _handovers(self, grid: np.ndarray) -> np.ndarray:
         """Who changes element set within the grid, and the last tick of the old set: (2, n)."""
