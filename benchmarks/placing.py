@@ -18,6 +18,7 @@ from leoplace.execution.tasks import Task
 from leoplace.scenarios.input_files import Files
 from leoplace.simulation.arrivals import arrivals
 from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.simulation.networks import networks_at
 from tests.placement.oracle import oracle_of
 
 ALONE = {"algorithms": ["d-vnfp"], "runs": 1}
@@ -35,7 +36,7 @@ def _request_us(inputs: Inputs) -> float:
 def fixed_graph() -> Iterator[Line]:
     """160 arrivals a slot."""
     inputs = _inputs("paper", {"workload.arrivals_per_slot": 160, "window.duration": "1000m"})
-    oracle = oracle_of(next(inputs.geometry.networks(inputs.times(), inputs.scenario)))
+    oracle = oracle_of(next(networks_at(inputs, inputs.times())))
     batches = [list(batch) for batch in islice(arrivals(inputs, 0), 30)]
 
     def plain_loop() -> None:
@@ -58,7 +59,7 @@ def fixed_graph() -> Iterator[Line]:
 def shell() -> Iterator[Line]:
     """starlink-shell, 2,000 arrivals a slot; geometry and repairs are charged to the new requests."""
     inputs = _inputs("starlink-shell", {"workload.arrivals_per_slot": 2000, "window.duration": "30m"})
-    graph = next(inputs.geometry.networks(inputs.times(), inputs.scenario)).to_graph()
+    graph = next(networks_at(inputs, inputs.times())).to_graph()
     matrix = nx.to_scipy_sparse_array(graph, weight="delay_ms")
     matrix.indices, matrix.indptr = matrix.indices.astype("int32"), matrix.indptr.astype("int32")
     search_us = best_s(lambda: [dijkstra(matrix, indices=source) for source in range(500)]) / 500 * 1e6

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from leoplace import plots
     from leoplace.analysis.summaries import summary
     from leoplace.auditing import audit
+    from leoplace.execution.stepping import Simulation
     from leoplace.exporting import export
     from leoplace.reporting import write_report
     from leoplace.scenarios.files import load_scenario
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "ResultWarning",
+    "Simulation",
     "__version__",
     "audit",
     "compare",
@@ -41,6 +43,7 @@ __all__ = [
 
 # Imported when first used, so that `leoplace --help` loads no scientific library.
 _HOMES = {
+    "Simulation": "execution.stepping",
     "audit": "auditing",
     "compare": "studies.compare",
     "export": "exporting",

@@ -7,17 +7,30 @@ from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.power import Power
 from placement.model.problem import Algorithm, Problem, Settings
-from placement.model.requests import Request
+from placement.model.requests import Request, Requests
 from placement.model.workload import Workload
-from placement.solvers.algorithms import place
+from placement.model.workspace import least_delays_ms
+from placement.running.batteries import Batteries, Energy
+from placement.running.chains import Chains
+from placement.running.fewest_handovers import FewestHandovers
+from placement.running.repair import Moves
+from placement.running.service import Service
+from placement.solvers.algorithms import ALGORITHMS, accept, place, solve
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import paper_network
+from placement.solvers.search import reroute
 
 __all__ = [
+    "ALGORITHMS",
     "Algorithm",
+    "Batteries",
     "Capacity",
+    "Chains",
+    "Energy",
+    "FewestHandovers",
     "InputError",
     "Interruptions",
+    "Moves",
     "Network",
     "Placement",
     "PlacementError",
@@ -25,9 +38,15 @@ __all__ = [
     "Power",
     "Problem",
     "Request",
+    "Requests",
+    "Service",
     "Settings",
     "Workload",
+    "accept",
+    "least_delays_ms",
     "lower_bound",
     "paper_network",
     "place",
+    "reroute",
+    "solve",
 ]

@@ -108,7 +108,8 @@ def test_a_stored_trace_passes_the_audit_and_replays(stored):
     assert leoplace.load_scenario(stored / "scenario.toml").failures.outages
     again = leoplace.run(stored / "results.nc", {"workload.requests": stored / "requests.jsonl"})
     xr.testing.assert_allclose(
-        again["metrics/delay_ms"], xr.load_dataset(STORED / "results.nc", group="metrics").delay_ms
+        again["metrics/delay_ms"].drop_vars("run_start"),
+        xr.load_dataset(STORED / "results.nc", group="metrics").delay_ms,
     )
 
 

@@ -9,64 +9,65 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from leoplace.simulation.metrics import METRICS, Summarised
 from leoplace.storage.netcdf import described
 
 CI = "_ci95"
 """The suffix of a measure's half-width."""
 
-_TOTALS = (
-    *("arrived", "on_edge", "in_cloud", "local"),
-    *("local_no_coverage", "local_no_route", "local_no_capacity", "local_delay_limit"),
-    *("broken", "dropped", "handovers", "migrations"),
-)
+PERCENTILES = (50, 95, 99)
 
 
-def per_run(metrics: xr.Dataset, warmup_slots: int) -> xr.Dataset:
-    """Each run's measures after the warm-up. Counts are totals; delays are means over requests, not slots."""
-    slot = {str(name): values.values[..., warmup_slots:] for name, values in metrics.data_vars.items()}
-    total = {name: slot[name].sum(axis=-1, dtype=float) for name in _TOTALS}
-    admitted, every = slot["on_edge"] + slot["in_cloud"], np.ones_like(slot["active"])
-    carried = (slot["active"] - admitted + slot["dropped"]).sum(axis=-1)
-    measures: dict[str, tuple[np.ndarray, str, str]] = {
-        "placed_share": (_ratio(admitted.sum(axis=-1), total["arrived"]), "1", "share of requests placed"),
-        "edge_share": (_ratio(total["on_edge"], total["arrived"]), "1", "share placed on satellites"),
-        "cloud_share": (_ratio(total["in_cloud"], total["arrived"]), "1", "share placed in a data center"),
-        "delay_ms": (_mean(slot["delay_ms"], admitted), "ms", "mean delay of admitted requests"),
-        "bandwidth_cost_mbps": (_mean(slot["bandwidth_cost_mbps"], every), "Mbit/s", "mean link load"),
-        "active": (_mean(slot["active"], every), "1", "mean chains running"),
-        "active_delay_ms": (
-            _mean(slot["active_delay_ms"], slot["active"]),
-            "ms",
-            "mean delay of running chains",
-        ),
-        "setup_delay_ms": (_mean(slot["setup_delay_ms"], admitted), "ms", "mean set-up delay"),
-        "rounds": (_mean(slot["rounds"], slot["arrived"] > 0), "1", "mean rounds in a slot with requests"),
-        "conflicts": (slot["conflicts"].sum(axis=-1), "1", "plans that no longer fitted"),
-        "broken_share": (
-            _ratio(total["broken"], carried),
+def per_run(metrics: xr.Dataset, warmup_slots: int, delays: xr.Dataset | None = None) -> xr.Dataset:
+    """Each run's measures after the warm-up: every metric as it is defined to be summarised, and their ratios."""
+    slots = {str(name): values.values[..., warmup_slots:] for name, values in metrics.data_vars.items()}
+    own = {name: _summarised(name, slots) for name in METRICS if name in slots}
+    admitted = own["on_edge"] + own["in_cloud"]
+    carried = slots["active"].sum(axis=-1) - admitted + own["dropped"]
+    measures = {
+        "served_share": (
+            _ratio(own["served_s"], own["wanted_s"]),
             "1",
-            "share of running chains that break in a slot",
+            "share of the service wanted that was delivered",
         ),
-        **{name: (total[name], "1", metrics[name].attrs["long_name"]) for name in _TOTALS},
-    }
-    if "delay_bound_ms" in slot:
-        bound = _mean(slot["delay_bound_ms"], admitted)
-        measures["delay_bound_ms"] = bound, "ms", "lower bound on the mean delay"
-        measures["gap_to_bound_ms"] = (
-            measures["delay_ms"][0] - bound,
-            "ms",
-            "mean delay above the lower bound",
-        )
-    if "optimality_gap" in slot:
-        proven = slot["objectives_proven"]
-        least = proven.min(axis=-1)
-        gap = (slot["optimality_gap"] * (proven == least[..., None])).max(axis=-1)
-        measures["unproven_slots"] = np.sign(3 - proven).sum(axis=-1), "1", "slots not proven optimal"
-        measures["objectives_proven"] = least, "1", "objectives proven in every slot, of 3"
-        measures["optimality_gap"] = gap, "1", "largest proven relative gap of the next objective"
+        "placed_share": (_ratio(admitted, own["arrived"]), "1", "share of requests placed"),
+        "edge_share": (_ratio(own["on_edge"], own["arrived"]), "1", "share placed on satellites"),
+        "cloud_share": (_ratio(own["in_cloud"], own["arrived"]), "1", "share placed in a data center"),
+        "broken_share": (_ratio(own["broken"], carried), "1", "share of running chains that break in a slot"),
+    } | {name: (values, METRICS[name].units, METRICS[name].long_name) for name, values in own.items()}
+    if "delay_bound_ms" in own:
+        measures["gap_to_bound_ms"] = own["delay_ms"] - own["delay_bound_ms"], "ms", "mean delay above the lower bound"
+    if "objectives_proven" in own:
+        unproven = np.sign(3 - slots["objectives_proven"]).sum(axis=-1)
+        measures["unproven_slots"] = unproven, "1", "slots not proven optimal"
+    if delays is not None:
+        measures["delay_common_ms"] = delays["delay_common_ms"].values, "ms", delays["delay_common_ms"].long_name
+        for percent in PERCENTILES:
+            values = delays["delay_percentile_ms"].sel(percent=percent).values
+            measures[f"delay_p{percent}_ms"] = values, "ms", f"delay that {percent}% of admitted requests are within"
     dimensions = metrics["arrived"].dims[:-1]
     variables = {name: (dimensions, *measure) for name, measure in measures.items()}
-    return described(variables, {name: metrics[name] for name in dimensions})
+    return described(variables, {name: metrics[name].variable for name in dimensions})
+
+
+def _summarised(name: str, slots: dict[str, np.ndarray]) -> np.ndarray:
+    values = slots[name]
+    match METRICS[name].summarised:
+        case Summarised.TOTAL:
+            return values.sum(axis=-1, dtype=float)
+        case Summarised.LEAST:
+            return values.min(axis=-1)
+        case Summarised.OVER_SLOTS:
+            return _mean(values, np.ones(values.shape))
+        case Summarised.OVER_BATCHES:
+            return _mean(values, slots["arrived"] > 0)
+        case Summarised.OVER_ADMITTED:
+            return _mean(values, slots["on_edge"] + slots["in_cloud"])
+        case Summarised.OVER_CHAINS:
+            return _mean(values, slots["active"])
+        case Summarised.WORST_PROOF:
+            proven = slots["objectives_proven"]
+            return (values * (proven == proven.min(axis=-1, keepdims=True))).max(axis=-1)
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
@@ -109,7 +110,15 @@ def over_runs(measures: xr.Dataset) -> xr.Dataset:
 def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Dataset:
     """Add the run-by-run differences of the main measures from those at the position `base`."""
     differences = {}
-    for name in ("placed_share", "delay_ms", "bandwidth_cost_mbps", "handovers", "migrations"):
+    for name in (
+        "served_share",
+        "active_delay_ms",
+        "placed_share",
+        "delay_ms",
+        "bandwidth_cost_mbps",
+        "handovers",
+        "migrations",
+    ):
         values = measures.variables[name]
         attributes = values.attrs | {"long_name": f"{values.attrs['long_name']}: paired difference"}
         differences[name + suffix] = values.dims, (values - values.isel(base)).values, attributes

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import hashlib
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+import placement
 from leoplace.errors import InputError
+from leoplace.execution.stepping import Simulation, WrongAnswer
+from leoplace.execution.versions import code_version
+from leoplace.recording.delays import CommonDelay
 from leoplace.recording.map_frames import ViewRecorder
-from leoplace.recording.metrics import MetricsRecorder
+from leoplace.recording.metrics import Arrays
 from leoplace.recording.motion_checks import MotionCheck
-from leoplace.simulation.geometry import Geometry
+from leoplace.scenarios.plugins import Plugin, where_it_failed
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.slot_loop import simulate
+from leoplace.simulation.reports import SlotReport
+from leoplace.simulation.situations import BlockWatcher, Link, Situation, situations
 
-Arrays = dict[str, np.ndarray]
+__all__ = ["Arrays", "Task", "joined", "split"]
 
 TASK_PLACEMENTS = 150_000
 """Small runs are grouped into tasks of about this much work, so that handing them out costs little."""
@@ -27,13 +31,26 @@ SLOT_PLACEMENTS = 100
 """What a slot costs with no requests in it."""
 
 
+class Watcher(Protocol):
+    def see(self, report: SlotReport, algorithm: int) -> None:
+        """Called for each slot, then each run, then each algorithm, in order."""
+
+
 @dataclass(frozen=True)
 class Task:
+    """Every algorithm in some runs over one window. With `window.spread` that is one run."""
+
     inputs: Inputs
     runs: range
     view: bool = False
-    truth: Geometry | None = None
-    """The moving sky to hold the chains against, for `compare`."""
+    """Whether to record the map's frames, and survey the sky."""
+    against_the_sky: bool = False
+    """Whether to hold the chains against the moving sky, for `compare`."""
+    sky_watchers: tuple[BlockWatcher, ...] = ()
+    """Shown each block of geometry, if the task runs in this process. They don't travel."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"sky_watchers": ()}
 
     @property
     def steps(self) -> int:
@@ -46,57 +63,93 @@ class Task:
     @property
     def key(self) -> str:
         """Names the result: it changes with the inputs' content and with the code."""
-        parts = code_version(), self.inputs.fingerprint, self.runs, self.view, self.truth is not None
+        parts = code_version(), self.inputs.fingerprint, self.runs, self.view, self.against_the_sky
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
-    def run(self, advance: Callable[[int], None] = lambda steps: None, watchers: Sequence[Any] = ()) -> Arrays:
-        recorders: list[Any] = [MetricsRecorder(self.inputs, self.runs)]
-        recorders += [ViewRecorder(self.inputs)] if self.view else []
-        recorders += [MotionCheck(self.inputs, self.runs, self.truth)] if self.truth else []
-        everyone = [*recorders, *watchers]
-        for step in simulate(self.inputs, self.runs):
-            for each in everyone:
-                each.see(step)
-            advance(1)
-        return {name: values for recorder in recorders for name, values in recorder.arrays().items()}
+    def run(self, advance: Callable[[int], None] = lambda steps: None, watchers: Sequence[Watcher] = ()) -> Arrays:
+        """Arrays over (algorithm, run, …), and the map's under names that start with "view_"."""
+        inputs = self.inputs.of_run(self.runs[0])
+        views = [ViewRecorder(inputs)] if self.view else []
+        checks = [MotionCheck(inputs, self.runs)] if self.against_the_sky else []
+        sky_watchers = [*self.sky_watchers, *(view.survey.see for view in views)]
+        runs = [
+            _Run(inputs, *each) for each in zip(self.runs, situations(inputs, self.runs, sky_watchers), strict=True)
+        ]
+        for _ in range(inputs.scenario.window.slots):
+            for run in runs:
+                for algorithm, report in enumerate(run.next_slot()):
+                    for watcher in (*views, *checks, *watchers):
+                        watcher.see(report, algorithm)
+                advance(len(inputs.algorithms))
+        by_run = [run.arrays() for run in runs]
+        recorded = {name: np.stack([each[name] for each in by_run], axis=1) for name in by_run[0]}
+        return recorded | {name: values for each in (*views, *checks) for name, values in each.arrays().items()}
+
+
+class _Run:
+    """A simulation for each algorithm, in lockstep, so that they share each snapshot and its cached paths."""
+
+    def __init__(self, inputs: Inputs, run: int, first: Link[Situation]):
+        self._lanes = [
+            (Simulation.of(inputs, run, first), plugin, plugin.spec if plugin.payload is None else plugin.load())
+            for plugin in inputs.algorithms
+        ]
+        self._common, self._warmup = CommonDelay(len(self._lanes)), inputs.scenario.window.warmup_slots
+
+    def next_slot(self) -> list[SlotReport]:
+        """They take turns to go first, since the first is timed for finding paths that the others reuse."""
+        slot, count = self._lanes[0][0].slot, len(self._lanes)
+        reports = {lane % count: _finish_slot(*self._lanes[lane % count]) for lane in range(slot, slot + count)}
+        if slot >= self._warmup:
+            self._common.add(np.array([reports[lane].placed.delay_ms for lane in range(count)]))
+        return [reports[lane] for lane in range(count)]
+
+    def arrays(self) -> Arrays:
+        lanes = [simulation.arrays() for simulation, _, _ in self._lanes]
+        stacked = {name: np.array([lane[name] for lane in lanes]) for name in lanes[0]}
+        return stacked | {"run_delay_common_ms": self._common.means_ms()}
+
+
+def _finish_slot(simulation: Simulation, plugin: Plugin, algorithm: placement.Algorithm | str) -> SlotReport:
+    where = f"Algorithm {plugin.name}, run {simulation.run}, slot {simulation.slot}"
+    folder = None if plugin.payload is None else os.getcwd()
+    simulation.prepare()  # outside the blame below: no algorithm has a part in the geometry, or in writing it
+    try:
+        while (report := simulation.step(algorithm).report) is None:
+            pass
+        return report
+    except (WrongAnswer, placement.InputError) as error:
+        raise InputError(f"{where}: {error}") from error
+    except (Exception, SystemExit) as error:
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and plugin.payload is None):
+            raise  # the machine's fault, as when numba can't write its cache
+        if plugin.payload is None:
+            raise RuntimeError(f"{where}: a fault in leoplace. Please report it.") from error
+        raise InputError(f"{where}: {where_it_failed(error)}") from error
+    finally:
+        if folder is not None:
+            os.chdir(folder)
 
 
 def _work_of_a_run(inputs: Inputs) -> float:
     """A rough size, in placements on a small graph."""
-    workload, slots = inputs.scenario.workload, inputs.scenario.window.slots
-    requests = (workload.arrivals_per_slot or 0) * slots + (workload.batch or 0)
+    workload, window = inputs.scenario.workload, inputs.scenario.window
+    per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
+    requests = per_slot * window.slots + (workload.batch or 0)
     requests += sum(map(len, inputs.replay.batches.values())) / inputs.scenario.runs if inputs.replay else 0
     slow = inputs.scenario.placement.bound or any(each.payload or each.spec == "optimal" for each in inputs.algorithms)
     size = np.sqrt(inputs.geometry.satellite_count / 12) * (100 if slow else 1)
-    return len(inputs.algorithms) * (requests + SLOT_PLACEMENTS * slots) * size
+    return len(inputs.algorithms) * (requests + SLOT_PLACEMENTS * window.slots) * size
 
 
-def split(inputs: Inputs, view: bool = False, truth: Geometry | None = None) -> list[Task]:
-    runs, size = range(inputs.scenario.runs), max(1, int(TASK_PLACEMENTS // _work_of_a_run(inputs)))
-    return [Task(inputs, runs[first : first + size], view and first == 0, truth) for first in runs[::size]]
+def split(inputs: Inputs, view: bool = False, against_the_sky: bool = False) -> list[Task]:
+    """A scenario's runs as tasks. With `view`, the first records the map."""
+    runs = range(inputs.scenario.runs)
+    size = 1 if inputs.scenario.window.spread_us else max(1, int(TASK_PLACEMENTS // _work_of_a_run(inputs)))
+    return [Task(inputs, runs[first : first + size], view and first == 0, against_the_sky) for first in runs[::size]]
 
 
 def joined(parts: Sequence[Arrays]) -> Arrays:
     """The results of one scenario's tasks, in order, as one."""
-    shared = {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[-1] if "view_" not in name}
-    return parts[0] | shared
-
-
-@cache
-def code_version() -> str:
-    from importlib.metadata import version
-
-    root, digest = Path(__file__).parents[2], hashlib.sha256(f"{version('sgp4')} {np.__version__}".encode())
-    for package in ("constellation", "placement", "leoplace"):
-        for path in sorted((root / package).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def run_remotely(version: str, pickled: bytes) -> Arrays:
-    """What a worker is asked to do."""
-    import pickle
-
-    if version != code_version():
-        raise InputError("A worker has another version of leoplace, numpy or sgp4. Install the same ones on all.")
-    return pickle.loads(pickled).run()
+    by_run = [name for name in parts[-1] if not name.startswith("view_")]
+    return parts[0] | {name: np.concatenate([part[name] for part in parts], axis=1) for name in by_run}

@@ -11,8 +11,8 @@ from leoplace.recording.topology_file import DESCRIPTIONS, static_variables
 from leoplace.recording.trace import Record, Stretches
 from leoplace.scenarios.request_files import request_records
 from leoplace.simulation.inputs import Inputs
+from leoplace.simulation.reports import SlotReport
 from leoplace.simulation.sky_survey import Survey
-from leoplace.simulation.slot_loop import Step
 from leoplace.storage.netcdf import described
 
 if TYPE_CHECKING:
@@ -32,11 +32,12 @@ def frame_slots(inputs: Inputs) -> range:
 
 
 class ViewRecorder:
-    """Watches run 0."""
+    """Watches run 0. Its `survey` is to be shown the blocks of geometry."""
 
     def __init__(self, inputs: Inputs):
         geometry, window = inputs.geometry, inputs.scenario.window
         self._frames, self._warmup, self._users = frame_slots(inputs), window.warmup_slots, geometry.users
+        self.survey = Survey(geometry)
         shape = len(inputs.algorithms), len(self._frames)
         self._satellite_load = np.zeros((*shape, geometry.satellite_count), np.float32)
         self._link_load = np.zeros((*shape, len(geometry.links[0])), np.float32)
@@ -46,43 +47,45 @@ class ViewRecorder:
         self._chains: dict[int, Record] = {}
         self._stretches = Stretches(inputs, lambda record: self._chains[record["request"]]["stretches"].append(record))
 
-    def see(self, step: Step) -> None:
-        if step.run != 0:
+    def see(self, report: SlotReport, algorithm: int) -> None:
+        if report.run != 0:
             return
-        if step.slot >= self._warmup:
-            bins = np.minimum(step.placed.delay_ms[step.placed.admitted], MAX_DELAY_MS).astype(np.int64)
-            np.add.at(self._delays[step.algorithm], bins, 1)
-        if step.slot in self._frames:
-            self._see_frame(step, self._frames.index(step.slot))
-        if step.slot in self._sampled and step.algorithm == 0:
-            self._sample(step)
-        self._stretches.see(step, self._chains)
+        if report.slot >= self._warmup:
+            bins = np.minimum(report.placed.delay_ms[report.placed.admitted], MAX_DELAY_MS).astype(np.int64)
+            np.add.at(self._delays[algorithm], bins, 1)
+        if report.slot in self._frames:
+            self._see_frame(report, algorithm, self._frames.index(report.slot))
+        if report.slot in self._sampled and algorithm == 0:
+            self._sample(report)
+        alive = [each["id"] for each in self._chains.values() if report.slot < each["slot"] + each["lifetime_slots"]]
+        if alive:
+            self._stretches.see(report, algorithm, alive)
 
-    def _sample(self, step: Step) -> None:
+    def _sample(self, report: SlotReport) -> None:
         """Follow the longest-lived of the slot's requests, one with VNFs if there is one."""
-        demands = step.placed.requests._demands
-        rows = np.lexsort((demands.lifetime, demands.vnfs > 0, step.placed.admitted))
+        requests = report.placed.requests
+        rows = np.lexsort((requests.lifetime_slots, requests.vnf_count > 0, report.placed.admitted))
         for record in request_records(
-            step.placed.requests[rows[-1 if len(self._frames) > 1 else -SAMPLE_CHAINS :]], 0, step.slot
+            requests[rows[-1 if len(self._frames) > 1 else -SAMPLE_CHAINS :]], 0, report.slot
         ):
             self._chains[record["id"]] = record | {"stretches": []}
 
-    def _see_frame(self, step: Step, frame: int) -> None:
-        network, n = step.free.network, self._satellite_load.shape[2]
-        capacity = network._capacity
-        load = np.divide(capacity - step.free._free, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
-        self._satellite_load[step.algorithm, frame] = np.maximum(load[:n], load[n : 2 * n])
-        on_links = load[2 * n : 2 * n + len(network.link_a)]
-        self._link_load[step.algorithm, frame] = np.where(np.isnan(network.link_delay_ms), np.nan, on_links)
-        if step.algorithm == 0:
+    def _see_frame(self, report: SlotReport, algorithm: int, frame: int) -> None:
+        network = report.free.network
+        self._satellite_load[algorithm, frame] = report.free.satellite_load
+        self._link_load[algorithm, frame] = np.where(np.isnan(network.link_delay_ms), np.nan, report.free.link_load)
+        if algorithm == 0:
             starts = network.contact_start[self._users :]
-            sites = np.repeat(network.data_center_sites, np.diff(starts))
+            sites = np.repeat(np.arange(self._users, len(network.sites)), np.diff(starts))
             self._feeders.append(np.stack([np.full(len(sites), frame), sites, network.contact_satellite[starts[0] :]]))
 
     def arrays(self) -> dict[str, np.ndarray]:
         used = np.flatnonzero(self._delays.any(axis=0))
         return {
             "view_satellite_load": self._satellite_load,
+            "view_covered_share": self.survey.covered_share,
+            "view_mean_in_view": self.survey.mean_in_view,
+            "view_warnings": np.array(self.survey.warnings(), str),
             "view_link_load": self._link_load,
             "view_feeders": np.concatenate(self._feeders, axis=1).astype(np.int32),
             "view_delays": self._delays[:, : used.max(initial=0) + 1],
@@ -90,14 +93,14 @@ class ViewRecorder:
         }
 
 
-def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) -> xr.Dataset:
+def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray]) -> xr.Dataset:
     geometry, slots = inputs.geometry, np.array(frame_slots(inputs))
     times, feeders = inputs.times()[slots], arrays["view_feeders"]
     variables: dict[str, tuple[Any, Any, str, str]] = {
         "lane_algorithm": ("lane", inputs.names, "1", "algorithm"),
         "frame_slot": ("frame", slots, "1", "slot that the frame shows"),
-        "site_covered_share": ("site", survey.covered_share, "1", "share of all slots in which it is covered"),
-        "site_mean_in_view": ("site", survey.mean_in_view, "1", "mean satellites in view, over all slots"),
+        "site_covered_share": ("site", arrays["view_covered_share"], "1", "share of all slots in which it is covered"),
+        "site_mean_in_view": ("site", arrays["view_mean_in_view"], "1", "mean satellites in view, over all slots"),
         "satellite_load": (
             ("lane", "frame", "satellite"),
             arrays["view_satellite_load"],
@@ -110,8 +113,8 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) 
             "1",
             "share of bandwidth used; NaN while down",
         ),
-        "feeder_frame": ("feeder", feeders[0], "1", "frame of a data center's contact"),
-        "feeder_site": ("feeder", feeders[1], "1", "its data center"),
+        "feeder_frame": ("feeder", feeders[0], "1", "frame of a data center's or gateway's contact"),
+        "feeder_site": ("feeder", feeders[1], "1", "its site"),
         "feeder_satellite": ("feeder", feeders[2], "1", "its satellite"),
         "delay_count": (
             ("lane", "delay_bin"),
@@ -121,7 +124,7 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], survey: Survey) 
         ),
         "sample_chains": ((), arrays["view_chains"].item(), "1", "JSON: a few requests, each with its stretches"),
     }
-    for name, values in static_variables(geometry).items():
+    for name, values in static_variables(inputs).items():
         dimensions, units, long_name = DESCRIPTIONS[name]
         variables[name] = dimensions, values, units, long_name
     if geometry.sky is not None:

@@ -1,102 +1,130 @@
-"""What is recorded in each slot."""
+"""Recording a run's metrics, and the groups of the result file that hold them."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from leoplace.recording.delays import PERCENTS, DelayDistribution
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.slot_loop import Step
-from placement.model.placements import OUTCOMES
+from leoplace.simulation.metrics import COUNT, METRICS, metrics_of
+from leoplace.simulation.reports import SlotReport
+from leoplace.storage.netcdf import described
 
 if TYPE_CHECKING:
     import xarray as xr
 
-COUNT = "1"
-VARIABLES = {
-    "arrived": (COUNT, "new requests"),
-    "on_edge": (COUNT, "new requests placed on satellites"),
-    "in_cloud": (COUNT, "new requests placed in a data center"),
-    "local": (COUNT, "new requests refused, which run locally"),
-    "local_no_coverage": (COUNT, "refused: no satellite covers an end"),
-    "local_no_route": (COUNT, "refused: the ends are not connected"),
-    "local_no_capacity": (COUNT, "refused: no placement found had room"),
-    "local_delay_limit": (COUNT, "refused: even the quickest route is too slow"),
-    "active": (COUNT, "chains running after placement"),
-    "broken": (COUNT, "running chains that broke"),
-    "dropped": (COUNT, "broken chains that were not repaired"),
-    "handovers": (COUNT, "user ends whose access satellite changed in a repair"),
-    "migrations": (COUNT, "computing VNFs whose host changed in a repair"),
-    "delay_ms": ("ms", "mean delay of the admitted new requests, equation (26)"),
-    "bandwidth_cost_mbps": ("Mbit/s", "mean load of the inter-satellite links that are up, equation (25)"),
-    "active_delay_ms": ("ms", "mean delay of the running chains in this slot's geometry"),
-    "setup_delay_ms": ("ms", "mean signal travel before an admitted new request can start"),
-    "rounds": (COUNT, "D-VNFP's rounds for the new requests"),
-    "conflicts": (COUNT, "D-VNFP's plans for new requests that no longer fitted"),
-    "optimality_gap": (
-        COUNT,
-        "proven relative gap of the first objective that optimal did not prove; else 0",
-    ),
-    "objectives_proven": (COUNT, "how many of requests placed, delay and bandwidth optimal proved, in that order"),
-    "delay_bound_ms": ("ms", "lower bound on the mean delay of as many new requests as were admitted"),
-}
-WHOLE = list(VARIABLES)[: list(VARIABLES).index("delay_ms")]
+Arrays = dict[str, np.ndarray]
+_OF_A_CLASS = ("arrived", "placed", "total_delay_ms", "wanted_s", "served_s")
 
 
-def mean(values: np.ndarray) -> float:
-    """Of those that are not NaN; NaN if there are none."""
-    total = float(np.add.reduce(values))
-    if math.isnan(total):
-        values = values[~np.isnan(values)]
-        total = float(np.add.reduce(values))
-    return total / len(values) if len(values) else math.nan
+class RunRecorder:
+    """One algorithm in one run: each slot's metrics and, after the warm-up, its delays and its classes' totals."""
 
+    def __init__(self, inputs: Inputs):
+        window = inputs.scenario.window
+        self._metrics, self._warmup, self._slots = metrics_of(inputs.scenario), window.warmup_slots, 0
+        self._measures = [metric.of for metric in self._metrics]
+        self._table = np.zeros((window.slots, len(self._metrics)))
+        self._delays = DelayDistribution()
+        self._by_class = np.zeros((len(_OF_A_CLASS), len(inputs.classes)))
 
-class MetricsRecorder:
-    def __init__(self, inputs: Inputs, runs: Sequence[int]):
-        self._first_run = runs[0]
-        self._table = np.zeros((len(VARIABLES), len(inputs.algorithms), len(runs), inputs.scenario.window.slots))
+    def see(self, report: SlotReport) -> None:
+        self._table[report.slot] = [measure(report) for measure in self._measures]
+        self._slots = report.slot + 1
+        if report.slot >= self._warmup:
+            self._delays.add(report.placed.delay_ms)
+            if self._by_class.size:
+                self._see_classes(report)
 
-    def see(self, step: Step) -> None:
-        placed, repairs = step.placed, step.repairs
-        edge, cloud, *refused = np.bincount(placed._routes.outcome, minlength=len(OUTCOMES)).tolist()
-        solved = [batch for batch in (placed, *repairs.batches) if not math.isnan(batch.gap)]
-        worst = max(solved, key=lambda batch: (-batch.objectives_proven, batch.gap), default=placed)
-        self._table[:, step.algorithm, step.run - self._first_run, step.slot] = (
-            *(len(placed), edge, cloud, sum(refused), *refused, len(step.chains)),
-            *(repairs.broken, repairs.dropped, repairs.handovers, repairs.migrations),
-            *(
-                mean(placed.delay_ms),
-                step.free.bandwidth_cost_mbps,
-                mean(step.chains.delay_ms),
-                mean(placed.setup_ms),
-            ),
-            *(placed.rounds, placed.conflicts, worst.gap, worst.objectives_proven, step.delay_bound_ms),
+    def arrays(self) -> Arrays:
+        """The metrics over the slots seen so far, and the rest under names that start with "run_" and "class_"."""
+        columns = zip(self._metrics, self._table[: self._slots].T, strict=True)
+        return {
+            **{metric.name: values.astype(np.int32 if metric.whole else float) for metric, values in columns},
+            **{f"class_{name}": totals.copy() for name, totals in zip(_OF_A_CLASS, self._by_class, strict=True)},
+            "run_delay_percentiles_ms": self._delays.percentiles_ms(),
+        }
+
+    def _see_classes(self, report: SlotReport) -> None:
+        def total(classes: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+            return np.bincount(classes + 1, weights, self._by_class.shape[1] + 1)[1:]  # -1 is no class
+
+        new, admitted, running = (
+            report.placed.requests.service_class,
+            report.placed.admitted,
+            report.chains.service_class,
         )
+        self._by_class += [
+            total(new),
+            total(new[admitted]),
+            total(new[admitted], report.placed.delay_ms[admitted]),
+            report.slot_s * total(np.concatenate([running, report.refused, report.dropped])),
+            total(running, report.service.served_s),
+        ]
 
-    def arrays(self) -> dict[str, np.ndarray]:
-        """Each over (algorithm, run, slot)."""
-        columns = zip(VARIABLES, self._table, strict=True)
-        return {name: values.astype(np.int32) if name in WHOLE else values for name, values in columns}
+
+def metrics_dataset(
+    inputs: Inputs, arrays: Arrays, extra: Mapping[str, tuple[str, str]] = {}, runs: Sequence[int] | None = None
+) -> xr.Dataset:
+    """Over algorithm, run and time. `extra` has the units and long names of further arrays of that shape."""
+    names = {metric.name: (metric.units, metric.long_name) for metric in METRICS.values()} | dict(extra)
+    if "optimal" not in inputs.scenario.algorithms:
+        del names["optimality_gap"], names["objectives_proven"]
+    variables = {name: (("algorithm", "run", "time"), arrays[name], *names[name]) for name in names if name in arrays}
+    lanes, times = _lanes(inputs, runs), inputs.times()[: arrays["arrived"].shape[-1]]
+    starts = np.array([inputs.run_start(run) for run in lanes["run"][1].tolist()], "datetime64[ns]")
+    clocks = {
+        "time": ("time", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot, in the first run"}),
+        "run_start": ("run", starts, {"long_name": "UTC start of the run's window"}),
+    }
+    return described(variables, lanes | clocks)
 
 
-def metrics_dataset(inputs: Inputs, arrays: dict[str, np.ndarray], extra: dict[str, tuple[str, str]]) -> xr.Dataset:
-    import xarray as xr
+def whole_run_datasets(inputs: Inputs, arrays: Arrays, runs: Sequence[int] | None = None) -> dict[str, xr.Dataset]:
+    """The groups `delays` and `timing`, and `classes` if there are any."""
+    lanes, each = _lanes(inputs, runs), ("algorithm", "run")
+    percent = {"percent": ("percent", PERCENTS, {"units": "%", "long_name": "share of the admitted new requests"})}
+    delays = {
+        "delay_percentile_ms": (
+            (*each, "percent"),
+            arrays["run_delay_percentiles_ms"],
+            "ms",
+            "delay that so many percent of the admitted new requests are within",
+        ),
+        "delay_common_ms": (
+            each,
+            arrays["run_delay_common_ms"],
+            "ms",
+            "mean delay of requests that all algorithms placed",
+        ),
+    }
+    timing = {"decision_s": (each, arrays["run_decision_s"], "s", "processor time inside the algorithm")}
+    groups = {"delays": described(delays, lanes | percent), "timing": described(timing, lanes)}
+    return groups | ({"classes": _classes_dataset(inputs, arrays, lanes)} if inputs.classes else {})
 
-    wanted = dict.fromkeys(("optimality_gap", "objectives_proven"), "optimal" in inputs.names)
-    wanted["delay_bound_ms"] = inputs.scenario.placement.bound
-    return xr.Dataset(
-        {
-            name: (("algorithm", "run", "time"), arrays[name], {"units": units, "long_name": long_name})
-            for name, (units, long_name) in (VARIABLES | extra).items()
-            if name in arrays and wanted.get(name, True)
-        },
-        {
-            "algorithm": ("algorithm", inputs.names, {"long_name": "algorithm"}),
-            "run": ("run", np.arange(inputs.scenario.runs), {"units": COUNT, "long_name": "run"}),
-            "time": ("time", inputs.times().astype("datetime64[ns]"), {"long_name": "UTC start of the slot"}),
-        },
+
+def _classes_dataset(inputs: Inputs, arrays: Arrays, lanes: dict[str, Any]) -> xr.Dataset:
+    def ratio(part: str, whole: str) -> np.ndarray:
+        return arrays[f"class_{part}"] / np.where(arrays[f"class_{whole}"] > 0, arrays[f"class_{whole}"], np.nan)
+
+    each = ("algorithm", "run", "service_class")
+    variables = {
+        "arrived": (each, arrays["class_arrived"].astype(np.int64), COUNT, "new requests"),
+        "placed_share": (each, ratio("placed", "arrived"), COUNT, "share of requests placed"),
+        "served_share": (each, ratio("served_s", "wanted_s"), COUNT, "share of the service wanted that was delivered"),
+        "delay_ms": (each, ratio("total_delay_ms", "placed"), "ms", "mean delay of admitted requests"),
+    }
+    return described(
+        variables, lanes | {"service_class": ("service_class", list(inputs.classes), {"long_name": "class"})}
     )
+
+
+def _lanes(inputs: Inputs, runs: Sequence[int] | None) -> dict[str, Any]:
+    numbers = np.array(range(inputs.scenario.runs) if runs is None else runs)
+    return {
+        "algorithm": ("algorithm", inputs.names, {"long_name": "algorithm"}),
+        "run": ("run", numbers, {"units": COUNT, "long_name": "run"}),
+    }

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.slot_loop import Step
+from leoplace.simulation.networks import networks_at
+from leoplace.simulation.reports import SlotReport
 
 VARIABLES = {
     "frozen_plan_valid_share": (
@@ -20,27 +21,24 @@ VARIABLES = {
         "share of the moving run's chains that break before their slot is over",
     ),
 }
-SAMPLES_PER_SLOT = 6
 
 
 class MotionCheck:
-    """A frozen run is checked at each slot's start; a moving one through the slot, up to its last instant."""
+    """A frozen run is checked against the true sky at each slot's start; a moving one by its remaining times."""
 
-    def __init__(self, inputs: Inputs, runs: Sequence[int], truth: Geometry):
-        window = inputs.scenario.window
+    def __init__(self, inputs: Inputs, runs: Sequence[int]):
         self._frozen = inputs.scenario.constellation.motion == "frozen"
-        within_us = np.arange(1, SAMPLES_PER_SLOT + 1) * window.slot_us // SAMPLES_PER_SLOT - 1
-        self._offsets = np.array([0] if self._frozen else within_us, "timedelta64[us]")
-        self._networks = truth.networks((inputs.times()[:, None] + self._offsets).ravel(), inputs.scenario)
+        truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, sunlight=False))
+        self._networks = networks_at(truth, inputs.times())
         self._first_run, self._slot = runs[0], -1
-        self._working = np.full((len(inputs.algorithms), len(runs), window.slots), np.nan)
+        self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)
 
-    def see(self, step: Step) -> None:
-        if step.slot != self._slot:
-            self._slot, self._samples = step.slot, [next(self._networks) for _ in self._offsets]
-        if len(step.chains):
-            works = np.all([step.chains.works_in(network) for network in self._samples], axis=0)
-            self._working[step.algorithm, step.run - self._first_run, step.slot] = works.mean()
+    def see(self, report: SlotReport, algorithm: int) -> None:
+        if self._frozen and report.slot != self._slot:
+            self._slot, self._network = report.slot, next(self._networks)
+        if len(report.chains):
+            works = report.chains.works_in(self._network) if self._frozen else report.service.lasting_s >= report.slot_s
+            self._working[algorithm, report.run - self._first_run, report.slot] = works.mean()
 
     def arrays(self) -> dict[str, np.ndarray]:
         valid, broken = VARIABLES

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,7 @@ from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.simulation.situations import BlockWatcher
 from leoplace.simulation.sky_survey import Survey
 from leoplace.storage.checked_file import checked_file
 from leoplace.storage.netcdf import add_variable
@@ -32,30 +35,39 @@ DESCRIPTIONS: dict[str, tuple[tuple[str, ...], str, str]] = {
     "satellite_name": (("satellite",), "1", "name"),
     "shell": (("satellite",), "1", "shell"),
     "plane": (("satellite",), "1", "orbital plane"),
+    "cpu": (("satellite",), "vCPU", "vCPUs of its server"),
+    "memory_gb": (("satellite",), "GB", "memory of its server"),
     "position_ecef_km": (("time", "satellite", "xyz"), "km", "Earth-fixed position; NaN once out of service"),
+    "sunlit_share": (("time", "satellite"), "1", "share of the slot that it is in sunlight"),
     "link_a": (("link",), "1", "satellite at one end"),
     "link_b": (("link",), "1", "satellite at the other end"),
     "link_delay_ms": (("time", "link"), "ms", "one-way delay; NaN while down"),
+    "link_remaining_s": (("time", "link"), "s", "time until it goes down; infinite if it outlasts the slot"),
     "site_name": (("site",), "1", "name"),
     "site_lat_deg": (("site",), "degrees_north", "geodetic latitude"),
     "site_lon_deg": (("site",), "degrees_east", "longitude"),
     "site_height_m": (("site",), "m", "height above the WGS84 ellipsoid"),
     "site_weight": (("site",), "1", "weight in the draw of requests' ends"),
     "is_data_center": (("site",), "1", "whether the site is a data center"),
+    "is_gateway": (("site",), "1", "whether the site is a gateway"),
     "contact_slot": (("contact",), "1", "slot of the contact"),
     "contact_site": (("contact",), "1", "site covered"),
     "contact_satellite": (("contact",), "1", "satellite that covers it"),
     "contact_delay_ms": (("contact",), "ms", "one-way delay"),
+    "contact_remaining_s": (("contact",), "s", "time until it ends; infinite if it outlasts the slot"),
 }
 _CONTACT_CHUNK = 2**15
 _SAMPLE_SLOTS = 3
 LESS_GEOMETRY = "Use fewer sites, a shorter window.duration or a longer window.slot"
 
 
-def static_variables(geometry: Geometry) -> dict[str, np.ndarray]:
+def static_variables(inputs: Inputs) -> dict[str, np.ndarray]:
+    geometry = inputs.geometry
     sites, unplaced = geometry.sites, np.nan if geometry.sky is None else 0
     return {
         **geometry.satellites,
+        "cpu": inputs.servers.cpu,
+        "memory_gb": inputs.servers.memory_gb,
         "link_a": geometry.links[0],
         "link_b": geometry.links[1],
         "site_name": np.array([site.name for site in sites]),
@@ -63,7 +75,8 @@ def static_variables(geometry: Geometry) -> dict[str, np.ndarray]:
         "site_lon_deg": np.array([site.lon_deg for site in sites], float) + unplaced,
         "site_height_m": np.array([site.height_m for site in sites], float),
         "site_weight": np.array([site.weight for site in sites], float),
-        "is_data_center": np.arange(len(sites)) >= geometry.users,
+        "is_data_center": np.isin(np.arange(len(sites)), geometry.data_center_sites),
+        "is_gateway": np.isin(np.arange(len(sites)), geometry.gateway_sites),
     }
 
 
@@ -74,96 +87,126 @@ def geometry_inputs(scenario: Scenario, files: Files) -> Inputs:
 
 @contextmanager
 def topology_of(results: xr.DataTree, run: int = 0) -> Iterator[xr.Dataset]:
-    """The `topology` group of a result, good until the block ends. Every run has the same one.
+    """The `topology` group of one run of a result, good until the block ends.
 
-    If it was not stored, it is worked out again into a temporary file, from the scenario and inputs that the
-    result carries. No algorithm is imported.
+    If it was not stored, or is another run's because of `window.spread`, it is worked out again into a temporary
+    file, from the scenario and inputs that the result carries. No algorithm is imported.
     """
     import xarray as xr
 
-    if "topology" in results.children:
+    scenario = stored_scenario(results)
+    if "topology" in results.children and not (run and scenario.window.spread_us):
         yield results["topology"].to_dataset()
         return
-    inputs = geometry_inputs(stored_scenario(results), stored_files(results))
+    inputs = geometry_inputs(scenario, stored_files(results))
+    inputs = replace(inputs, scenario=inputs.scenario.model_copy(update={"runs": scenario.runs})).of_run(run)
     with tempfile.TemporaryDirectory() as scratch:
         path, advice = Path(scratch) / "topology.nc", "Set TMPDIR to a folder on a larger disk."
-        check_room(path.parent, topology_bytes(inputs.geometry, inputs.times()), "The geometry", advice)
-        write_topology(path, inputs.geometry, inputs.times(), Feedback())
+        timed = bool(results.attrs.get("traced"))
+        check_room(path.parent, topology_bytes(inputs, timed), "The geometry", advice)
+        write_topology(path, inputs, Feedback(), timed)
         with xr.open_dataset(path, group="topology", engine="h5netcdf") as topology:
             yield topology
 
 
-def topology_bytes(geometry: Geometry, times: np.ndarray) -> float:
+def topology_bytes(inputs: Inputs, timed: bool = False) -> float:
     """About how large the group will be, from the contacts in a few slots spread over the window."""
+    geometry, times = replace(inputs.geometry, whole_slot=False, sunlight=False), inputs.times()
     sample = np.unique(times[np.linspace(0, len(times) - 1, _SAMPLE_SLOTS).astype(int)])
     contacts = sum(len(block.contact_satellite) for block in geometry.blocks(sample)) / len(sample)
-    sizes = {"time": len(times), "contact": contacts * len(times), "xyz": 3 if geometry.sky else 0}
+    sizes = {"time": len(times), "contact": contacts * len(times), "xyz": 3}
     sizes |= {"satellite": geometry.satellite_count, "link": len(geometry.links[0]), "site": geometry.site_count}
     return sum(
-        np.dtype(_kind(units)).itemsize * float(np.prod([float(sizes[name]) for name in dimensions]))
-        for dimensions, units, _ in DESCRIPTIONS.values()
+        np.dtype(kind).itemsize * math.prod(float(sizes[dimension]) for dimension in DESCRIPTIONS[name][0])
+        for name, kind in _streamed(inputs.geometry, timed).items()
     )
 
 
-def write_topology(path: Path, geometry: Geometry, times: np.ndarray, feedback: Feedback) -> Survey:
+def write_topology(path: Path, inputs: Inputs, feedback: Feedback, timed: bool = False) -> Survey:
     """Start a netCDF file with this group. The same pass surveys the geometry."""
+    survey = Survey(inputs.geometry)
+    with topology_writer(path, inputs, feedback, timed, [survey.see]):
+        return survey
+
+
+@contextmanager
+def topology_writer(
+    path: Path, inputs: Inputs, feedback: Feedback, timed: bool, watchers: Sequence[BlockWatcher] = ()
+) -> Iterator[BlockWatcher]:
+    """Something to show the window's blocks to, as a simulation works them out. `timed` keeps remaining times.
+
+    If it has been shown none by the end, as when the simulation ran elsewhere, it works them out itself.
+    """
     import h5netcdf
     import h5py
 
-    survey = Survey(geometry)
+    geometry, streamed, written = inputs.geometry, _streamed(inputs.geometry, timed), 0
     with checked_file(path) as disk, h5netcdf.File(disk, "w") as file:
-        _declare(file.create_group("topology"), geometry, times)
+        _declare(file.create_group("topology"), inputs, streamed)
     # h5netcdf looks through the whole group at each write, so the blocks go in through h5py.
-    with (
-        checked_file(path) as disk,
-        h5py.File(disk, "r+") as file,
-        feedback.progress("Geometry", len(times)) as advance,
-    ):
-        group, slot = file["topology"], 0
-        for block in geometry.blocks(times):
-            _write_block(group, block, slot, geometry)
+    with checked_file(path) as disk, h5py.File(disk, "r+") as file:
+        group = file["topology"]
+
+        def see(block: constellation.Block) -> None:
+            nonlocal written
+            for name in streamed:
+                _write(group[name], _values(name, block, written, geometry), written)
             disk.check()
-            survey.see(block)
-            slot += len(block.time)
-            advance(len(block.time))
+            written += len(block.time)
+
+        yield see
+        if not written:
+            with feedback.progress("Geometry", inputs.scenario.window.slots) as advance:
+                for block in geometry.blocks(inputs.times(), 0 if timed else None):
+                    for watcher in (see, *watchers):
+                        watcher(block)
+                    advance(len(block.time))
         group["contact"].resize(group["contact_slot"].shape)
-    return survey
 
 
-def _write_block(group: Any, block: constellation.Block, first_slot: int, geometry: Geometry) -> None:
-    rows = slice(first_slot, first_slot + len(block.time))
+def _streamed(geometry: Geometry, timed: bool) -> dict[str, type]:
+    """The variables that are written block by block, with their types."""
+    kinds: dict[str, type] = dict.fromkeys(["contact_slot", "contact_site", "contact_satellite"], np.int32)
+    kinds |= dict.fromkeys(["link_delay_ms", "contact_delay_ms"], np.float64)
     if geometry.sky is not None:
-        group["position_ecef_km"][rows] = block.position_ecef_km
-    if block.link_delay_ms.size:
-        group["link_delay_ms"][rows] = block.link_delay_ms
+        kinds["position_ecef_km"] = np.float64
+    if geometry.sunlight:
+        kinds["sunlit_share"] = np.float64
+    if timed and not geometry.still:
+        kinds |= dict.fromkeys(["link_remaining_s", "contact_remaining_s"], np.float32)
+    return kinds
+
+
+def _values(name: str, block: constellation.Block, first_slot: int, geometry: Geometry) -> np.ndarray:
     counts = np.diff(block.contact_start)
-    sites = np.tile(np.arange(geometry.site_count, dtype=np.int32), len(block.time))
-    slots = np.arange(rows.start, rows.stop, dtype=np.int32)
-    _append(group["contact_slot"], np.repeat(slots, counts.reshape(len(slots), -1).sum(axis=1)))
-    _append(group["contact_site"], np.repeat(sites, counts))
-    _append(group["contact_satellite"], block.contact_satellite)
-    _append(group["contact_delay_ms"], block.contact_delay_ms)
+    if name == "contact_slot":
+        slots = np.arange(first_slot, first_slot + len(block.time), dtype=np.int32)
+        return np.repeat(slots, counts.reshape(len(slots), -1).sum(axis=1))
+    if name == "contact_site":
+        return np.repeat(np.tile(np.arange(geometry.site_count, dtype=np.int32), len(block.time)), counts)
+    values = getattr(block, name)
+    # How far beyond the slot was looked depends on the algorithms, and the file must not.
+    return np.where(values > geometry.slot_s, np.inf, values) if name.endswith("_remaining_s") else values
 
 
-def _kind(units: str) -> type:
-    return np.int32 if units == "1" else np.float64
-
-
-def _declare(group: Any, geometry: Geometry, times: np.ndarray) -> None:
+def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> None:
+    geometry, times = inputs.geometry, inputs.times()
     sizes = {"time": len(times), "satellite": geometry.satellite_count, "link": len(geometry.links[0])}
     group.dimensions = sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
-    known = {"time": times, **static_variables(geometry)}
+    known, contact_chunk = {"time": times, **static_variables(inputs)}, 2 * len(times) * geometry.site_count
     for name, (dimensions, units, long_name) in DESCRIPTIONS.items():
         attributes = {"units": units, "long_name": long_name}
         if name in known:
             add_variable(group, name, dimensions, known[name], attributes)
-        elif geometry.sky or name != "position_ecef_km":
-            chunks = (
-                (min(_CONTACT_CHUNK, 2 * len(times) * geometry.site_count),) if dimensions == ("contact",) else None
-            )
-            group.create_variable(name, dimensions, _kind(units), chunks=chunks).attrs.update(attributes)
+        elif name in streamed:
+            chunks = (min(_CONTACT_CHUNK, contact_chunk),) if dimensions == ("contact",) else None
+            group.create_variable(name, dimensions, streamed[name], chunks=chunks).attrs.update(attributes)
 
 
-def _append(dataset: Any, values: np.ndarray) -> None:
-    dataset.resize((len(dataset) + len(values),))
-    dataset[len(dataset) - len(values) :] = values
+def _write(dataset: Any, values: np.ndarray, first_slot: int) -> None:
+    """Rows of contacts go on the end, and rows of slots in their place."""
+    if dataset.ndim == 1:
+        dataset.resize((len(dataset) + len(values),))
+        dataset[len(dataset) - len(values) :] = values
+    elif values.size:
+        dataset[first_slot : first_slot + len(values)] = values

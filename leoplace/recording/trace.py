@@ -12,7 +12,7 @@ from pydantic_core import to_json
 from leoplace.gc_pause import no_garbage_collection
 from leoplace.scenarios.request_files import request_records
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.slot_loop import Step
+from leoplace.simulation.reports import SlotReport
 from placement import Placements
 
 REQUESTS_FILE, PLACEMENTS_FILE = "requests.jsonl", "placements.jsonl"
@@ -27,37 +27,48 @@ class Stretches:
         self._names, self._slots, self._finished = inputs.names, inputs.scenario.window.slots, finished
         self._open: dict[tuple[int, int], dict[int, Record]] = defaultdict(dict)
 
-    def see(self, step: Step, only: Collection[int] | None = None) -> None:
+    def see(self, report: SlotReport, algorithm: int, only: Collection[int] | None = None) -> None:
         """`only`, if given, has the ids of the requests to follow."""
-        held = self._open[step.run, step.algorithm]
-        for request in sorted(held.keys() & np.asarray(step.repairs.broken_ids).tolist()):
-            self._finished(held.pop(request) | {"until_slot": step.slot})
-        for batch in (*step.repairs.batches, step.placed):
-            wanted = batch.admitted
-            if only is not None:
-                wanted &= (batch.requests._demands.id[:, None] == np.array(list(only), np.int64)).any(axis=1)
-            if wanted.any():
-                held.update(self._records(step, batch, np.flatnonzero(wanted)))
-        for request in [request for request, record in held.items() if record["until_slot"] == step.slot + 1]:
+        held = self._open[report.run, algorithm]
+        for request in sorted(held.keys() & report.broken_ids.tolist()):
+            self._finished(held.pop(request) | {"until_slot": report.slot})
+        for batch in (*(moves.after for moves in report.moves), report.placed):
+            rows = np.flatnonzero(batch.admitted & _among(batch.requests.id, only))
+            if len(rows):
+                held.update(self._records(report, algorithm, batch, rows))
+        ids = report.chains.id
+        followed = _among(ids, only)
+        for request, served_s in zip(ids[followed].tolist(), report.service.served_s[followed].tolist(), strict=True):
+            held[request]["served_s"] += served_s
+        for request in [request for request, record in held.items() if record["until_slot"] == report.slot + 1]:
             self._finished(held.pop(request))
 
-    def _records(self, step: Step, batch: Placements, rows: np.ndarray) -> Iterator[tuple[int, Record]]:
-        demands = batch.requests._demands
-        ends = np.minimum(step.slot + demands.lifetime[rows], self._slots).tolist()
-        for request, until, fields in zip(demands.id[rows].tolist(), ends, batch._fields(rows), strict=True):
-            hosts, paths, data_center, delay_ms = fields
+    def _records(
+        self, report: SlotReport, algorithm: int, batch: Placements, rows: np.ndarray
+    ) -> Iterator[tuple[int, Record]]:
+        ends = np.minimum(report.slot + batch.requests.lifetime_slots[rows], self._slots).tolist()
+        for request, until, fields in zip(batch.requests.id[rows].tolist(), ends, batch.fields(rows), strict=True):
+            hosts, paths, data_center, delay_ms, _ = fields
             record = {
-                "algorithm": self._names[step.algorithm],
-                "run": step.run,
+                "algorithm": self._names[algorithm],
+                "run": report.run,
                 "request": request,
-                "from_slot": step.slot,
+                "from_slot": report.slot,
                 "until_slot": until,
                 "hosts": hosts,
                 "data_center": data_center,
                 "paths": paths,
                 "delay_ms": delay_ms,
+                "served_s": 0.0,
             }
             yield request, record
+
+
+def _among(ids: np.ndarray, only: Collection[int] | None) -> np.ndarray:
+    mask = np.full(len(ids), only is None)
+    for each in only or ():
+        mask |= ids == each
+    return mask
 
 
 class TraceWriter:
@@ -65,9 +76,9 @@ class TraceWriter:
         self._requests = requests
         self._stretches = Stretches(inputs, lambda record: placements.write(to_json(record) + b"\n"))
 
-    def see(self, step: Step) -> None:
+    def see(self, report: SlotReport, algorithm: int) -> None:
         with no_garbage_collection():
-            if step.algorithm == 0:
-                records = request_records(step.placed.requests, step.run, step.slot)
+            if algorithm == 0:
+                records = request_records(report.placed.requests, report.run, report.slot)
                 self._requests.writelines(to_json(record) + b"\n" for record in records)
-            self._stretches.see(step)
+            self._stretches.see(report, algorithm)

@@ -166,6 +166,11 @@ class Failures(Table):
     mean_duration: Duration = "10m"
     """Of a random failure; exponentially distributed."""
 
+    @property
+    def any(self) -> bool:
+        rates = [rate for key, rate in self if key.endswith("_rate_per_day")]
+        return bool(self.outages) or max(rates) > 0
+
 
 def _names(value: Any) -> Any:
     """`--set algorithms=d-vnfp,greedy` and `[d-vnfp,greedy]` are not TOML, but their meaning is plain."""

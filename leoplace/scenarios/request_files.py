@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import json
-import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import placement
 from leoplace import limits
 from leoplace.errors import InputError, suggestion
-from placement.model.requests import Requests
+from leoplace.scenarios.real_time import in_slots
 
 _REQUIRED = (
     "id",
@@ -25,45 +24,43 @@ _REQUIRED = (
     "compute_ms",
     "bandwidth_mbps",
 )
-_OPTIONAL = ("run", "max_delay_ms")
+_OPTIONAL = ("run", "max_delay_ms", "state_mb", "class", "arrival_s", "duration_s")
+_IN_REAL_TIME = {"slot": "arrival_s", "lifetime_slots": "duration_s"}
+"""Each key, and the one that overrides it."""
 
 
-def request_records(requests: Requests, run: int, slot: int) -> Iterator[dict[str, Any]]:
-    for row in zip(*(column.tolist() for column in requests._demands[:10]), strict=True):
-        identifier, lifetime, source, destination, vnfs, cpu, memory, compute, bandwidth, limit = row
-        yield {
-            "run": run,
-            "id": identifier,
-            "slot": slot,
-            "lifetime_slots": lifetime,
-            "source": source,
-            "destination": destination,
-            "cpu": cpu[:vnfs],
-            "memory_gb": memory[:vnfs],
-            "compute_ms": compute[:vnfs],
-            "bandwidth_mbps": bandwidth[: vnfs + 1],
-            "max_delay_ms": limit if limit < math.inf else None,
-        }
+def request_records(requests: placement.Requests, run: int, slot: int) -> Iterator[dict[str, Any]]:
+    for fields in requests.fields():
+        fields["class"] = fields.pop("service_class")
+        for key in _IN_REAL_TIME.values():
+            if fields[key] is None:
+                del fields[key]
+        yield {"run": run, "id": fields["id"], "slot": slot} | fields
 
 
 @dataclass(frozen=True)
 class Replay:
     """A file's requests by run and slot. Lines without a run belong to every run."""
 
-    batches: dict[tuple[int, int], Requests]
+    batches: dict[tuple[int, int], placement.Requests]
     text: str
     warnings: tuple[str, ...]
+    classes: tuple[str, ...]
+    in_real_time: bool
+    """Whether any line has an `arrival_s`."""
+    same_in_every_run: bool
+    """Whether no line names its run."""
 
 
-def parse_requests(text: str, name: str, users: int, runs: int, slots: int) -> Replay:
+def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot_us: int) -> Replay:
     found: dict[tuple[int, int], list[placement.Request]] = defaultdict(list)
     line_of_id: dict[tuple[int, int], int] = {}
-    too_late = other_runs = 0
+    too_late, named_runs, in_real_time = 0, Counter[int](), False
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip():
             continue
         try:
-            run, slot, request = _parse_line(line, users)
+            run, slot, request = _parse_line(line, users, slot_us)
             for each in range(runs) if run is None else [run]:
                 if (earlier := line_of_id.setdefault((each, request.id or 0), number)) != number:
                     raise ValueError(f"id {request.id} is also on line {earlier}. Give each request its own.")
@@ -71,26 +68,43 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int) -> R
                     found[each, slot].append(request)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{name} line {number}: {error}") from None
-        other_runs += (run or 0) >= runs
+        named_runs.update([] if run is None else [run])
         too_late += (run or 0) < runs and slot >= slots
+        in_real_time |= request.arrival_s is not None
     if not line_of_id:
         raise InputError(f"{name}: it has no requests. Give one JSON object a line, as --trace writes them.")
     if max(map(len, found.values()), default=0) > limits.REQUESTS_AT_ONCE:
         raise InputError(f"{name}: a slot has more than the limit of {limits.REQUESTS_AT_ONCE:,} requests.")
+    other_runs = sum(count for run, count in named_runs.items() if run >= runs)
     empty = runs - len({run for run, _ in found})
     warnings = {
         f"{too_late:,} requests arrive after the window's {slots} slots and are not replayed": too_late,
         f"{other_runs:,} requests belong to runs past runs = {runs} and are not replayed": other_runs,
         f"it has no requests for {empty} of the {runs} runs": empty,
     }
+    classes = _classes(found.values(), name)
     return Replay(
-        {key: Requests.of(batch, range(users)) for key, batch in found.items()},
+        {key: placement.Requests.of(_by_arrival(batch), range(users), classes) for key, batch in found.items()},
         text,
         tuple(f"{name}: {message}." for message, count in warnings.items() if count),
+        classes,
+        in_real_time,
+        same_in_every_run=not named_runs,
     )
 
 
-def _parse_line(line: str, users: int) -> tuple[int | None, int, placement.Request]:
+def _classes(batches: Iterable[list[placement.Request]], name: str) -> tuple[str, ...]:
+    classes = sorted({each.service_class for batch in batches for each in batch if each.service_class is not None})
+    if len(classes) > limits.CLASSES:
+        raise InputError(f"{name}: it has {len(classes):,} classes, and the limit is {limits.CLASSES:,}. Use fewer.")
+    return tuple(classes)
+
+
+def _by_arrival(batch: list[placement.Request]) -> list[placement.Request]:
+    return sorted(batch, key=lambda request: request.arrival_s or 0)
+
+
+def _parse_line(line: str, users: int, slot_us: int) -> tuple[int | None, int, placement.Request]:
     try:
         record = json.loads(line.strip())
     except json.JSONDecodeError as error:
@@ -101,6 +115,7 @@ def _parse_line(line: str, users: int) -> tuple[int | None, int, placement.Reque
         raise ValueError(f"{line[:60]!r} is not a JSON object. Give one object a line.")
     for key in record.keys() - {*_REQUIRED, *_OPTIONAL}:
         raise ValueError(f"unknown key {key!r}. {suggestion(key, [*_REQUIRED, *_OPTIONAL])}")
+    _take_real_times(record, slot_us)
     if missing := [key for key in _REQUIRED if record.get(key) is None]:
         raise ValueError(f"it has no {', '.join(missing)}. Add {'them' if missing[1:] else 'it'}.")
     for key in ("run", "slot", "source", "destination", "id", "lifetime_slots"):
@@ -114,4 +129,22 @@ def _parse_line(line: str, users: int) -> tuple[int | None, int, placement.Reque
     for key in ("source", "destination"):
         if record[key] >= users:
             raise ValueError(f"{key} is {record[key]}, but the users' sites are 0 to {users - 1}. Check ground.sites.")
-    return record.pop("run", None), record.pop("slot"), placement.Request(**record)
+    run, slot, service_class = record.pop("run", None), record.pop("slot"), record.pop("class", None)
+    if isinstance(service_class, str) and not (service_class and service_class.isprintable()):
+        raise ValueError(f"class is {service_class!r}. Give it a name that can be printed, or leave it out.")
+    given = {key: value for key, value in record.items() if value is not None}
+    return run, slot, placement.Request(**given, service_class=service_class)
+
+
+def _take_real_times(record: dict[str, Any], slot_us: int) -> None:
+    """Put the slots that `arrival_s` and `duration_s` make in place of any that the line has."""
+    for key in _IN_REAL_TIME.values():
+        value = record.get(key)
+        if value is not None and (type(value) not in (int, float) or not 0 <= value < 1e15):
+            raise ValueError(f"{key} is {value!r}. Give a number of seconds, zero or more.")
+    arrival_s, duration_s = record.get("arrival_s"), record.get("duration_s")
+    slot, lifetime_slots = in_slots(arrival_s or 0.0, duration_s or 0.0, slot_us)
+    if arrival_s is not None:
+        record["slot"] = int(slot)
+    if duration_s is not None:
+        record["lifetime_slots"] = int(lifetime_slots)

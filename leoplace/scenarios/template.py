@@ -12,6 +12,8 @@ from pydantic import BaseModel
 from leoplace.scenarios.model import Power, Scenario
 
 _HEAD = "## Every key is optional. Relative paths start from this file's folder."
+_UNSET_MATTERS = ("runs", "min_elevation_deg", "lookahead_slots", "mean_lifetime_slots")
+"""Leaving one of these keys out is not the same as giving its default, so it is written only if it was set."""
 _SWEEP = "## For `leoplace sweep`: keys, each with the values to try."
 
 
@@ -41,7 +43,7 @@ def _table(table: BaseModel, prefix: str) -> Iterator[str]:
         value = values.get(name)
         if field.examples and not value and value != 0:
             yield f"# {name} = {_inline(field.examples[0])}"
-        elif value is None or (name == "runs" and name not in table.model_fields_set):
+        elif value is None or (name in _UNSET_MATTERS and name not in table.model_fields_set):
             yield f"# {name} = {_inline(field.default)}"
         else:
             yield f"{name} = {_inline(value)}"

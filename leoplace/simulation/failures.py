@@ -1,8 +1,6 @@
-"""Outages of satellites, links and data centers: those a scenario names, and seeded random ones."""
+"""Outages of satellites, links, data centers and gateways: those a scenario names, and seeded random ones."""
 
 from __future__ import annotations
-
-import fnmatch
 
 import numpy as np
 
@@ -13,8 +11,8 @@ from leoplace.scenarios.model import Outage, Scenario
 from leoplace.simulation.geometry import Geometry
 from placement import Network
 
-KINDS = ("satellite", "link", "data_center")
-SATELLITE, LINK, DATA_CENTER = range(3)
+KINDS = ("satellite", "link", "data_center", "gateway")
+SATELLITE, LINK, DATA_CENTER, GATEWAY = range(4)
 OUTAGE = np.dtype([(name, np.int64) for name in ("kind", "target", "from_slot", "until_slot")])
 FAILURE_STREAM = 1
 
@@ -49,7 +47,7 @@ def random_outages(scenario: Scenario, geometry: Geometry, run: int) -> np.ndarr
             start_us = np.maximum(rng.uniform(-mean_us, window_us, len(part)), 0)
             end_us = start_us + rng.exponential(mean_us, len(part))
             part["kind"] = kind
-            part["target"] = rng.integers(population, size=len(part)) + geometry.users * (kind == DATA_CENTER)
+            part["target"] = population.start + rng.integers(len(population), size=len(part))
             part["from_slot"] = np.ceil(start_us / window.slot_us)
             part["until_slot"] = np.minimum(np.ceil(end_us / window.slot_us), window.slots)
             parts.append(part[part["from_slot"] < part["until_slot"]])
@@ -61,45 +59,38 @@ def during(outages: np.ndarray, slot: int, network: Network) -> Network:
     if len(outages) == 0:
         return network
     now = outages[(outages["from_slot"] <= slot) & (slot < outages["until_slot"])]
-    return network._without(*(now["target"][now["kind"] == kind] for kind in range(3))) if len(now) else network
+    kind, target = now["kind"], now["target"]
+    sites = target[(kind == DATA_CENTER) | (kind == GATEWAY)]
+    return network.without(target[kind == SATELLITE], target[kind == LINK], sites) if len(now) else network
 
 
-def _populations(geometry: Geometry) -> list[int]:
-    return [geometry.satellite_count, len(geometry.links[0]), geometry.site_count - geometry.users]
+def _populations(geometry: Geometry) -> list[range]:
+    """For each kind of outage, the indices that it can strike."""
+    in_orbit = [range(geometry.satellite_count), range(len(geometry.links[0]))]
+    return [*in_orbit, geometry.data_center_sites, geometry.gateway_sites]
 
 
 def _expected(scenario: Scenario, geometry: Geometry) -> np.ndarray:
     failures, window = scenario.failures, scenario.window
-    rates = [failures.satellite_rate_per_day, failures.link_rate_per_day, failures.data_center_rate_per_day]
+    rates = [getattr(failures, f"{kind}_rate_per_day") for kind in KINDS]
     days = (window.slots * window.slot_us + microseconds(failures.mean_duration)) / DAY_US
-    return days * np.multiply(rates, _populations(geometry))
+    return days * np.multiply(rates, list(map(len, _populations(geometry))))
 
 
 def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[int]]:
     if outage.satellite is not None:
-        return SATELLITE, _satellites(outage.satellite, geometry, key)
+        return SATELLITE, geometry.named(outage.satellite, key)
     if outage.link is not None:
-        (a, b), (one, other) = geometry.links, (_satellites(end, geometry, key) for end in outage.link)
+        (a, b), (one, other) = geometry.links, (geometry.named(end, key) for end in outage.link)
         links = np.flatnonzero((np.isin(a, one) & np.isin(b, other)) | (np.isin(a, other) & np.isin(b, one)))
         if len(links) == 0:
             partners = geometry.satellites["satellite_name"][np.concatenate([b[a == one[0]], a[b == one[0]]])]
             raise InputError(f"{key}: {outage.link} are never linked. The first has links to {', '.join(partners)}.")
         return LINK, links.tolist()
-    names = [site.name for site in geometry.sites[geometry.users :]]
-    if outage.data_center not in names:
-        advice = suggestion(str(outage.data_center), names) if names else "The scenario has none."
-        raise InputError(f"{key}: there is no data center {outage.data_center!r}. {advice}")
-    return DATA_CENTER, [geometry.users + names.index(outage.data_center)]
-
-
-def _satellites(wanted: int | str, geometry: Geometry, key: str) -> list[int]:
-    names = [str(name) for name in geometry.satellites["satellite_name"]]
-    pattern = str(wanted).upper().replace("[", "[[]")
-    found = [
-        index
-        for index, (name, number) in enumerate(zip(names, geometry.satellites["catalog_number"], strict=True))
-        if str(number) == pattern or any(fnmatch.fnmatchcase(name.upper(), pattern + end) for end in ("", " [[]*]"))
-    ]
-    if not found:
-        raise InputError(f"{key}: no satellite in service is {wanted!r}. {suggestion(str(wanted), names)}")
-    return found
+    kind, name = (DATA_CENTER, outage.data_center) if outage.gateway is None else (GATEWAY, outage.gateway)
+    sites = _populations(geometry)[kind]
+    names = [geometry.sites[site].name for site in sites]
+    if name not in names:
+        advice = suggestion(str(name), names) if names else "The scenario has none."
+        raise InputError(f"{key}: there is no {KINDS[kind].replace('_', ' ')} {name!r}. {advice}")
+    return kind, [sites[names.index(name)]]

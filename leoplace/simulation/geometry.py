@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import fnmatch
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 import constellation
 import placement
-from leoplace.scenarios.model import Scenario
+from leoplace.errors import InputError, suggestion
 
 Array = np.ndarray
 _REPEATED_VALUES = 2_000_000
@@ -22,11 +24,26 @@ class Geometry:
     sky: constellation.Sky | None
     """None for the fixed graph."""
     sites: tuple[constellation.Site, ...]
-    """Users' sites, then data centers. Those of the fixed graph have no real position."""
+    """Users' sites, then data centers, then gateways. Those of the fixed graph have no real position."""
     users: int
     frozen_at: np.datetime64 | None = None
+    gateways: int = 0
+    gateway_min_elevation_deg: float | None = None
+    data_center_antennas: bool = True
+    slot_s: float = 0
+    whole_slot: bool = False
+    sunlight: bool = False
+    """Whether the blocks say who is in sunlight."""
     recorded: tuple[constellation.Block, ...] = ()
-    """The window's blocks, if they have been worked out already."""
+    """The window's blocks with their remaining times, if they have been worked out already."""
+
+    @property
+    def data_center_sites(self) -> range:
+        return range(self.users, self.site_count - self.gateways)
+
+    @property
+    def gateway_sites(self) -> range:
+        return range(self.site_count - self.gateways, self.site_count)
 
     @property
     def site_count(self) -> int:
@@ -39,6 +56,10 @@ class Geometry:
     @property
     def still(self) -> bool:
         return self.sky is None or self.frozen_at is not None
+
+    @property
+    def has_links(self) -> bool:
+        return self.sky is None or self.sky.links.enabled
 
     @cached_property
     def links(self) -> tuple[Array, Array]:
@@ -60,70 +81,96 @@ class Geometry:
     def satellite_count(self) -> int:
         return len(self.satellites["plane"])
 
-    def blocks(self, times: Array) -> Iterator[constellation.Block]:
-        """The snapshots at `times`, a few at a time."""
-        if self.recorded:
+    def named(self, wanted: int | str, key: str) -> list[int]:
+        """The satellites with a catalogue number, or whose names match a glob. `key` is for the error if none do."""
+        names = [str(name) for name in self.satellites["satellite_name"]]
+        pattern = str(wanted).upper().replace("[", "[[]")
+        with_any_status = pattern, f"{pattern} [[]*]"
+        found = [
+            index
+            for index, (name, number) in enumerate(zip(names, self.satellites["catalog_number"], strict=True))
+            if str(number) == pattern or any(fnmatch.fnmatchcase(name.upper(), each) for each in with_any_status)
+        ]
+        if not found:
+            raise InputError(f"{key}: no satellite in service is {wanted!r}. {suggestion(str(wanted), names)}")
+        return found
+
+    def blocks(self, times: Array, ahead_s: float | None = None) -> Iterator[constellation.Block]:
+        """The snapshots at `times`, a few at a time.
+
+        With `ahead_s` they have remaining times that far ahead, and always as far as the slot's end, unless nothing
+        moves.
+        """
+        if self.recorded and self.recorded[0].time[0] == times[0]:
             yield from self.recorded
         elif self.sky is not None and self.frozen_at is None:
-            yield from self.sky.blocks(times, self.sites)
+            timed = ahead_s is not None or self.whole_slot or self.sunlight
+            timing = {"slot_s": self.slot_s, "ahead_s": ahead_s or 0, "whole_slot": self.whole_slot} if timed else {}
+            yield from self._of_the_sky(self.sky, times, **timing)
         else:
-            if self.sky is None:
-                first = _paper_block(times, self.site_count)
-            else:
-                first = next(self.sky.blocks(np.array([self.frozen_at]), self.sites))
+            first = self._still_block(times)
             values = first.link_delay_ms.size + first.contact_delay_ms.size + self.site_count + 3 * self.satellite_count
             step = max(1, _REPEATED_VALUES // values)
             yield from (_repeated(first, times[start : start + step]) for start in range(0, len(times), step))
 
-    def networks(self, times: Array, scenario: Scenario) -> Iterator[placement.Network]:
-        """The network at each of `times`. Where nothing moves it is one object, so its paths stay cached."""
-        satellites, sites = range(self.satellite_count), range(self.site_count)
-        for block in self.blocks(times[:1] if self.still else times):
-            for row, link_delay_ms in enumerate(block.link_delay_ms):
-                starts = block.contact_start[row * len(sites) : (row + 1) * len(sites) + 1]
-                contacts = slice(starts[0], starts[-1])
-                network = placement.Network(
-                    satellites,
-                    sites,
-                    *self.links,
-                    link_delay_ms,
-                    starts - starts[0],
-                    block.contact_satellite[contacts],
-                    block.contact_delay_ms[contacts],
-                    np.arange(self.users, len(sites)),
-                    scenario.constellation.cpu,
-                    scenario.constellation.memory_gb,
-                    scenario.links.bandwidth_mbps,
-                    scenario.ground.feeder_bandwidth_mbps,
-                )
-                if self.still:
-                    yield from itertools.repeat(network, len(times))
-                    return
-                yield network
+    def with_stations(self, kept: Sequence[int]) -> Geometry:
+        """The same geometry with only some of its data centers and gateways, given as sites."""
+        wanted = np.isin(np.arange(self.site_count), kept) | (np.arange(self.site_count) < self.users)
+        return replace(
+            self,
+            sites=tuple(itertools.compress(self.sites, wanted)),
+            gateways=int(wanted[self.gateway_sites].sum()),
+            recorded=tuple(_with_contacts_of(block, wanted, drop_sites=True) for block in self.recorded),
+        )
 
-    def with_data_centers(self, kept: Sequence[int]) -> Geometry:
-        """The same geometry with only some of its data centers, counted from 0 and in ascending order."""
-        indices = [*range(self.users), *(self.users + index for index in kept)]
-        wanted = np.isin(np.arange(self.site_count), indices)
-        blocks = []
-        for block in self.recorded:
-            counts, rows = np.diff(block.contact_start), np.tile(wanted, len(block.time))
-            contacts = np.repeat(rows, counts)
-            blocks.append(
-                replace(
-                    block,
-                    contact_start=np.concatenate([[0], np.cumsum(counts[rows])]),
-                    contact_satellite=block.contact_satellite[contacts],
-                    contact_delay_ms=block.contact_delay_ms[contacts],
-                )
-            )
-        return replace(self, sites=tuple(self.sites[index] for index in indices), recorded=tuple(blocks))
+    def later_by(self, delay: np.timedelta64) -> Geometry:
+        """The same fleet and sites over a later window."""
+        if self.sky is None:
+            return self
+        sky = self.sky
+        later = constellation.Sky(sky.fleet, sky.start + delay, sky.end + delay, sky.links, sky.ground)
+        return replace(
+            self, sky=later, frozen_at=None if self.frozen_at is None else self.frozen_at + delay, recorded=()
+        )
+
+    def _of_the_sky(self, sky: constellation.Sky, times: Array, **timing: Any) -> Iterator[constellation.Block]:
+        masks_deg = None
+        if self.gateways and self.gateway_min_elevation_deg is not None:
+            masks_deg = np.full(self.site_count, sky.ground.min_elevation_deg)
+            masks_deg[self.gateway_sites] = self.gateway_min_elevation_deg
+        blocks = sky.blocks(times, self.sites, min_elevation_deg=masks_deg, sunlight=self.sunlight, **timing)
+        if self.data_center_antennas:
+            return blocks
+        with_antenna = ~np.isin(np.arange(self.site_count), self.data_center_sites)
+        return (_with_contacts_of(block, with_antenna, drop_sites=False) for block in blocks)
+
+    def _still_block(self, times: Array) -> constellation.Block:
+        if self.sky is None or self.frozen_at is None:
+            return _paper_block(times, self.site_count)
+        block = next(self._of_the_sky(self.sky, np.array([self.frozen_at])))
+        if not self.sunlight:
+            return block
+        share = self.sky.fleet.mean_sunlit_share(self.frozen_at)[None]
+        return replace(block, sunlit_share=share, sunlit_change_s=np.full(share.shape, np.inf, np.float32))
 
 
 def fixed_geometry(with_data_center: bool) -> Geometry:
     names = [f"site {number}" for number in range(1, 13)] + ["data center"]
     geometry = Geometry(None, tuple(constellation.Site(name, 0, 0) for name in names), 12)
-    return geometry if with_data_center else geometry.with_data_centers([])
+    return geometry if with_data_center else geometry.with_stations([])
+
+
+def _with_contacts_of(block: constellation.Block, sites: Array, drop_sites: bool) -> constellation.Block:
+    """A block with only the contacts of a mask of sites. The other sites go, or stay with no contacts."""
+    counts, rows = np.diff(block.contact_start), np.tile(sites, len(block.time))
+    kept = np.repeat(rows, counts)
+    return replace(
+        block,
+        contact_start=np.concatenate([[0], np.cumsum(counts[rows] if drop_sites else counts * rows)]),
+        contact_satellite=block.contact_satellite[kept],
+        contact_delay_ms=block.contact_delay_ms[kept],
+        contact_remaining_s=None if block.contact_remaining_s is None else block.contact_remaining_s[kept],
+    )
 
 
 def _paper_block(times: Array, sites: int) -> constellation.Block:
@@ -142,11 +189,13 @@ def _paper_block(times: Array, sites: int) -> constellation.Block:
 
 
 def _repeated(block: constellation.Block, times: Array) -> constellation.Block:
+    by_time = "position_ecef_km", "link_delay_ms", "sunlit", "sunlit_share", "sunlit_change_s"
+    known = {name: getattr(block, name) for name in by_time if getattr(block, name) is not None}
+    repeated: dict[str, Any] = {name: np.repeat(values, len(times), axis=0) for name, values in known.items()}
     return replace(
         block,
+        **repeated,
         time=times,
-        position_ecef_km=np.repeat(block.position_ecef_km, len(times), axis=0),
-        link_delay_ms=np.repeat(block.link_delay_ms, len(times), axis=0),
         contact_start=np.concatenate([[0], np.cumsum(np.tile(np.diff(block.contact_start), len(times)))]),
         contact_satellite=np.tile(block.contact_satellite, len(times)),
         contact_delay_ms=np.tile(block.contact_delay_ms, len(times)),

@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 import constellation
-import placement
 from leoplace import limits
 from leoplace.errors import InputError, as_input_error
-from leoplace.scenarios.durations import microseconds
+from leoplace.scenarios.alternatives import LOOKAHEADS
+from leoplace.scenarios.durations import SECOND_US
 from leoplace.scenarios.files import changed, pinned, to_toml
 from leoplace.scenarios.input_files import Files
-from leoplace.scenarios.model import Scenario
-from leoplace.scenarios.network_keys import Constellation, Ground, Links
-from leoplace.scenarios.plugins import Plugin, find_algorithms
+from leoplace.scenarios.model import LOOKAHEAD, Scenario
+from leoplace.scenarios.plugins import AlgorithmSpecs, Plugin, find_algorithms
 from leoplace.scenarios.request_files import Replay, parse_requests
+from leoplace.simulation.cautions import cautions
+from leoplace.simulation.demand import Kind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
+from leoplace.simulation.servers import Servers, servers_of
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
+BLIND_TO_MOTION = ("d-vnfp", "viterbi", "greedy", "optimal")
+"""For these algorithms alone, nothing need be worked out beyond the slot's end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,49 +36,84 @@ class Inputs:
     scenario: Scenario
     """With its start filled in."""
     geometry: Geometry
-    workload: placement.Workload
+    """Of the scenario's own start. `of_run` gives each run's."""
+    servers: Servers
+    kinds: tuple[Kind, ...]
     algorithms: tuple[Plugin, ...]
-    named_outages: np.ndarray
     pairs: np.ndarray | None
     replay: Replay | None
     warnings: tuple[str, ...]
+
+    @property
+    def start(self) -> np.datetime64:
+        return _start_of(self.scenario)
 
     def times(self, beyond: int = 0) -> np.ndarray:
         """When each slot starts, and `beyond` more after the window."""
         return slot_starts(self.scenario, beyond)
 
     @property
-    def lookahead(self) -> int:
-        wanted = not self.geometry.still and any(plugin.looks_ahead for plugin in self.algorithms)
-        return self.scenario.placement.lookahead_slots * wanted
+    def ahead_s(self) -> float:
+        """How far ahead remaining times have to be worked out for these algorithms."""
+        looks = any(plugin.payload is not None or plugin.spec not in BLIND_TO_MOTION for plugin in self.algorithms)
+        return self.scenario.lookahead_us / SECOND_US if looks else 0.0
 
     @property
     def names(self) -> list[str]:
         return [plugin.name for plugin in self.algorithms]
 
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return self.replay.classes if self.replay else tuple(each.name for each in self.scenario.workload.classes)
+
+    def run_start(self, run: int) -> np.datetime64:
+        """With `window.spread`, run r of n starts r × spread / n later, down to the second."""
+        later_s = run * self.scenario.window.spread_us // (self.scenario.runs * SECOND_US)
+        return self.start + np.timedelta64(later_s, "s")
+
+    def of_run(self, run: int) -> Inputs:
+        """These inputs over one run's own window, which has no further spread."""
+        return self.starting_at(self.run_start(run)) if self.scenario.window.spread_us else self
+
+    def starting_at(self, start: np.datetime64) -> Inputs:
+        """The same fleet, as it was inferred, over a window with another start and no spread."""
+        window = self.scenario.window.model_copy(update={"start": f"{start.item().isoformat()}Z", "spread": None})
+        geometry = self.geometry if start == self.start else self.geometry.later_by(start - self.start)
+        return replace(self, scenario=self.scenario.model_copy(update={"window": window}), geometry=geometry)
+
     def outages(self, run: int) -> np.ndarray:
-        return np.concatenate([self.named_outages, random_outages(self.scenario, self.geometry, run)])
+        """One run's outages. Their links are those of `of_run(run).geometry`."""
+        own = self.of_run(run) if self.scenario.failures.any else self
+        return np.concatenate([own._named_outages, random_outages(own.scenario, own.geometry, run)])
+
+    @cached_property
+    def _named_outages(self) -> np.ndarray:
+        return named_outages(self.scenario, self.geometry)[0]
 
     @cached_property
     def geometry_fingerprint(self) -> str:
         """The same for two scenarios whose snapshots are the same."""
-        scenario, sky = self.scenario, self.geometry.sky
-        elements = sky.fleet.catalogue.columns().values() if sky else []
+        scenario, geometry = self.scenario, self.geometry
+        elements = geometry.sky.fleet.catalogue.columns().values() if geometry.sky else []
+        antennas = {"min_elevation_deg", "max_range_km", "gateway_min_elevation_deg", "data_center_antennas"}
         return _digest(
-            scenario.constellation.model_dump(exclude={"cpu", "memory_gb"}),
+            scenario.constellation.model_dump(exclude={"cpu", "memory_gb", "servers"}),
             scenario.links.model_dump(exclude={"bandwidth_mbps"}),
-            scenario.ground.model_dump(include={"min_elevation_deg", "max_range_km"}),
+            scenario.ground.model_dump(include=antennas),
             scenario.window.model_dump(exclude={"warmup"}),
-            (self.geometry.sites, self.geometry.users),
+            (geometry.sites, geometry.users, geometry.gateways, geometry.frozen_at),
+            geometry.satellites["catalog_number"],
+            geometry.satellites["plane"],
             self.pairs,
             *elements,
         )
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a run's result could: with any key but `runs`, and with any file's content."""
-        settings = to_toml(self.scenario.model_copy(update={"runs": 1, "sweep": {}}))
-        algorithms = [(plugin.name, plugin.fingerprint) for plugin in self.algorithms]
+        """Changes whenever a run's result could: with any file's content, and any key but an idle `runs`."""
+        runs = self.scenario.runs if self.scenario.window.spread_us else 1
+        settings = to_toml(self.scenario.model_copy(update={"runs": runs, "sweep": {}}))
+        algorithms = [(plugin.name, plugin.spec, plugin.fingerprint) for plugin in self.algorithms]
         return _digest(settings, self.geometry_fingerprint, algorithms, self.replay and self.replay.text)
 
 
@@ -85,41 +124,45 @@ def _digest(*parts: Any) -> str:
     return digest.hexdigest()
 
 
+def _start_of(scenario: Scenario) -> np.datetime64:
+    return np.datetime64(str(scenario.window.start).removesuffix("Z"), "us")
+
+
 def slot_starts(scenario: Scenario, beyond: int = 0) -> np.ndarray:
     window = scenario.window
-    start = np.datetime64(str(window.start).removesuffix("Z"), "us")
-    return start + np.arange(window.slots + beyond) * np.timedelta64(window.slot_us, "us")
+    return _start_of(scenario) + np.arange(window.slots + beyond) * np.timedelta64(window.slot_us, "us")
 
 
-def prepare(scenario: Scenario, files: Files, algorithms: Sequence[str | placement.Algorithm] | None = None) -> Inputs:
+def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None = None) -> Inputs:
     """Read and check everything that a scenario names. `algorithms`, if given, replace the scenario's."""
-    warnings = _idle_keys(scenario)
-    with as_input_error("workload."):
-        keys = {field.name for field in fields(placement.Workload)}
-        workload = placement.Workload(**scenario.workload.model_dump(include=keys))
+    kinds, warnings = kinds_of(scenario), list[str]()
     plugins = find_algorithms(scenario.algorithms if algorithms is None else algorithms)
     if not plugins:
         raise InputError("algorithms is empty. Give at least one.")
     scenario = scenario.model_copy(update={"algorithms": [plugin.spec for plugin in plugins]})
-    _check_size(scenario)
+    _check_size(scenario, kinds)
     with as_input_error():
         scenario, geometry, pairs = _geometry(scenario, files, warnings)
-        replay = None
-        if (path := scenario.workload.requests) is not None:
-            sizes = geometry.users, scenario.runs, scenario.window.slots
-            replay = parse_requests(files.requests(path), path, *sizes)
-            warnings += replay.warnings
-    outages, unused = named_outages(scenario, geometry)
-    return Inputs(scenario, geometry, workload, plugins, outages, pairs, replay, (*warnings, *unused))
+        replay = _replay(scenario, files, geometry.users)
+    if replay and replay.in_real_time and not scenario.placement.model_fields_set & set(LOOKAHEADS):
+        timed = scenario.placement.model_copy(update={"lookahead_slots": None, "lookahead": LOOKAHEAD})
+        scenario = scenario.model_copy(update={"placement": timed})
+    warnings += [*cautions(scenario, geometry, kinds), *(replay.warnings if replay else ())]
+    warnings += named_outages(scenario, geometry)[1]
+    return Inputs(scenario, geometry, servers_of(scenario, geometry), kinds, plugins, pairs, replay, tuple(warnings))
+
+
+def _replay(scenario: Scenario, files: Files, users: int) -> Replay | None:
+    path, window = scenario.workload.requests, scenario.window
+    if path is None:
+        return None
+    return parse_requests(files.requests(path), path, users, scenario.runs, window.slots, window.slot_us)
 
 
 def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Scenario, Geometry, np.ndarray | None]:
-    ground = scenario.ground
+    ground, window = scenario.ground, scenario.window
     if scenario.constellation.graph:
-        if scenario.workload.max_distance_km is not None:
-            raise InputError(
-                "workload.max_distance_km needs sites with positions, and the fixed graph has none. Remove it."
-            )
+        _refuse_geography(scenario)
         return _starting(scenario, FIXED_GRAPH_START), fixed_geometry(ground.data_centers != []), None
     fleet, pairs = files.fleet(scenario)
     fleet.require_satellites()
@@ -128,33 +171,77 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
     if not any(site.weight > 0 for site in users):
         raise InputError("ground.sites: every site's weight is 0, so no request can be drawn. Give one a weight.")
     centers = files.sites("ground.data_centers", ground.data_centers, None, warnings)
-    times = slot_starts(scenario)
-    frozen = scenario.constellation.motion == "frozen"
-    links = scenario.links
-    sky = constellation.Sky(
+    gateways = files.sites("ground.gateways", ground.gateways, None, warnings)
+    if len(gateways) > limits.GATEWAYS:
+        raise InputError(
+            f"ground.gateways has {len(gateways):,} sites, and the limit is {limits.GATEWAYS:,}. Use fewer."
+        )
+    sky = _sky(scenario, fleet)
+    geometry = Geometry(
+        sky,
+        (*users, *centers, *gateways),
+        len(users),
+        frozen_at=sky.start if scenario.constellation.motion == "frozen" else None,
+        gateways=len(gateways),
+        gateway_min_elevation_deg=ground.gateway_min_elevation_deg,
+        data_center_antennas=ground.data_center_antennas,
+        slot_s=window.slot_s,
+        whole_slot=window.snapshot == "whole-slot",
+        sunlight=scenario.power is not None,
+    )
+    warnings += [*fleet.warnings, *_over_all_runs(sky, scenario).warnings]
+    return scenario, geometry, pairs
+
+
+def _sky(scenario: Scenario, fleet: constellation.Fleet) -> constellation.Sky:
+    links, ground, times = scenario.links, scenario.ground, slot_starts(scenario)
+    return constellation.Sky(
         fleet,
         times[0],
-        times[0 if frozen else -1],
-        constellation.LinkRules(links.polar_cutoff_deg, links.grazing_height_km, links.max_range_km),
+        times[0 if scenario.constellation.motion == "frozen" else -1],
+        constellation.LinkRules(links.polar_cutoff_deg, links.grazing_height_km, links.max_range_km, links.enabled),
         constellation.GroundRules(ground.min_elevation_deg, ground.max_range_km),
     )
-    warnings += [*fleet.warnings, *sky.warnings]
-    return scenario, Geometry(sky, (*users, *centers), len(users), times[0] if frozen else None), pairs
+
+
+def _over_all_runs(sky: constellation.Sky, scenario: Scenario) -> constellation.Sky:
+    """A sky that reaches to the last run's end, for its warnings about the elements' age."""
+    later = np.timedelta64(scenario.window.spread_us * (scenario.runs - 1) // scenario.runs, "us")
+    if not later:
+        return sky
+    return constellation.Sky(sky.fleet, sky.start, sky.end + later, constellation.LinkRules(enabled=False))
+
+
+def _refuse_geography(scenario: Scenario) -> None:
+    workload = scenario.workload
+    asked = {
+        "workload.max_distance_km": any(each.max_distance_km is not None for each in (workload, *workload.classes)),
+        "workload.daily_cycle": workload.daily_cycle is not None,
+        "ground.gateways": bool(scenario.ground.gateways),
+        "ground.data_center_antennas = false": not scenario.ground.data_center_antennas,
+        "links.enabled = false": not scenario.links.enabled,
+        "[power]": scenario.power is not None,
+    }
+    if keys := [key for key, is_set in asked.items() if is_set]:
+        raise InputError(
+            f"{keys[0]} needs satellites and sites with positions, and the fixed graph has none. Remove it."
+        )
 
 
 def _starting(scenario: Scenario, default: np.datetime64) -> Scenario:
     return pinned(scenario) if scenario.window.start else changed(scenario, {"window.start": default})
 
 
-def _check_size(scenario: Scenario) -> None:
-    workload, slots = scenario.workload, scenario.window.slots
-    running = (workload.arrivals_per_slot or 0) * min(workload.mean_lifetime_slots, slots)
-    if running > limits.REQUESTS_AT_ONCE:
+def _check_size(scenario: Scenario, kinds: Sequence[Kind]) -> None:
+    workload, window = scenario.workload, scenario.window
+    per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
+    held_slots = sum(kind.share * np.clip(kind.workload.mean_lifetime_slots, 1, window.slots) for kind in kinds)
+    if per_slot * held_slots > limits.REQUESTS_AT_ONCE:
         raise InputError(
-            f"workload: about {running:,.0f} chains would run at once, and the limit is "
-            f"{limits.REQUESTS_AT_ONCE:,}. Lower arrivals_per_slot or mean_lifetime_slots."
+            f"workload: about {per_slot * held_slots:,.0f} chains would run at once, and the limit is "
+            f"{limits.REQUESTS_AT_ONCE:,}. Lower the arrivals or their mean lifetime."
         )
-    check_rows(len(scenario.algorithms) * scenario.runs * slots)
+    check_rows(len(scenario.algorithms) * scenario.runs * window.slots)
 
 
 def check_rows(rows: int) -> None:
@@ -163,33 +250,3 @@ def check_rows(rows: int) -> None:
             f"Algorithms × runs × slots come to {rows:,}, and the limit is {limits.METRIC_ROWS:,}. "
             "Use fewer runs, a shorter window.duration or a longer window.slot."
         )
-
-
-def _idle_keys(scenario: Scenario) -> list[str]:
-    """Warnings about what a scenario sets to no effect."""
-    idle: dict[str, tuple[Any, list[str]]] = {}
-    if scenario.constellation.orbits is None:
-        idle["constellation"] = Constellation(), ["names", "include", "exclude", "tolerances"]
-        idle["links"] = Links(), ["pairs"]
-    elif scenario.links.pairs:
-        idle["constellation"] = Constellation(), ["include", "exclude", "tolerances"]
-    if scenario.constellation.graph:
-        idle["links"] = Links(), ["pairs", "polar_cutoff_deg", "grazing_height_km", "max_range_km"]
-        idle["ground"] = Ground(), ["sites", "min_elevation_deg", "max_range_km", "max_latitude_deg"]
-        idle["ground"][1].extend(["data_centers"] if scenario.ground.data_centers else [])
-    keys = [
-        f"{table}.{key}"
-        for table, (default, names) in idle.items()
-        for key in names
-        if getattr(getattr(scenario, table), key) != getattr(default, key)
-    ]
-    warnings = [f"No effect with this constellation: {', '.join(keys)}."] if keys else []
-    if scenario.workload.requests and (scenario.workload.max_delay_ms or scenario.workload.max_distance_km):
-        warnings.append("workload.max_delay_ms and max_distance_km have no effect on requests replayed from a file.")
-    window = scenario.window
-    if microseconds(window.duration) % window.slot_us:
-        warnings.append(
-            f"window.duration {window.duration} is not a whole number of {window.slot} slots: "
-            f"{window.slots} are simulated, and the rest is not."
-        )
-    return warnings

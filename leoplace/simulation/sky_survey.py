@@ -11,6 +11,10 @@ OFTEN = 0.05
 """A share of the time that is worth a warning."""
 
 
+def _first_few(items: list[str]) -> str:
+    return ", ".join([*items[:3], "…"] if len(items) > 3 else items)
+
+
 class Survey:
     def __init__(self, geometry: Geometry):
         self._geometry, self._slots, self._split_slots, self._worst_share = geometry, 0, 0, 1.0
@@ -23,18 +27,17 @@ class Survey:
     def of(cls, geometry: Geometry, times: np.ndarray) -> Survey:
         survey = cls(geometry)
         for block in geometry.blocks(times[:1] if geometry.still else times):
-            survey.see(block, len(times) - survey._slots)
+            survey.see(block)
         return survey
 
-    def see(self, block: constellation.Block, wanted: int | None = None) -> None:
-        """Take in a block, or only its first `wanted` slots."""
-        in_view = np.diff(block.contact_start).reshape(len(block.time), -1)[:wanted]
+    def see(self, block: constellation.Block) -> None:
+        in_view = np.diff(block.contact_start).reshape(len(block.time), -1)
         self._slots += len(in_view)
         self._covered += (in_view > 0).sum(axis=0)
         self._in_view += in_view.sum(axis=0)
         self._blocked |= block.blocked
         self._events += block.warnings
-        for up in ~np.isnan(block.link_delay_ms[:wanted]):
+        for up in ~np.isnan(block.link_delay_ms):
             if self._last_up is None or not np.array_equal(up, self._last_up[0]):
                 self._last_up = up, self._connected_share(up)
             self._split_slots += self._last_up[1] < 1
@@ -48,7 +51,7 @@ class Survey:
     def mean_in_view(self) -> np.ndarray:
         return self._in_view / self._slots
 
-    def warnings(self, data_centers: bool = True) -> list[str]:
+    def warnings(self, of_stations: bool = True) -> list[str]:
         geometry, share = self._geometry, self.covered_share
         users, found = share[: geometry.users], list(dict.fromkeys(self._events))
         if self._blocked.any():
@@ -58,18 +61,18 @@ class Survey:
             )
         if never := [geometry.sites[site].name for site in np.flatnonzero(users == 0)]:
             found.append(
-                f"{len(never):,} of {len(users):,} sites are never covered ({', '.join(never[:3])}"
-                f"{', …' * (len(never) > 3)}), so their requests run locally."
+                f"{len(never):,} of {len(users):,} sites are never covered ({_first_few(never)}), "
+                "so their requests run locally."
             )
         if (gaps := 1 - users[users > 0].mean() if users.any() else 0) > OFTEN:
             found.append(f"Sites that are ever covered have no satellite in view {gaps:.0%} of the time.")
-        hidden = [site for site in range(geometry.users, geometry.site_count) if 1 - share[site] > OFTEN]
-        if hidden and data_centers:
-            listed = ", ".join(f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden[:3])
-            found.append(
-                f"Data centers that are often out of view, by share of slots: {listed}{', …' * (len(hidden) > 3)}."
-            )
-        if self._split_slots:
+        stations = {"Data centers": geometry.data_center_sites if geometry.data_center_antennas else range(0)}
+        stations["Gateways"] = geometry.gateway_sites
+        for noun, sites in stations.items() if of_stations else ():
+            if hidden := [site for site in sites if 1 - share[site] > OFTEN]:
+                listed = _first_few([f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden])
+                found.append(f"{noun} that are often out of view, by share of slots: {listed}.")
+        if self._split_slots and geometry.has_links:
             found.append(
                 f"The graph is disconnected in {self._split_slots / self._slots:.0%} of the slots: at worst, "
                 f"{self._worst_share:.1%} of the satellites are in the largest connected part of their shell."

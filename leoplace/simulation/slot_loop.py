@@ -1,81 +1,178 @@
-"""The one slot loop: release, move, repair, place, record."""
+"""The one slot loop: release, move, repair, place, serve. It stops wherever there is something to decide."""
 
 from __future__ import annotations
 
-import itertools
-from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import fields, replace
+
+import numpy as np
 
 import placement
 from leoplace.errors import InputError
-from leoplace.scenarios.plugins import Plugin, where_it_failed
-from leoplace.simulation.arrivals import arrivals
-from leoplace.simulation.failures import during
 from leoplace.simulation.inputs import Inputs
-from placement.running.chains import Chains
-from placement.running.repair import Repairs, repair
-from placement.solvers.algorithms import solve
+from leoplace.simulation.reports import SlotReport, Step
+from leoplace.simulation.situations import Link, Situation
 
-_NO_REPAIRS = Repairs()
-
-
-@dataclass(slots=True)
-class Step:
-    """What one algorithm did in one slot of one run. `chains` and `free` are good until the next step."""
-
-    slot: int
-    run: int
-    algorithm: int
-    repairs: Repairs
-    placed: placement.Placements
-    chains: Chains
-    free: placement.Capacity
-    delay_bound_ms: float
+Answer = Iterable[placement.Placement | None]
 
 
-def simulate(inputs: Inputs, runs: Sequence[int]) -> Iterator[Step]:
-    """Every algorithm's steps in every run, slot by slot, so that they share each snapshot and its paths."""
-    table = inputs.scenario.placement
-    settings = placement.Settings(table.candidate_paths, table.beam_width, table.stability, table.time_limit_s)
-    lanes = {run: [(plugin, plugin.load(), Chains()) for plugin in inputs.algorithms] for run in runs}
-    requests, outages = (
-        {run: arrivals(inputs, run) for run in runs},
-        {run: inputs.outages(run) for run in runs},
-    )
-    for slot, (sky, future) in enumerate(_with_future(inputs)):
-        for run in runs:
-            network, batch = during(outages[run], slot, sky), next(requests[run])
-            for index, (plugin, algorithm, chains) in enumerate(lanes[run]):
-                chains.age()
-                free, broken = chains.hold(network)
-                problem = placement.Problem(network, batch, free, settings, future)
-                try:
-                    repairs = repair(chains, broken, problem, algorithm, table.repair) if len(broken) else _NO_REPAIRS
-                    before = free.copy() if table.bound else None
-                    placed = solve(problem, algorithm)
-                except Exception as error:
-                    raise _blamed(error, plugin, run, slot) from error
-                chains.admit(placed)
-                bound = float("nan")
-                if before is not None:
-                    bound = placement.lower_bound(network, batch, free=before, placed=int(placed.admitted.sum()))
-                yield Step(slot, run, index, repairs, placed, chains, free, bound)
+class Unserved:
+    """Requests that still want service, though they have no placement."""
+
+    def __init__(self) -> None:
+        self._slots_left = self.service_class = np.zeros(0, np.int64)
+
+    def add(self, requests: placement.Requests) -> None:
+        self._slots_left = np.concatenate([self._slots_left, requests.lifetime_slots])
+        self.service_class = np.concatenate([self.service_class, requests.service_class])
+
+    def age(self) -> None:
+        if len(self._slots_left):
+            staying = self._slots_left > 1
+            self._slots_left, self.service_class = self._slots_left[staying] - 1, self.service_class[staying]
 
 
-def _with_future(inputs: Inputs) -> Iterator[tuple[placement.Network, tuple[placement.Network, ...]]]:
-    """Each slot's network with those that follow it. Failures are not foreseen, so they are in neither."""
-    networks = inputs.geometry.networks(inputs.times(inputs.lookahead), inputs.scenario)
-    coming = deque(itertools.islice(networks, inputs.lookahead))
-    for latest in itertools.islice(networks, inputs.scenario.window.slots):
-        coming.append(latest)
-        yield coming.popleft(), tuple(coming)
+class SlotLoop:
+    """One run under one algorithm, from `first` on. `leoplace.Simulation` is this with a scenario and results."""
 
+    def __init__(self, inputs: Inputs, run: int, first: Link[Situation]):
+        scenario, power = inputs.scenario, inputs.servers.power
+        self.inputs, self.run, self.slot = inputs, run, 0
+        self._situation, self._slots, self._slot_s = first, scenario.window.slots, scenario.window.slot_s
+        self._settings = placement.Settings(
+            **{field.name: getattr(scenario.placement, field.name) for field in fields(placement.Settings)}
+        )
+        self._interruptions = placement.Interruptions(**scenario.interruptions.model_dump())
+        self._chains = placement.Chains(self._slot_s, self._interruptions)
+        self._batteries = power and placement.Batteries(power, inputs.geometry.satellite_count, self._slot_s)
+        self._fewest_handovers = placement.FewestHandovers() if scenario.placement.bound else None
+        self._refused, self._dropped = Unserved(), Unserved()
+        self._open: placement.Problem | None = None  # its `free` is the real one
 
-def _blamed(error: Exception, plugin: Plugin, run: int, slot: int) -> Exception:
-    where = f"Algorithm {plugin.name}, run {run}, slot {slot}"
-    if isinstance(error, placement.InputError):
-        return InputError(f"{where}: {error}")
-    if plugin.payload is None:
-        return RuntimeError(f"{where}: a fault in leoplace. Please report it.")
-    return InputError(f"{where}: {where_it_failed(error)}")
+    @property
+    def done(self) -> bool:
+        """Whether the window's last slot is over."""
+        return self.slot == self._slots
+
+    @property
+    def problem(self) -> placement.Problem:
+        """What is to be decided now: the slot's broken chains if it has any, and then its new requests.
+
+        Each time it is read it has a `free` of its own, so reserving from that changes nothing here.
+        """
+        return self._problem().copy()
+
+    def answer(self, answer: Answer) -> Step:
+        """Carry out an answer to `problem`. One that breaks a constraint raises, and changes nothing."""
+        problem = self._problem()
+        if problem.previous is not None:
+            moves = self._mend(problem, answer)
+            self._drop_the_rest()
+            return Step(self.slot, moves.after, moves, None)
+        report = self._admit(problem, answer)
+        self.slot, self._open = self.slot + 1, None
+        return Step(report.slot, report.placed, None, report)
+
+    def prepare(self) -> None:
+        """Move on to the next slot, if the last one is finished. `problem` and `answer` do so by themselves."""
+        if self.done:
+            raise InputError(f"The simulation is done: its {self._slots:,} slots are over. Start another.")
+        if self._open is None:
+            self._begin_slot()
+
+    def _problem(self) -> placement.Problem:
+        self.prepare()
+        assert self._open is not None
+        return self._open
+
+    def _begin_slot(self) -> None:
+        if self.slot > 0:
+            self._situation = self._situation.following
+        now, batteries = self._situation.item, self._batteries
+        for each in (self._chains, self._refused, self._dropped):
+            each.age()
+        self._cpu_on_offer = batteries.cpu_on_offer(now.network) if batteries else None
+        free, self._broken, self._short_of_power = self._chains.hold(now.network, self._cpu_on_offer)
+        self._broken_ids, self._moves = self._chains.id[self._broken], list[placement.Moves]()
+        self._open = self._new_requests = placement.Problem(
+            now.network,
+            now.requests,
+            free,
+            self._settings,
+            now.future,
+            slot=self.slot,
+            slot_s=self._slot_s,
+            whole_slot=self.inputs.geometry.whole_slot,
+            interruptions=self._interruptions,
+            power=self.inputs.servers.power,
+            charge_wh=batteries.charge_wh if batteries else None,
+        )
+        if len(self._broken):
+            self._begin_repairs()
+
+    def _begin_repairs(self) -> None:
+        """Do what the repair policy does by itself, and leave the rest as the open problem."""
+        policy = self.inputs.scenario.placement.repair
+        if policy == "reroute":
+            problem = self._broken_chains()
+            self._mend(problem, placement.reroute(problem))
+        if policy == "drop" or len(self._broken) == 0:
+            self._drop_the_rest()
+        else:
+            self._open = self._broken_chains()
+
+    def _broken_chains(self) -> placement.Problem:
+        before = self._chains.view(self._broken, self._new_requests.network)
+        return replace(self._new_requests, requests=before.requests, previous=before)
+
+    def _mend(self, problem: placement.Problem, answer: Answer) -> placement.Moves:
+        assert problem.previous is not None
+        moves = self._chains.move(self._broken, problem.previous, placement.accept(problem, answer))
+        self._moves.append(moves)
+        self._broken = self._broken[~moves.after.admitted]
+        return moves
+
+    def _drop_the_rest(self) -> None:
+        if len(self._broken):
+            self._dropped.add(self._chains.view(self._broken, self._new_requests.network).requests)
+            self._chains.drop_broken()
+        self._open = self._new_requests
+
+    def _admit(self, problem: placement.Problem, answer: Answer) -> SlotReport:
+        before = problem.free.copy() if self._fewest_handovers else None
+        placed = placement.accept(problem, answer)
+        self._chains.admit(placed)
+        if not placed.admitted.all():
+            self._refused.add(placed.requests[~placed.admitted])
+        network, admitted = problem.network, np.count_nonzero(placed.admitted)
+        energy = self._spend(problem, placed)
+        return SlotReport(
+            slot=self.slot,
+            run=self.run,
+            slot_s=self._slot_s,
+            broken_ids=self._broken_ids,
+            short_of_power=self._short_of_power,
+            moves=self._moves,
+            placed=placed,
+            outcomes=placed.outcome_counts,
+            chains=self._chains,
+            service=self._chains.serve(self._situation.item.truth),
+            refused=self._refused.service_class,
+            dropped=self._dropped.service_class,
+            free=problem.free,
+            energy=energy,
+            delay_bound_ms=placement.lower_bound(network, problem.requests, free=before, placed=admitted)
+            if before
+            else math.nan,
+            handovers_bound=self._fewest_handovers.see(network, self._chains) if self._fewest_handovers else 0,
+        )
+
+    def _spend(self, problem: placement.Problem, placed: placement.Placements) -> placement.Energy | None:
+        """Charge the slot's computing to the batteries, and give `free` back the CPU that they withheld."""
+        if self._batteries is None or self._cpu_on_offer is None:
+            return None
+        self._batteries.explain_refusals(problem, placed)
+        cpu_in_use = np.maximum(self._cpu_on_offer - problem.free.free_cpu, 0)
+        problem.free.free_cpu[:] = problem.network.cpu - cpu_in_use
+        return self._batteries.spend(problem.network, cpu_in_use)

@@ -45,7 +45,7 @@ def compare(
         study.feedback.warn(["The fixed graph never moves, so frozen and moving are the same."] * truth.still)
         study.begin()
         study.feedback.warn(study.survey(moving).warnings())
-        arrays = study.runner.run([split(frozen, truth=truth), split(moving, view=True, truth=truth)])
+        arrays = study.runner.run([split(frozen, against_the_sky=True), split(moving, view=True, against_the_sky=True)])
         motion = xr.DataArray(["frozen", "moving"], dims="motion", name="motion")
         metrics = xr.concat([metrics_dataset(moving, each, {}) for each in arrays], motion)
         checks = metrics_dataset(moving, arrays[0] | arrays[1], motion_checks.VARIABLES)[list(motion_checks.VARIABLES)]
@@ -55,7 +55,7 @@ def compare(
         groups = {
             "/": metrics.assign(checks.data_vars),
             "summary": measures,
-            "view": view_dataset(moving, arrays[1], study.survey(moving)),
+            "view": view_dataset(moving, arrays[1]),
         }
         tree = study.tree(moving.scenario, groups)
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm", "motion"]))

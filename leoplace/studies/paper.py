@@ -56,7 +56,7 @@ def paper(
             groups[experiment] = on_grid(metrics, {"load": [load for _, load in keys]})
             groups[f"summary/{experiment}"] = measures[experiment] = per_run(groups[experiment], 0)
         groups["published"] = beside_ours(measures)
-        groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN], study.survey(points[SHOWN]))
+        groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN])
         tree = study.tree(study.scenario, groups, options=f"--runs {runs}")
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["experiment", "load", "algorithm"]))
         write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))

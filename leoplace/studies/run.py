@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,13 +18,19 @@ from leoplace.errors import InputError
 from leoplace.execution.tasks import Arrays, Task, joined, split
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.recording.map_frames import view_dataset
-from leoplace.recording.metrics import metrics_dataset
-from leoplace.recording.topology_file import LESS_GEOMETRY, geometry_inputs, topology_bytes, write_topology
+from leoplace.recording.metrics import metrics_dataset, whole_run_datasets
+from leoplace.recording.topology_file import (
+    LESS_GEOMETRY,
+    geometry_inputs,
+    topology_bytes,
+    topology_writer,
+    write_topology,
+)
 from leoplace.recording.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
 from leoplace.scenarios.files import Source
 from leoplace.simulation.failures import KINDS
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.sky_survey import Survey
+from leoplace.simulation.situations import BlockWatcher
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.netcdf import described
 from leoplace.storage.publishing import check_room
@@ -61,18 +68,20 @@ def run(
     ) as study:
         inputs = study.prepare(study.scenario, algorithms)
         study.begin([REQUESTS_FILE, PLACEMENTS_FILE] if trace else [])
-        survey = _stored_geometry(inputs, study) if topology else study.survey(inputs)
-        study.feedback.warn(survey.warnings())
-        tasks = split(inputs, view=True)
         if trace and (scheduler or (jobs or 1) > 1):
             study.feedback.note("A traced run stays in this process, so that the trace can stream to disk.")
-        arrays = _traced(tasks, study) if trace else study.runner.run([tasks])[0]
-        metrics = metrics_dataset(inputs, arrays, {})
-        groups = {
+        tasks = split(inputs, view=True)
+        with _stored_geometry(inputs, study, trace) if topology else nullcontext() as writer:
+            tasks[0] = replace(tasks[0], sky_watchers=(writer,) if writer else ())
+            arrays = _traced(tasks, study) if trace else study.runner.run([tasks])[0]
+        study.feedback.warn(arrays["view_warnings"].tolist())
+        metrics, groups = metrics_dataset(inputs, arrays), whole_run_datasets(inputs, arrays)
+        measures = per_run(metrics, inputs.scenario.window.warmup_slots, groups["delays"])
+        groups |= {
             "metrics": metrics,
-            "summary": paired(per_run(metrics, inputs.scenario.window.warmup_slots), {"algorithm": 0}, "_vs_first"),
+            "summary": paired(measures, {"algorithm": 0}, "_vs_first"),
             "outages": _outages(inputs),
-            "view": view_dataset(inputs, arrays, survey),
+            "view": view_dataset(inputs, arrays),
         }
         tree = study.tree(inputs.scenario, groups, traced=int(trace))
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm"]))
@@ -83,15 +92,11 @@ def run(
     return results
 
 
-def _stored_geometry(inputs: Inputs, study: Study) -> Survey:
+def _stored_geometry(inputs: Inputs, study: Study, trace: bool) -> AbstractContextManager[BlockWatcher]:
+    """A trace needs the remaining times too, for the audit."""
     advice = f"{LESS_GEOMETRY}, or leave it out with --no-topology."
-    check_room(
-        study.out or Path(tempfile.gettempdir()),
-        topology_bytes(inputs.geometry, inputs.times()),
-        "The geometry",
-        advice,
-    )
-    return write_topology(study.path, inputs.geometry, inputs.times(), study.feedback)
+    check_room(study.out or Path(tempfile.gettempdir()), topology_bytes(inputs, trace), "The geometry", advice)
+    return topology_writer(study.path, inputs, study.feedback, trace)
 
 
 def _traced(tasks: list[Task], study: Study) -> Arrays:
@@ -139,9 +144,9 @@ def topology(
         # Geometry is all that it may replace of a result file that it is run from.
         kept = [str(scenario)] if is_result_file(scenario) and result_kind(Path(str(scenario))) != "topology" else []
         output.begin([], [*kept, *input_paths(scenario, files, [replace(inputs, scenario=chosen)])])
-        needed = topology_bytes(inputs.geometry, inputs.times())
+        needed = topology_bytes(inputs)
         check_room(folder or Path(tempfile.gettempdir()), needed, "The geometry", f"{LESS_GEOMETRY}.")
-        feedback.warn(write_topology(output.path, inputs.geometry, inputs.times(), feedback).warnings())
+        feedback.warn(write_topology(output.path, inputs, feedback).warnings())
         resolved = chosen.model_copy(update={"window": inputs.scenario.window})
         root = xr.Dataset(attrs=root_attributes("topology", resolved, feedback.warnings))
         return output.publish({"/": root} | input_groups(files))

@@ -10,7 +10,8 @@ import constellation
 from leoplace import limits
 from leoplace.errors import InputError
 from leoplace.simulation.inputs import Inputs
-from placement.model.workspace import least_delays_ms
+from leoplace.simulation.networks import networks_at
+from placement import least_delays_ms
 
 SAMPLE_SLOTS = 48
 SAMPLE_USERS = 64
@@ -42,10 +43,10 @@ class Screen:
         rng = np.random.default_rng([inputs.scenario.seed, 0, SCREENING_STREAM])
         # Drawn at random: a regular step could fall in time with the satellites' passes.
         sample = np.sort(rng.choice(times, min(len(times), SAMPLE_SLOTS), replace=False))
-        candidates, shares = np.arange(geometry.users, geometry.site_count), geometry.user_weights
+        candidates, shares = np.array(geometry.data_center_sites), geometry.user_weights
         rows = [
             least_delays_ms(network, candidates, np.full(len(candidates), user)).astype(np.float32)
-            for network in geometry.networks(sample, inputs.scenario)
+            for network in networks_at(inputs, sample)
             for user in rng.choice(geometry.users, SAMPLE_USERS, p=shares / shares.sum())
         ]
         self._delays = np.minimum(rows, UNREACHABLE_MS)

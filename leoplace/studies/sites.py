@@ -21,6 +21,7 @@ from leoplace.recording.map_frames import view_dataset
 from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, changed
 from leoplace.scenarios.model import Scenario
+from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.simulation.sky_survey import Survey
 from leoplace.storage.csv_files import write_csv
@@ -87,7 +88,7 @@ def sites(
                 on_grid([trials.measures[each,] for each in ranked], names), {"candidate": 0}, "_vs_best"
             ),
             "candidates": _listing(places, ranked, chosen if choose > 1 else (), screen, trials),
-            "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0], study.survey(shown)),
+            "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0]),
         } | ({"chosen": trials.measures[chosen]} if choose > 1 else {})
         given = f"--grid {grid:g}" if grid else f"--candidates {shlex.quote(file)}"
         tree = study.tree(inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}")
@@ -134,31 +135,40 @@ def _prepared(study: Study, places: list[constellation.Site], algorithms: Algori
     return replace(inputs, geometry=replace(inputs.geometry, sites=(*inputs.geometry.sites, *places)))
 
 
+def _with_data_centers(geometry: Geometry, kept: list[int]) -> Geometry:
+    return geometry.with_stations([*(geometry.data_center_sites[each] for each in kept), *geometry.gateway_sites])
+
+
 class _Trials:
     """Simulations with sets of the shortlisted candidates, all on one pass over the geometry."""
 
     def __init__(self, study: Study, inputs: Inputs, pool: list[int]):
         self._study, self._inputs, self.pool = study, inputs, pool
-        self._geometry = inputs.geometry.with_data_centers(pool)
+        self._geometry = _with_data_centers(inputs.geometry, pool)
         if not self._geometry.still:
             self._record()
         self.survey = Survey.of(self._geometry, inputs.times())
-        study.feedback.warn(self.survey.warnings(data_centers=False))
+        study.feedback.warn(self.survey.warnings(of_stations=False))
         self.metrics: dict[Choice, xr.Dataset] = {}
         self.measures: dict[Choice, xr.Dataset] = {}
 
     def _record(self) -> None:
         """Keep the snapshots, unless they are too large to send with each task."""
         blocks, size = [], 0
-        for block in self._geometry.blocks(self._inputs.times(self._inputs.lookahead)):
-            blocks.append(replace(block, position_ecef_km=np.zeros((len(block.time), 0, 3))))
-            size += block.link_delay_ms.nbytes + block.contact_start.nbytes + 12 * len(block.contact_satellite)
+        for block in self._geometry.blocks(self._inputs.times(), self._inputs.ahead_s):
+            blocks.append(block)
+            size += (
+                block.position_ecef_km.nbytes
+                + block.link_delay_ms.nbytes
+                + block.contact_start.nbytes
+                + 12 * len(block.contact_satellite)
+            )
             if size > MAX_RECORDED_BYTES:
                 return
         self._geometry = replace(self._geometry, recorded=tuple(blocks))
 
     def inputs_for(self, choice: Choice) -> Inputs:
-        geometry = self._geometry.with_data_centers([self.pool.index(each) for each in choice])
+        geometry = _with_data_centers(self._geometry, [self.pool.index(each) for each in choice])
         return replace(self._inputs, geometry=geometry)
 
     def ranked(self, choices: Iterable[Choice]) -> list[Choice]:

@@ -71,7 +71,7 @@ def sweep(
         groups = {
             "/": on_grid(_on_one_clock(metrics), labels),
             "summary": paired(on_grid(measures, labels), dict.fromkeys(labels, 0), "_vs_first"),
-            "view": view_dataset(points[0], arrays[0], study.survey(points[0])),
+            "view": view_dataset(points[0], arrays[0]),
         }
         stored = study.scenario.model_copy(update={"sweep": grid})
         tree = study.tree(stored, groups, varied=json.dumps(list(labels)))

@@ -73,6 +73,10 @@ class Problem:
     charge_wh: Array | None = None
     """With `power`: each satellite's charge at the slot's start."""
 
+    def copy(self) -> Problem:
+        """The same problem with a `free` of its own, to reserve from."""
+        return Problem(**vars(self) | {"free": self.free.copy()})
+
 
 Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]
 """Gives a placement for each request in order, or None to refuse it."""

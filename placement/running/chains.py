@@ -2,89 +2,147 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from placement.kernels.arrays import Array, Routes
-from placement.kernels.ledger import hold
+from placement.kernels.holding import first_losses, hold
+from placement.kernels.ledger import OVERDRAWN
 from placement.kernels.rows import copy_chains
 from placement.model.capacity import Capacity
+from placement.model.interruptions import Interruptions
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
 from placement.model.requests import Requests, blank_demands
 from placement.model.workspace import new_bill
+from placement.running.repair import Moves, moves_between
+from placement.running.service import Service, service_in_slot
+
+
+class Held(NamedTuple):
+    """What `Chains.hold` found."""
+
+    free: Capacity
+    """What is free beside the chains that still work."""
+    broken: Array
+    """The positions of the rest."""
+    short_of_power: int
+    """How many of those broke only because their VNFs no longer fit in the CPU on offer."""
 
 
 class Chains:
-    """A table of requests and their placements. `lifetime` counts down the slots that each has left.
+    """The requests that are running, with their placements, from one slot of `slot_s` seconds to the next.
+
+    In each slot: `age`; `hold` them in the new network; `view` the broken ones, place them again and `move` them;
+    `drop_broken`; `admit` the new requests; and `serve`. `leoplace.Simulation` does just that.
 
     Nothing is ever handed back to a running total: `hold` works out the free capacity afresh from the
     chains that remain, so rounding cannot build up.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, slot_s: float = 60.0, interruptions: Interruptions | None = None):
+        self._slot_s, self._interruptions = slot_s, interruptions or Interruptions()
         self._demands, self._routes, self._bill = blank_demands(0, 0), blank_routes(0, 0, 0), new_bill(0)
         self._rows = self._spare = np.zeros(0, np.int64)
+        self._interrupted_s = np.zeros(0)  # by position, from this slot's start
+        self._classes: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self._rows)
 
     @property
+    def id(self) -> Array:
+        """Each chain's request."""
+        return self._demands.id[self._rows]
+
+    @property
+    def ends(self) -> Array:
+        """(chain, 2): the sites at its two ends, as indices."""
+        return np.column_stack([self._demands.source[self._rows], self._demands.destination[self._rows]])
+
+    @property
+    def service_class(self) -> Array:
+        """As in `Requests.service_class`."""
+        return self._demands.service_class[self._rows]
+
+    @property
     def delay_ms(self) -> Array:
-        """Each chain's delay in the network where it was last held or placed."""
+        """Each chain's delay in the network where it was last held or placed; NaN while it is broken."""
         return self._routes.delay[self._rows]
 
     def age(self) -> None:
         """Let one slot pass. Chains whose lifetime is over leave."""
         self._demands.lifetime[:] -= 1
+        self._interrupted_s = np.maximum(self._interrupted_s - self._slot_s, 0.0)
         self._keep(self._demands.lifetime[self._rows] > 0)
 
-    def hold(self, network: Network) -> tuple[Capacity, Array]:
-        """What is free in `network` beside the chains that still work there, and the positions of the rest."""
-        free, delays = self._hold(network)
-        self._routes.delay[self._rows] = delays
-        return free, np.flatnonzero(np.isnan(delays))
+    def hold(self, network: Network, cpu_on_offer: Array | None = None) -> Held:
+        """Take the chains, oldest first, from the capacity of `network`, or from less CPU than it has."""
+        free = Capacity(network)
+        if cpu_on_offer is not None:
+            free.free_cpu[:] = cpu_on_offer
+        faults = self._faults(free, self._routes)
+        broken = np.flatnonzero(faults < 0)
+        self._routes.delay[self._rows[broken]] = np.nan
+        return Held(free, broken, 0 if cpu_on_offer is None else np.count_nonzero(faults == OVERDRAWN))
 
     def works_in(self, network: Network) -> Array:
         """A mask of the chains whose contacts and links exist in `network`, within their delay limits."""
-        return ~np.isnan(self._hold(network)[1])
+        untouched = self._routes._replace(delay=self._routes.delay.copy())
+        return self._faults(Capacity(network), untouched) >= 0
 
     def view(self, positions: Array, network: Network) -> Placements:
         """A copy of some chains, as a batch."""
         vnfs, width = self._shape
         demands, routes = blank_demands(len(positions), vnfs), blank_routes(len(positions), vnfs, width)
         copy_chains(self._demands, self._routes, self._rows[positions], demands, routes, np.arange(len(positions)))
-        return Placements(network, Requests(demands, network.sites), routes)
+        return Placements(network, Requests(demands, network.sites, self._classes), routes)
 
-    def admit(self, placed: Placements) -> None:
-        """Add the admitted requests of a batch."""
-        new = np.flatnonzero(placed.admitted)
-        self._make_room(len(new), placed._routes)
-        rows, self._spare = self._spare[: len(new)], self._spare[len(new) :]
-        copy_chains(placed.requests._demands, placed._routes, new, self._demands, self._routes, rows)
-        self._rows = np.concatenate([self._rows, rows])
-
-    def move(self, positions: Array, placed: Placements) -> None:
-        """Give chains their new placements, where the batch has one."""
-        moved = np.flatnonzero(placed.admitted)
-        self._make_room(0, placed._routes)
+    def move(self, positions: Array, before: Placements, after: Placements) -> Moves:
+        """Give the chains that `before` is a `view` of their new placements, where `after` has one."""
+        moves, moved = moves_between(before, after, self._interruptions), np.flatnonzero(after.admitted)
+        self._make_room(0, after._routes)
         rows = self._rows[positions[moved]]
-        copy_chains(placed.requests._demands, placed._routes, moved, self._demands, self._routes, rows)
+        copy_chains(after.requests._demands, after._routes, moved, self._demands, self._routes, rows)
+        self._interrupted_s[positions] = np.maximum(self._interrupted_s[positions], moves.interruption_s)
+        return moves
 
     def drop_broken(self) -> None:
         """End the chains that `hold` found broken and that have not been moved since."""
         self._keep(~np.isnan(self.delay_ms))
 
+    def admit(self, placed: Placements) -> None:
+        """Add the admitted requests of a batch. All batches must have the same `classes`."""
+        new = np.flatnonzero(placed.admitted)
+        self._make_room(len(new), placed._routes)
+        rows, self._spare = self._spare[: len(new)], self._spare[len(new) :]
+        copy_chains(placed.requests._demands, placed._routes, new, self._demands, self._routes, rows)
+        self._rows = np.concatenate([self._rows, rows])
+        self._interrupted_s = np.concatenate([self._interrupted_s, np.zeros(len(new))])
+        self._classes = placed.requests.classes
+
+    def serve(self, network: Network) -> Service:
+        """What each chain gets of the slot, given the remaining times of the `network` in which all of them work."""
+        lasting_s = np.full(len(self), np.inf)
+        if network._moves:
+            tables = self._demands, self._routes, self._rows
+            first_losses(network._graph, network._remaining_s, *tables, self._bill, lasting_s)
+        return service_in_slot(self._slot_s, self._interrupted_s, lasting_s)
+
     @property
     def _shape(self) -> tuple[int, int]:
         return self._routes.stop.shape[1], self._routes.node.shape[1]
 
-    def _hold(self, network: Network) -> tuple[Capacity, Array]:
-        free, delays = Capacity(network), np.empty(len(self._rows))
-        hold(network._graph, free._free, self._demands, self._routes, self._rows, self._bill, delays)
-        return free, delays
+    def _faults(self, free: Capacity, routes: Routes) -> Array:
+        faults = np.empty(len(self), np.int64)
+        hold(free.network._graph, free._free, self._demands, routes, self._rows, self._bill, faults)
+        return faults
 
     def _keep(self, kept: Array) -> None:
         self._rows, self._spare = self._rows[kept], np.concatenate([self._rows[~kept], self._spare])
+        self._interrupted_s = self._interrupted_s[kept]
 
     def _make_room(self, count: int, routes: Routes) -> None:
         vnfs, width = max(self._shape[0], routes.stop.shape[1]), max(self._shape[1], routes.node.shape[1])

@@ -1,56 +1,42 @@
-"""What happens to chains that a change in the network has broken."""
+"""What a repair changes, and what that costs."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 
 from placement.kernels.arrays import CLOUD, Array, Routes
+from placement.model.interruptions import Interruptions
 from placement.model.placements import Placements
-from placement.model.problem import Algorithm, Problem
-from placement.running.chains import Chains
-from placement.solvers.algorithms import solve
-from placement.solvers.search import reroute
-
-Policy = Literal["replace", "reroute", "drop"]
 
 
-@dataclass(frozen=True)
-class Repairs:
-    """One slot's repairs."""
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """One attempt to repair some chains. Each array has a value for every chain, which is 0 if it was not repaired."""
 
-    broken: int = 0
-    dropped: int = 0
-    handovers: int = 0
-    migrations: int = 0
-    batches: tuple[Placements, ...] = ()
-    """Each attempt's new placements."""
-    broken_ids: tuple[int, ...] | Array = ()
+    before: Placements
+    """Where the chains ran until they broke. `before.requests` are the chains."""
+    after: Placements
+    """Where they run now; None for one that this attempt did not repair."""
+    handovers: Array
+    """How many of its two ends changed their access satellite."""
+    migrations: Array
+    """How many of its VNFs changed their host. A data center counts as one host."""
+    moved_mb: Array
+    """The state of those VNFs."""
+    interruption_s: Array
+    """How long it is out of service, from the slot's start."""
 
 
-def repair(chains: Chains, broken: Array, slot: Problem, algorithm: Algorithm, policy: Policy) -> Repairs:
-    """Repair the chains at positions `broken`, oldest first, from the free capacity of the `slot`."""
-    attempts: dict[str, list[Algorithm]] = {"replace": [algorithm], "reroute": [reroute, algorithm], "drop": []}
-    ids = chains.view(broken, slot.network).requests._demands.id
-    left, handovers, migrations, batches = broken, 0, 0, []
-    for attempt in attempts[policy]:
-        if len(left) == 0:
-            break
-        before = chains.view(left, slot.network)
-        after = solve(replace(slot, requests=before.requests, previous=before), attempt)
-        mended, vnfs = after.admitted, before.requests._demands.vnfs
-        handovers += int((_access(before._routes) != _access(after._routes))[:, mended].sum())
-        moved = (_hosts(before._routes) != _hosts(after._routes)) & (
-            np.arange(before._routes.stop.shape[1]) < vnfs[:, None]
-        )
-        migrations += int(moved[mended].sum())
-        chains.move(left, after)
-        batches.append(after)
-        left = left[~mended]
-    chains.drop_broken()
-    return Repairs(len(broken), len(left), handovers, migrations, tuple(batches), ids)
+def moves_between(before: Placements, after: Placements, interruptions: Interruptions) -> Moves:
+    mended, requests = after.admitted, before.requests
+    handovers = (_access(before._routes) != _access(after._routes)).sum(axis=0) * mended
+    exists = np.arange(requests.state_mb.shape[1]) < requests.vnf_count[:, None]
+    moved = (_hosts(before._routes) != _hosts(after._routes)) & exists & mended[:, None]
+    migrating_s = (interruptions.migration_s(requests.state_mb) * moved).max(axis=1, initial=0.0)
+    interruption_s = np.maximum(migrating_s, np.where(handovers > 0, interruptions.handover_ms / 1000, 0.0))
+    return Moves(before, after, handovers, moved.sum(axis=1), (requests.state_mb * moved).sum(axis=1), interruption_s)
 
 
 def _access(routes: Routes) -> Array:

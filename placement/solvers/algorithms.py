@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from placement.errors import InputError, PlacementError
 from placement.model.capacity import Capacity, capacity_of
 from placement.model.network import Network
-from placement.model.placements import Placements
+from placement.model.placements import Placement, Placements
 from placement.model.problem import Algorithm, Problem, Settings
 from placement.model.requests import Request, Requests
 from placement.solvers.gao import d_vnfp, greedy, viterbi
@@ -21,6 +21,9 @@ ALGORITHMS: dict[str, Algorithm] = {
     "horizon": horizon,
     "optimal": optimal,
 }
+"""The built-in algorithms, by name."""
+
+Answer = Iterable[Placement | None]
 
 
 def place(
@@ -36,23 +39,46 @@ def place(
 
     What is placed is taken from `free`, if that is given. `future` has the coming slots' networks, with
     the same satellites and sites. A placement that breaks a constraint raises `PlacementError`.
+
+        network = paper_network()
+        placed = place(network, Workload().draw(100, network.sites), "viterbi")
     """
-    if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
-        raise InputError(f"There is no algorithm {algorithm!r}. Choose from {', '.join(ALGORITHMS)}.")
     if any(later.satellites != network.satellites or later.sites != network.sites for later in future):
         raise InputError("A network in `future` has other satellites or sites. Give the same, in the same order.")
     batch = Requests.of(requests, network.sites)
     problem = Problem(network, batch, capacity_of(network, free), settings or Settings(), tuple(future))
-    return solve(problem, ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm)
+    return accept(problem, _function(algorithm)(problem.copy()))
 
 
-def solve(problem: Problem, algorithm: Algorithm) -> Placements:
-    """Run an algorithm on a copy of the free capacity, then check its answer and take it from the real one."""
-    network, requests, free = problem.network, problem.requests, problem.free
-    answer = algorithm(Problem(network, requests, free.copy(), problem.settings, problem.future, problem.previous))
+def solve(problem: Problem, algorithm: str | Algorithm = "d-vnfp") -> Placements:
+    """An algorithm's checked answer to exactly this problem: its settings, `previous` and all. It reserves nothing.
+
+    This is the way to build on a built-in algorithm:
+
+        def mine(problem):
+            return [each if each and each.delay_ms < 100 else None for each in solve(problem, "horizon")]
+    """
+    return accept(problem.copy(), _function(algorithm)(problem.copy()))
+
+
+def accept(problem: Problem, answer: Answer) -> Placements:
+    """Check a placement, or None, for each of a problem's requests, and take what they use from `problem.free`.
+
+    Returns them with their delays and reasons for refusal. If one breaks a constraint, this raises `PlacementError`
+    and takes nothing.
+    """
+    network, requests = problem.network, problem.requests
     if not (isinstance(answer, Placements) and answer.requests is requests and answer.network is network):
         if not isinstance(answer, Iterable):
             raise PlacementError(f"The algorithm returned {answer!r}. Return a Placement or None for each request.")
         answer = Placements.of(answer, network, requests)
-    free._commit(answer)
+    problem.free._commit(answer)
     return answer
+
+
+def _function(algorithm: str | Algorithm) -> Algorithm:
+    if not isinstance(algorithm, str):
+        return algorithm
+    if algorithm not in ALGORITHMS:
+        raise InputError(f"There is no algorithm {algorithm!r}. Choose from {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[algorithm]

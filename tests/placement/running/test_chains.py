@@ -1,24 +1,31 @@
+from collections import Counter
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import placement
-from placement.model.requests import Requests
-from placement.running.chains import Chains
-from placement.running.repair import repair
-from placement.solvers.algorithms import ALGORITHMS, solve
+from placement import Chains, Requests
 from tests.placement.cases import chain, network_of, random_case
 from tests.placement.oracle import oracle_of
 
 
 def step(chains, network, requests, algorithm="d-vnfp", policy="replace"):
+    """One slot, from the public parts alone. Returns what is free, and the counts of the repairs."""
     chains.age()
-    free, broken = chains.hold(network)
-    problem = placement.Problem(network, Requests.of(requests, network.sites), free)
-    repairs = repair(chains, broken, problem, ALGORITHMS[algorithm], policy)
-    chains.admit(solve(problem, ALGORITHMS[algorithm]))
-    return free, repairs
+    free, broken, _ = chains.hold(network)
+    counts = Counter(broken=len(broken))
+    for attempt in {"replace": [algorithm], "reroute": [placement.reroute, algorithm], "drop": []}[policy]:
+        before = chains.view(broken, network)
+        problem = placement.Problem(network, before.requests, free, previous=before)
+        moves = chains.move(broken, before, placement.accept(problem, placement.solve(problem, attempt)))
+        counts.update(handovers=moves.handovers.sum(), migrations=moves.migrations.sum())
+        broken = broken[~moves.after.admitted]
+    chains.drop_broken()
+    chains.admit(placement.place(network, Requests.of(requests, network.sites), algorithm, free=free))
+    return free, SimpleNamespace(**{"handovers": 0, "migrations": 0, **counts}, dropped=len(broken))
 
 
 def running(chains, network):
@@ -34,7 +41,7 @@ def test_capacity_is_never_exceeded_and_is_all_free_after_the_last_chain(seed, a
     whole, requests = random_case(seed, requests=90)
     rng, chains, slot = np.random.default_rng(seed), Chains(), 0
     while slot < 6 or len(chains):
-        network = whole._without(rng.choice(9, rng.integers(2)), rng.choice(14, 2), [])
+        network = whole.without(rng.choice(9, rng.integers(2)), rng.choice(14, 2), [])
         free, _ = step(chains, network, requests[15 * slot : 15 * slot + 15], algorithm, policy)
         books, held = oracle_of(network), running(chains, network)
         for request, found in zip(held.requests, held, strict=True):

@@ -1,0 +1,158 @@
+"""`Simulation`: one run, driven from outside one decision at a time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+import placement
+from leoplace.errors import InputError
+from leoplace.feedback import Feedback
+from leoplace.recording.metrics import Arrays, RunRecorder, metrics_dataset, whole_run_datasets
+from leoplace.scenarios.files import Source
+from leoplace.scenarios.plugins import Plugin
+from leoplace.simulation.inputs import Inputs, prepare
+from leoplace.simulation.reports import Step
+from leoplace.simulation.situations import Link, Situation, situations
+from leoplace.simulation.slot_loop import Answer, SlotLoop
+from leoplace.storage.result_files import open_scenario, root_attributes
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_ANY_ALGORITHM = ["optimal", "horizon"]
+"""Between them, these need all that any algorithm could: every metric, and the look-ahead."""
+UNNAMED = "stepped"
+
+
+class WrongAnswer(InputError, placement.PlacementError):
+    """An answer that breaks a constraint. The simulation is as it was before."""
+
+
+class Simulation(SlotLoop):
+    """One run of a scenario, which offers each decision as a `placement.Problem` and takes your answer.
+
+        simulation = leoplace.Simulation("iridium", {"window.duration": "10m"})
+        while not simulation.done:
+            simulation.step(my_algorithm(simulation.problem))
+        print(leoplace.summary(simulation.results()))
+
+    `scenario` and `overrides` are as for `leoplace.run`, which drives this same class; the scenario's `algorithms`
+    are not used. `run` picks that run's requests, failures and start. `name` labels the results; by default it is
+    that of the last algorithm given to `step`.
+    """
+
+    def __init__(
+        self,
+        scenario: Source = "iridium",
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        run: int = 0,
+        name: str | None = None,
+    ):
+        inputs = stepping_inputs(scenario, overrides, run)
+        Feedback().warn(inputs.warnings)
+        own = inputs.of_run(run)
+        self._start(own, run, situations(own, [run])[0], name)
+
+    @classmethod
+    def of(cls, inputs: Inputs, run: int, first: Link[Situation] | None = None) -> Self:
+        """One from inputs that are read already, over their own window. Those with one `first` share snapshots."""
+        simulation = cls.__new__(cls)
+        simulation._start(inputs, run, first or situations(inputs, [run])[0], None)
+        return simulation
+
+    def _start(self, inputs: Inputs, run: int, first: Link[Situation], name: str | None) -> None:
+        SlotLoop.__init__(self, inputs, run, first)
+        self._recorder, self._name, self._last_name = RunRecorder(inputs), name, UNNAMED
+        self._decision_s: float | None = None
+
+    def step(self, answer: Answer | placement.Algorithm | str) -> Step:
+        """Answer `problem`, and return what came of it.
+
+        `answer` is a `Placement` or None for each request; or an algorithm, or a built-in one's name, to ask. An
+        answer that breaks a constraint raises `placement.PlacementError` and changes nothing, so you can try another.
+        """
+        try:
+            step = self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
+        except placement.PlacementError as error:
+            raise WrongAnswer(str(error)) from None
+        if step.report is not None:
+            self._recorder.see(step.report)
+        return step
+
+    def results(self) -> xr.DataTree:
+        """The slots that are finished, as a tree with `metrics` and `summary` like that of `leoplace.run`.
+
+        `timing` counts the algorithms that `step` asked; it is NaN if you brought all the answers yourself.
+        """
+        import xarray as xr
+
+        from leoplace.analysis.summaries import per_run
+
+        warmup = self.inputs.scenario.window.warmup_slots
+        if self.slot <= warmup:
+            raise InputError(f"There are no results before slot {warmup} is finished. Call step first.")
+        arrays = {name: values[None, None] for name, values in self.arrays().items()}
+        spec = "optimal" if np.isfinite(arrays.get("optimality_gap", math.nan)).any() else self._last_name
+        scenario = self.inputs.scenario.model_copy(update={"algorithms": [spec]})
+        inputs = replace(self.inputs, scenario=scenario, algorithms=(Plugin(self._name or self._last_name, spec),))
+        metrics = metrics_dataset(inputs, arrays, runs=[self.run])
+        arrays["run_delay_common_ms"] = per_run(metrics, warmup)["delay_ms"].values  # it is the only algorithm
+        groups = whole_run_datasets(inputs, arrays, [self.run])
+        root = xr.Dataset(attrs=root_attributes("run", scenario, list(inputs.warnings)))
+        summary = per_run(metrics, warmup, groups["delays"])
+        return xr.DataTree.from_dict({"/": root, "metrics": metrics, "summary": summary} | groups)
+
+    def arrays(self) -> Arrays:
+        """All that has been recorded, as plain arrays."""
+        decision_s = math.nan if self._decision_s is None else self._decision_s
+        return self._recorder.arrays() | {"run_decision_s": np.array(decision_s)}
+
+    def _asked(self, algorithm: Any) -> Answer:
+        function, problem = _built_in(algorithm) if isinstance(algorithm, str) else algorithm, self.problem
+        self._last_name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", UNNAMED)
+        started_s = _processor_s()
+        answer = function(problem)
+        if isinstance(answer, Iterable) and not isinstance(answer, placement.Placements):
+            # A generator does its work now. One item too many shows that it would not have stopped.
+            answer = list(itertools.islice(answer, len(problem.requests) + 1))
+        self._decision_s = (self._decision_s or 0.0) + _processor_s() - started_s
+        return answer
+
+
+def stepping_inputs(scenario: Source, overrides: Mapping[str, Any] | None, run: int = 0) -> Inputs:
+    """A scenario read for an algorithm that is not known yet, with as many runs as `run` needs."""
+    chosen, files = open_scenario(scenario, overrides)
+    if not isinstance(run, int | np.integer) or run < 0:
+        raise InputError(f"run is {run!r}. Give a whole number, zero or more.")
+    if run >= chosen.runs:
+        if chosen.window.spread_us:
+            raise InputError(f"run is {run}, but window.spread is shared out among runs = {chosen.runs}. Raise runs.")
+        chosen = chosen.model_copy(update={"runs": int(run) + 1})
+    return prepare(chosen, files, _ANY_ALGORITHM)
+
+
+@cache
+def _built_in(name: str) -> placement.Algorithm:
+    """With its kernels loaded, so that this is not counted as its time to decide."""
+    network = placement.paper_network()
+    try:
+        placement.place(network, placement.Workload().draw(0 if name == "optimal" else 2, network.sites), name)
+    except placement.InputError as error:
+        raise InputError(str(error)) from None
+    return placement.ALGORITHMS[name]
+
+
+def _processor_s() -> float:
+    """Of this process and of those that it has waited for, as `optimal` does for HiGHS."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

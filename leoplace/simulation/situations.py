@@ -1,0 +1,100 @@
+"""What each slot of a run brings, whatever is decided in it: a network and new requests.
+
+Slots are a chain of links that are worked out when first asked for. So simulations that start from the same link share
+every snapshot and its cached paths, and a slot is forgotten as soon as the last of them has left it.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import constellation
+import placement
+from leoplace.simulation.arrivals import arrivals
+from leoplace.simulation.failures import during
+from leoplace.simulation.inputs import Inputs
+from leoplace.simulation.networks import networks, networks_at, seen_for
+
+T = TypeVar("T")
+BlockWatcher = Callable[[constellation.Block], object]
+
+
+class Link(Generic[T]):
+    """An item of an iterator, and the way to those after it."""
+
+    def __init__(self, items: Iterator[T]):
+        self.item, self._items = next(items), items
+
+    @cached_property
+    def following(self) -> Link[T]:
+        return Link(self._items)
+
+
+class Future(Sequence[placement.Network]):
+    """The networks of so many slots after one. Those that nobody reads are never worked out."""
+
+    def __init__(self, now: Link[placement.Network], slots: int):
+        self._last, self._slots, self._known = now, slots, list[placement.Network]()
+
+    def __len__(self) -> int:
+        return self._slots
+
+    def __getitem__(self, index: Any) -> Any:
+        wanted = range(self._slots)[index]
+        if isinstance(wanted, range):
+            return tuple(self[each] for each in wanted)
+        while len(self._known) <= wanted:
+            self._last = self._last.following
+            self._known.append(self._last.item)
+        return self._known[wanted]
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    network: placement.Network
+    """As algorithms see it."""
+    truth: placement.Network
+    """With remaining times as far as the slot's end, even if algorithms see less."""
+    requests: placement.Requests
+    future: Sequence[placement.Network]
+    """Failures are never foreseen, so these have none."""
+
+
+def situations(inputs: Inputs, runs: Sequence[int], watchers: Sequence[BlockWatcher] = ()) -> list[Link[Situation]]:
+    """The first slot of each of some runs over one window. `watchers` are shown each block of it once."""
+    first = Link(_networks(inputs, watchers))
+    return [Link(_of_run(inputs, run, first)) for run in runs]
+
+
+def _networks(inputs: Inputs, watchers: Sequence[BlockWatcher]) -> Iterator[placement.Network]:
+    """Those of the window, and then of the look-ahead past its end."""
+    geometry, slots = inputs.geometry, inputs.scenario.window.slots
+    if geometry.still and not watchers:
+        return networks_at(inputs, inputs.times())
+
+    def blocks() -> Iterator[constellation.Block]:
+        for block in geometry.blocks(inputs.times(), inputs.ahead_s):
+            for watcher in watchers:
+                watcher(block)
+            yield block
+        yield from geometry.blocks(inputs.times(_future_slots(inputs))[slots:], inputs.ahead_s)
+
+    return networks(inputs, blocks())
+
+
+def _future_slots(inputs: Inputs) -> int:
+    return 0 if inputs.geometry.still else inputs.scenario.lookahead_us // inputs.scenario.window.slot_us
+
+
+def _of_run(inputs: Inputs, run: int, now: Link[placement.Network]) -> Iterator[Situation]:
+    scenario, outages, future_slots = inputs.scenario, inputs.outages(run), _future_slots(inputs)
+    short_sighted = scenario.lookahead_us < scenario.window.slot_us and not inputs.geometry.still
+    for slot, requests in zip(itertools.count(), arrivals(inputs, run)):
+        truth = during(outages, slot, now.item)
+        network = seen_for(truth, inputs.ahead_s) if short_sighted else truth
+        yield Situation(network, truth, requests, Future(now, future_slots) if future_slots else ())
+        now = now.following
