@@ -44,7 +44,7 @@ class Chains:
 
     def __init__(self, slot_s: float = 60.0, interruptions: Interruptions | None = None):
         self._slot_s, self._interruptions = slot_s, interruptions or Interruptions()
-        self._demands, self._routes, self._bill = blank_demands(0, 0), blank_routes(0, 0, 0), new_bill(0)
+        self._demands, self._routes, self._bill = blank_demands(0, 0), blank_routes(0, 0, 1), new_bill(1)
         self._rows = self._spare = np.zeros(0, np.int64)
         self._interrupted_s = np.zeros(0)  # by position, from this slot's start
         self._classes: Sequence[str] = ()

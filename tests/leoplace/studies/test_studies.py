@@ -132,7 +132,7 @@ def test_oslo_beats_perth_and_lima_for_scandinavia(cli, here):
 
 def test_the_chosen_pair_is_the_best_of_all_pairs_here_and_the_sky_is_worked_out_once(monkeypatch):
     passes, blocks = [], constellation.Sky.blocks
-    monkeypatch.setattr(constellation.Sky, "blocks", lambda *arguments: passes.append(1) or blocks(*arguments))
+    monkeypatch.setattr(constellation.Sky, "blocks", lambda *given, **more: passes.append(1) or blocks(*given, **more))
     results = leoplace.sites(overrides=TIGHT | ONE, candidates=PLACES, choose=2, jobs=1)
     assert len(passes) == 2  # the screen's sample, then the window
 
