@@ -154,7 +154,11 @@ class Fleet(Roster):
         links: LinkRules = DEFAULT_LINKS,
         ground: GroundRules = DEFAULT_GROUND,
     ) -> Snapshot:
-        """The network at one time. For many times, `Sky` is far faster."""
+        """The network at one time, with the contacts of `sites`, under these rules for links and the ground.
+
+        For example, `fleet.snapshot("2026-01-01T00:30Z", [Site("Tempe", 33.4, -111.9)]).coverage("Tempe")`.
+        For many times, `Sky` is far faster.
+        """
         time = parse_time(time)
         return Snapshot(Sky(self, time, time, links, ground), sites)
 

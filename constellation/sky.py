@@ -33,7 +33,8 @@ class Sky:
     """A fleet over the window whose first and last slots start at `start` and `end`.
 
     `link_a` < `link_b` index the fleet and list, once, every pair that is ever partnered in the
-    window. Outside the window, partners stay as they are at its nearer end.
+    window. Outside the window, partners stay as they are at its nearer end. `links` and `ground` say when
+    links are up and sites covered. `blocks` gives the geometry, as in `Sky(fleet, times[0], times[-1]).blocks(times)`.
     """
 
     def __init__(

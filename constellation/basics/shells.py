@@ -1,5 +1,7 @@
 """The structure of a fleet: its shells and planes, and who is left out of them."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 
 
@@ -28,3 +30,9 @@ class LeftOut:
     catalog_number: int
     name: str
     reason: str
+
+
+def commonest(left_out: tuple[LeftOut, ...]) -> str:
+    """The most frequent kinds of reason, with their counts."""
+    kinds = Counter(re.split(r",| \(| with | (?=\d)", entry.reason)[0] for entry in left_out)
+    return "; ".join(f"{count:,}: {kind}" for kind, count in kinds.most_common(3))

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from constellation.basics.errors import InputError, counted
-from constellation.basics.shells import LeftOut, Shell
+from constellation.basics.shells import LeftOut, Shell, commonest
 from constellation.basics.times import TimeLike, Times, format_time, parse_time, parse_times
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.history import History
 from constellation.geometry.propagation import Propagator
 from constellation.geometry.sun import is_sunlit
-from constellation.inference.warnings import commonest
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from constellation import Fleet, GroundRules, InputError, LinkRules, Sky, Walker, geodetic, spread_sites
 from constellation.elements.catalogue import concatenate
@@ -52,10 +54,44 @@ def test_each_rule_ends_links_and_contacts(walker, links, ground):
     assert np.isfinite(link_s).sum() > 5 and np.isfinite(contact_s).sum() > 3
 
 
+@settings(max_examples=12)
+@given(
+    walker=st.builds(
+        Walker,
+        st.sampled_from(["star", "delta"]),
+        st.just(3),
+        st.integers(4, 9),
+        st.just(1),
+        st.sampled_from([400, 1200, 8000]),
+        st.floats(1, 120),
+    ),
+    links=st.builds(LinkRules, st.floats(20, 90), st.floats(0, 300), st.none() | st.floats(3000, 12_000)),
+    ground=st.builds(GroundRules, st.floats(0, 60), st.none() | st.floats(1000, 12_000)),
+    after_s=st.floats(0, 1e5),
+)
+def test_any_fleet_under_any_rules(walker, links, ground, after_s):
+    sky = Sky(Fleet.from_walker(walker), EPOCH, EPOCH, links, ground)
+    check_against_sampling(sky, EPOCH + after_s * SECOND, 1500, step_s=2)
+
+
+def test_a_large_fleet_with_its_coarser_knots():
+    sky = Sky(Fleet.from_walker(Walker("delta", 36, 28, 5, 550, 53)), EPOCH, EPOCH, LinkRules(max_range_km=1200))
+    link_s, contact_s = check_against_sampling(sky, EPOCH + 900.5 * SECOND, 150, SITES[3:6], step_s=5)
+    assert np.isfinite(link_s).sum() > 5 and np.isfinite(contact_s).sum() > 5
+
+
+def test_a_satellite_that_has_only_just_risen_has_its_whole_pass_ahead(nominal):
+    sky = Sky(nominal, EPOCH, EPOCH, LinkRules(enabled=False))
+    for each in [each for each in nominal.passes(SITES[4], EPOCH, EPOCH + HOUR) if not each.cut]:
+        times = each.rise + np.arange(-2000, 2000, 50).astype("timedelta64[us]")
+        remaining_s = dense(sky, times, SITES[4:5], ahead_s=900)[:, each.satellite - nominal.catalog_number[0]]
+        assert np.isnan(remaining_s[0]) and np.nanmin(remaining_s) == pytest.approx(each.duration_s, abs=0.01)
+
+
 def test_a_brief_excursion_past_the_cutoff_counts():
     sky = Sky(Fleet.from_walker(Walker("star", 2, 7, 0, 1500, 70, 20)), EPOCH, EPOCH, LinkRules(90))
     highest_deg = geodetic(sky.fleet.positions_ecef_km(EPOCH + np.arange(2000) * SECOND)[:, 0])[0].max()
-    sky = Sky(sky.fleet, EPOCH, EPOCH, LinkRules(highest_deg - 0.002))
+    sky = Sky(sky.fleet, EPOCH, EPOCH, LinkRules(highest_deg - 0.0002))
     link_s, _ = check_against_sampling(sky, EPOCH, 2000, ())
     first = np.flatnonzero((sky.link_a == 0) & (sky.link_b == 7))[0]
     assert np.isfinite(dense(sky, EPOCH + (link_s[first] + 15) * SECOND, (), "delay_ms")[0, first])
