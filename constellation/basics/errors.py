@@ -1,6 +1,8 @@
 """The one error that bad input raises, and the wording shared by messages."""
 
 import math
+import os
+import re
 from collections.abc import Sequence
 from numbers import Integral, Real
 
@@ -40,3 +42,25 @@ def check_whole_number(name: str, value: object, low: float, high: float = math.
     check_number(name, value, low, high)
     if not isinstance(value, Integral):
         raise InputError(f"{name} is {value}. Give a whole number.")
+
+
+def stray_lines_warning(source: str, strays: list[tuple[int, str]]) -> list[str]:
+    """One warning for all skipped lines, given as (number, text); none if there are none."""
+    if not strays:
+        return []
+    strays = sorted(strays)
+    places = first_few([f"line {number}" for number, _ in strays])
+    return [
+        f"{source}: skipped {counted(len(strays), 'stray line')} ({places}), starting with {quoted(strays[0][1], 40)}."
+    ]
+
+
+def no_such(path: object, kind: str) -> str:
+    """That a path is missing, and why if backslashes are the likely cause."""
+    if re.search("[\a\b\t\n\v\f\r]", str(path)):
+        return (
+            f"{str(path)!r}: no such {kind}. Within double quotes a backslash starts an escape, such as \\n or \\t. "
+            "Write the path with forward slashes."
+        )
+    hint = " A backslash separates folders only on Windows; a forward slash does everywhere."
+    return f"{path}: no such {kind}.{hint if chr(92) in str(path) and os.sep == '/' else ''}"

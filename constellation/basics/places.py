@@ -1,8 +1,8 @@
 """Places on the ground."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import overload
 
 import numpy as np
@@ -36,8 +36,8 @@ class Site:
             self._check_numbers()
         except InputError as error:
             raise InputError(f"site {quoted(self.name)}: {error}") from None
-        for field in ("lat_deg", "lon_deg", "height_m", "weight"):
-            object.__setattr__(self, field, float(getattr(self, field)))
+        for number in ("lat_deg", "lon_deg", "height_m", "weight"):
+            object.__setattr__(self, number, float(getattr(self, number)))
         if self.lon_deg > 180:
             object.__setattr__(self, "lon_deg", round(self.lon_deg - 360, 12))
 
@@ -52,10 +52,15 @@ class Site:
 
 @dataclass(frozen=True)
 class SiteList(Sequence[Site]):
-    """The sites of a file, in its order, and the warnings from reading it."""
+    """The sites of a file, in its order, and the warnings from reading it.
+
+    `columns` gives the heading, or the position from 0, that each field was read from; `unused` gives the others.
+    """
 
     sites: tuple[Site, ...]
     warnings: tuple[str, ...] = ()
+    columns: Mapping[str, str | int] = field(default_factory=dict, compare=False)
+    unused: tuple[str | int, ...] = field(default=(), compare=False)
 
     @overload
     def __getitem__(self, index: int) -> Site: ...

@@ -1,13 +1,13 @@
 """Times. Inside the library every time is a `numpy.datetime64[us]` in UTC."""
 
-import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.limits import FIRST_YEAR, LAST_YEAR
+from constellation.basics.typed_times import UnclearTimeError, from_text
 
 TimeLike = str | datetime | np.datetime64
 Times = TimeLike | Iterable[TimeLike] | np.ndarray
@@ -15,22 +15,24 @@ Times = TimeLike | Iterable[TimeLike] | np.ndarray
 DAY = np.timedelta64(1, "D")
 MICROSECONDS_PER_DAY = 86_400_000_000
 _UNIX_EPOCH_JD = 2440587.5
-_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
 
 
 def parse_time(time: TimeLike) -> np.datetime64:
-    """A time as `datetime64[us]` in UTC, from ISO 8601 text, "now", a datetime or a datetime64.
+    """A time as `datetime64[us]` in UTC, from text, "now", a datetime or a datetime64.
 
+    Text is ISO 8601, or any usual form that has one meaning, such as "23 Jul 2026 9:00 UTC+2".
     A time without a zone is taken as UTC.
     """
     if isinstance(time, np.datetime64):
         return parse_times(np.array([time]))[0]
     try:
-        moment = _from_text(time) if isinstance(time, str) else time
+        moment = from_text(time) if isinstance(time, str) else time
         if not isinstance(moment, datetime):
             moment = datetime.combine(moment, datetime.min.time())
         if moment.tzinfo is not None:
             moment = moment.astimezone(UTC).replace(tzinfo=None)
+    except UnclearTimeError as error:
+        raise InputError(f"{quoted(time)} is not a time that can be used: {error}") from None
     except (ValueError, TypeError, OverflowError):
         raise InputError(
             f"{quoted(time)} is not a time. Write it like 2026-07-23T12:00:00Z (year, month, day)."
@@ -61,19 +63,6 @@ def julian_dates(times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """UTC Julian dates as midnight and fraction of the day, as SGP4 takes them."""
     days, microseconds = np.divmod(times.astype(np.int64), MICROSECONDS_PER_DAY)
     return days + _UNIX_EPOCH_JD, microseconds / MICROSECONDS_PER_DAY
-
-
-def _from_text(text: str) -> datetime:
-    text = text.strip().upper()
-    if text == "NOW":
-        return datetime.now(UTC)
-    if ordinal := _DAY_OF_YEAR.match(text):
-        day = date(int(ordinal[1]), 1, 1) + timedelta(int(ordinal[2]) - 1)
-        if day.year != int(ordinal[1]):
-            raise ValueError("no such day of the year")
-        text = day.isoformat() + text[ordinal.end() :]
-    text = re.sub(r"^(\d{4})/(\d\d)/(\d\d)", r"\1-\2-\3", text)
-    return datetime.fromisoformat(text.removesuffix("UTC").removesuffix("GMT").rstrip())
 
 
 def _out_of_range(time: object) -> InputError:

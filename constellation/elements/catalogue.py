@@ -11,6 +11,8 @@ import numpy as np
 from sgp4.earth_gravity import wgs72
 
 from constellation.basics.errors import InputError
+from constellation.formats.element_set import ElementSet, Reading
+from constellation.formats.tle_writer import write_tle
 
 _DTYPES = {
     "catalog_number": "int64",
@@ -62,9 +64,7 @@ class Catalogue:
 
     def to_tle(self) -> str:
         """Three-line TLE text, rounded to that format's digits."""
-        from constellation.formats.tle_writer import write_tle
-
-        return write_tle(self)
+        return write_tle(map(ElementSet._make, zip(*self.columns().values(), strict=True)))
 
     def take(self, rows: np.ndarray) -> Catalogue:
         """The rows at these indices, or under this mask."""
@@ -95,6 +95,12 @@ class Catalogue:
 
     def __repr__(self) -> str:
         return f"<Catalogue: {len(self):,} element sets of {len(np.unique(self.catalog_number)):,} objects>"
+
+
+def to_catalogue(reading: Reading) -> Catalogue:
+    """A file's element sets as columns."""
+    columns = {field: [row[k] for row in reading.sets] for k, field in enumerate(ElementSet._fields)}
+    return replace(Catalogue.from_columns(columns), warnings=reading.warnings)
 
 
 def concatenate(catalogues: Sequence[Catalogue]) -> Catalogue:

@@ -1,7 +1,7 @@
 """Today's elements from CelesTrak, within its rules.
 
-CelesTrak updates every two hours, answers an earlier repeat with HTTP 403, and blocks clients
-that retry. So each attempt is recorded before it is made, under a lock that all processes share.
+CelesTrak updates every two hours, asks clients to stop at any reply but HTTP 200, and blocks those
+that go on. So each attempt is recorded before it is made, under a lock that all processes share.
 """
 
 import os
@@ -9,6 +9,7 @@ import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from constellation.formats.text import decode
 _DEFAULT_URL = "https://celestrak.org"
 _QUIET_S = 2 * 3600
 _TIMEOUT_S = 60
+_NOT_UPDATED = re.compile(r"not\s+(?:been\s+)?updated", re.I)
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,14 @@ class Download:
     warnings: tuple[str, ...] = ()
 
 
+class _RefusalError(InputError):
+    """A reply other than HTTP 200."""
+
+
 def fetch(group: str, *, base_url: str | None = None, cache_dir: str | os.PathLike[str] | None = None) -> Download:
     """A CelesTrak group such as "iridium-NEXT", asking the server at most once in two hours.
 
+    After any reply but HTTP 200, a redirect included, no group at all is asked for in the next two hours.
     If the server fails, the last good copy is returned with a warning; without one, that is an
     InputError. The keywords default to LEOPLACE_CELESTRAK_URL and LEOPLACE_CACHE_DIR.
     """
@@ -48,7 +55,7 @@ def fetch(group: str, *, base_url: str | None = None, cache_dir: str | os.PathLi
     path = folder / "celestrak" / f"{group.lower()}.json"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_suffix(".lock")):
+        with FileLock(path.with_name(".lock")):
             return _fetch_under_lock(group, url, path)
     except OSError as error:
         raise InputError(
@@ -64,30 +71,46 @@ def _url(group: str, base_url: str) -> str:
 
 
 def _fetch_under_lock(group: str, url: str, path: Path) -> Download:
-    # This file's date is that of the last attempt; its text is what went wrong, if anything.
-    attempt = path.with_suffix(".attempt")
-    if not attempt.exists() or abs(time.time() - attempt.stat().st_mtime) >= _QUIET_S:
-        attempt.write_text("the download was interrupted.", encoding="utf-8")
-        try:
-            content = _download(url)
-        except InputError as error:
-            attempt.write_text(str(error), encoding="utf-8", errors="replace")
-        else:
-            partial = path.with_suffix(".partial")
-            partial.write_bytes(content)
-            partial.replace(path)
-            attempt.write_text("", encoding="utf-8")
-            return Download(path, from_cache=False)
-    failure = attempt.read_text(encoding="utf-8", errors="replace")
-    if path.exists() and not failure:
-        return Download(path, from_cache=True)
+    # Each file's date is that of the last attempt, or refusal; its text is what went wrong, if anything.
+    attempt, refusal = path.with_suffix(".attempt"), path.with_name(".refusal")
+    if not _is_recent(attempt) and not _is_recent(refusal) and _try_download(group, url, path, attempt, refusal):
+        return Download(path, from_cache=False)
+    if _is_recent(attempt):
+        failure = attempt.read_text(encoding="utf-8", errors="replace")
+        if path.exists() and not failure:
+            return Download(path, from_cache=True)
+    else:
+        failure = f"not asked for, because of the reply for {refusal.read_text(encoding='utf-8', errors='replace')}"
+    until = max(_when(record, _QUIET_S) for record in (attempt, refusal) if _is_recent(record))
     message = (
         f"CelesTrak group {group}: {failure or 'the downloaded copy has been deleted.'} CelesTrak blocks "
-        f"clients that retry, so it will not be asked again before {_when(attempt, _QUIET_S)}."
+        f"clients that retry, so it will not be asked again before {until}."
     )
     if not path.exists():
-        raise InputError(f"{message} There is no cached copy: check the group's name, or give a file.")
+        may_be_misspelt = _is_recent(attempt) and re.match("HTTP 40[04]|the answer holds no", failure)
+        remedy = "check the group's name" if may_be_misspelt and not _NOT_UPDATED.search(failure) else "wait"
+        raise InputError(f"{message} There is no cached copy: {remedy}, or give a file.")
     return Download(path, from_cache=True, warnings=(f"{message} Using the copy cached at {_when(path)}.",))
+
+
+def _try_download(group: str, url: str, path: Path, attempt: Path, refusal: Path) -> bool:
+    attempt.write_text("the download was interrupted.", encoding="utf-8")
+    try:
+        content = _download(url)
+    except InputError as error:
+        attempt.write_text(str(error), encoding="utf-8", errors="replace")
+        if isinstance(error, _RefusalError):
+            refusal.write_text(f"{group}: {error}", encoding="utf-8", errors="replace")
+        return False
+    partial = path.with_suffix(".partial")
+    partial.write_bytes(content)
+    partial.replace(path)
+    attempt.write_text("", encoding="utf-8")
+    return True
+
+
+def _is_recent(record: Path) -> bool:
+    return record.exists() and abs(time.time() - record.stat().st_mtime) < _QUIET_S
 
 
 def _when(path: Path, later_s: int = 0) -> str:
@@ -97,21 +120,37 @@ def _when(path: Path, later_s: int = 0) -> str:
 def _download(url: str) -> bytes:
     """The server's answer, once it has been read as orbits."""
     from http.client import HTTPException
-    from urllib.error import HTTPError
-    from urllib.request import Request, urlopen
+    from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request
 
+    # Without the usual handlers of errors and redirects, every reply comes back as it is.
+    opener = OpenerDirector()
+    for handler in (ProxyHandler(), HTTPHandler(), HTTPSHandler()):
+        opener.add_handler(handler)
     try:
-        try:
-            response = urlopen(Request(url, headers={"User-Agent": "leoplace"}), timeout=_TIMEOUT_S)
-        except HTTPError as refusal:
-            response = refusal
-        with response:
-            status, content = response.status, response.read(MAX_FILE_BYTES + 1)
+        with opener.open(Request(url, headers={"User-Agent": "leoplace"}), timeout=_TIMEOUT_S) as response:
+            if response.status != 200:
+                raise _refusal(response)
+            content = response.read(MAX_FILE_BYTES + 1)
+    except _RefusalError:
+        raise
     except (OSError, HTTPException, ValueError) as error:
         raise InputError(f"no answer from {url} ({getattr(error, 'reason', error)}).") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"the answer is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
-    if status != 200:
-        raise InputError(f"HTTP {status}; {describe_content(content[:4096].decode(errors='replace'))}.")
     parse_orbits(decode(content, "the answer")[0], "the answer")
     return content
+
+
+def _refusal(response: Any) -> _RefusalError:
+    from http.client import HTTPException
+
+    if location := response.headers.get("Location"):
+        return _RefusalError(f"HTTP {response.status}, a redirect to {quoted(location)}, which is not followed.")
+    try:
+        text = response.read(4096).decode(errors="replace")
+    except (OSError, HTTPException):
+        text = ""
+    reply = f"HTTP {response.status}; {describe_content(text)}."
+    if response.status == 403 and _NOT_UPDATED.search(text):
+        reply += " Your network address has downloaded this group since its last update, perhaps with another program."
+    return _RefusalError(reply)

@@ -1,5 +1,6 @@
 """Angles and numbers as people write them."""
 
+import math
 import re
 
 from constellation.basics.errors import InputError, quoted
@@ -37,6 +38,54 @@ def parse_angle_deg(text: str, label: str) -> float:
         raise InputError(f"{label} {quoted(text)} has both a minus sign and a hemisphere. Keep one.")
     size_deg = float(match["degrees"]) + minutes / 60 + seconds / 3600
     return -size_deg if match["sign"] == "-" or hemisphere in ("S", "W") else size_deg
+
+
+def is_angle(text: str) -> bool:
+    """Whether this is written like a latitude or a longitude, whatever its size."""
+    for label in ("latitude", "longitude"):
+        try:
+            parse_angle_deg(text, label)
+        except InputError:
+            continue
+        return True
+    return False
+
+
+def with_minutes_deg(degrees: float, minutes: str, seconds: str, label: str) -> float:
+    """An angle whose minutes and seconds are written apart. A minus sign on any part is that of the whole."""
+    parts = [
+        parse_number(text.translate(_LOOK_ALIKES).strip("'\" ") or "0", f"{label} {name}", ".")
+        for name, text in (("minutes", minutes), ("seconds", seconds))
+    ]
+    fraction_deg = abs(parts[0]) / 60 + abs(parts[1]) / 3600
+    if not all(abs(part) <= 60 for part in parts):
+        raise InputError(f"{label} {degrees:g} {minutes} {seconds} needs minutes and seconds from 0 to 60.")
+    if degrees % 1:
+        # Some tables give the decimal angle, and its minutes again.
+        if abs(abs(degrees) % 1 - fraction_deg) > 1 / 60 and fraction_deg:
+            raise InputError(f"{label} {degrees:g} has a fraction, and also {minutes or 0} minutes. Keep one.")
+        return degrees
+    sign = min(math.copysign(1, part) for part in (degrees, *parts))
+    return sign * (abs(degrees) + fraction_deg)
+
+
+def hemisphere_letter(text: str, label: str) -> str | None:
+    """N or S for a "latitude" and E or W for a "longitude", from such text as `S`, `south` or `SW`."""
+    letters = _HEMISPHERE_WORDS.sub(lambda word: word[0][0], text.upper()).replace("ERN", "")
+    match = re.fullmatch(r"°?([NS])?[ /,-]?([EW])?\.?", letters)
+    return match[1 if label == "latitude" else 2] if match else None
+
+
+def in_hemisphere(angle_deg: float, hemisphere: str, label: str) -> float:
+    """An angle whose hemisphere, or sign, is written apart."""
+    signs = {"+": "N", "1": "N", "+1": "N", "-": "S", "-1": "S"}
+    letter = signs.get(hemisphere.translate(_LOOK_ALIKES)) or hemisphere_letter(hemisphere, label)
+    if not letter:
+        allowed = "N or S" if label == "latitude" else "E or W"
+        raise InputError(f"the hemisphere of the {label} is {quoted(hemisphere)}. Give {allowed}.")
+    if angle_deg < 0 and letter in "NE":
+        raise InputError(f"{label} {angle_deg:g} has a minus sign, but is marked {hemisphere}. Keep one.")
+    return -abs(angle_deg) if letter in "SW" else angle_deg
 
 
 def parse_number(text: str, label: str, decimal_mark: str | None) -> float:

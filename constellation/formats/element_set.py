@@ -1,19 +1,19 @@
 """What every orbit format is read into, with the range checks that sgp4 does not make."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from constellation.basics.errors import InputError, counted, first_few, quoted
+from constellation.basics.errors import InputError
 from constellation.basics.limits import MAX_ELEMENT_SETS
-from constellation.elements.catalogue import Catalogue
+
+Checksums = Literal["refuse", "warn"]
 
 MAX_NAME_LENGTH = 80
 _RANGES = (
-    ("catalog_number", "catalogue number", 0, 999_999_999),
+    ("catalog_number", "catalogue number", -999_999_999, 999_999_999),
     ("mean_motion_rev_per_day", "mean motion (revolutions a day)", 0.001, 20),
     ("eccentricity", "eccentricity", 0, 0.9999999),
     ("inclination_deg", "inclination", 0, 180),
@@ -49,13 +49,21 @@ class ElementSet(NamedTuple):
         return self
 
 
-def to_catalogue(sets: Iterable[ElementSet], source: str, warnings: Iterable[str] = ()) -> Catalogue:
-    """The sets as columns, with the catalogue number as the name of any that has none."""
+class Reading(NamedTuple):
+    """What a file holds: its element sets, in its order, and the warnings from reading it."""
+
+    sets: list[ElementSet]
+    warnings: tuple[str, ...] = ()
+
+
+def gathered(sets: Iterable[ElementSet], source: str, warnings: Iterable[str] = ()) -> Reading:
+    """The sets, within the limit, with the catalogue number as the name of any that has none."""
     rows = list(islice(sets, MAX_ELEMENT_SETS + 1))
     check_set_count(len(rows), source)
-    columns = {field: [row[k] for row in rows] for k, field in enumerate(ElementSet._fields)}
-    columns["name"] = [_printable(row.name) or str(row.catalog_number) for row in rows]
-    return replace(Catalogue.from_columns(columns), warnings=tuple(warnings))
+    for index, row in enumerate(rows):
+        if (name := _printable(row.name) or str(row.catalog_number)) != row.name:
+            rows[index] = row._replace(name=name)
+    return Reading(rows, tuple(warnings))
 
 
 def check_set_count(count: int, source: str) -> None:
@@ -65,17 +73,6 @@ def check_set_count(count: int, source: str) -> None:
             f"{source} holds more than the limit of {MAX_ELEMENT_SETS:,} element sets. "
             "Keep only the satellites and dates that you need."
         )
-
-
-def stray_lines_warning(source: str, strays: list[tuple[int, str]]) -> list[str]:
-    """One warning for all skipped lines, given as (number, text); none if there are none."""
-    if not strays:
-        return []
-    strays = sorted(strays)
-    places = first_few([f"line {number}" for number, _ in strays])
-    return [
-        f"{source}: skipped {counted(len(strays), 'stray line')} ({places}), starting with {quoted(strays[0][1], 40)}."
-    ]
 
 
 def _printable(name: str) -> str:

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from constellation.basics.errors import InputError, counted, first_few, quoted
+from constellation.basics.errors import InputError, counted, first_few, quoted, stray_lines_warning
 from constellation.basics.times import parse_time
-from constellation.elements.catalogue import Catalogue
 from constellation.formats.documents import as_text, json_documents, xml_elements
-from constellation.formats.element_set import ElementSet, stray_lines_warning, to_catalogue
+from constellation.formats.element_set import ElementSet, Reading, gathered
+from constellation.formats.epochs import check_epochs
 from constellation.formats.tables import DELIMITERS, rows
 
 _Record = tuple[str, Mapping[str, Any]]  # Its place in the file, and its values by keyword.
@@ -35,24 +35,24 @@ _FIRST_MADE_UP_NUMBER = 999_000_001
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w]*+)\s*=(.*)")
 
 
-def read_json(text: str, source: str) -> Catalogue:
+def read_json(text: str, source: str) -> Reading:
     """A list of records, one record, or several of either in a row."""
     strays: list[tuple[int, str]] = []
     found = (record for value in json_documents(text, source, strays) for record in _json_records(value))
     records = ((f"record {number}", record) for number, record in enumerate(found, 1))
-    return _catalogue(records, source, strays)
+    return _reading(records, source, strays)
 
 
-def read_xml(text: str, source: str) -> Catalogue:
+def read_xml(text: str, source: str) -> Reading:
     """One `<omm>`, or an `<ndm>` of many."""
     records = (
         (f"segment {number}", {element.tag: element.text for element in segment.iter()})
         for number, segment in enumerate(xml_elements(text, source, "segment"), 1)
     )
-    return _catalogue(records, source, [])
+    return _reading(records, source, [])
 
 
-def read_kvn(text: str, source: str) -> Catalogue:
+def read_kvn(text: str, source: str) -> Reading:
     """Lines of `KEYWORD = value`. A keyword that comes again starts the next record."""
     strays: list[tuple[int, str]] = []
 
@@ -72,10 +72,10 @@ def read_kvn(text: str, source: str) -> Catalogue:
             values[keyword] = pair[2]
         yield f"record at line {first_line}", values
 
-    return _catalogue(records(), source, strays)
+    return _reading(records(), source, strays)
 
 
-def read_csv(text: str, source: str) -> Catalogue:
+def read_csv(text: str, source: str) -> Reading:
     """A header of keywords, then a row a record."""
     beside_keyword = re.search(rf"MEAN_MOTION[\"' ]*([{DELIMITERS}])|([{DELIMITERS}])[\"' ]*MEAN_MOTION", text, re.I)
     delimiter = (beside_keyword[1] or beside_keyword[2]) if beside_keyword else ","
@@ -97,7 +97,7 @@ def read_csv(text: str, source: str) -> Catalogue:
             else:
                 yield f"line {number}", dict(zip(header, cells, strict=False))
 
-    return _catalogue(records(), source, strays)
+    return _reading(records(), source, strays)
 
 
 def _json_records(document: Any, in_list: bool = False) -> Iterator[Mapping[str, Any]]:
@@ -112,9 +112,10 @@ def _json_records(document: Any, in_list: bool = False) -> Iterator[Mapping[str,
             yield from _json_records([value for value in record.values() if isinstance(value, list)])
 
 
-def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, str]]) -> Catalogue:
+def _reading(records: Iterable[_Record], source: str, strays: list[tuple[int, str]]) -> Reading:
     made_up: dict[str, int] = {}
     dragless: list[str] = []
+    epochs: list[str] = []
 
     def sets() -> Iterator[ElementSet]:
         for where, record in records:
@@ -126,6 +127,7 @@ def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, 
                 values["BSTAR"] = "0"
                 dragless.append(where)
             yield _element_set(values, f"{source} {where}")
+            epochs.append(values["EPOCH"])
 
     def warnings() -> Iterator[str]:
         yield from stray_lines_warning(source, strays)
@@ -137,7 +139,8 @@ def _catalogue(records: Iterable[_Record], source: str, strays: list[tuple[int, 
         if dragless:
             yield f"{source}: no BSTAR in {first_few(dragless)}; taken as no drag."
 
-    return to_catalogue(sets(), source, warnings())
+    reading = gathered(sets(), source, warnings())
+    return reading._replace(warnings=(*reading.warnings, *check_epochs(reading.sets, epochs, source)))
 
 
 def _element_set(values: Mapping[str, str], place: str) -> ElementSet:
@@ -152,7 +155,7 @@ def _element_set(values: Mapping[str, str], place: str) -> ElementSet:
     try:
         epoch = parse_time(values["EPOCH"])
     except InputError as error:
-        raise InputError(f"{place}: EPOCH: {error}") from None
+        raise InputError(f"{place}: EPOCH: {error} If a spreadsheet has saved the file, download it again.") from None
     number = _number(values, "NORAD_CAT_ID", place)
     if not number.is_integer():
         raise InputError(f"{place}: NORAD_CAT_ID {quoted(values['NORAD_CAT_ID'])} is not a whole number.")

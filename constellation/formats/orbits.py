@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 
 from constellation.basics.errors import InputError, quoted
-from constellation.elements.catalogue import Catalogue
-from constellation.formats import omm, tle
+from constellation.formats import embedded, omm, tle
+from constellation.formats.element_set import Checksums, Reading
 from constellation.formats.text import plain_spaces
 
-_Reader = Callable[[str, str], Catalogue]
+_Reader = Callable[[str, str], Reading]
 
 _SIGNS: tuple[tuple[str, _Reader], ...] = (
     (r"<(?:\w{1,20}:)?(?:omm|ndm)[\s>]|<!ENTITY", omm.read_xml),
@@ -23,18 +23,22 @@ class NoOrbitsError(InputError):
     """The text is something other than orbits, as opposed to damaged orbits."""
 
 
-def parse_orbits(text: str, source: str) -> Catalogue:
-    """The element sets in TLE or OMM text: at least one."""
+def parse_orbits(text: str, source: str, checksums: Checksums = "refuse") -> Reading:
+    """The element sets in TLE or OMM text, or the TLEs within other text: at least one."""
     text = plain_spaces(text)
     head = text[:_SIGN_WITHIN_CHARACTERS]
-    reader = next((reader for sign, reader in _SIGNS if re.search(sign, head, re.I)), tle.read_tle)
-    catalogue = reader(text, source)
-    if not len(catalogue):
+    read_omm = next((reader for sign, reader in _SIGNS if re.search(sign, head, re.I)), None)
+    # Space-Track's OMM carries the TLE too, with fewer digits; other lists of TLEs borrow a few of OMM's keywords.
+    is_omm = read_omm is not None and "RA_OF_ASC_NODE" in head.upper()
+    reading = None if is_omm else embedded.read_embedded(text, source, checksums)
+    if reading is None:
+        reading = read_omm(text, source) if read_omm else tle.read_tle(text, source, checksums)
+    if not reading.sets:
         raise NoOrbitsError(
             f"{source} holds no satellites: {describe_content(head)}. "
             "Give a TLE or OMM file; if this is a server's error message, download the file again."
         )
-    return catalogue
+    return reading
 
 
 def describe_content(text: str) -> str:

@@ -3,82 +3,155 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from constellation.basics.errors import InputError, quoted
-from constellation.formats.coordinates import parse_angle_deg
-from constellation.formats.site_records import Columns, SiteRecord, recognise
+from constellation.formats.coordinates import is_angle
+from constellation.formats.site_columns import Choices, Columns, Layout, columns_of, has_coordinates
+from constellation.formats.site_headings import AXES
+from constellation.formats.site_records import NoSitesError, Record
+from constellation.formats.site_shapes import guess_columns
 from constellation.formats.tables import DELIMITERS, rows
 
+_Rows = list[tuple[int, list[str]]]
+
 _HEADER_WITHIN_ROWS = 50
-_HEAD_CHARACTERS = 50_000
+_HEAD_CHARACTERS = 100_000
 
 
-def read_table(text: str, source: str, strays: list[tuple[int, str]]) -> Iterator[SiteRecord]:
+class _Table(NamedTuple):
+    delimiter: str
+    layout: Layout
+    first_line: int
+    header: list[str]
+
+
+def read_table(text: str, source: str, choices: Choices, strays: list[tuple[int, str]]) -> Iterator[Record]:
     """A record for each row of data. Titles, comments and notes are added to `strays`."""
-    delimiter, columns, first_line, header = _find_layout(text[:_HEAD_CHARACTERS], source)
+    delimiter, layout, first_line, header = table = _find_table(text[:_HEAD_CHARACTERS], source, choices)
+    columns = columns_of(layout, choices)
     for number, cells in rows(text, source, delimiter):
         if cells == header or re.fullmatch(r"sep=.?", cells[0]):
             continue
-        record = columns.record(f"{source} line {number}", cells)
-        if number < first_line or _is_comment(cells) or _is_note(cells, record):
+        if number < first_line or _is_comment(cells) or _is_note(cells, columns):
             strays.append((number, delimiter.join(cells)))
-        elif header and any(cells[len(header) :]):
-            raise InputError(
-                f"{record.place}: {len(cells)} values under a header of {len(header)}, in "
-                f"{quoted(delimiter.join(cells))}. Put quotes round any value that holds a {delimiter!r}."
-            )
-        else:
-            yield record
+            continue
+        _check_width(cells, table, columns, f"{source} line {number}")
+        yield Record(f"{source} line {number}", layout, cells)
 
 
-def _find_layout(head: str, source: str) -> tuple[str, Columns, int, list[str]]:
-    """The delimiter, the columns, the line on which the table begins, and its header if it has one."""
-    tables = {each: list(islice(rows(head, source, each), _HEADER_WITHIN_ROWS)) for each in DELIMITERS + " "}
-    headers = [
-        (delimiter == " ", _is_comment(cells), number, delimiter, columns, cells)
-        for delimiter, table in tables.items()
-        for number, cells in table
-        if (columns := recognise(cells)).has_coordinates
-    ]
-    if headers:
-        *_, number, delimiter, columns, cells = min(headers, key=lambda header: header[:3])
-        # In a table of words, the # of a commented header is a cell of its own.
-        return (
-            delimiter,
-            recognise(cells[1:]) if cells[0] == "#" and delimiter == " " else columns,
-            number,
-            cells,
+def _check_width(cells: list[str], table: _Table, columns: Columns, place: str) -> None:
+    """A delimiter within a value moves the cells after it, as a missing word does in a table of words."""
+    width = len(table.layout.headings)
+    if table.header:
+        shifted = any(cells[width:])
+    else:
+        shifted = columns["lat"].position > 1 and table.delimiter == " " and len(_filled(cells)) != width
+    if shifted:
+        raise InputError(
+            f"{place}: {len(cells)} values under a {'header' if table.header else 'first row'} of {width}, in "
+            f"{quoted(table.delimiter.join(cells))}. Put quotes round any value that holds a {table.delimiter!r}."
         )
+
+
+def _find_table(head: str, source: str, choices: Choices) -> _Table:
+    tables = {delimiter: _first_rows(head, source, delimiter) for delimiter in DELIMITERS + " "}
+    by_position = all(isinstance(dict(choices).get(axis), int) for axis in AXES)
+    found = (
+        _by_position(tables, choices)
+        if by_position
+        else _by_header(tables, choices) or _by_shape(tables, source, choices)
+    )
+    if found is None:
+        missing = " or ".join(f"{slot} = {label!r}" for slot, label in choices if slot in AXES)
+        raise NoSitesError(
+            f"{source} holds no sites{f' with {missing}' if missing else ''}: it begins "
+            f"{quoted(head.strip().partition(chr(10))[0])}. "
+            "Give a table with the header name,latitude,longitude, or GeoJSON, KML, JSON, XML or YAML."
+        )
+    return found
+
+
+def _first_rows(head: str, source: str, delimiter: str) -> _Rows:
+    """As many as can be read. What is no table with one delimiter may be a good one with another."""
+    found: _Rows = []
+    try:
+        found.extend(islice(rows(head, source, delimiter), _HEADER_WITHIN_ROWS))
+    except InputError:
+        return found
+    return found
+
+
+def _by_header(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
+    """The best row that names both coordinates. A title may name them too, but has no angle below it."""
+    ranked = []
     for delimiter, table in tables.items():
         for index, (number, cells) in enumerate(table):
-            if not _is_comment(cells) and (guessed := _guess_columns(cells)):
-                return delimiter, guessed, _first_data_line(table[:index], len(cells), source) or number, []
-    raise InputError(
-        f"{source} holds no sites: it begins {quoted(head.strip().partition(chr(10))[0])}. "
-        "Give a table with the header name,latitude,longitude, or GeoJSON, KML or JSON."
-    )
+            layout = _headed(cells, delimiter)
+            if has_coordinates(columns := columns_of(layout, choices)):
+                below = next((row for _, row in table[index + 1 :] if not _is_comment(row)), [])
+                in_one_cell, has_data = columns["lat"].item is not None, _has_angles(below, columns)
+                if has_data or not in_one_cell:
+                    rank = in_one_cell, not has_data, delimiter == " ", _is_comment(cells), number
+                    ranked.append((rank, _Table(delimiter, layout, number, cells)))
+    return min(ranked, key=lambda each: each[0])[1] if ranked else None
 
 
-def _guess_columns(cells: list[str]) -> Columns | None:
-    """The columns of a row without a header: Hypatia's, ours, or only the coordinates."""
-    shape = "".join("9" if _is_angle(cell) else "a" if cell else " " for cell in cells).rstrip()
-    if re.fullmatch("9[a ]99(9|9999)?", shape):
-        fields = ["id", "name", "lat", "lon", "height"]
-    elif re.fullmatch("a99[9 ]?9?", shape):
-        fields = ["name", "lat", "lon", "height", "weight"]
-    elif shape == "99":
-        fields = ["lat", "lon"]
-    else:
+def _by_position(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
+    """The delimiter that puts angles where the user says. A row of text just above them is the header."""
+    columns = columns_of(Layout((), ()), choices)
+    good = {
+        delimiter: [index for index, (_, cells) in enumerate(table) if _has_angles(cells, columns)]
+        for delimiter, table in tables.items()
+    }
+    delimiter = max(good, key=lambda each: len(good[each]))
+    if not good[delimiter]:
         return None
-    return Columns({field: index for index, field in enumerate(fields)})
+    table, first = tables[delimiter], good[delimiter][0]
+    number, cells = table[first]
+    for above, header in table[:first][::-1]:
+        if len(header) >= len(_filled(cells)) and not any(map(is_angle, header)):
+            return _Table(delimiter, _headed(header, delimiter), above, header)
+    bad_rows = (above for above, row in table[:first] if _is_bad_data(row, len(_filled(cells))))
+    guessed = guess_columns([table[index][1] for index in good[delimiter]])
+    agrees = {at for field, at in guessed if field in AXES} == {columns[axis].position for axis in AXES}
+    return _Table(delimiter, _unheaded(cells, guessed if agrees else ()), next(bad_rows, number), [])
 
 
-def _first_data_line(above: list[tuple[int, list[str]]], width: int, source: str) -> int | None:
+def _by_shape(tables: dict[str, _Rows], source: str, choices: Choices) -> _Table | None:
+    for delimiter, table in tables.items():
+        data = [(number, cells) for number, cells in table if not _is_comment(cells)]
+        for index, (number, cells) in enumerate(data):
+            layout = _unheaded(cells, guess_columns([row for _, row in data[index:]]))
+            if layout.guessed and has_coordinates(columns_of(layout, choices)):
+                return _Table(delimiter, layout, _first_data_line(data[:index], len(cells), source) or number, [])
+    return None
+
+
+def _headed(cells: list[str], delimiter: str) -> Layout:
+    # In a table of words, the # of a commented header is a cell of its own.
+    headings = tuple(cells[1:] if cells[0] == "#" and delimiter == " " else cells)
+    return Layout(headings, headings)
+
+
+def _unheaded(cells: list[str], guessed: Choices) -> Layout:
+    blanks = ("",) * len(_filled(cells))
+    return Layout(blanks, blanks, guessed)
+
+
+def _filled(cells: list[str]) -> list[str]:
+    """The row without the empty cells at its end."""
+    return cells[: max(index for index, cell in enumerate(cells) if cell) + 1]
+
+
+def _has_angles(cells: list[str], columns: Columns) -> bool:
+    return bool(cells) and not _is_comment(cells) and all(is_angle(columns[axis].value(cells)) for axis in AXES)
+
+
+def _first_data_line(above: _Rows, width: int, source: str) -> int | None:
     """Above the first good row, a row as wide is bad data, or a header that may well give another order."""
     for number, cells in above:
-        if len(cells) < width or _is_comment(cells):
-            continue
-        if any(map(_is_angle, cells)) and sum(map(bool, cells)) > 1:
+        if _is_bad_data(cells, width):
             return number
         if sum(map(bool, cells)) >= width:
             raise InputError(
@@ -88,14 +161,8 @@ def _first_data_line(above: list[tuple[int, list[str]]], width: int, source: str
     return None
 
 
-def _is_angle(cell: str) -> bool:
-    for label in ("latitude", "longitude"):
-        try:
-            parse_angle_deg(cell, label)
-        except InputError:
-            continue
-        return True
-    return False
+def _is_bad_data(cells: list[str], width: int) -> bool:
+    return len(cells) >= width and not _is_comment(cells) and any(map(is_angle, cells)) and sum(map(bool, cells)) > 1
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -103,9 +170,9 @@ def _is_comment(cells: list[str]) -> bool:
     return re.match(r"#(?!\d)|//|<{7}|={7}|>{7}", cells[0]) is not None
 
 
-def _is_note(cells: list[str], record: SiteRecord) -> bool:
+def _is_note(cells: list[str], columns: Columns) -> bool:
     """A footer or a rule: a total, one cell of text, or no letter or digit at all."""
-    if record.name.lower() in ("total", "sum"):
+    if "name" in columns and columns["name"].value(cells).lower() in ("total", "sum"):
         return True
     lone_text = sum(map(bool, cells)) == 1 and not re.search(r"\d[.,°]\d", "".join(cells))
-    return (lone_text and not _is_angle(record.lat)) or not any(map(str.isalnum, "".join(cells)))
+    return (lone_text and not is_angle(columns["lat"].value(cells))) or not any(map(str.isalnum, "".join(cells)))

@@ -5,8 +5,9 @@ import os
 import re
 from pathlib import Path
 
-from constellation.basics.errors import InputError
+from constellation.basics.errors import InputError, first_few, no_such
 from constellation.basics.limits import MAX_FILE_BYTES, MAX_LINES
+from constellation.formats.containers import Member, unpack
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -16,9 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY_KINDS = {
-    b"PK\x03\x04": "a zip archive (as .xlsx and .kmz files are). Unpack it, or save it as CSV or KML",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    b"Rar!\x1a": "a RAR archive. Unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Unpack it first",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office document. Save it as .xlsx or CSV",
     b"%PDF-": "a PDF document. Give a plain text file",
 }
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']((?:iso|windows|cp|koi)[\w-]+)", re.I)
@@ -27,20 +29,33 @@ _AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for
 _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 
 
+class NotTextError(InputError):
+    """The file is of some other kind, such as a picture."""
+
+
 def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> tuple[str, tuple[str, ...]]:
     """A file's text, with every line end as "\\n", and any warnings about its encoding.
 
     Reads UTF-8, and UTF-16 and UTF-32 with or without a byte-order mark. Anything else is taken
     as Windows-1252, with a warning, because a file does not say which code page it is in.
+    A compressed file, or an archive of one file, is unpacked; `max_bytes` limits what comes out too.
     """
-    return decode(_read_bytes(Path(path), max_bytes), str(path))
+    members = read_members(path, max_bytes)
+    if len(members) > 1:
+        raise InputError(f"{path} holds several files ({first_few([m.source for m in members])}). Give just one.")
+    return decode(members[0].content, members[0].source)
+
+
+def read_members(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> list[Member]:
+    """The file itself, or else each file or sheet that is packed in it: at least one."""
+    return unpack(Member(str(path), _read_bytes(Path(path), max_bytes)), max_bytes)
 
 
 def decode(content: bytes, source: str) -> tuple[str, tuple[str, ...]]:
     """Like `read_text`, for bytes already in hand. `source` names them in messages."""
     for signature, kind in _BINARY_KINDS.items():
         if content.startswith(signature):
-            raise InputError(f"{source} is {kind}.")
+            raise NotTextError(f"{source} is {kind}.")
     warnings: tuple[str, ...] = ()
     if wide := _wide_encoding(content):
         try:
@@ -54,7 +69,7 @@ def decode(content: bytes, source: str) -> tuple[str, tuple[str, ...]]:
     # Marks also turn up inside files that were joined; DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{source} holds binary data, not text. Give a plain text file.")
+        raise NotTextError(f"{source} holds binary data, not text. Give a plain text file.")
     if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:
         raise InputError(f"{source} has more than the limit of {MAX_LINES:,} lines. Give a smaller file.")
     return _LINE_END.sub("\n", text), warnings
@@ -69,6 +84,8 @@ def plain_spaces(text: str) -> str:
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
+        if not os.path.lexists(path) and (os.access(path.parent, os.X_OK) or not os.path.lexists(path.parent)):
+            raise InputError(f"{no_such(path, 'file')} Check the path.")
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file.")
         if path.stat().st_size <= max_bytes:
@@ -77,8 +94,6 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
                 content = file.read(max_bytes + 1)
             if len(content) <= max_bytes:
                 return content
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:

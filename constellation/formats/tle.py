@@ -4,9 +4,8 @@ import io
 import re
 from collections import Counter
 
-from constellation.basics.errors import InputError, counted, first_few
-from constellation.elements.catalogue import Catalogue
-from constellation.formats.element_set import check_set_count, stray_lines_warning, to_catalogue
+from constellation.basics.errors import InputError, counted, first_few, stray_lines_warning
+from constellation.formats.element_set import Checksums, Reading, check_set_count, gathered
 from constellation.formats.tle_lines import LINE_LENGTH, Line, element_set, is_element_line, split_line
 
 _NumberedText = tuple[int, str]
@@ -17,12 +16,12 @@ _NAME_COLUMNS = 24
 _ANY_DIGIT = str.maketrans("123456789", "000000000")
 
 
-def read_tle(text: str, source: str) -> Catalogue:
-    """Every element set in the text; the catalogue is empty if there is none."""
+def read_tle(text: str, source: str, checksums: Checksums) -> Reading:
+    """Every element set in the text, which may be none."""
     check_set_count(text.count("\n2 "), source)
     if not re.search(r"^[ \t]*+[12][ \t]", text, re.M):
-        return to_catalogue([], source)
-    pairs, headings, strays = _scan(text, source)
+        return Reading([])
+    pairs, headings, strays = _scan(text, source, checksums)
     names = _choose_names(headings)
     strays += [line for lines, name in zip(headings, names, strict=True) for line in lines if line != name]
     sets = (
@@ -30,10 +29,12 @@ def read_tle(text: str, source: str) -> Catalogue:
         for (first, second), name in zip(pairs, names, strict=True)
     )
     lines = [line for pair in pairs for line in pair]
-    return to_catalogue(sets, source, stray_lines_warning(source, strays) + _line_warnings(lines, source))
+    return gathered(sets, source, stray_lines_warning(source, strays) + line_warnings(lines, source))
 
 
-def _scan(text: str, source: str) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
+def _scan(
+    text: str, source: str, checksums: Checksums
+) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
     """The pairs of element lines, the possible names above each, and the lines that are neither."""
     pairs, headings = [], []
     strays: list[_NumberedText] = []
@@ -48,22 +49,29 @@ def _scan(text: str, source: str) -> tuple[list[tuple[Line, Line]], list[list[_N
         elif line[0] == "1":
             if first:
                 break
-            first = split_line(line, source, number)
+            first = split_line(line, source, number, checksums)
         elif first:
-            pairs.append((first, split_line(line, source, number)))
+            pairs.append((first, split_line(line, source, number, checksums)))
             headings.append(heading)
             first, heading = None, []
         else:
-            raise InputError(
-                f"{source} line {number}: a TLE's second line, without a first line before it. "
-                "Restore that line, or delete this one."
-            )
+            raise unpaired(line[0], source, number)
     if first:
-        raise InputError(
-            f"{source} line {first.number}: a TLE's first line, without a second line after it. "
+        raise unpaired("1", source, first.number)
+    return pairs, headings, strays + heading
+
+
+def unpaired(kind: str, source: str, number: int) -> InputError:
+    """The refusal of a line "1" or "2" that lacks the other."""
+    if kind == "1":
+        return InputError(
+            f"{source} line {number}: a TLE's first line, without a second line after it. "
             "If the file was cut short, download it again."
         )
-    return pairs, headings, strays + heading
+    return InputError(
+        f"{source} line {number}: a TLE's second line, without a first line before it. "
+        "Restore that line, or delete this one."
+    )
 
 
 def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | None]:
@@ -83,8 +91,10 @@ def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | N
     return [max(lines, key=likeness, default=None) for lines in headings]
 
 
-def _line_warnings(lines: list[Line], source: str) -> list[str]:
+def line_warnings(lines: list[Line], source: str) -> list[str]:
+    """One warning for each kind of flaw that the lines were read in spite of."""
     findings = {
+        "a wrong checksum, so the elements may be damaged,": [line for line in lines if line.is_stale],
         "no checksum, so damage would go unnoticed,": [line for line in lines if line.lacks_checksum],
         f"skipped text after column {LINE_LENGTH}": [line for line in lines if line.has_extra_text],
     }

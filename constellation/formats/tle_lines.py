@@ -9,16 +9,19 @@ import numpy as np
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.limits import FIRST_YEAR
 from constellation.basics.times import MICROSECONDS_PER_DAY
-from constellation.formats.element_set import ElementSet
+from constellation.formats.element_set import Checksums, ElementSet
 
 LINE_LENGTH = 69
 ALPHA5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 
 _CHECKSUM_VALUES = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
-_NUMBER = r"[A-HJ-NP-Z]\d{4}|\d{1,5}"
+_NUMBER = r"[A-HJ-NP-Z]\d{4}|-?\d{1,9}"
 _DECIMAL = r"\d{1,3}\.\d+"
-_EXPONENTIAL = r"[-+]?\d{5}[-+ ]\d"
-_START = re.compile(rf"1 +(?:{_NUMBER})[UCS] |[12] +\w{{1,9}} (?=.*\d\.\d.*\d\.\d|\s*\d+\.\d{{4}})", re.A)
+_EXPONENTIAL = r"[-+]?\d{5}(?:[-+]\d\d?| \d)"
+_START = re.compile(
+    rf"1 +(?:{_NUMBER}| {{5}})[UCS] |2 {{7,9}}\d+\.\d{{4}} |[12] +-?\w{{1,10}} (?=.*\d\.\d.*\d\.\d|\s*\d+\.\d{{4}})",
+    re.A,
+)
 
 
 class _Field(NamedTuple):
@@ -34,7 +37,7 @@ def _field(label: str, first_column: int, last_column: int, pattern: str) -> _Fi
 
 _FIELDS = {
     "1": (
-        _field("catalogue number", 3, 7, _NUMBER),
+        _field("catalogue number", 3, 7, f"{_NUMBER}|"),
         _field("epoch", 19, 32, r"\d\d[ \d]{2}\d\.\d+"),
         _field("first derivative of mean motion", 34, 43, r"[-+]?\d?\.\d+"),
         _field("second derivative of mean motion", 45, 52, rf"{_EXPONENTIAL}|0?"),
@@ -42,7 +45,7 @@ _FIELDS = {
         _field("ephemeris type", 63, 63, r"\d?"),
     ),
     "2": (
-        _field("catalogue number", 3, 7, _NUMBER),
+        _field("catalogue number", 3, 7, f"{_NUMBER}|"),
         _field("inclination", 9, 16, _DECIMAL),
         _field("right ascension of the node", 18, 25, _DECIMAL),
         _field("eccentricity", 27, 33, r"\d+"),
@@ -58,7 +61,7 @@ _BLANK_COLUMNS = {"1": (9, 18, 33, 44, 53, 62, 64), "2": (8, 17, 26, 34, 43, 52)
 _RESPACED = {
     "1": re.compile(
         rf"1 +({_NUMBER}) ?[UCS]? +(?:\w{{1,8}} +)?(\d{{5}}\.\d{{8}}) +([-+0]?\.\d{{8}})"
-        r" +([-+]?\d{5}[-+]\d) +([-+]?\d{5}[-+]\d) +(\d) +\d{1,5}",
+        r"(?: +|(?=-))([-+]?\d{5}[-+]\d\d?)(?: +|(?=-))([-+]?\d{5}[-+]\d\d?) +(\d) +\d{1,5}",
         re.A,
     ),
     "2": re.compile(
@@ -70,12 +73,13 @@ _RESPACED = {
 
 
 class Line(NamedTuple):
-    """A line of elements whose layout and checksum have been checked."""
+    """A line of elements whose layout has been checked."""
 
     number: int
     fields: tuple[str, ...]
     lacks_checksum: bool = False
     has_extra_text: bool = False
+    is_stale: bool = False
 
 
 def is_element_line(text: str) -> bool:
@@ -88,21 +92,19 @@ def checksum(text: str) -> str:
     return str(sum(text.encode(errors="ignore").translate(_CHECKSUM_VALUES)) % 10)
 
 
-def split_line(text: str, source: str, number: int) -> Line:
+def split_line(text: str, source: str, number: int, checksums: Checksums) -> Line:
     """Check one line and cut it into its fields."""
     place = f"{source} line {number}"
     fault = _layout_fault(text)
     if fault is None:
         fields = tuple(text[field.first_column - 1 : field.last_column] for field in _FIELDS[text[0]])
         given = text[LINE_LENGTH - 1 : LINE_LENGTH].strip()
-        if given:
-            _verify(text[: LINE_LENGTH - 1], given, place)
+        is_stale = bool(given) and _is_stale(text[: LINE_LENGTH - 1], given, place, checksums)
         # A line that has lost just one space before its counter is a column short, yet complete.
         collapsed = not given and "  " not in text and text[-1] == checksum(text[:-1])
-        return Line(number, fields, not given and not collapsed, len(text) > LINE_LENGTH)
+        return Line(number, fields, not given and not collapsed, len(text) > LINE_LENGTH, is_stale)
     if respaced := _RESPACED[text[0]].fullmatch(text[: 4 * LINE_LENGTH]):
-        _verify(text[:-1], text[-1], place)
-        return Line(number, respaced.groups())
+        return Line(number, respaced.groups(), is_stale=_is_stale(text[:-1], text[-1], place, checksums))
     raise InputError(f"{place}: {fault}, in {quoted(text)}. Download the file again, without reformatting it.")
 
 
@@ -145,16 +147,19 @@ def _layout_fault(text: str) -> str | None:
     return None
 
 
-def _verify(body: str, given: str, place: str) -> None:
-    if given != checksum(body):
+def _is_stale(body: str, given: str, place: str, checksums: Checksums) -> bool:
+    is_stale = given != checksum(body)
+    if is_stale and checksums == "refuse":
         raise InputError(
             f"{place}: the checksum is {given!r} but the line adds up to {checksum(body)}, so it was damaged "
-            "or edited. Download the file again, or correct the last digit if the edit was meant."
+            'or edited. Download the file again; or, if it was edited or generated, set checksums = "warn" '
+            "under [constellation] (--checksums warn for inspect)."
         )
+    return is_stale
 
 
 def _catalog_number(text: str) -> int:
-    text = text.strip()
+    text = text.strip() or "0"
     if text[0] in ALPHA5_LETTERS:
         return (10 + ALPHA5_LETTERS.index(text[0])) * 10_000 + int(text[1:])
     return int(text)
@@ -171,6 +176,5 @@ def _epoch(text: str, place: str) -> np.datetime64:
 
 def _exponential(text: str) -> float:
     """`-12345-4` is -0.12345e-4."""
-    if len(text) < 7:
-        return 0.0
-    return float(f"{text[:-7]}0.{text[-7:-2]}e{text[-2:].strip()}")
+    parts = re.fullmatch(r"([-+]?)(\d{5})([-+ ]\d+)", text)
+    return float(f"{parts[1]}0.{parts[2]}e{parts[3].strip()}") if parts else 0.0

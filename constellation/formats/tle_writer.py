@@ -1,11 +1,12 @@
 """Element sets as TLE text."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from constellation.basics.errors import InputError
 from constellation.basics.limits import FIRST_YEAR
 from constellation.basics.times import DAY
-from constellation.elements.catalogue import Catalogue
 from constellation.formats.element_set import ElementSet
 from constellation.formats.tle_lines import ALPHA5_LETTERS, checksum
 
@@ -13,9 +14,9 @@ _LAST_NUMBER = 339_999
 _EPOCH_STEP_US = 864  # The eighth decimal of a day.
 
 
-def write_tle(catalogue: Catalogue) -> str:
+def write_tle(sets: Iterable[ElementSet]) -> str:
     """Three lines a set. Fields that SGP4 does not use are blank or zero."""
-    return "".join(_lines(ElementSet(*row)) for row in zip(*catalogue.columns().values(), strict=True))
+    return "".join(map(_lines, sets))
 
 
 def _lines(row: ElementSet) -> str:
@@ -30,7 +31,7 @@ def _lines(row: ElementSet) -> str:
 
 
 def _alpha5(row: ElementSet) -> str:
-    if row.catalog_number > _LAST_NUMBER:
+    if not 0 <= row.catalog_number <= _LAST_NUMBER:
         raise InputError(
             f"{row.name}: catalogue number {row.catalog_number} does not fit in a TLE, "
             f"which ends at {_LAST_NUMBER}. Keep these elements as OMM."

@@ -26,6 +26,10 @@ from leoplace.scenarios.values import NOW
 
 Source = str | os.PathLike[str] | Scenario
 
+_BACKSLASHES = (
+    "Within double quotes a backslash starts an escape, such as \\n or \\t. "
+    "Write a Windows path in 'single' quotes, or with forward slashes."
+)
 _SITE_KEYS = ("ground.sites", "ground.data_centers", "ground.gateways")
 _PATH_KEYS = (
     "constellation.orbits",
@@ -65,6 +69,8 @@ def from_toml(text: str, name: str, folder: Path, overrides: Mapping[str, Any]) 
         values = anchored("", tomllib.loads(text), folder)
         if isinstance(values.get("sweep"), dict):
             values["sweep"] = dict(_dotted(values["sweep"]))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     except RecursionError:
         raise InputError(f"{name}: it is nested too deeply to be a scenario.") from None
     except ValueError as error:
@@ -78,6 +84,8 @@ def _toml_advice(error: str, text: str) -> str:
     shown = f" The line is: {line.strip(' ')[:100]!r}." if line else ""
     if pasted := re.search("[\u00a0\u200b\u202f\u2018\u2019\u201c\u201d\u2212]", line.partition("#")[0]):
         return f"{shown} It has a {unicodedata.name(pasted[0]).lower()}, as pasted text often does. Type it again."
+    if re.search(r'"[^"]*\\', line):
+        return f"{shown} {_BACKSLASHES}"
     return (
         f"{shown} Text needs \"quotes\", and a Windows path 'single' ones; "
         "`leoplace init` writes a scenario to start from."
@@ -190,7 +198,10 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
 
 
 def _absolute(path: str, folder: Path) -> str:
-    return os.path.normpath(folder / os.path.expanduser(path))
+    absolute = os.path.normpath(folder / os.path.expanduser(path))
+    if re.search("[\b\t\n\f\r]", path) and not os.path.lexists(absolute):
+        raise InputError(f"{path!r}: no such file. {_BACKSLASHES}")
+    return absolute
 
 
 def _line_of(key: str, text: str) -> str:

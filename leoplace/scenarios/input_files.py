@@ -66,7 +66,7 @@ class Files:
                 return self._once(lambda: constellation.Fleet.from_walker(shells), "walker", shells), None
         source = table.orbits, table.names
         catalogue = self._once(
-            lambda: constellation.read_orbits(*source),
+            lambda: constellation.read_orbits(*source, checksums=table.checksums),
             "orbits",
             *source,
             paths=listed(table.orbits),

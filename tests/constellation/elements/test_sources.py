@@ -79,7 +79,7 @@ def test_what_names_no_orbits_is_refused(source):
 
 
 @pytest.mark.parametrize(
-    "limit", ["formats.element_set.MAX_ELEMENT_SETS", "sources.MAX_SATELLITES", "sources.MAX_FILES"]
+    "limit", ["formats.element_set.MAX_ELEMENT_SETS", "elements.sources.MAX_SATELLITES", "elements.sources.MAX_FILES"]
 )
 def test_limits_are_enforced(saved, tmp_path, monkeypatch, limit):
     for name in "abc":
