@@ -21,6 +21,7 @@ def export(
     *,
     slot: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    force: bool = False,
 ) -> list[Path]:
     """Convert a result file, or the newest in a folder, to one of `FORMATS`. Returns the files written.
 
@@ -43,6 +44,6 @@ def export(
         slots = max(node.sizes.get("time", 0) for node in results.subtree)
         if slot is not None and not (isinstance(slot, Integral) and 0 <= slot < slots):
             raise InputError(f"--slot is {slot!r}, and {path} has slots 0 to {slots - 1}. Give one of those.")
-        with staging(folder) as stage:
+        with staging(folder, force=force, inputs=[path]) as stage:
             writer.write(results, slot, stage)
             return sorted(folder / file.name for file in stage.iterdir())
