@@ -83,13 +83,17 @@ def hypatia_errors_ms(data: Path, every: int = 1) -> np.ndarray:
     fleet = hypatia_kuiper()
     times = fleet.default_start + elapsed_ns.astype(np.int64).astype("timedelta64[ns]")
     sites = [Site("Manila", 14.6042, 120.9822), Site("Dalian", 38.913811, 121.602322)]
+    sky = Sky(fleet, times[0], times[-1], ground=GroundRules(0, max_range_km=1260))
     round_trips_ms = []
-    for time in times:
-        snapshot = fleet.snapshot(time, sites, ground=GroundRules(0, max_range_km=1260))
-        graph = snapshot.graph
-        for site in sites:
-            graph.add_edges_from((site.name, k, {"delay_ms": ms}) for k, ms in snapshot.coverage(site).items())
-        round_trips_ms.append(2 * nx.bidirectional_dijkstra(graph, "Manila", "Dalian", "delay_ms")[0])
+    for block in sky.blocks(times, sites):
+        for link_ms, ranges_km in zip(block.link_delay_ms, _ranges_km(block, len(sites)), strict=True):
+            graph, up = nx.Graph(), np.isfinite(link_ms)
+            graph.add_weighted_edges_from(
+                zip(*(each[up].tolist() for each in (sky.link_a, sky.link_b, link_ms)), strict=True)
+            )
+            for site, satellite in np.argwhere(np.isfinite(ranges_km)).tolist():
+                graph.add_edge(sites[site].name, satellite, weight=ranges_km[site, satellite] / LIGHT_KM_PER_MS)
+            round_trips_ms.append(2 * nx.bidirectional_dijkstra(graph, "Manila", "Dalian")[0])
     return np.abs(round_trips_ms - truth_ns / 1e6)
 
 

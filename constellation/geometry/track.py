@@ -18,6 +18,7 @@ TICKS_PER_S = 1000
 _STEP, _FINE_STEP = 60 * TICKS_PER_S, 20 * TICKS_PER_S
 _SMALL_FLEET = 1000
 _KNOTS_PER_LEG = 150_000
+_LONGEST_LEG = 20 * _STEP
 _LEGS_KEPT = 6
 
 
@@ -52,7 +53,7 @@ class Track:
         self._propagator, self._retired_at = propagator, retired_at
         self.satellites = len(retired_at)
         self._step = _FINE_STEP if self.satellites <= _SMALL_FLEET else _STEP
-        self._length = self._step * int(np.clip(_KNOTS_PER_LEG // self.satellites, 2, 90))
+        self._length = min(self._step * max(_KNOTS_PER_LEG // self.satellites, 2), _LONGEST_LEG)
         self._legs: dict[int, Leg] = {}
 
     def leg(self, tick: int) -> Leg:

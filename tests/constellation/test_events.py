@@ -187,3 +187,12 @@ def test_a_decay_ends_a_satellites_eclipses_for_good():
     times = EPOCH + np.arange(2000) * MINUTE
     gone = times[np.isnan(fleet.positions_ecef_km(times)[:, 0, 0]).argmax()]
     assert gone - 2 * HOUR < fleet.eclipses(EPOCH, EPOCH + 5 * DAY)[-1].exit <= gone
+
+
+def test_sgp4_cannot_bring_a_decayed_satellite_back_for_an_eclipse():
+    fleet = Fleet.infer(edited(elements(Walker("delta", 1, 1, 0, 400, 53)), 0, bstar=0.05), include="*")
+    model = events.skyfield_satellites(fleet.catalogue.to_tle(), fleet.catalog_number)[1].model
+    minutes = np.arange(0, 200_000, 10)
+    error = model.sgp4_array(np.full(len(minutes), model.jdsatepoch), minutes / 1440)[0]
+    ghost = EPOCH + minutes[(error == 0) & (np.cumsum(error) > 0)][30] * MINUTE
+    assert fleet.eclipses(ghost, ghost + 3 * HOUR) == [] and fleet.mean_sunlit_share(ghost) == [0]

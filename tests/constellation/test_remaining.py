@@ -108,6 +108,14 @@ def test_a_change_of_partners_ends_a_link():
     assert np.isfinite(dense(sky, change - MINUTE, (), "delay_ms", slot_s=61, whole_slot=True)).sum() == 60
 
 
+def test_a_lone_snapshot_foresees_a_change_of_partners():
+    fleet = Fleet.infer(raised(elements(Walker("star", 2, 150, 0, 1200, 88, 15)), slice(150), 10))
+    hours = EPOCH + np.arange(12) * HOUR
+    change = next(hour for hour in hours if len(Sky(fleet, hour - HOUR, hour).link_a) > 450)
+    edges = fleet.snapshot(change - 100 * SECOND, links=LinkRules(90)).graph.edges.data("remaining_s")
+    assert sum(seconds == 100 for *_, seconds in edges) == 150
+
+
 def test_going_out_of_service_ends_links_and_contacts():
     fleet = Fleet.from_walker(STAR)
     fleet = replace(fleet, retired_at=np.where(np.arange(66) % 3, fleet.retired_at, EPOCH + 77.7 * SECOND))
