@@ -17,8 +17,7 @@ from types import ModuleType
 
 from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.user_code import is_local, pack
-from placement import Algorithm
-from placement.solvers.algorithms import ALGORITHMS
+from placement import ALGORITHMS, Algorithm
 
 ENTRY_POINTS = "leoplace.algorithms"
 AlgorithmSpecs = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
@@ -36,14 +35,10 @@ class Plugin:
     files: tuple[Path, ...] = ()
     """The user's files that hold its code."""
 
-    @property
-    def looks_ahead(self) -> bool:
-        return self.payload is not None or self.spec == "horizon"
-
-    def load(self) -> Algorithm:
-        """A copy of its own for one run, so that what it remembers can't depend on how runs are shared out."""
+    def load(self) -> str | Algorithm:
+        """A built-in's name, or a copy of a user's own for one run, so that what it remembers stays in that run."""
         if self.payload is None:
-            return ALGORITHMS[self.spec]
+            return self.spec
         try:
             algorithm = pickle.loads(self.payload)
             return algorithm() if isinstance(algorithm, type) else algorithm

@@ -73,11 +73,17 @@ class CheckedFile(io.RawIOBase):
             view = view[self._disk.write(view) :]
 
 
+# Ctrl-C in one of these would be a failed write to HDF5. Anywhere else it acts at once, however long the file is open.
+_CALLED_BY_HDF5 = [
+    each.__code__ for each in (CheckedFile.seek, CheckedFile.write, CheckedFile.truncate, CheckedFile.readinto)
+]
+
+
 @contextmanager
 def checked_file(path: Path) -> Iterator[CheckedFile]:
     """Open a file, or start it, to give to h5py or h5netcdf. A write that failed is raised on leaving."""
     path.touch()
-    with io.FileIO(path, "r+") as disk, deferring_interrupts() as deliver_interrupt:
+    with io.FileIO(path, "r+") as disk, deferring_interrupts(_CALLED_BY_HDF5) as deliver_interrupt:
         file = CheckedFile(disk, deliver_interrupt)
         yield file
         file.check()

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+import traceback
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from types import CodeType, FrameType
 from typing import Any
 
 
 @contextmanager
-def deferring_interrupts() -> Iterator[Callable[[], None]]:
-    """Ctrl-C takes effect at the block's end, or when the function that this gives is called."""
+def deferring_interrupts(within: Collection[CodeType] | None = None) -> Iterator[Callable[[], None]]:
+    """Ctrl-C takes effect at the block's end, or when the function that this gives is called.
+
+    If `within` is given, Ctrl-C waits only if it comes while one of those functions is running.
+    """
     handler = signal.getsignal(signal.SIGINT)
     if not callable(handler) or threading.current_thread() is not threading.main_thread():
         yield lambda: None
@@ -24,7 +29,12 @@ def deferring_interrupts() -> Iterator[Callable[[], None]]:
             waiting.clear()
             handler(*arguments)
 
-    signal.signal(signal.SIGINT, lambda number, frame: waiting.append((number, frame)))
+    def receive(number: int, frame: FrameType | None) -> None:
+        waiting.append((number, frame))
+        if within is not None and not any(caller.f_code in within for caller, _ in traceback.walk_stack(frame)):
+            deliver()
+
+    signal.signal(signal.SIGINT, receive)
     try:
         yield deliver
     finally:

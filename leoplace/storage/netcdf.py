@@ -37,10 +37,17 @@ def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
         for name, dataset in groups.items():
             group = file if name == "/" else file.create_group(name)
             group.dimensions.update(dataset.sizes)
-            group.attrs.update(dataset.attrs)
+            group.attrs.update(dataset.attrs | _coordinates(dataset.coords))
             for key, variable in dataset.variables.items():
-                add_variable(group, str(key), variable.dims, variable.values, variable.attrs)
+                attributes = variable.attrs | (_coordinates(dataset[key].coords) if key in dataset.data_vars else {})
+                add_variable(group, str(key), variable.dims, variable.values, attributes)
                 disk.check()
+
+
+def _coordinates(coords: xr.Coordinates) -> dict[str, str]:
+    """CF's attribute that marks variables as coordinates when they are not named after a dimension."""
+    names = [str(name) for name in coords if name not in coords.dims]
+    return {"coordinates": " ".join(names)} if names else {}
 
 
 def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, attributes: Mapping) -> None:

@@ -55,7 +55,7 @@ def test_netcdf_that_fails_at_any_size_is_never_published(lasting, here):
 
     def write():
         with staging("out") as stage:
-            write_topology(stage / "a.nc", inputs.geometry, inputs.times(), Feedback())
+            write_topology(stage / "a.nc", inputs, Feedback())
             write_groups(stage / "a.nc", {"/": xr.Dataset({"x": ("n", np.arange(5000))}, attrs=signature)})
 
     signature = {"leoplace_version": "1", "kind": "topology"}
@@ -155,19 +155,27 @@ def test_when_one_file_cannot_be_moved_the_others_go_back(failing, links, here, 
 
 
 def test_ctrl_c_inside_hdf5_waits_until_its_call_is_over(here, monkeypatch):
-    write, written = CheckedFile.write, []
+    write, written = CheckedFile._write_whole, []
 
     def interrupted(file, data):
         signal.raise_signal(signal.SIGINT)
         written.append(write(file, data))
-        return written[-1]
 
-    monkeypatch.setattr(CheckedFile, "write", interrupted)
+    monkeypatch.setattr(CheckedFile, "_write_whole", interrupted)
     with pytest.raises(KeyboardInterrupt):
         leoplace.topology(overrides=TINY, out="out/topology.nc")
     assert written
     assert contents("out") == {}
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_in_an_algorithm_acts_at_once_though_the_file_is_open():
+    def interrupted(problem):
+        signal.raise_signal(signal.SIGINT)
+        raise AssertionError("it went on")
+
+    with pytest.raises(KeyboardInterrupt):
+        run(TINY, algorithms=[interrupted])
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
@@ -183,7 +191,7 @@ def test_the_estimate_is_near_the_size_that_is_written(here):
     overrides = {"ground.sites": 3000, "window.duration": "90m"}
     inputs = geometry_inputs(leoplace.load_scenario("iridium", overrides), Files())
     leoplace.topology(overrides=overrides, out="a.nc")
-    assert topology_bytes(inputs.geometry, inputs.times()) == pytest.approx(os.path.getsize("a.nc"), rel=0.1)
+    assert topology_bytes(inputs) == pytest.approx(os.path.getsize("a.nc"), rel=0.1)
 
 
 def test_geometry_that_the_disk_cannot_hold_is_refused_and_can_be_left_out(cli, monkeypatch):
