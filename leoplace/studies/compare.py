@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.analysis.summaries import paired, rows, summary
 from leoplace.execution.tasks import split
 from leoplace.recording import motion_checks
 from leoplace.recording.map_frames import view_dataset
@@ -17,6 +17,7 @@ from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, changed
 from leoplace.simulation.inputs import check_rows
 from leoplace.storage.csv_files import write_csv
+from leoplace.studies.cases import groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.study import Algorithms, Folder, Study
 
 
@@ -46,18 +47,17 @@ def compare(
         study.begin()
         study.feedback.warn(study.survey(moving).warnings())
         arrays = study.runner.run([split(frozen, against_the_sky=True), split(moving, view=True, against_the_sky=True)])
-        motion = xr.DataArray(["frozen", "moving"], dims="motion", name="motion")
-        metrics = xr.concat([metrics_dataset(moving, each, {}) for each in arrays], motion)
+        groups = on_grid([groups_of(moving, each) for each in arrays], {"motion": ["frozen", "moving"]})
         checks = metrics_dataset(moving, arrays[0] | arrays[1], motion_checks.VARIABLES)[list(motion_checks.VARIABLES)]
-        measures = paired(per_run(metrics, window.warmup_slots), {"motion": 0}, "_vs_frozen")
+        measures = paired(groups["summary"], {"motion": 0}, "_vs_frozen")
         measures.update(checks.isel(time=slice(window.warmup_slots, None)).mean("time", keep_attrs=True))
         measures["frozen_plan_half_life_s"] = _half_life_s(checks["frozen_plan_valid_share"], window.slot_us / 1e6)
-        groups = {
-            "/": metrics.assign(checks.data_vars),
+        groups |= {
+            "metrics": groups["metrics"].assign(checks.data_vars),
             "summary": measures,
             "view": view_dataset(moving, arrays[1]),
         }
-        tree = study.tree(moving.scenario, groups)
+        tree = study.tree(moving.scenario, metrics_at_the_root(groups))
         write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm", "motion"]))
         return study.finish(tree)
 

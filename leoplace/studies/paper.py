@@ -6,16 +6,15 @@ from typing import Any
 
 import xarray as xr
 
-from leoplace.analysis.summaries import per_run, rows, summary
+from leoplace.analysis.summaries import rows, summary
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
-from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import bundled_scenarios, changed
 from leoplace.simulation.inputs import check_rows
 from leoplace.storage.csv_files import write_csv
+from leoplace.studies.cases import groups_of, on_grid
 from leoplace.studies.published import beside_ours
 from leoplace.studies.study import Folder, Study
-from leoplace.studies.sweep import on_grid
 
 SLOTS = 50
 EXPERIMENTS: dict[str, dict[int, dict[str, Any]]] = {
@@ -52,9 +51,9 @@ def paper(
         arrays, groups, measures = dict(zip(points, results, strict=True)), {}, {}
         for experiment in EXPERIMENTS:
             keys = [key for key in points if key[0] == experiment]
-            metrics = [metrics_dataset(points[key], arrays[key], {}) for key in keys]
-            groups[experiment] = on_grid(metrics, {"load": [load for _, load in keys]})
-            groups[f"summary/{experiment}"] = measures[experiment] = per_run(groups[experiment], 0)
+            cases = on_grid([groups_of(points[key], arrays[key]) for key in keys], {"load": [load for _, load in keys]})
+            groups[experiment], measures[experiment] = cases.pop("metrics"), cases["summary"]
+            groups |= {f"{name}/{experiment}": dataset for name, dataset in cases.items()}
         groups["published"] = beside_ours(measures)
         groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN])
         tree = study.tree(study.scenario, groups, options=f"--runs {runs}")

@@ -13,12 +13,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.analysis.summaries import paired, rows, summary
 from leoplace.errors import InputError
 from leoplace.execution.tasks import Arrays, Task, joined, split
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.recording.map_frames import view_dataset
-from leoplace.recording.metrics import metrics_dataset, whole_run_datasets
 from leoplace.recording.topology_file import (
     LESS_GEOMETRY,
     geometry_inputs,
@@ -36,6 +35,7 @@ from leoplace.storage.netcdf import described
 from leoplace.storage.publishing import check_room
 from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.signatures import result_kind
+from leoplace.studies.cases import groups_of
 from leoplace.studies.output import Output, input_paths
 from leoplace.studies.study import Algorithms, Folder, Study
 
@@ -75,11 +75,9 @@ def run(
             tasks[0] = replace(tasks[0], sky_watchers=(writer,) if writer else ())
             arrays = _traced(tasks, study) if trace else study.runner.run([tasks])[0]
         study.feedback.warn(arrays["view_warnings"].tolist())
-        metrics, groups = metrics_dataset(inputs, arrays), whole_run_datasets(inputs, arrays)
-        measures = per_run(metrics, inputs.scenario.window.warmup_slots, groups["delays"])
+        groups = groups_of(inputs, arrays)
         groups |= {
-            "metrics": metrics,
-            "summary": paired(measures, {"algorithm": 0}, "_vs_first"),
+            "summary": paired(groups["summary"], {"algorithm": 0}, "_vs_first"),
             "outages": _outages(inputs),
             "view": view_dataset(inputs, arrays),
         }

@@ -13,12 +13,11 @@ import xarray as xr
 
 import constellation
 from leoplace import limits
-from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.analysis.summaries import paired, rows, summary
 from leoplace.analysis.tables import site_rows
 from leoplace.errors import InputError, as_input_error
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
-from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.files import Source, changed
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.geometry import Geometry
@@ -26,9 +25,9 @@ from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.simulation.sky_survey import Survey
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.netcdf import described
+from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.screening import Screen, grid_candidates
 from leoplace.studies.study import Algorithms, Folder, Study
-from leoplace.studies.sweep import on_grid
 
 Choice = tuple[int, ...]
 """Candidates, in ascending order."""
@@ -82,14 +81,12 @@ def sites(
         chosen = _choose(trials, screen, ranked[0], choose, len(places) if len(places) <= shortlist else shortlist // 4)
         names = {"candidate": [places[each].name for each in ranked]}
         shown = trials.inputs_for(chosen)
-        groups = {
-            "/": on_grid([trials.metrics[each,] for each in ranked], names),
-            "summary": paired(
-                on_grid([trials.measures[each,] for each in ranked], names), {"candidate": 0}, "_vs_best"
-            ),
+        groups = metrics_at_the_root(on_grid([trials.cases[each,] for each in ranked], names))
+        groups |= {
+            "summary": paired(groups["summary"], {"candidate": 0}, "_vs_best"),
             "candidates": _listing(places, ranked, chosen if choose > 1 else (), screen, trials),
             "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0]),
-        } | ({"chosen": trials.measures[chosen]} if choose > 1 else {})
+        } | ({"chosen": trials.cases[chosen]["summary"]} if choose > 1 else {})
         given = f"--grid {grid:g}" if grid else f"--candidates {shlex.quote(file)}"
         tree = study.tree(inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}")
         write_csv(study.stage / "sites.csv", site_rows(tree))
@@ -149,8 +146,7 @@ class _Trials:
             self._record()
         self.survey = Survey.of(self._geometry, inputs.times())
         study.feedback.warn(self.survey.warnings(of_stations=False))
-        self.metrics: dict[Choice, xr.Dataset] = {}
-        self.measures: dict[Choice, xr.Dataset] = {}
+        self.cases: dict[Choice, Groups] = {}
 
     def _record(self) -> None:
         """Keep the snapshots, unless they are too large to send with each task."""
@@ -174,15 +170,14 @@ class _Trials:
     def ranked(self, choices: Iterable[Choice]) -> list[Choice]:
         """Simulate what has not been, and sort: most requests placed first, then least delay."""
         wanted = list(dict.fromkeys(choices))
-        new = {choice: self.inputs_for(choice) for choice in wanted if choice not in self.measures}
+        new = {choice: self.inputs_for(choice) for choice in wanted if choice not in self.cases}
         results = self._study.runner.run([split(inputs) for inputs in new.values()]) if new else []
         for (choice, inputs), arrays in zip(new.items(), results, strict=True):
-            self.metrics[choice] = metrics_dataset(inputs, arrays, {})
-            self.measures[choice] = per_run(self.metrics[choice], inputs.scenario.window.warmup_slots)
+            self.cases[choice] = groups_of(inputs, arrays)
         return sorted(wanted, key=self._merit)
 
     def _merit(self, choice: Choice) -> tuple[float, float]:
-        measures = self.measures[choice]
+        measures = self.cases[choice]["summary"]
         return float(measures["local"].sum()), float(measures["delay_ms"].fillna(0).mean())
 
 

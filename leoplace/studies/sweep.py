@@ -11,21 +11,20 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from leoplace import limits
-from leoplace.analysis.summaries import paired, per_run, rows, summary
+from leoplace.analysis.summaries import paired, rows, summary
 from leoplace.errors import InputError, counted
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
-from leoplace.recording.metrics import metrics_dataset
 from leoplace.scenarios.alternatives import ALTERNATIVES
 from leoplace.scenarios.files import Source, anchored, changed, plain
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.storage.csv_files import write_csv
+from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.study import Algorithms, Folder, Study
 
 
@@ -64,13 +63,10 @@ def sweep(
         study.begin()
         _warn(study, points, labels)
         arrays = study.runner.run([split(point, view=point is points[0]) for point in points])
-        metrics = [metrics_dataset(point, each, {}) for point, each in zip(points, arrays, strict=True)]
-        measures = [
-            per_run(each, point.scenario.window.warmup_slots) for point, each in zip(points, metrics, strict=True)
-        ]
-        groups = {
-            "/": on_grid(_on_one_clock(metrics), labels),
-            "summary": paired(on_grid(measures, labels), dict.fromkeys(labels, 0), "_vs_first"),
+        cases = [groups_of(point, each) for point, each in zip(points, arrays, strict=True)]
+        groups = metrics_at_the_root(on_grid(_on_one_clock(cases), labels))
+        groups |= {
+            "summary": paired(groups["summary"], dict.fromkeys(labels, 0), "_vs_first"),
             "view": view_dataset(points[0], arrays[0]),
         }
         stored = study.scenario.model_copy(update={"sweep": grid})
@@ -145,26 +141,14 @@ def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
         study.feedback.warn([warning if len(names) == len(points) else f"With {names[0]}{others}: {warning}"])
 
 
-def _on_one_clock(metrics: list[xr.Dataset]) -> list[xr.Dataset]:
+def _on_one_clock(cases: list[Groups]) -> list[Groups]:
     """Points that start at different times are lined up by the time since their own `start`."""
-    if len({each["time"].values[0] for each in metrics}) == 1:
-        return metrics
-    starts = [
-        each["time"].isel(time=0, drop=True).assign_attrs(long_name="UTC start of the window") for each in metrics
-    ]
-    return [
-        each.assign(start=start).assign_coords(
-            time=("time", (each["time"] - start).values, {"long_name": "time since start"})
-        )
-        for each, start in zip(metrics, starts, strict=True)
-    ]
+    if len({case["metrics"]["time"].values[0] for case in cases}) == 1:
+        return cases
+    return [case | {"metrics": _from_its_start(case["metrics"])} for case in cases]
 
 
-def on_grid(datasets: list[xr.Dataset], labels: Mapping[str, list]) -> xr.Dataset:
-    """One dataset from one for each point, the last key changing fastest. What a point lacks is NaN."""
-    names = list(dict.fromkeys(name for each in datasets for name in each["algorithm"].values.tolist()))
-    for key, values in reversed(list(labels.items())):
-        dimension = xr.DataArray(np.array(values), dims=key, name=key, attrs={"long_name": key})
-        groups = (datasets[first : first + len(values)] for first in range(0, len(datasets), len(values)))
-        datasets = [xr.concat(group, dimension, data_vars="all", join="outer") for group in groups]
-    return datasets[0].sel(algorithm=names)
+def _from_its_start(metrics: xr.Dataset) -> xr.Dataset:
+    start = metrics["time"].isel(time=0, drop=True).assign_attrs(long_name="UTC start of the window")
+    since = "time", (metrics["time"] - start).values, {"long_name": "time since start"}
+    return metrics.assign(start=start).assign_coords(time=since)
