@@ -1,10 +1,11 @@
 """The plain arrays that kernels work on, and look-ups in them.
 
 Capacity is one vector with an entry for each *resource*: every satellite's CPU, then every satellite's
-memory, every link's bandwidth, and every contact's (only those of data centers are ever charged).
+memory, every link's bandwidth, and every contact's (only those of data centers and gateways are ever
+charged). With gateways there is one more, for the fibre between them. Fibre has `UNLIMITED` capacity.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,29 +13,42 @@ from placement.kernels.compiled import inline
 from placement.kernels.references import by_reference
 
 Array = np.ndarray
+Index = TypeVar("Index", int, Array)
 
 EDGE, CLOUD, NO_COVERAGE, NO_ROUTE, NO_CAPACITY, DELAY_LIMIT = range(6)
 UNPLACED = NO_CAPACITY
 
 SLACK = 1e-9
 """Rounding that is forgiven, so that ten demands of 0.1 fit in a capacity of 1."""
+UNLIMITED = 1e30
+"""A capacity that no demand dents. It is finite so that sums and prices stay numbers."""
 
 
 @by_reference
 class Graph(NamedTuple):
-    """One snapshot. Arcs are both directions of the links that are up, grouped by the satellite left."""
+    """One snapshot. Its nodes are the satellites and then the gateways, which host nothing.
+
+    Arcs are both directions of each link that is up, each gateway's contacts and each fibre between gateways.
+    They are grouped by the node left, with fibre last.
+
+    A chain reaches a data center through its *portal*. With gateways that is a further site, whose contacts are the
+    data center's own and then its fibre to each gateway. Without them it is the data center's site itself.
+    """
 
     satellites: int
-    links: int
+    nodes: int
+    links: int  # between satellites
     arc_start: Array
+    fibre_start: Array  # by node: its first arc of fibre, or the end of its arcs
     arc_head: Array
-    arc_link: Array
+    arc_link: Array  # for `bandwidth_of`; `links` or more for an arc of a gateway
     arc_delay: Array
     arc_weight: Array  # the delay plus a tie-break
-    contact_start: Array  # contacts are grouped by site, in order of satellite
-    contact_satellite: Array
+    contact_start: Array  # contacts are grouped by site, in order of node
+    contact_satellite: Array  # or, for a portal, a gateway
     contact_delay: Array
     data_centers: Array  # sites
+    portal: Array  # by site
 
 
 @by_reference
@@ -61,7 +75,7 @@ class Demands(NamedTuple):
 class Routes(NamedTuple):
     """Placements, a row each: one walk from access to access, with the position at which each VNF stops.
 
-    In the cloud every stop is the feeding satellite, and the next hop goes through the data center.
+    In the cloud every stop is the feeding satellite or gateway, and the next hop goes through the data center.
     """
 
     outcome: Array
@@ -73,23 +87,28 @@ class Routes(NamedTuple):
 
 
 @inline
-def memory_of(graph: Graph, satellite: int) -> int:
+def memory_of(graph: Graph, satellite: Index) -> Index:
     return graph.satellites + satellite
 
 
 @inline
-def bandwidth_of(graph: Graph, link: int) -> int:
+def bandwidth_of(graph: Graph, link: Index) -> Index:
     return 2 * graph.satellites + link
 
 
 @inline
-def feeder_of(graph: Graph, contact: int) -> int:
+def feeder_of(graph: Graph, contact: Index) -> Index:
     return 2 * graph.satellites + graph.links + contact
 
 
 @inline
-def arcs_of(graph: Graph, satellite: int | np.integer) -> range:
-    return range(graph.arc_start[satellite], graph.arc_start[satellite + 1])
+def is_fibre(graph: Graph, tail: int, head: int) -> bool:
+    return min(tail, head) >= graph.satellites
+
+
+@inline
+def arcs_of(graph: Graph, node: int | np.integer) -> range:
+    return range(graph.arc_start[node], graph.arc_start[node + 1])
 
 
 @inline
@@ -99,7 +118,7 @@ def contacts_of(graph: Graph, site: int) -> range:
 
 @inline
 def find_arc(graph: Graph, tail: int, head: int) -> int:
-    """The arc from one satellite to another, or -1."""
+    """The arc from one node to another, or -1."""
     for arc in arcs_of(graph, tail):
         if graph.arc_head[arc] == head:
             return arc
@@ -107,14 +126,14 @@ def find_arc(graph: Graph, tail: int, head: int) -> int:
 
 
 @inline
-def find_contact(graph: Graph, site: int, satellite: int) -> int:
-    """The contact between a site and a satellite, or -1."""
+def find_contact(graph: Graph, site: int, node: int) -> int:
+    """The contact between a site and a node, or -1."""
     low, high = graph.contact_start[site], graph.contact_start[site + 1]
     while low < high:
         middle = (low + high) >> 1
-        if graph.contact_satellite[middle] == satellite:
+        if graph.contact_satellite[middle] == node:
             return middle
-        if graph.contact_satellite[middle] < satellite:
+        if graph.contact_satellite[middle] < node:
             low = middle + 1
         else:
             high = middle

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import (
     CLOUD,
     SLACK,
@@ -14,32 +15,34 @@ from placement.kernels.arrays import (
     feeder_of,
     find_contact,
 )
-from placement.kernels.candidates import ALL, DOWN_LEG, UP_LEG, Paths, ensure, open_entry
+from placement.kernels.candidates import ALL, ensure
 from placement.kernels.compiled import inline, step
 from placement.kernels.frontier import Frontier
+from placement.kernels.paths import DOWN_LEG, UP_LEG, Paths, open_entry
 from placement.kernels.trees import Trees
 
 
 @inline
 def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
-    """A leg's links, its length, and its satellite at the data center."""
+    """A leg's links, its length, and its satellite or gateway at the data center."""
     length = paths.length[entry, rank]
     return paths.link[entry, rank], length, paths.node[entry, rank, length - 1]
 
 
 @inline
-def _leg_fits(graph: Graph, free: Array, site: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
+def _leg_fits(graph: Graph, free: Array, portal: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
     """Whether a leg fits while the other leg takes its share of whatever both use."""
     (link, length, feeder), (other_link, other_length, other_feeder) = leg, other
     for hop in range(1, length):
-        left = free[bandwidth_of(graph, link[hop])] + SLACK - mbps
-        if left < other_mbps:
+        crossings = 2 if hop > 1 and link[hop] == link[hop - 1] else 1  # from a gateway up to a satellite, and back
+        left = free[bandwidth_of(graph, link[hop])] + SLACK - crossings * mbps
+        if left < 2 * other_mbps:
             for other_hop in range(1, other_length):
                 left -= other_mbps * (other_link[other_hop] == link[hop])
             if left < 0:
                 return False
     needed = mbps + other_mbps * (feeder == other_feeder)
-    return needed <= free[feeder_of(graph, find_contact(graph, site, feeder))] + SLACK
+    return needed <= free[feeder_of(graph, find_contact(graph, portal, feeder))] + SLACK
 
 
 @inline
@@ -56,20 +59,20 @@ def _join(paths: Paths, up: int, up_rank: int, down: int, down_rank: int, routes
 
 @step
 def _best_legs(
-    graph: Graph, free: Array, paths: Paths, site: int, entries: tuple, mbps: tuple, allowed: float
+    graph: Graph, free: Array, paths: Paths, portal: int, entries: tuple, mbps: tuple, allowed: float
 ) -> tuple[float, int, int]:
     """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
     (up, down), (up_mbps, down_mbps) = entries, mbps
     best = np.inf, 0, 0
     for up_rank in range(paths.known[up]):
         up_leg = _leg(paths, up, up_rank)
-        if not _leg_fits(graph, free, site, up_leg, up_mbps, up_leg, 0.0):
+        if not _leg_fits(graph, free, portal, up_leg, up_mbps, up_leg, 0.0):
             continue
         for down_rank in range(paths.known[down]):
             weight = paths.weight[up, up_rank] + paths.weight[down, down_rank]
             if weight >= best[0] or paths.delay[up, up_rank] + paths.delay[down, down_rank] > allowed:
                 break
-            if _leg_fits(graph, free, site, _leg(paths, down, down_rank), down_mbps, up_leg, up_mbps):
+            if _leg_fits(graph, free, portal, _leg(paths, down, down_rank), down_mbps, up_leg, up_mbps):
                 best = weight, up_rank, down_rank
     return best
 
@@ -83,7 +86,8 @@ def place_in_cloud(
     allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
     best = np.inf
     for site in graph.data_centers:
-        ends = (demands.source[i], site), (demands.destination[i], site)
+        portal = graph.portal[site]
+        ends = (demands.source[i], portal), (demands.destination[i], portal)
         entries = open_entry(graph, paths, ends[0], UP_LEG), open_entry(graph, paths, ends[1], DOWN_LEG)
         up, down = entries
         for wanted in (1, ALL):  # the best leg each way usually fits
@@ -91,7 +95,9 @@ def place_in_cloud(
                 ensure(graph, trees, paths, frontier, ends[leg], entries[leg], wanted)
             if min(paths.known[up], paths.known[down]) == 0 or paths.weight[up, 0] + paths.weight[down, 0] >= best:
                 break
-            weight, up_rank, down_rank = _best_legs(graph, free, paths, site, entries, mbps, allowed)
+            if paths.delay[up, 0] + paths.delay[down, 0] > allowed + TIE_BREAKS_MS:
+                break
+            weight, up_rank, down_rank = _best_legs(graph, free, paths, portal, entries, mbps, allowed)
             if weight < best:
                 best, routes.data_center[i] = weight, site
                 _join(paths, up, up_rank, down, down_rank, routes, i)

@@ -1,4 +1,4 @@
-"""The cheapest placement of one request: A* over (VNFs placed so far, satellite), the cloud included.
+"""The cheapest placement of one request: A* over (VNFs placed so far, node), the cloud included.
 
 An arc within a layer crosses a link; one to the next layer hosts a VNF; a data center leads from the first
 layer to the last. The cost is the delay plus whatever a `Tariff` charges.
@@ -22,12 +22,14 @@ from placement.kernels.arrays import (
     contacts_of,
     feeder_of,
     find_contact,
+    is_fibre,
     memory_of,
 )
 from placement.kernels.compiled import OutOfRoom, inline, step
 from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
+from placement.kernels.guides import at_least, at_least_from_site, guide_to
 from placement.kernels.references import by_reference
-from placement.kernels.trees import CLOUD_ROW, Trees, delay_between, delay_to_cloud, tree_to
+from placement.kernels.trees import CLOUD_ROW, Trees, delay_to_cloud
 
 START = -1
 
@@ -48,13 +50,14 @@ class Tariff(NamedTuple):
 
 
 class Search(NamedTuple):
-    """One request's search. A state is layer × satellites + satellite; data centers come after the last layer."""
+    """One request's search. A state is layer × nodes + node; data centers come after the last layer."""
 
     given: tuple[Graph, Array, Demands, int, Tariff, Frontier]  # the arguments of `find_cheapest`
-    to_go: Array  # least delays, by satellite
-    to_cloud: Array
+    trees: Trees
+    guide: int  # to the destination
+    to_cloud: Array  # least delays, by node
     from_cloud: float  # to the destination
-    direct: float  # from the source to the destination
+    direct: float  # at least, from the source to the destination
     all_bandwidth: float
 
 
@@ -95,7 +98,7 @@ def _link_fits(frontier: Frontier, n: int, bandwidth: Array, state: int, head: i
 @inline
 def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, frontier: Frontier, state: int) -> bool:
     """Whether the next VNF fits here, beside those that were put on this satellite on the way."""
-    n = graph.satellites
+    n = graph.nodes
     k, satellite = divmod(state, n)
     cpu = free[satellite] + SLACK - demands.cpu[i, k]
     memory = free[memory_of(graph, satellite)] + SLACK - demands.memory[i, k]
@@ -109,7 +112,7 @@ def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, frontier: Fr
 
 @inline
 def _write_route(graph: Graph, frontier: Frontier, last: int, vnfs: int, routes: Routes, i: int) -> None:
-    n, clouds = graph.satellites, (vnfs + 1) * graph.satellites
+    n, clouds = graph.nodes, (vnfs + 1) * graph.nodes
     length, state = 0, last
     while state != START:
         length += state < clouds and (state < n or frontier.parent[state] != state - n)
@@ -131,21 +134,27 @@ def _write_route(graph: Graph, frontier: Frontier, last: int, vnfs: int, routes:
 
 
 @inline
+def _to_go(search: Search, node: int) -> float:
+    return at_least(search.trees, search.guide, node)
+
+
+@inline
 def _estimate(search: Search, k: int, satellite: int) -> float:
     """A lower bound on the cost to go: the least delay, which from the first layer may be through the cloud."""
     if k == 0 and search.from_cloud < np.inf:
-        return min(search.to_go[satellite], search.to_cloud[satellite] + search.from_cloud)
-    return search.to_go[satellite]
+        return min(_to_go(search, satellite), search.to_cloud[satellite] + search.from_cloud)
+    return _to_go(search, satellite)
 
 
 @inline
 def _cross_links(search: Search, state: int, k: int, satellite: int) -> None:
     graph, free, demands, i, tariff, frontier = search.given
-    n, bandwidth = graph.satellites, demands.bandwidth[i, : demands.vnfs[i] + 1]
+    n, bandwidth = graph.nodes, demands.bandwidth[i, : demands.vnfs[i] + 1]
     for arc in arcs_of(graph, satellite):
         head, link = graph.arc_head[arc], bandwidth_of(graph, graph.arc_link[arc])
         cost = frontier.cost[state] + graph.arc_weight[arc]
-        cost += _carrying_cost(tariff, i, link, bandwidth[k], demands.lifetime[i])
+        if not is_fibre(graph, satellite, head):
+            cost += _carrying_cost(tariff, i, link, bandwidth[k], demands.lifetime[i])
         if improves(frontier, k * n + head, cost) and (
             free[link] >= search.all_bandwidth
             or _link_fits(frontier, n, bandwidth, state, head, free[link] + SLACK - bandwidth[k])
@@ -156,17 +165,17 @@ def _cross_links(search: Search, state: int, k: int, satellite: int) -> None:
 @inline
 def _host_next_vnf(search: Search, state: int, k: int, satellite: int) -> None:
     graph, free, demands, i, tariff, frontier = search.given
-    if _host_fits(graph, free, demands, i, frontier, state):
+    if satellite < graph.satellites and _host_fits(graph, free, demands, i, frontier, state):
         rent = tariff.price[satellite] * demands.cpu[i, k]
         rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
         cost, previous = frontier.cost[state] + rent * tariff.share[i], tariff.previous
         if demands.lifetime[i] > 1 and search.direct < np.inf:
-            cost += tariff.off_centre * min(abs(search.to_go[satellite] - search.direct / 2), search.direct)
+            cost += tariff.off_centre * min(abs(_to_go(search, satellite) - search.direct / 2), search.direct)
         if len(previous.outcome) and (
             previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite
         ):
             cost += tariff.migration_ms
-        reach(frontier, state + graph.satellites, cost, search.to_go[satellite], state)
+        reach(frontier, state + graph.nodes, cost, _to_go(search, satellite), state)
 
 
 @inline
@@ -174,25 +183,27 @@ def _enter_cloud(search: Search, satellite: int) -> None:
     graph, free, demands, i, tariff, frontier = search.given
     vnfs, mbps, previous = demands.vnfs[i], demands.bandwidth[i, 0], tariff.previous
     for j, site in enumerate(graph.data_centers):
-        contact = find_contact(graph, site, satellite)
+        contact = find_contact(graph, graph.portal[site], satellite)
         if contact >= 0 and mbps <= free[feeder_of(graph, contact)] + SLACK:
             cost = frontier.cost[satellite] + graph.contact_delay[contact]
-            cost += _carrying_cost(tariff, i, feeder_of(graph, contact), mbps, demands.lifetime[i])
+            if satellite < graph.satellites:
+                cost += _carrying_cost(tariff, i, feeder_of(graph, contact), mbps, demands.lifetime[i])
             if len(previous.outcome) and previous.data_center[i] != site:
                 cost += tariff.migration_ms * vnfs
-            reach(frontier, (vnfs + 1) * graph.satellites + j, cost, search.from_cloud, satellite)
+            reach(frontier, (vnfs + 1) * graph.nodes + j, cost, search.from_cloud, satellite)
 
 
 @inline
 def _leave_cloud(search: Search, state: int, site: int) -> None:
     graph, free, demands, i, tariff, frontier = search.given
     vnfs, bandwidth = demands.vnfs[i], demands.bandwidth[i]
-    for contact in contacts_of(graph, site):
+    for contact in contacts_of(graph, graph.portal[site]):
         taking, feeder = graph.contact_satellite[contact], feeder_of(graph, contact)
         if bandwidth[vnfs] + bandwidth[0] * (taking == frontier.parent[state]) <= free[feeder] + SLACK:
             cost = frontier.cost[state] + graph.contact_delay[contact]
-            cost += _carrying_cost(tariff, i, feeder, bandwidth[vnfs], demands.lifetime[i])
-            reach(frontier, vnfs * graph.satellites + taking, cost, search.to_go[taking], state)
+            if taking < graph.satellites:
+                cost += _carrying_cost(tariff, i, feeder, bandwidth[vnfs], demands.lifetime[i])
+            reach(frontier, vnfs * graph.nodes + taking, cost, _to_go(search, taking), state)
 
 
 @inline
@@ -214,12 +225,12 @@ def _explore(search: Search) -> tuple[float, int]:
     best, last = np.inf, START
     while waiting(frontier):
         key, state = pop(frontier)
-        k, satellite = divmod(state, graph.satellites)
+        k, satellite = divmod(state, graph.nodes)
         if key + surcharge >= best:
             break
         if k > vnfs:
-            _leave_cloud(search, state, graph.data_centers[state - (vnfs + 1) * graph.satellites])
-        elif key <= frontier.cost[state] + search.to_go[satellite]:
+            _leave_cloud(search, state, graph.data_centers[state - (vnfs + 1) * graph.nodes])
+        elif key <= frontier.cost[state] + _to_go(search, satellite):
             _cross_links(search, state, k, satellite)
             if k < vnfs:
                 _host_next_vnf(search, state, k, satellite)
@@ -250,12 +261,12 @@ def find_cheapest(
     It is exact while the chain does not compete with itself for a resource. The delay limit is not applied.
     """
     destination = demands.destination[i]
-    direct = delay_between(graph, trees, demands.source[i], destination)
+    guide = guide_to(graph, trees, destination)
+    direct = at_least_from_site(graph, trees, guide, demands.source[i])
     from_cloud = delay_to_cloud(graph, trees, destination) if demands.vnfs[i] > 0 else np.inf
-    to_go, to_cloud = trees.delay[tree_to(graph, trees, destination)], trees.delay[CLOUD_ROW]
-    all_bandwidth = demands.bandwidth[i].sum()
+    to_cloud, all_bandwidth = trees.delay[CLOUD_ROW], demands.bandwidth[i].sum()
     cost, last = _explore(
-        Search((graph, free, demands, i, tariff, frontier), to_go, to_cloud, from_cloud, direct, all_bandwidth)
+        Search((graph, free, demands, i, tariff, frontier), trees, guide, to_cloud, from_cloud, direct, all_bandwidth)
     )
     if last == START:
         routes.outcome[i] = UNPLACED

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import (
     CLOUD,
     DELAY_LIMIT,
@@ -25,8 +26,10 @@ from placement.kernels.arrays import (
     memory_of,
 )
 from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.frontier import Frontier
+from placement.kernels.guides import delay_between
 from placement.kernels.references import by_reference
-from placement.kernels.trees import Trees, delay_between, delay_to_cloud
+from placement.kernels.trees import Trees, delay_to_cloud
 
 SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
 """Faults: the negative results of `itemise` and `reserve`."""
@@ -63,8 +66,8 @@ def itemise(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) 
             edge += 1
         bill.fault_at[0] = position
         if routes.outcome[i] == CLOUD and position == stop[0] + 1:
-            feed = find_contact(graph, routes.data_center[i], node[position - 1])
-            take = find_contact(graph, routes.data_center[i], node[position])
+            portal = graph.portal[routes.data_center[i]]
+            feed, take = find_contact(graph, portal, node[position - 1]), find_contact(graph, portal, node[position])
             if feed < 0 or take < 0:
                 return FEEDER_DOWN, np.nan
             delay += graph.contact_delay[feed] + graph.contact_delay[take]
@@ -99,17 +102,17 @@ def reserve(graph: Graph, free: Array, demands: Demands, routes: Routes, i: int,
     return items
 
 
-@step
-def _reason_refused(graph: Graph, trees: Trees, demands: Demands, i: int) -> int:
+@inline
+def _reason_refused(graph: Graph, trees: Trees, frontier: Frontier, demands: Demands, i: int) -> int:
     source, destination = demands.source[i], demands.destination[i]
     if len(contacts_of(graph, source)) == 0 or len(contacts_of(graph, destination)) == 0:
         return NO_COVERAGE
-    quickest = delay_between(graph, trees, source, destination)
-    allowed = demands.max_delay[i] - compute_time(demands, i) + 1e-4  # trees carry the tie-breaks
+    quickest = delay_between(graph, trees, frontier, source, destination)
+    allowed = demands.max_delay[i] - compute_time(demands, i) + TIE_BREAKS_MS
     if demands.vnfs[i] > 0 and (quickest == np.inf or quickest > allowed):
         for site in graph.data_centers:
-            legs = delay_between(graph, trees, source, site) + delay_between(graph, trees, destination, site)
-            quickest = min(quickest, legs)
+            up = delay_between(graph, trees, frontier, source, graph.portal[site])
+            quickest = min(quickest, up + delay_between(graph, trees, frontier, destination, graph.portal[site]))
     if quickest == np.inf:
         return NO_ROUTE
     return DELAY_LIMIT if quickest > allowed else NO_CAPACITY
@@ -117,16 +120,23 @@ def _reason_refused(graph: Graph, trees: Trees, demands: Demands, i: int) -> int
 
 @kernel
 def commit(
-    graph: Graph, free: Array, demands: Demands, routes: Routes, trees: Trees, bill: Bill, setup: Array
+    graph: Graph,
+    free: Array,
+    demands: Demands,
+    routes: Routes,
+    finder: tuple[Trees, Frontier],
+    bill: Bill,
+    setup: Array,
 ) -> tuple[int, int]:
     """Reserve an algorithm's placements in order, and give each refusal its reason.
 
     A `setup` delay that the algorithm left as NaN becomes a round trip to the nearest data center.
     Returns the first wrong row and its fault, or -1 and 0.
     """
+    trees, frontier = finder
     for i in range(len(routes.outcome)):
         if routes.outcome[i] > CLOUD:
-            routes.outcome[i] = _reason_refused(graph, trees, demands, i)
+            routes.outcome[i] = _reason_refused(graph, trees, frontier, demands, i)
             routes.delay[i] = setup[i] = np.nan
             continue
         items = reserve(graph, free, demands, routes, i, bill)

@@ -13,11 +13,12 @@ from placement.kernels.arrays import (
     compute_time,
     find_contact,
 )
-from placement.kernels.candidates import WHOLE, Paths, ensure, open_entry
+from placement.kernels.candidates import ensure
 from placement.kernels.cloud import place_in_cloud
 from placement.kernels.compiled import inline, kernel, step
 from placement.kernels.frontier import Frontier
 from placement.kernels.ledger import Bill, reserve
+from placement.kernels.paths import WHOLE, Paths, open_entry
 from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, delay_from_farthest
 from placement.kernels.viterbi import Beam, place_on_path

@@ -1,11 +1,12 @@
-"""Least delays from every satellite to a site, found when first asked for and kept for the snapshot."""
+"""Least delays from every node to a site, found when first asked for and kept for the snapshot."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
-from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.compiled import inline, step
+from placement.kernels.landmarks import Landmarks
 from placement.kernels.references import by_reference
 
 CLOUD_ROW, SPARE_ROW, FIRST_SITE_ROW = range(3)
@@ -14,32 +15,34 @@ CLOUD_ROW, SPARE_ROW, FIRST_SITE_ROW = range(3)
 @by_reference
 class Trees(NamedTuple):
     root: Array  # the site whose delays each row holds, or -1
-    delay: Array  # (row, satellite)
+    delay: Array  # (row, node)
     farthest: Array  # by satellite; negative until found
     queue: Array
     queued: Array
+    searches: Array  # by site: how often a path to it has been searched for without its tree
+    landmarks: Landmarks
 
 
 @step
 def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
-    """Lower `delay` along the links from the satellites where it is finite (Bellman, Ford and Moore).
+    """Lower `delay` along the links from the nodes where it is finite (Bellman, Ford and Moore).
 
-    Links between neighbours are of like length, so a first-in first-out queue visits a satellite little
+    Links between neighbours are of like length, so a first-in first-out queue visits a node little
     more than once, and is several times quicker here than Dijkstra's heap.
     """
     queue, queued = trees.queue, trees.queued
     wrap = len(queue) - 1  # a power of two, less one
     head = tail = 0
-    for seed in range(graph.satellites):
+    for seed in range(graph.nodes):
         queued[seed] = delay[seed] < np.inf
         queue[tail] = seed
         tail += queued[seed]
     while head != tail:
-        satellite = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
+        node = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
         head = (head + 1) & wrap
-        queued[satellite] = 0
-        here = delay[satellite]
-        for arc in arcs_of(graph, satellite):
+        queued[node] = 0
+        here = delay[node]
+        for arc in arcs_of(graph, node):
             neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
             through, known = here + graph.arc_weight[np.uint32(arc)], delay[neighbour]
             # No branch here: the processor could not predict it.
@@ -51,18 +54,30 @@ def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
 
 
 @inline
-def _seed(graph: Graph, delay: Array, site: int) -> None:
-    for contact in contacts_of(graph, site):
-        satellite = graph.contact_satellite[contact]
-        delay[satellite] = min(delay[satellite], graph.contact_delay[contact])
+def _clear(delay: Array) -> None:
+    for node in range(len(delay)):
+        delay[node] = np.inf
 
 
 @inline
+def _seed(graph: Graph, delay: Array, site: int) -> None:
+    for contact in contacts_of(graph, site):
+        node = graph.contact_satellite[contact]
+        delay[node] = min(delay[node], graph.contact_delay[contact])
+
+
+@inline
+def row_of(trees: Trees, site: int) -> int:
+    """Where a site's tree goes. Sites share rows when memory is short."""
+    return FIRST_SITE_ROW + site % (len(trees.root) - FIRST_SITE_ROW)
+
+
+@step
 def tree_to(graph: Graph, trees: Trees, site: int) -> int:
-    """The row of `trees.delay` that leads to a site. Sites share rows when memory is short."""
-    row = FIRST_SITE_ROW + site % (len(trees.root) - FIRST_SITE_ROW)
+    """The row of `trees.delay` that leads to a site."""
+    row = row_of(trees, site)
     if trees.root[row] != site:
-        trees.delay[row, :] = np.inf
+        _clear(trees.delay[row])
         _seed(graph, trees.delay[row], site)
         _spread(graph, trees, trees.delay[row])
         trees.root[row] = site
@@ -79,42 +94,27 @@ def via_best_contact(graph: Graph, delay: Array, site: int) -> float:
 
 
 @inline
-def delay_between(graph: Graph, trees: Trees, source: int, destination: int) -> float:
-    return via_best_contact(graph, trees.delay[tree_to(graph, trees, destination)], source)
-
-
-@inline
 def delay_to_cloud(graph: Graph, trees: Trees, site: int) -> float:
     """The least delay from a site to any data center. Leaves `trees.delay[CLOUD_ROW]` filled."""
     delay = trees.delay[CLOUD_ROW]
     if trees.root[CLOUD_ROW] < 0:
-        delay[:] = np.inf
+        _clear(delay)
         for data_center in graph.data_centers:
-            _seed(graph, delay, data_center)
+            _seed(graph, delay, graph.portal[data_center])
         _spread(graph, trees, delay)
         trees.root[CLOUD_ROW] = 0
     return via_best_contact(graph, delay, site)
 
 
-@step
+@inline
 def delay_from_farthest(graph: Graph, trees: Trees, satellite: int) -> float:
     """How long news from every satellite that is connected to this one takes to reach it."""
     if trees.farthest[satellite] < 0:
         delay = trees.delay[SPARE_ROW]
-        delay[:] = np.inf
+        _clear(delay)
         delay[satellite] = 0.0
         _spread(graph, trees, delay)
-        for value in delay:
-            if trees.farthest[satellite] < value < np.inf:
-                trees.farthest[satellite] = value
+        for other in range(graph.satellites):
+            if trees.farthest[satellite] < delay[other] < np.inf:
+                trees.farthest[satellite] = delay[other]
     return trees.farthest[satellite]
-
-
-@kernel
-def site_delays(graph: Graph, trees: Trees, sources: Array, destinations: Array, delays: Array) -> None:
-    """Fill in the least delay between each pair of sites. A destination of -1 is the nearest data center."""
-    for i in range(len(sources)):
-        if destinations[i] < 0:
-            delays[i] = delay_to_cloud(graph, trees, sources[i])
-        else:
-            delays[i] = delay_between(graph, trees, sources[i], destinations[i])

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from placement.kernels.arrays import SLACK, Array, Demands, Graph, bandwidth_of, memory_of
+from placement.kernels.arrays import SLACK, Array, Demands, Graph, bandwidth_of, is_fibre, memory_of
 from placement.kernels.compiled import inline, step
 from placement.kernels.references import by_reference
 
@@ -11,27 +11,36 @@ from placement.kernels.references import by_reference
 class Beam(NamedTuple):
     """The partial placements of this stage and the next, cheapest first."""
 
-    cost: Array  # (stage parity, state): bandwidth × hops
+    cost: Array  # (stage parity, state): bandwidth × hops, fibre aside
     stop: Array  # (stage parity, state, VNF): positions on the path
 
 
 @inline
-def _link_fits(graph: Graph, free: Array, bandwidth: Array, path: tuple, stop: Array, edge: int, hop: int) -> bool:
-    """Whether chain edge `edge` can cross the link into position `hop`."""
-    node, link, length = path
-    needed = bandwidth[edge]
-    outward = length - hop
-    if outward < hop and node[0] == node[length - 1]:  # a walk comes back over the links it went out on
-        earlier = 0
-        while earlier < edge and stop[earlier] < outward:
+def _turns_back(node: Array, length: int) -> bool:
+    """Whether a path crosses any link twice."""
+    for position in range(2, length):  # noqa: SIM110 (numba compiles no generator here)
+        if node[position] == node[position - 2]:
+            return True
+    return False
+
+
+@inline
+def _crossed_before(bandwidth: Array, link: Array, stop: Array, edge: int, hop: int) -> float:
+    """What the chain already sends over the link into position `hop`, up to and with chain edge `edge`."""
+    mbps, earlier = 0.0, 0
+    for position in range(1, hop):
+        while earlier < edge and stop[earlier] < position:
             earlier += 1
-        needed += bandwidth[earlier]
-    return needed <= free[bandwidth_of(graph, link[hop])] + SLACK
+        if link[position] == link[hop]:
+            mbps += bandwidth[earlier]
+    return mbps
 
 
 @inline
 def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, node: Array, stop: Array, k: int, at: int) -> bool:
     """Whether VNF `k` fits at position `at`, beside the chain's own earlier VNFs."""
+    if node[at] >= graph.satellites:
+        return False
     cpu, memory = demands.cpu[i, k], demands.memory[i, k]
     for earlier in range(k):
         if node[stop[earlier]] == node[at]:
@@ -62,19 +71,23 @@ def place_on_path(
     graph: Graph, free: Array, demands: Demands, i: int, path: tuple, beam: Beam, width: int, best_stop: Array
 ) -> bool:
     """Put request `i`'s VNFs in order along `path` (nodes, links, length), with the least bandwidth found."""
-    node, _, length = path
+    node, link, length = path
     vnfs, bandwidth = demands.vnfs[i], demands.bandwidth[i]
+    turns_back = _turns_back(node, length)
     states, beam.cost[0, 0] = 1, 0.0
     for k in range(vnfs + 1):  # the last stage is the destination's access function, at the path's end
         old, new, kept = k & 1, (k + 1) & 1, 0
         for state in range(states):
             stop = beam.stop[old, state]
-            start = stop[k - 1] if k > 0 else 0
+            start, hops = stop[k - 1] if k > 0 else 0, 0
             for at in range(start, length):
-                cost = beam.cost[old, state] + bandwidth[k] * (at - start)
+                if at > start:
+                    hops += not is_fibre(graph, node[at - 1], node[at])
+                    mbps = bandwidth[k] + (_crossed_before(bandwidth, link, stop, k, at) if turns_back else 0.0)
+                    if mbps > free[bandwidth_of(graph, link[at])] + SLACK:
+                        break
+                cost = beam.cost[old, state] + bandwidth[k] * hops
                 if kept == width and cost >= beam.cost[new, width - 1]:
-                    break
-                if at > start and not _link_fits(graph, free, bandwidth, path, stop, k, at):
                     break
                 if at == length - 1 if k == vnfs else _host_fits(graph, free, demands, i, node, stop, k, at):
                     kept = _keep(beam, new, kept, width, cost, stop, k, at)

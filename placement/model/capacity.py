@@ -9,7 +9,7 @@ import numpy as np
 
 from placement.errors import InputError, PlacementError
 from placement.kernels import ledger
-from placement.kernels.arrays import Array, bandwidth_of, feeder_of, find_arc, find_contact
+from placement.kernels.arrays import UNLIMITED, Array, bandwidth_of, feeder_of, find_arc, find_contact
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.requests import Request, Requests
@@ -50,24 +50,24 @@ class Capacity:
         return np.where(np.isnan(self.network.link_delay_ms), np.nan, self._load(self.network._resources.links))
 
     def cpu(self, satellite: Hashable) -> float:
-        """The free vCPUs of a satellite."""
-        return float(self.free_cpu[self.network._satellite(satellite)])
+        """The free vCPUs of a satellite; 0 for a gateway."""
+        return self._on_board(self.free_cpu, satellite)
 
     def memory_gb(self, satellite: Hashable) -> float:
-        """The free memory of a satellite."""
-        return float(self.free_memory_gb[self.network._satellite(satellite)])
+        """The free memory of a satellite; 0 for a gateway."""
+        return self._on_board(self.free_memory_gb, satellite)
 
     def bandwidth_mbps(self, a: Hashable, b: Hashable) -> float:
-        """Of the link between two satellites, shared by both directions; 0 if it is not up."""
+        """Between two satellites or gateways, shared by both directions; 0 if no link is up; infinite for fibre."""
         graph = self.network._graph
-        arc = find_arc(graph, self.network._satellite(a), self.network._satellite(b))
-        return 0.0 if arc < 0 else float(self._free[bandwidth_of(graph, graph.arc_link[arc])])
+        arc = find_arc(graph, self.network._node(a), self.network._node(b))
+        return 0.0 if arc < 0 else self._mbps(bandwidth_of(graph, graph.arc_link[arc]))
 
     def feeder_mbps(self, data_center: Hashable, satellite: Hashable) -> float:
-        """Of the link between a data center and a satellite; 0 if they are not in contact."""
+        """Of the link between a data center and a satellite; 0 if there is none; infinite for a gateway's fibre."""
         graph = self.network._graph
-        contact = find_contact(graph, self.network._site(data_center), self.network._satellite(satellite))
-        return 0.0 if contact < 0 else float(self._free[feeder_of(graph, contact)])
+        contact = find_contact(graph, graph.portal[self.network._site(data_center)], self.network._node(satellite))
+        return 0.0 if contact < 0 else self._mbps(feeder_of(graph, contact))
 
     @property
     def bandwidth_cost_mbps(self) -> float:
@@ -75,6 +75,13 @@ class Capacity:
         network, links = self.network, self.network._resources.links
         used = float((network._capacity[links] - self._free[links]).sum())
         return used / len(network._links_up) if len(network._links_up) else math.nan
+
+    def _on_board(self, amounts: Array, label: Hashable) -> float:
+        node = self.network._node(label)
+        return float(amounts[node]) if node < len(amounts) else 0.0
+
+    def _mbps(self, resource: int) -> float:
+        return float(self._free[resource]) if self._free[resource] < UNLIMITED else math.inf
 
     def _load(self, kind: slice) -> Array:
         capacity = self.network._capacity[kind]
@@ -89,7 +96,8 @@ class Capacity:
         """Reserve a batch up to its first wrong placement. Returns that row or -1, its fault, and where."""
         space, routes = workspace(self.network), placed._routes
         bill, demands = space.bill_for(routes), placed.requests._demands
-        row, fault = ledger.commit(self.network._graph, self._free, demands, routes, space.trees, bill, placed.setup_ms)
+        graph, finder = self.network._graph, (space.trees, space.frontier)
+        row, fault = ledger.commit(graph, self._free, demands, routes, finder, bill, placed.setup_ms)
         return row, fault, bill.fault_at[0]
 
     def _commit(self, placed: Placements) -> None:
@@ -102,18 +110,21 @@ class Capacity:
             raise PlacementError(f"Request {placed.requests[row].id}: {problem}.")
 
     def _describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
-        request, routes, names = placed.requests[row], placed._routes, self.network.satellites
-        walk = [names[node] for node in routes.node[row, : routes.length[row]]]
+        request, routes = placed.requests[row], placed._routes
+        walk = [self.network._in_words(node) for node in routes.node[row, : routes.length[row]]]
         match fault:
             case ledger.SOURCE_UNCOVERED:
-                return f"satellite {walk[0]!r} does not cover its source {request.source!r}, constraints (2), (5)"
+                return f"{walk[0]} does not cover its source {request.source!r}, constraints (2), (5)"
             case ledger.DESTINATION_UNCOVERED:
                 end = request.destination
-                return f"satellite {walk[-1]!r} does not cover its destination {end!r}, constraints (3), (5)"
+                return f"{walk[-1]} does not cover its destination {end!r}, constraints (3), (5)"
             case ledger.LINK_DOWN:
-                return f"no link is up from satellite {walk[at - 1]!r} to {walk[at]!r}, constraints (7), (15)"
+                return f"no link is up from {walk[at - 1]} to {walk[at]}, constraints (7), (15)"
             case ledger.FEEDER_DOWN:
-                return f"satellites {walk[at - 1]!r} and {walk[at]!r} must cover the data center, constraint (14)"
+                reach = (
+                    "cover the data center or have fibre to it" if self.network.gateways else "cover the data center"
+                )
+                return f"{walk[at - 1]} and {walk[at]} must {reach}, constraint (14)"
             case ledger.TOO_SLOW:
                 return f"its delay of {routes.delay[row]:.6g} ms is over {request.max_delay_ms:g} ms, constraint (24)"
         resource, constraint = self._name(at)
@@ -129,8 +140,10 @@ class Capacity:
         if resource < resources.links.stop:
             link = resource - resources.links.start
             return f"Mbps of bandwidth of link {names[network.link_a[link]]!r}-{names[network.link_b[link]]!r}", 13
-        feeding = names[network.contact_satellite[resource - resources.contacts.start]]
-        return f"Mbps of feeder bandwidth of satellite {feeding!r}", 16
+        graph, contact = network._graph, resource - resources.contacts.start
+        site = np.searchsorted(graph.contact_start, contact, side="right") - 1
+        ground, feeding = [*network.sites, *network.data_centers][site], names[graph.contact_satellite[contact]]
+        return f"Mbps of feeder bandwidth between satellite {feeding!r} and site {ground!r}", 16
 
 
 def capacity_of(network: Network, free: Capacity | None) -> Capacity:
@@ -142,4 +155,4 @@ def capacity_of(network: Network, free: Capacity | None) -> Capacity:
 
 def resource_kinds(network: Network) -> Array:
     """For each resource: 0 for CPU, 1 for memory, 2 for bandwidth."""
-    return network._resources.vector(CPU, MEMORY, BANDWIDTH, BANDWIDTH).astype(np.int64)
+    return network._by_resource(CPU, MEMORY, BANDWIDTH, BANDWIDTH, BANDWIDTH).astype(np.int64)

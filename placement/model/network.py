@@ -10,21 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Array, Graph
-from placement.kernels.candidates import TIE_BREAK_MS
+from placement.kernels.arrays import UNLIMITED, Array, Graph
 from placement.model.checks import checked_fields, indices, look_up
+from placement.model.graphs import Portals, graph_of, portals_of
+from placement.model.networkx_graphs import fields_from, to_networkx
 from placement.model.resources import Resources
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Indices = Sequence[int] | Array
-
-
-def link_tie_break_ms(a: Any, b: Any) -> Any:
-    """A fixed, scrambled 0.1 to 0.2 ns for the link between satellites `a` and `b` (indices)."""
-    mixed = (np.minimum(a, b).astype(np.int64) * 40_503 + np.maximum(a, b) * np.int64(9_973) + 1) % 1_000_003
-    return TIE_BREAK_MS * (1 + mixed**3 % 1_000_003 / 1_000_003)
+Amount = float | Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +49,7 @@ class Network:
     feeder_bandwidth_mbps: float = 10000.0
     """Of each contact of a data center or a gateway."""
     gateway_sites: Array = field(default_factory=lambda: np.zeros(0, np.int32))
+    """Sites that pass traffic between satellites and fibre, and host nothing."""
     fibre_delay_ms: Array | None = None
     """(gateway, gateways and then data centers); NaN where there is no fibre."""
     link_remaining_s: Array | None = None
@@ -69,6 +66,9 @@ class Network:
     def __post_init__(self) -> None:
         for name, value in checked_fields(self).items():
             object.__setattr__(self, name, value)
+        if len(self.gateway_sites) and not isinstance(self._nodes, range):
+            for label in set(self.satellites).intersection(self.gateways):
+                raise InputError(f"{label!r} is both a satellite and a gateway. Give the gateway's site another name.")
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies and pickles are built afresh, so that theirs are read-only too."""
@@ -85,46 +85,45 @@ class Network:
         memory_gb: float = 112.0,
         bandwidth_mbps: float = 1000.0,
         feeder_bandwidth_mbps: float = 10000.0,
+        gateways: Iterable[Hashable] = (),
+        fibre_ms: Mapping[tuple[Any, Any], float] | None = None,
     ) -> Network:
         """From an undirected graph whose edges have `delay_ms`, and each site's `{satellite: delay_ms}`.
 
-        A node's own `cpu` or `memory_gb`, or an edge's own `bandwidth_mbps`, overrides the argument.
+        A node's own `cpu` or `memory_gb`, or an edge's own `bandwidth_mbps`, overrides the argument, and an edge may
+        have `remaining_s`. `data_centers` and `gateways` are sites of `coverage`. `fibre_ms` has the delay of each
+        fibre under a pair of them, as in `{("Perth", "Sydney"): 25.0}`. Gateways that are nodes of the graph, as
+        `to_graph` writes them, are read too.
         """
-        if graph.is_directed() or graph.is_multigraph():
-            raise InputError("The graph is directed or has parallel edges. Pass a plain networkx.Graph.")
-        index = {satellite: i for i, satellite in enumerate(graph)}
-        sites = {site: i for i, site in enumerate(coverage)}
-        edges = [(a, b, values) for a, b, values in graph.edges(data=True) if a != b]
-        contacts = [
-            sorted(
-                (look_up(index, satellite, f"Site {site!r} is covered by satellite", "graph"), delay)
-                for satellite, delay in cover.items()
-            )
-            for site, cover in coverage.items()
-        ]
-        centers = dict.fromkeys(look_up(sites, site, "The data center is site", "coverage") for site in data_centers)
-        return cls(
-            tuple(index),
-            tuple(sites),
-            np.array([index[a] for a, _, _ in edges], np.int32),
-            np.array([index[b] for _, b, _ in edges], np.int32),
-            _amounts("delay_ms", [(f"link {a!r}-{b!r}", values.get("delay_ms")) for a, b, values in edges]),
-            np.cumsum([0, *map(len, contacts)]),
-            np.array([satellite for cover in contacts for satellite, _ in cover], np.int32),
-            _amounts("delay_ms", [(f"site {s!r}", d) for s, c in zip(sites, contacts, strict=True) for _, d in c]),
-            np.array(list(centers), np.int32),
-            _amounts("cpu", [(f"satellite {s!r}", value) for s, value in graph.nodes("cpu", cpu)]),
-            _amounts("memory_gb", [(f"satellite {s!r}", value) for s, value in graph.nodes("memory_gb", memory_gb)]),
-            _amounts(
-                "bandwidth_mbps",
-                [(f"link {a!r}-{b!r}", v.get("bandwidth_mbps", bandwidth_mbps)) for a, b, v in edges],
-            ),
-            float(_amounts("feeder_bandwidth_mbps", [("the network", feeder_bandwidth_mbps)])[0]),
-        )
+        capacity = {
+            "cpu": cpu,
+            "memory_gb": memory_gb,
+            "bandwidth_mbps": bandwidth_mbps,
+            "feeder_bandwidth_mbps": feeder_bandwidth_mbps,
+        }
+        return cls(**fields_from(graph, coverage, data_centers, gateways, fibre_ms or {}, capacity))
 
     @property
     def data_centers(self) -> list[Hashable]:
+        """The sites that are data centers."""
         return [self.sites[site] for site in self.data_center_sites]
+
+    @property
+    def gateways(self) -> list[Hashable]:
+        """The gateways, as paths and `to_graph` label them.
+
+        Where the satellites are 0, 1, 2…, gateway g is the number of satellites + g. Otherwise it has its site's label.
+        """
+        return list(self._nodes[len(self.satellites) :])
+
+    def fibre_ms(self, data_center: Hashable) -> dict[Hashable, float]:
+        """The gateways that have fibre to a data center, with its delays in ms."""
+        if self._site(data_center) not in self.data_center_sites:
+            raise InputError(f"Site {data_center!r} is not a data center. They are {self.data_centers}.")
+        if self.fibre_delay_ms is None:
+            return {}
+        delays = self.fibre_delay_ms[:, len(self.gateway_sites) + self.data_centers.index(data_center)].tolist()
+        return {gateway: ms for gateway, ms in zip(self.gateways, delays, strict=True) if not np.isnan(ms)}
 
     def coverage(self, site: Hashable) -> dict[Hashable, float]:
         """The satellites that cover a site, with their delays in ms: N(u,s), N(u,d) or N(dc)."""
@@ -137,23 +136,10 @@ class Network:
     def to_graph(self) -> nx.Graph:
         """A new networkx graph of the links that are up, with `delay_ms` and `remaining_s` on each edge.
 
-        Satellites have `position_ecef_km` and `sunlit`, where the network knows them.
+        Satellites have `position_ecef_km` and `sunlit`, where the network knows them. Gateways are nodes too, joined
+        to their satellites and to each other. Each has `gateway`, its site, and `fibre_ms`, `{data center: delay}`.
         """
-        import networkx as nx
-
-        graph, names, up = nx.Graph(), self.satellites, self._links_up
-        graph.add_nodes_from(names)
-        if self.position_ecef_km is not None:
-            positions = map(tuple, self.position_ecef_km.tolist())
-            nx.set_node_attributes(graph, dict(zip(names, positions, strict=True)), "position_ecef_km")
-        if self.sunlit is not None:
-            nx.set_node_attributes(graph, dict(zip(names, self.sunlit.tolist(), strict=True)), "sunlit")
-        columns = self.link_a, self.link_b, self.link_delay_ms, self._remaining_s[self._resources.links]
-        graph.add_edges_from(
-            (names[a], names[b], {"delay_ms": delay_ms, "remaining_s": remaining_s})
-            for a, b, delay_ms, remaining_s in zip(*(column[up].tolist() for column in columns), strict=True)
-        )
-        return graph
+        return to_networkx(self)
 
     def without(self, satellites: Indices = (), links: Indices = (), sites: Indices = ()) -> Network:
         """This network with some satellites, links and sites, given as indices, out of service.
@@ -189,37 +175,64 @@ class Network:
     def _site(self, site: Hashable) -> int:
         return look_up(self._site_index, site, "There is a site", "network")
 
-    def _satellite(self, satellite: Hashable) -> int:
-        return look_up(self._satellite_index, satellite, "There is a satellite", "network")
+    def _node(self, label: Hashable) -> int:
+        return look_up(self._node_index, label, "There is a satellite", "network")
+
+    def _in_words(self, node: int) -> str:
+        return f"{'satellite' if node < len(self.satellites) else 'gateway'} {self._nodes[node]!r}"
+
+    @cached_property
+    def _nodes(self) -> Sequence[Hashable]:
+        """The labels of the satellites and then the gateways."""
+        count = len(self.satellites)
+        if len(self.gateway_sites) == 0:
+            return self.satellites
+        if self.satellites == range(count) or tuple(self.satellites) == tuple(range(count)):
+            return range(count + len(self.gateway_sites))
+        return (*self.satellites, *(self.sites[site] for site in self.gateway_sites))
+
+    @cached_property
+    def _node_index(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self._nodes)}
 
     @cached_property
     def _site_index(self) -> dict[Hashable, int]:
         return {site: i for i, site in enumerate(self.sites)}
 
     @cached_property
-    def _satellite_index(self) -> dict[Hashable, int]:
-        return {satellite: i for i, satellite in enumerate(self.satellites)}
-
-    @cached_property
     def _links_up(self) -> Array:
         return np.flatnonzero(~np.isnan(self.link_delay_ms))
 
     @cached_property
+    def _portals(self) -> Portals:
+        return portals_of(self)
+
+    @cached_property
     def _resources(self) -> Resources:
-        return Resources.of(len(self.satellites), len(self.link_a), len(self.contact_satellite))
+        counted = self.satellites, self.link_a, self.contact_satellite, self._portals.node, self.gateway_sites
+        return Resources.of(*map(len, counted))
+
+    def _by_resource(self, cpu: Amount, memory: Amount, links: Amount, contacts: Amount, fibre: float) -> Array:
+        """A value for every resource, from one number or an array for each kind."""
+        resources, copied = self._resources, self._portals.copied
+        values = np.empty(len(resources))
+        values[resources.cpu], values[resources.memory] = cpu, memory
+        values[resources.links], values[resources.contacts] = links, contacts
+        if len(self.gateway_sites):
+            values[resources.portals.start :] = fibre
+            values[resources.portals][copied >= 0] = values[resources.contacts][copied[copied >= 0]]
+        return values
 
     @cached_property
     def _capacity(self) -> Array:
         """The capacity of every resource."""
-        return self._resources.vector(self.cpu, self.memory_gb, self.bandwidth_mbps, self.feeder_bandwidth_mbps)
+        return self._by_resource(self.cpu, self.memory_gb, self.bandwidth_mbps, self.feeder_bandwidth_mbps, UNLIMITED)
 
     @cached_property
     def _remaining_s(self) -> Array:
-        """How long every resource lasts. CPU and memory last for ever; a link that is down may have NaN."""
-        links, contacts = self.link_remaining_s, self.contact_remaining_s
-        return self._resources.vector(
-            np.inf, np.inf, np.inf if links is None else links, np.inf if contacts is None else contacts
-        )
+        """How long every resource lasts. Servers and fibre last for ever; a link that is down may have NaN."""
+        links, contacts = (np.inf if s is None else s for s in (self.link_remaining_s, self.contact_remaining_s))
+        return self._by_resource(np.inf, np.inf, links, contacts, np.inf)
 
     @property
     def _moves(self) -> bool:
@@ -227,29 +240,4 @@ class Network:
 
     @cached_property
     def _graph(self) -> Graph:
-        up = self._links_up
-        a, b = self.link_a[up], self.link_b[up]
-        tails = np.concatenate([a, b])
-        order = np.argsort(tails, kind="stable")
-        link = order % max(len(up), 1)
-        delay = self.link_delay_ms[up].astype(float)
-        return Graph(
-            len(self.satellites),
-            len(self.link_a),
-            np.searchsorted(tails[order], np.arange(len(self.satellites) + 1)).astype(np.int32),
-            np.concatenate([b, a])[order].astype(np.int32),
-            up[link].astype(np.int32),
-            delay[link],
-            (delay + link_tie_break_ms(a, b))[link],
-            np.array(self.contact_start, np.int64),
-            np.array(self.contact_satellite, np.int32),
-            np.array(self.contact_delay_ms, float),
-            np.array(self.data_center_sites, np.int64),
-        )
-
-
-def _amounts(name: str, values: list[tuple[str, Any]]) -> Array:
-    for owner, value in values:
-        if not isinstance(value, int | float | np.number) or not 0 <= value < np.inf:
-            raise InputError(f"{name} of {owner} is {value!r}. Give a finite number, zero or more.")
-    return np.array([value for _, value in values], float)
+        return graph_of(self)

@@ -25,9 +25,9 @@ OUTCOMES = _OUTCOMES[:NO_POWER]
 class Placement:
     """Where one chain runs.
 
-    On the edge, `hosts` has a satellite for each computing VNF, and `paths` has the satellites that each
-    chain edge crosses, ends included. In the cloud, `hosts` is empty and `paths` has two legs: to the
-    satellite that feeds `data_center`, and from the one that takes the result.
+    On the edge, `hosts` has a satellite for each computing VNF, and `paths` has the satellites and gateways that
+    each chain edge crosses, ends included. In the cloud, `hosts` is empty and `paths` has two legs: to the
+    satellite or gateway that feeds `data_center`, and from the one that takes the result.
     """
 
     hosts: Sequence[Hashable]
@@ -140,7 +140,7 @@ class Placements(Sequence[Placement | None]):
 
     def fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float, float]]:
         """For each of some admitted rows, the fields of its `Placement` in order. Far quicker than making them."""
-        routes, names = self._routes, self.network.satellites
+        routes, names = self._routes, self.network._nodes
         columns = (
             routes.node,
             routes.length,
@@ -175,11 +175,14 @@ def _setup_ms(placement: Placement) -> float:
 
 
 def _as_walk(placement: Placement, network: Network, vnfs: int) -> tuple[list[int], list[int], int]:
-    """A placement's satellites from access to access, its stops, and its data center or -1."""
+    """A placement's nodes from access to access, its stops, and its data center or -1."""
     if not isinstance(placement, Placement):
         raise InputError(f"{placement!r} is not a placement.Placement or None.")
-    paths = [[network._satellite(satellite) for satellite in path] for path in placement.paths]
-    hosts = [network._satellite(host) for host in placement.hosts]
+    paths = [[network._node(node) for node in path] for path in placement.paths]
+    hosts = [network._node(host) for host in placement.hosts]
+    for host in hosts:
+        if host >= len(network.satellites):
+            raise InputError(f"{network._in_words(host)} hosts nothing (6). Put each VNF on a satellite.")
     if not all(paths):
         raise InputError("a path is empty (7). A chain edge that stays on one satellite is [satellite].")
     if placement.data_center is not None:

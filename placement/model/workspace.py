@@ -8,14 +8,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from placement.kernels.arrays import Array, Routes
-from placement.kernels.candidates import Paths
+from placement.kernels.arrays import Array, Graph, Routes
 from placement.kernels.compiled import OutOfRoom
 from placement.kernels.frontier import Frontier
+from placement.kernels.guides import site_delays
+from placement.kernels.landmarks import Landmarks, find_landmarks
+from placement.kernels.lanes import FULL, LANES
 from placement.kernels.ledger import Bill
+from placement.kernels.paths import Paths
 from placement.kernels.pricing import Searcher
 from placement.kernels.rounds import Planner
-from placement.kernels.trees import FIRST_SITE_ROW, Trees, site_delays
+from placement.kernels.trees import FIRST_SITE_ROW, Trees
 from placement.kernels.viterbi import Beam
 from placement.model.network import Network
 from placement.model.requests import MAX_VNFS
@@ -25,11 +28,62 @@ T = TypeVar("T")
 TREE_BYTES = 256 * 2**20
 PATH_BYTES = 32 * 2**20
 MAX_BEAM = 1024
+LANDMARKS_FROM = 256
+"""With fewer nodes than this, a whole tree costs little more than one search."""
 
 
 def new_bill(width: int) -> Bill:
     items = width + 2 * MAX_VNFS + 2
     return Bill(np.zeros(items, np.int64), np.zeros(items), np.zeros(items), np.zeros(1, np.int64))
+
+
+def _new_trees(nodes: int, sites: int) -> Trees:
+    rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * nodes + 8)))
+    marked = nodes if nodes >= LANDMARKS_FROM else 0
+    steps, near, far = np.empty((3, marked, LANES), np.uint16)
+    return Trees(
+        root=np.full(rows, -1),
+        delay=np.empty((rows, nodes)),
+        farthest=np.full(nodes, -1.0),
+        queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int32),
+        queued=np.zeros(nodes, np.uint8),
+        searches=np.zeros(sites, np.int64),
+        landmarks=Landmarks(steps, np.empty(marked, np.int32), np.ones(1), np.empty(marked, np.int64), near, far),
+    )
+
+
+def _find_landmarks(graph: Graph, landmarks: Landmarks) -> None:
+    landmarks.steps.fill(FULL)
+    landmarks.part.fill(-1)
+    landmarks.target.fill(-1)
+    find_landmarks(graph, landmarks, np.empty(graph.nodes, np.int32), np.empty(graph.nodes), np.ones(graph.nodes, bool))
+
+
+def _new_paths(sites: int, candidates: int, width: int) -> Paths:
+    entries = 3 * max(1, min(sites * sites, PATH_BYTES // (24 * (candidates + 1) * width)))
+    ranks = (entries, candidates + 1)
+    return Paths(
+        pair=np.full(entries, -1),
+        known=np.zeros(entries, np.int64),
+        complete=np.zeros(entries, np.bool_),
+        length=np.zeros(ranks, np.int64),
+        weight=np.zeros(ranks),
+        delay=np.zeros(ranks),
+        node=np.zeros((*ranks, width), np.int32),
+        link=np.zeros((*ranks, width), np.int32),
+        detour=np.zeros((candidates, width + 1)),
+    )
+
+
+def _new_frontier(states: int, heap: int) -> Frontier:
+    return Frontier(
+        cost=np.zeros(states),
+        parent=np.zeros(states, np.int64),
+        labelled_in=np.zeros(states, np.int64),
+        heap_key=np.zeros(heap),
+        heap_state=np.zeros(heap, np.int64),
+        counters=np.zeros(2, np.int64),
+    )
 
 
 class Workspace:
@@ -38,60 +92,40 @@ class Workspace:
     def __init__(self) -> None:
         self._network: Network | None = None
         self._size: tuple[int, ...] = ()
-        self._candidates = 8
+        self._arcs, self._candidates = 0, 8
         self.width = 0
-        """The most satellites that a route can have. It doubles when one has more."""
+        """The most nodes that a route can have. It doubles when one has more."""
 
     def bind(self, network: Network, candidates: int | None = None) -> Workspace:
+        """Forget what was found for another network, or for another number of candidate paths."""
         if network is self._network and candidates in (None, self._candidates):
             return self
-        size = (
-            len(network.satellites),
-            len(network.sites),
-            len(network.link_a),
-            len(network.data_center_sites),
-        )
-        if size != self._size or candidates not in (None, self._candidates):
-            self._size, self._candidates = size, candidates or self._candidates
+        graph, self._network = network._graph, None
+        size = graph.nodes, len(graph.contact_start) - 1, len(graph.data_centers)
+        if size != self._size or len(graph.arc_head) > self._arcs or candidates not in (None, self._candidates):
+            self._size, self._arcs, self._candidates = (
+                size,
+                len(graph.arc_head) * 3 // 2,
+                candidates or self._candidates,
+            )
+            self.trees = _new_trees(*size[:2])
             self._allocate(16)
-        self._network = network
         self.trees.root.fill(-1)
         self.trees.farthest.fill(-1)
+        self.trees.searches.fill(0)
         self.planner.paths.pair.fill(-1)
+        if len(self.trees.landmarks.part):
+            _find_landmarks(graph, self.trees.landmarks)
+        self._network = network
         return self
 
     def _allocate(self, width: int) -> None:
-        (n, sites, links, centers), d = self._size, self._candidates
-        self.width = width
-        rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * n + 8)))
-        queue = np.zeros(2 ** (n + 1).bit_length(), np.int32)
-        self.trees = Trees(np.full(rows, -1), np.empty((rows, n)), np.full(n, -1.0), queue, np.zeros(n, np.uint8))
-        entries = 3 * max(1, min(sites * sites, PATH_BYTES // (24 * (d + 1) * width)))
-        ranks = (entries, d + 1)
-        paths = Paths(
-            np.full(entries, -1),
-            np.zeros(entries, np.int64),
-            np.zeros(entries, np.bool_),
-            np.zeros(ranks, np.int64),
-            np.zeros(ranks),
-            np.zeros(ranks),
-            np.zeros((*ranks, width), np.int32),
-            np.zeros((*ranks, width), np.int32),
-            np.zeros((d, width + 1)),
-        )
-        states, heap = (MAX_VNFS + 1) * n + centers, (n + 2 * links + centers + 1) * width
-        frontier = Frontier(
-            np.zeros(states),
-            np.zeros(states, np.int64),
-            np.zeros(states, np.int64),
-            np.zeros(heap),
-            np.zeros(heap, np.int64),
-            np.zeros(2, np.int64),
-        )
+        nodes, sites, centers = self._size
+        self.width, self.bill = width, new_bill(width)
+        self.frontier = _new_frontier((MAX_VNFS + 1) * nodes + centers, (nodes + self._arcs + centers + 1) * width)
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
-        self.bill = new_bill(width)
-        self.planner = Planner(self.trees, paths, frontier, beam, self.bill)
-        self.searcher = Searcher(self.trees, frontier, self.bill)
+        self.planner = Planner(self.trees, _new_paths(sites, self._candidates, width), self.frontier, beam, self.bill)
+        self.searcher = Searcher(self.trees, self.frontier, self.bill)
 
     def with_room(self, attempt: Callable[[], T]) -> T:
         """Run `attempt` from its start, with larger arrays each time, until they are large enough."""
@@ -117,5 +151,6 @@ def workspace(network: Network, candidates: int | None = None) -> Workspace:
 def least_delays_ms(network: Network, sources: Array, destinations: Array) -> Array:
     """The least delay between each pair of sites (indices); destination -1 is the nearest data center."""
     delays = np.empty(len(sources))
-    site_delays(network._graph, workspace(network).trees, sources, destinations, delays)
+    space, ends = workspace(network), (np.array(sources, np.int64), np.array(destinations, np.int64))
+    space.with_room(lambda: site_delays(network._graph, space.trees, space.frontier, ends, delays))
     return delays

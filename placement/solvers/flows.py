@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Array, Graph
+from placement.kernels.arrays import Array, Graph, bandwidth_of, feeder_of, memory_of
 from placement.model.placements import Placement
 from placement.model.problem import Problem
 
@@ -18,7 +18,7 @@ GROUND = -1
 _ARC = np.dtype(
     [
         ("request", np.int64),
-        ("tail", np.int64),  # layer × satellites + satellite; then the data centers; or GROUND
+        ("tail", np.int64),  # layer × nodes + node; then the data centers; or GROUND
         ("head", np.int64),
         ("delay_ms", float),
         ("link_mbps", float),
@@ -54,8 +54,8 @@ class FlowModel:
 
     def _read(self, states: list[int], i: int) -> Placement:
         network, vnfs = self.problem.network, self.problem.requests._demands.vnfs[i]
-        n = len(network.satellites)
-        paths = [[network.satellites[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
+        n = len(network._nodes)
+        paths = [[network._nodes[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
         if max(states) >= (vnfs + 1) * n:
             return Placement([], [paths[0], paths[-1]], network.data_centers[max(states) - (vnfs + 1) * n])
         return Placement([path[0] for path in paths[1:]], paths)
@@ -66,7 +66,7 @@ def check_size(problem: Problem) -> None:
     contacts = np.diff(graph.contact_start)
     variables = (demands.vnfs + 1) * len(graph.arc_head) + demands.vnfs * graph.satellites
     variables += contacts[demands.source] + contacts[demands.destination]
-    variables += 2 * contacts[graph.data_centers].sum() * (demands.vnfs > 0)
+    variables += 2 * contacts[graph.portal[graph.data_centers]].sum() * (demands.vnfs > 0)
     if variables.sum() > MAX_VARIABLES:
         raise InputError(
             f"optimal: {len(variables):,} requests on {graph.satellites:,} satellites make an integer program of "
@@ -82,7 +82,7 @@ def flow_model(problem: Problem) -> FlowModel:
     requests = len(demands.id)
     arcs = np.concatenate([part for i in range(requests) for part in _arcs_of(problem, i)])
     columns, owner = np.arange(len(arcs)), arcs["request"]
-    first_state = np.cumsum([0, *((demands.vnfs + 1) * graph.satellites + len(graph.data_centers))])
+    first_state = np.cumsum([0, *((demands.vnfs + 1) * graph.nodes + len(graph.data_centers))])
 
     def rows(values: Array, row: Array, count: int, used: Any = slice(None)) -> Any:
         return sparse.csr_array((values[used], (row[used], columns[used])), (count, len(arcs)))
@@ -101,11 +101,11 @@ def flow_model(problem: Problem) -> FlowModel:
 
 def _arcs_of(problem: Problem, i: int) -> list[Array]:
     graph, demands = problem.network._graph, problem.requests._demands
-    n, vnfs, bandwidth = graph.satellites, demands.vnfs[i], demands.bandwidth[i]
-    satellites = np.arange(n)
-    tails = np.repeat(satellites, np.diff(graph.arc_start))
+    n, vnfs, bandwidth = graph.nodes, demands.vnfs[i], demands.bandwidth[i]
+    satellites = np.arange(graph.satellites)
+    tails = np.repeat(np.arange(n), np.diff(graph.arc_start))
 
-    def part(tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: float = 0) -> Array:
+    def part(tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: Any = 0) -> Array:
         arcs = np.zeros(len(delay_ms), _ARC)
         arcs["request"], arcs["tail"], arcs["head"] = i, tail, head
         arcs["delay_ms"], arcs["link_mbps"] = delay_ms, link_mbps
@@ -119,13 +119,14 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
     )
     parts = [part(GROUND, up, up_ms + demands.compute[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
     for k in range(vnfs + 1):
-        crossing = (2 * n + graph.arc_link, bandwidth[k])
-        parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=bandwidth[k]))
+        crossing = (bandwidth_of(graph, graph.arc_link), bandwidth[k])
+        link_mbps = np.where(graph.arc_link < graph.links, bandwidth[k], 0)
+        parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=link_mbps))
     for k in range(vnfs):
-        hosting = (satellites, demands.cpu[i, k]), (n + satellites, demands.memory[i, k])
-        parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(n), *hosting))
+        hosting = (satellites, demands.cpu[i, k]), (memory_of(graph, satellites), demands.memory[i, k])
+        parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(len(satellites)), *hosting))
     for j, site in enumerate(graph.data_centers if vnfs else ()):
-        feeder, overhead, delay_ms = _contacts(graph, site)
+        feeder, overhead, delay_ms = _contacts(graph, graph.portal[site])
         cloud = (vnfs + 1) * n + j
         parts.append(part(overhead, cloud, delay_ms, (feeder, bandwidth[0])))
         parts.append(part(cloud, vnfs * n + overhead, delay_ms, (feeder, bandwidth[vnfs])))
@@ -133,7 +134,6 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
 
 
 def _contacts(graph: Graph, site: int) -> tuple[Array, Array, Array]:
-    """A site's contacts: their resources, satellites and delays."""
+    """A site's contacts: their resources, nodes and delays."""
     contacts = np.arange(graph.contact_start[site], graph.contact_start[site + 1])
-    first_feeder = 2 * graph.satellites + graph.links
-    return first_feeder + contacts, graph.contact_satellite[contacts], graph.contact_delay[contacts]
+    return feeder_of(graph, contacts), graph.contact_satellite[contacts], graph.contact_delay[contacts]

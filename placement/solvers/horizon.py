@@ -50,7 +50,7 @@ def _tariff(problem: Problem) -> Tariff:
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:
-    demands, link_ms = problem.requests._demands, problem.network._graph.arc_delay
+    demands, link_ms = problem.requests._demands, problem.network.link_delay_ms[problem.network._links_up].astype(float)
     total_mbps, edges = demands.bandwidth.sum(), (demands.vnfs + 1).sum()
     return float(link_ms.mean() * edges / total_mbps) if total_mbps > 0 and len(link_ms) else 0.0
 

@@ -1,13 +1,29 @@
 """Small random networks and batches."""
 
+import threading
+from contextlib import contextmanager
+from itertools import combinations, product
+from unittest.mock import patch
+
 import networkx as nx
 import numpy as np
 
 import placement
+from placement.model import workspace
 
 
-def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weights=(2, 2, 1, 1), ties=False):
-    """Some sites are uncovered, some graphs disconnected, and any resource may be the one that runs out."""
+@contextmanager
+def landmarks_everywhere():
+    """Steer searches as in a large network."""
+    with patch.object(workspace, "LANDMARKS_FROM", 0), patch.object(workspace, "_local", threading.local()):
+        yield
+
+
+def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weights=(2, 2, 1, 1), ties=False, gateways=0):
+    """Some sites are uncovered, some graphs disconnected, and any resource may be the one that runs out.
+
+    Fibre is of any length, so that two hops of it may beat one, and some is missing.
+    """
     rng = np.random.default_rng(seed)
     graph = nx.gnm_random_graph(satellites, links, seed=seed)
 
@@ -17,16 +33,20 @@ def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weight
     nx.set_edge_attributes(graph, {link: delay() for link in graph.edges}, "delay_ms")
     coverage = {
         site: {int(s): delay() for s in rng.choice(satellites, rng.choice(4, p=[0.05, 0.4, 0.35, 0.2]), replace=False)}
-        for site in range(7)
+        for site in range(7 + gateways)
     }
+    centers, landings = [5, 6][: rng.integers(3)], range(7, 7 + gateways)
+    pairs = [*combinations(landings, 2), *product(landings, centers)]
     network = placement.Network.from_graph(
         graph,
         coverage,
-        [5, 6][: rng.integers(3)],
+        centers,
         cpu=tight * rng.uniform(2, 12),
         memory_gb=tight * rng.uniform(4, 20),
         bandwidth_mbps=tight * rng.uniform(5, 60),
         feeder_bandwidth_mbps=tight * rng.uniform(5, 60),
+        gateways=landings,
+        fibre_ms={pair: delay() for pair in pairs if rng.random() < 0.85},
     )
     workload = placement.Workload(vnf_weights, max_delay_ms=rng.choice([None, 70.0, 110.0]))
     return network, list(workload.draw(requests, range(5), rng))

@@ -1,33 +1,57 @@
 """The paper's algorithms in plain Python over networkx. The kernels must give exactly the same placements."""
 
+import math
 from collections import Counter
 from functools import cache
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 
 import networkx as nx
 
 from placement import Placement
-from placement.kernels.candidates import TIE_BREAK_MS
-from placement.model.network import link_tie_break_ms
+from placement.kernels.arcs import TIE_BREAK_MS, link_tie_break_ms
 
 
 class Oracle:
-    """Satellites are labelled 0, 1, 2…, since ties are broken by index."""
+    """Satellites and then gateways are labelled 0, 1, 2…, since ties are broken by index."""
 
     def __init__(self, graph, coverage, data_centers, capacity, d=8, beam=4):
         self.graph, self.coverage, self.data_centers = graph.copy(), coverage, data_centers
         self.d, self.beam = d, beam
         for a, b, link in self.graph.edges(data=True):
             link["weight"] = link["delay_ms"] + float(link_tie_break_ms(a, b))
-        self.free = {(kind, s): capacity[kind] for s in graph for kind in ("cpu", "memory_gb")}
-        self.free |= {frozenset(link): capacity["bandwidth_mbps"] for link in graph.edges}
+        self.gateways = {node: fibre_ms for node, fibre_ms in graph.nodes("fibre_ms") if fibre_ms is not None}
+        self.satellites = [node for node in graph if node not in self.gateways]
+        self.feeds = {
+            site: coverage[site] | {g: fibre_ms[site] for g, fibre_ms in self.gateways.items() if site in fibre_ms}
+            for site in data_centers
+        }
+        self.free = {(kind, s): capacity[kind] for s in self.satellites for kind in ("cpu", "memory_gb")}
+        self.free |= {(kind, g): -1 for g in self.gateways for kind in ("cpu", "memory_gb")}
+        mbps = capacity["bandwidth_mbps"], capacity["feeder_bandwidth_mbps"], math.inf
+        self.free |= {frozenset(link): mbps[self.gateways_among(link)] for link in graph.edges}
         for site in data_centers:
-            self.free |= {("feeder", site, s): capacity["feeder_bandwidth_mbps"] for s in coverage[site]}
+            self.free |= {("feeder", site, s): mbps[1 + (s in self.gateways)] for s in self.feeds[site]}
         self.candidates = cache(self.candidates)
 
+    def gateways_among(self, nodes):
+        return sum(node in self.gateways for node in nodes)
+
+    def one_fibre_at_a_time(self):
+        """A directed graph in which fibre leads to ("by fibre", gateway), and that only to satellites."""
+        graph = nx.DiGraph()
+        graph.add_nodes_from(self.graph)
+        for a, b, link in self.graph.to_directed().edges(data=True):
+            fibre = self.gateways_among((a, b)) == 2
+            graph.add_edge(a, ("by fibre", b) if fibre else b, **link)
+            if a in self.gateways and not fibre:
+                graph.add_edge(("by fibre", a), b, **link)
+        return graph
+
     def candidates(self, source, destination, walks):
-        """The d best paths as (weight, delay, satellites)."""
-        up, down, graph = self.coverage[source], self.coverage[destination], self.graph.to_directed()
+        """The d best paths as (weight, delay, nodes). Those to a data center have no walks."""
+        up, down = self.coverage[source], (self.coverage if walks else self.feeds)[destination]
+        in_between = self.one_fibre_at_a_time()
+        graph = in_between.copy()
         graph.add_nodes_from(["up", "down"])
         for s, delay in up.items():
             graph.add_edge("up", s, delay_ms=delay, weight=delay + TIE_BREAK_MS * (1 + s * 0.6180339887498949 % 1))
@@ -36,11 +60,17 @@ class Oracle:
         if not nx.has_path(graph, "up", "down"):
             return []
         paths = list(islice(nx.shortest_simple_paths(graph, "up", "down", "weight"), self.d))
-        for home in up.keys() & down.keys() if walks else ():
-            outward = nx.single_source_dijkstra_path(self.graph, home).values()
-            paths += [["up", *path, *path[-2::-1], "down"] for path in outward if len(path) > 1]
         ranked = [(nx.path_weight(graph, p, "weight"), nx.path_weight(graph, p, "delay_ms"), p[1:-1]) for p in paths]
-        return sorted(ranked)[: self.d]
+        for home in up.keys() & down.keys() if walks else ():
+            for end, path in nx.single_source_dijkstra_path(in_between, home).items():
+                if end != home and end in self.satellites:
+                    weight, delay = (
+                        nx.path_weight(graph, ["up", home, "down"], key) + 2 * nx.path_weight(graph, path, key)
+                        for key in ("weight", "delay_ms")
+                    )
+                    ranked.append((weight, delay, [*path, *path[-2::-1]]))
+        plain = [(*costs, [s[1] if isinstance(s, tuple) else s for s in states]) for *costs, states in ranked]
+        return sorted(plain)[: self.d]
 
     def needs(self, request, placement):
         needs, bandwidth = Counter(), request.bandwidth_mbps
@@ -69,10 +99,11 @@ class Oracle:
         def placement(stops):
             return Placement([path[s] for s in stops[1 : vnfs + 1]], [path[a : b + 1] for a, b in pairwise(stops)])
 
+        hops = [0, *accumulate(int(self.gateways_among(link) < 2) for link in pairwise(path))]
         states = [(0.0, [0])]
         for k, mbps in enumerate(request.bandwidth_mbps):
             grown = [
-                (cost + mbps * (at - stops[-1]), [*stops, at])
+                (cost + mbps * (hops[at] - hops[stops[-1]]), [*stops, at])
                 for cost, stops in states
                 for at in (range(stops[-1], len(path)) if k < vnfs else [len(path) - 1])
             ]
@@ -130,7 +161,7 @@ class Oracle:
         first, last = placement.paths[0], placement.paths[-1]
         delay = self.coverage[request.source][first[0]] + self.coverage[request.destination][last[-1]]
         if placement.data_center is not None:
-            delay += self.coverage[placement.data_center][first[-1]] + self.coverage[placement.data_center][last[0]]
+            delay += self.feeds[placement.data_center][first[-1]] + self.feeds[placement.data_center][last[0]]
         links = sum(self.graph.edges[link]["delay_ms"] for path in placement.paths for link in pairwise(path))
         return delay + links + sum(request.compute_ms)
 

@@ -63,7 +63,7 @@ def test_each_refusal_has_its_reason(network, algorithm):
         (
             chain("s", "d", 0),
             Placement([], [["a", "z", "b"]]),
-            r"no link is up from satellite 'a' to 'z'.*\(7\)",
+            r"no link is up from satellite 'a' to satellite 'z'.*\(7\)",
         ),
         (chain("s", "d"), Placement(["b"], [["a"], ["a", "b"]]), "do not meet"),
         (chain("s", "d"), Placement([], [["a", "b"]]), r"needs 1 hosts \(6\)"),

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import constellation
 import placement
 from placement.model import workspace
-from tests.placement.cases import chain, network_of, paper_batch, random_case
+from tests.placement.cases import chain, landmarks_everywhere, network_of, paper_batch, random_case
 from tests.placement.oracle import oracle_of
 
 PAPER_ALGORITHMS = ["d-vnfp", "viterbi", "greedy"]
@@ -33,6 +33,21 @@ def assert_equals_oracle(network, requests, algorithm, d=8, beam=4):
 @given(seed=st.integers(0, 10**6), d=st.integers(1, 12), beam=st.integers(1, 6), ties=st.booleans())
 def test_random_networks(algorithm, seed, d, beam, ties):
     assert_equals_oracle(*random_case(seed, ties=ties), algorithm, d, beam)
+
+
+@pytest.mark.parametrize("algorithm", PAPER_ALGORITHMS)
+@given(seed=st.integers(0, 10**6), d=st.integers(1, 12), links=st.sampled_from([0, 4, 10]), gateways=st.integers(1, 5))
+def test_random_networks_with_gateways(algorithm, seed, d, links, gateways):
+    case = random_case(seed, 7, links, requests=25, ties=seed % 2, gateways=gateways)
+    assert_equals_oracle(*case, algorithm, d)
+
+
+@given(seed=st.integers(0, 10**6), gateways=st.integers(0, 3))
+def test_landmarks_change_nothing(seed, gateways):
+    network, requests = random_case(seed, 14, 16, requests=25, ties=seed % 2, gateways=gateways)
+    by_trees = placement.place(network, requests).outcomes
+    with landmarks_everywhere():
+        assert assert_equals_oracle(network, requests, "d-vnfp").outcomes == by_trees
 
 
 @pytest.mark.parametrize("algorithm", PAPER_ALGORITHMS)

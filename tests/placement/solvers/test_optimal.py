@@ -25,11 +25,11 @@ def every_placement(oracle, request):
         return [[a]] if a == b else list(nx.all_simple_paths(oracle.graph, a, b))
 
     for up, down in itertools.product(oracle.coverage[request.source], oracle.coverage[request.destination]):
-        for hosts in itertools.product(oracle.graph, repeat=len(request.cpu)):
+        for hosts in itertools.product(oracle.satellites, repeat=len(request.cpu)):
             for legs in itertools.product(*(paths(*pair) for pair in itertools.pairwise([up, *hosts, down]))):
                 yield Placement(hosts, legs)
         for site in oracle.data_centers if request.cpu else ():
-            for feed, take in itertools.product(oracle.coverage[site], repeat=2):
+            for feed, take in itertools.product(oracle.feeds[site], repeat=2):
                 for legs in itertools.product(paths(up, feed), paths(take, down)):
                     yield Placement([], legs, site)
 
@@ -49,10 +49,8 @@ def brute_force(network, requests):
         if (-count - len(quickest), round(delay + sum(quickest), 7)) > best[:2]:
             return
         if i == len(requests):
-            best = min(
-                best,
-                (-count, round(delay, 7), sum(v for key, v in used.items() if isinstance(key, frozenset))),
-            )
+            load = sum(v for key, v in used.items() if isinstance(key, frozenset) and not oracle.gateways_among(key))
+            best = min(best, (-count, round(delay, 7), load))
             return
         for ms, needs in options[i]:
             if all(used[key] + amount <= oracle.free[key] for key, amount in needs.items()):
@@ -63,16 +61,15 @@ def brute_force(network, requests):
     return best
 
 
+@pytest.mark.parametrize(("satellites", "links", "gateways"), [(4, 4, 0), (3, 1, 2)])
 @given(seed=seeds, ties=st.booleans())
-def test_optimal_equals_brute_force(seed, ties):
-    network, requests = random_case(
-        seed, satellites=4, links=4, requests=3, tight=0.3, vnf_weights=(1, 3, 1), ties=ties
-    )
+def test_optimal_equals_brute_force(satellites, links, gateways, seed, ties):
+    network, requests = random_case(seed, satellites, links, 3, 0.3, (1, 3, 1), ties, gateways)
     free = placement.Capacity(network)
     placed = place(network, requests, "optimal", free=free)
     assert placed.proven_optimal
     assert placed.gap == 0
-    found = -placed.admitted.sum(), np.nansum(placed.delay_ms), 4 * free.bandwidth_cost_mbps
+    found = -placed.admitted.sum(), np.nansum(placed.delay_ms), links * free.bandwidth_cost_mbps
     assert found == pytest.approx(brute_force(network, requests), abs=1e-4)
 
 
@@ -96,9 +93,9 @@ def test_bound_then_optimal_then_each_heuristic():
 
 
 @settings(max_examples=25)
-@given(seed=seeds)
-def test_column_generation_equals_the_relaxed_flow_model(seed):
-    network, requests = random_case(seed, requests=25)
+@given(seed=seeds, gateways=st.sampled_from([0, 3]))
+def test_column_generation_equals_the_relaxed_flow_model(seed, gateways):
+    network, requests = random_case(seed, requests=25, gateways=gateways)
     model = flow_model(placement.Problem(network, Requests.of(requests, network.sites), placement.Capacity(network)))
     rows, enters = (
         LinearConstraint(model.matrix, model.lower, model.upper),

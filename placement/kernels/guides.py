@@ -1,0 +1,89 @@
+"""Lower bounds on the delay still to go, which steer every search: a tree in a small network, landmarks in a large.
+
+    guide = guide_to(graph, trees, site)
+    at_least(trees, guide, node)
+
+A guide holds until the next is asked for. It is a number: a row of `trees.delay`, or below zero for landmarks.
+Bounds and delays here include the links' tie-breaks.
+"""
+
+import numpy as np
+
+from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of, find_contact
+from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
+from placement.kernels.landmarks import bound_by_landmarks, take_bearings
+from placement.kernels.trees import Trees, delay_to_cloud, row_of, tree_to
+
+SEARCHES_PER_TREE = 64
+"""About how many searches by landmarks it takes to lose the time in which a tree is grown."""
+
+
+@step
+def guide_to(graph: Graph, trees: Trees, site: int) -> int:
+    """A guide that depends on nothing but the network, so that a search breaks its ties the same way every time."""
+    if len(trees.landmarks.part) == 0:
+        return tree_to(graph, trees, site)
+    take_bearings(graph, trees.landmarks, site)
+    return -1 - site
+
+
+@inline
+def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
+    """For a search that has no ties: the site's tree, once it is there or has been wanted often enough."""
+    trees.searches[site] += 1
+    if trees.root[row_of(trees, site)] == site or trees.searches[site] > SEARCHES_PER_TREE:
+        trees.searches[site] = 0
+        return tree_to(graph, trees, site)
+    return guide_to(graph, trees, site)
+
+
+@inline
+def at_least(trees: Trees, guide: int, node: int) -> float:
+    """No more than the least delay from a node to the guide's site. It is infinite just if there is no way there."""
+    return trees.delay[guide, node] if guide >= 0 else bound_by_landmarks(trees.landmarks, -1 - guide, node)
+
+
+@inline
+def at_least_from_site(graph: Graph, trees: Trees, guide: int, site: int) -> float:
+    """The same from a site, through the best of its contacts."""
+    best = np.inf
+    for contact in contacts_of(graph, site):
+        best = min(best, graph.contact_delay[contact] + at_least(trees, guide, graph.contact_satellite[contact]))
+    return best
+
+
+@step
+def delay_between(graph: Graph, trees: Trees, frontier: Frontier, source: int, destination: int) -> float:
+    """The least delay between two sites: read from a tree, or else found by A*."""
+    guide = guide_to(graph, trees, destination)
+    if guide >= 0:
+        return at_least_from_site(graph, trees, guide, source)
+    restart(frontier)
+    for contact in contacts_of(graph, source):
+        first = graph.contact_satellite[contact]
+        reach(frontier, first, graph.contact_delay[contact], at_least(trees, guide, first), -1)
+    best = np.inf
+    while waiting(frontier):
+        key, node = pop(frontier)
+        if key >= best:
+            break
+        contact = find_contact(graph, destination, node)
+        if contact >= 0:
+            best = min(best, frontier.cost[node] + graph.contact_delay[contact])
+        for arc in arcs_of(graph, node):
+            onward, cost = graph.arc_head[arc], frontier.cost[node] + graph.arc_weight[arc]
+            if improves(frontier, onward, cost):
+                reach(frontier, onward, cost, at_least(trees, guide, onward), -1)
+    return best
+
+
+@kernel
+def site_delays(graph: Graph, trees: Trees, frontier: Frontier, ends: tuple[Array, Array], delays: Array) -> None:
+    """Fill in the least delay between each pair of sites. A destination of -1 is the nearest data center."""
+    sources, destinations = ends
+    for i in range(len(sources)):
+        if destinations[i] < 0:
+            delays[i] = delay_to_cloud(graph, trees, sources[i])
+        else:
+            delays[i] = delay_between(graph, trees, frontier, sources[i], destinations[i])

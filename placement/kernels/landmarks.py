@@ -1,0 +1,107 @@
+"""Lower bounds on delay in a large network, from landmarks and the triangle inequality (Goldberg and Harrelson).
+
+Every node knows its distance from `LANES` landmarks of its own connected part. No path between two nodes is
+shorter than the difference between their distances from any one landmark. Distances are counted in whole steps,
+each link's rounded down, so rounding can only loosen a bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
+from placement.kernels.compiled import inline, kernel
+from placement.kernels.lanes import FULL, LANES, farthest_outside, lower_to_sum, raise_to_difference
+from placement.kernels.references import by_reference
+
+
+@by_reference
+class Landmarks(NamedTuple):
+    """All are empty for a small network, where trees are quicker."""
+
+    steps: Array  # (node, landmark)
+    part: Array  # by node
+    step_ms: Array  # one number
+    target: Array  # by part: the site that `near` and `far` are for, or -1
+    near: Array  # (part, landmark): the least of a contact's distance plus its delay
+    far: Array  # the most of a contact's distance less its delay
+
+
+@inline
+def _in_steps(steps_per_ms: float, delay: float) -> int:
+    return int(min(delay * steps_per_ms, float(FULL)))
+
+
+@inline
+def _find_parts(graph: Graph, landmarks: Landmarks, order: Array, depth: Array) -> float:
+    """Number the parts, list their nodes breadth first, and choose landmarks evenly from each part's list.
+
+    Returns the delay of the longest path taken, which is about the most that distances have to reach.
+    """
+    part = landmarks.part
+    parts = head = tail = 0
+    longest = 1e-9
+    for root in range(graph.nodes):
+        if part[root] < 0:
+            first = tail
+            part[root], depth[root], order[tail] = parts, 0.0, root
+            tail += 1
+            while head < tail:
+                node = order[head]
+                head += 1
+                longest = max(longest, depth[node])
+                for arc in arcs_of(graph, node):
+                    onward = graph.arc_head[arc]
+                    if part[onward] < 0:
+                        part[onward], depth[onward], order[tail] = parts, depth[node] + graph.arc_weight[arc], onward
+                        tail += 1
+            for lane in range(LANES):
+                landmarks.steps[order[first + (tail - first) * (2 * lane + 1) // (2 * LANES)], lane] = 0
+            parts += 1
+    return longest
+
+
+@kernel
+def find_landmarks(graph: Graph, landmarks: Landmarks, order: Array, depth: Array, changed: Array) -> None:
+    """Fill in `landmarks`, whose `steps` start `FULL`, and `part` at -1. `changed` starts true.
+
+    Sweeps run along the breadth-first order and back, so that one carries a distance over many links.
+    """
+    steps = landmarks.steps
+    steps_per_ms = FULL / _find_parts(graph, landmarks, order, depth)
+    landmarks.step_ms[0] = 1 / steps_per_ms
+    backwards, settled = False, False
+    while not settled:
+        settled = True
+        for position in range(graph.nodes):
+            node = order[graph.nodes - 1 - position if backwards else position]
+            if changed[node]:
+                changed[node] = settled = False
+                for arc in arcs_of(graph, node):
+                    onward, length = graph.arc_head[arc], _in_steps(steps_per_ms, graph.arc_weight[arc])
+                    changed[onward] |= lower_to_sum(steps[onward], steps[node], length)
+        backwards = not backwards
+
+
+@inline
+def take_bearings(graph: Graph, landmarks: Landmarks, site: int) -> None:
+    """Note where a site's contacts lie from the landmarks, for `bound_by_landmarks`."""
+    steps_per_ms = 1 / landmarks.step_ms[0]
+    for contact in contacts_of(graph, site):
+        node, length = graph.contact_satellite[contact], _in_steps(steps_per_ms, graph.contact_delay[contact])
+        part = landmarks.part[node]
+        if landmarks.target[part] != site:
+            landmarks.target[part] = site
+            for lane in range(LANES):
+                landmarks.near[part, lane], landmarks.far[part, lane] = FULL, 0
+        lower_to_sum(landmarks.near[part], landmarks.steps[node], length)
+        raise_to_difference(landmarks.far[part], landmarks.steps[node], length)
+
+
+@inline
+def bound_by_landmarks(landmarks: Landmarks, site: int, node: int) -> float:
+    """No more than the delay from a node to the site whose bearings were last taken; infinite with no way there."""
+    part = landmarks.part[node]
+    if landmarks.target[part] != site:
+        return np.inf
+    return landmarks.step_ms[0] * farthest_outside(landmarks.steps[node], landmarks.near[part], landmarks.far[part])
