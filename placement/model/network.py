@@ -164,8 +164,6 @@ class Network:
             fibre_delay_ms=None if self.fibre_delay_ms is None else np.where(cut, np.nan, self.fibre_delay_ms),
         )
 
-    _without = without
-
     def _by_satellite(self, site: Hashable, values: Array) -> dict[Hashable, float]:
         index = self._site(site)
         contacts = slice(self.contact_start[index], self.contact_start[index + 1])

@@ -16,9 +16,8 @@ from placement.kernels.arrays import CLOUD, EDGE, UNPLACED, Array, Routes
 from placement.model.network import Network
 from placement.model.requests import Requests
 
-_OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit", "no_power")
-NO_POWER = _OUTCOMES.index("no_power")
-OUTCOMES = _OUTCOMES[:NO_POWER]
+OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit", "no_power")
+NO_POWER = OUTCOMES.index("no_power")
 
 
 @dataclass(frozen=True)
@@ -102,12 +101,12 @@ class Placements(Sequence[Placement | None]):
         """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
         not connected), "delay_limit" (even the quickest route is too slow), "no_capacity", or "no_power" (the
         batteries held back the CPU that it needed)."""
-        return [_OUTCOMES[outcome] for outcome in self._routes.outcome]
+        return [OUTCOMES[outcome] for outcome in self._routes.outcome]
 
     @property
     def outcome_counts(self) -> dict[str, int]:
         """How many requests had each of the `outcomes`, zeros included."""
-        return dict(zip(_OUTCOMES, np.bincount(self._routes.outcome, minlength=len(_OUTCOMES)).tolist(), strict=True))
+        return dict(zip(OUTCOMES, np.bincount(self._routes.outcome, minlength=len(OUTCOMES)).tolist(), strict=True))
 
     @property
     def proven_optimal(self) -> bool:
@@ -158,9 +157,6 @@ class Placements(Sequence[Placement | None]):
             else:
                 paths = [walk[start : end + 1] for start, end in pairwise([0, *stops, length - 1])]
                 yield [walk[stop] for stop in stops], paths, None, delay_ms, setup_ms
-
-    def _fields(self, rows: Array) -> Iterator[tuple]:
-        return (each[:4] for each in self.fields(rows))
 
     def __repr__(self) -> str:
         edge, cloud = (int((self._routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
