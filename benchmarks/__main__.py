@@ -9,6 +9,7 @@ from benchmarks.timing import peak_mb
 CASES = {
     "topology": "geometry",
     "contacts": "geometry",
+    "remaining": "geometry",
     "fixed_graph": "placing",
     "shell": "placing",
     "starlink": "placing",

@@ -23,8 +23,6 @@ from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
 from leoplace.simulation.situations import BlockWatcher, Link, Situation, situations
 
-__all__ = ["Arrays", "Task", "joined", "split"]
-
 TASK_PLACEMENTS = 150_000
 """Small runs are grouped into tasks of about this much work, so that handing them out costs little."""
 SLOT_PLACEMENTS = 100
@@ -71,6 +69,7 @@ class Task:
         inputs = self.inputs.of_run(self.runs[0])
         views = [ViewRecorder(inputs)] if self.view else []
         checks = [MotionCheck(inputs, self.runs)] if self.against_the_sky else []
+        recorders: list[Any] = [*views, *checks]
         sky_watchers = [*self.sky_watchers, *(view.survey.see for view in views)]
         runs = [
             _Run(inputs, *each) for each in zip(self.runs, situations(inputs, self.runs, sky_watchers), strict=True)
@@ -78,12 +77,12 @@ class Task:
         for _ in range(inputs.scenario.window.slots):
             for run in runs:
                 for algorithm, report in enumerate(run.next_slot()):
-                    for watcher in (*views, *checks, *watchers):
+                    for watcher in (*recorders, *watchers):
                         watcher.see(report, algorithm)
                 advance(len(inputs.algorithms))
         by_run = [run.arrays() for run in runs]
         recorded = {name: np.stack([each[name] for each in by_run], axis=1) for name in by_run[0]}
-        return recorded | {name: values for each in (*views, *checks) for name, values in each.arrays().items()}
+        return recorded | {name: values for each in recorders for name, values in each.arrays().items()}
 
 
 class _Run:

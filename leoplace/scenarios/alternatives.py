@@ -6,7 +6,7 @@ ARRIVALS = ("arrivals_per_slot", "arrivals_per_s", "batch", "requests")
 LIFETIMES = ("mean_lifetime_slots", "mean_lifetime")
 LOOKAHEADS = ("lookahead_slots", "lookahead")
 
-ALTERNATIVES = {
+ALTERNATIVES: dict[str, list[tuple[str, ...]]] = {
     "constellation": [("orbits", "walker", "graph")],
     "workload": [ARRIVALS, LIFETIMES],
     "placement": [LOOKAHEADS],

@@ -64,7 +64,7 @@ class _Drawn:
     def _in_real_time(self, per_s: float) -> Iterator[Requests]:
         """Stretches of time are drawn with no regard to the slots, and then cut at the slots' ends."""
         span_s = min(DRAWN_TOGETHER / per_s, LONGEST_DRAW_S)
-        slot, parts = 0, []
+        slot, parts = 0, list[Requests]()
         for span in itertools.count():
             batch, starts = self._span(span * span_s, span_s, per_s)
             last_slot, _ = in_slots((span + 1) * span_s, 0.0, self._window.slot_us)

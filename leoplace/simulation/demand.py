@@ -46,8 +46,9 @@ def _kind(table: Workload, share: float, slot_s: float, key: str) -> Kind:
     else:
         mean_s, mean_slots = table.mean_lifetime_slots * slot_s, table.mean_lifetime_slots
     values = {field.name: getattr(table, field.name) for field in fields(placement.Workload)}
+    values["mean_lifetime_slots"] = mean_slots
     with as_input_error(key):
-        workload = placement.Workload(**values | {"mean_lifetime_slots": mean_slots})
+        workload = placement.Workload(**values)
     return Kind(share, workload, mean_s, table.max_distance_km)
 
 

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -150,7 +150,7 @@ class Geometry:
         block = next(self._of_the_sky(self.sky, np.array([self.frozen_at])))
         if not self.sunlight:
             return block
-        share = self.sky.fleet.mean_sunlit_share(self.frozen_at)[None]
+        share = cast(constellation.Fleet, self.sky.fleet).mean_sunlit_share(self.frozen_at)[None]
         return replace(block, sunlit_share=share, sunlit_change_s=np.full(share.shape, np.inf, np.float32))
 
 

@@ -77,7 +77,8 @@ class Inputs:
 
     def starting_at(self, start: np.datetime64) -> Inputs:
         """The same fleet, as it was inferred, over a window with another start and no spread."""
-        window = self.scenario.window.model_copy(update={"start": f"{start.item().isoformat()}Z", "spread": None})
+        text = np.datetime_as_string(start, "us").removesuffix(".000000") + "Z"
+        window = self.scenario.window.model_copy(update={"start": text, "spread": None})
         geometry = self.geometry if start == self.start else self.geometry.later_by(start - self.start)
         return replace(self, scenario=self.scenario.model_copy(update={"window": window}), geometry=geometry)
 
@@ -214,8 +215,9 @@ def _over_all_runs(sky: constellation.Sky, scenario: Scenario) -> constellation.
 
 def _refuse_geography(scenario: Scenario) -> None:
     workload = scenario.workload
+    distances = [workload.max_distance_km, *(each.max_distance_km for each in workload.classes)]
     asked = {
-        "workload.max_distance_km": any(each.max_distance_km is not None for each in (workload, *workload.classes)),
+        "workload.max_distance_km": any(distance is not None for distance in distances),
         "workload.daily_cycle": workload.daily_cycle is not None,
         "ground.gateways": bool(scenario.ground.gateways),
         "ground.data_center_antennas = false": not scenario.ground.data_center_antennas,

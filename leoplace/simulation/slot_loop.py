@@ -45,7 +45,7 @@ class SlotLoop:
         )
         self._interruptions = placement.Interruptions(**scenario.interruptions.model_dump())
         self._chains = placement.Chains(self._slot_s, self._interruptions)
-        self._batteries = power and placement.Batteries(power, inputs.geometry.satellite_count, self._slot_s)
+        self._batteries = placement.Batteries(power, inputs.geometry.satellite_count, self._slot_s) if power else None
         self._fewest_handovers = placement.FewestHandovers() if scenario.placement.bound else None
         self._refused, self._dropped = Unserved(), Unserved()
         self._open: placement.Problem | None = None  # its `free` is the real one
@@ -145,8 +145,11 @@ class SlotLoop:
         self._chains.admit(placed)
         if not placed.admitted.all():
             self._refused.add(placed.requests[~placed.admitted])
-        network, admitted = problem.network, np.count_nonzero(placed.admitted)
+        network, admitted = problem.network, int(np.count_nonzero(placed.admitted))
         energy = self._spend(problem, placed)
+        bound_ms = (
+            placement.lower_bound(network, problem.requests, free=before, placed=admitted) if before else math.nan
+        )
         return SlotReport(
             slot=self.slot,
             run=self.run,
@@ -162,9 +165,7 @@ class SlotLoop:
             dropped=self._dropped.service_class,
             free=problem.free,
             energy=energy,
-            delay_bound_ms=placement.lower_bound(network, problem.requests, free=before, placed=admitted)
-            if before
-            else math.nan,
+            delay_bound_ms=bound_ms,
             handovers_bound=self._fewest_handovers.see(network, self._chains) if self._fewest_handovers else 0,
         )
 

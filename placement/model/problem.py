@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import TypeAlias
 
@@ -75,7 +75,7 @@ class Problem:
 
     def copy(self) -> Problem:
         """The same problem with a `free` of its own, to reserve from."""
-        return Problem(**vars(self) | {"free": self.free.copy()})
+        return replace(self, free=self.free.copy())
 
 
 Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]

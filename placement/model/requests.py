@@ -198,7 +198,8 @@ class Requests(Sequence[Request]):
 
     def fields(self) -> Iterator[dict[str, Any]]:
         """For each request, the fields of its `Request` as plain values. Far quicker than making them."""
-        for row in map(Demands._make, zip(*(column.tolist() for column in self._demands), strict=True)):
+        rows: Iterator[Any] = map(Demands._make, zip(*(column.tolist() for column in self._demands), strict=True))
+        for row in rows:
             yield {
                 "id": row.id,
                 "lifetime_slots": row.lifetime,

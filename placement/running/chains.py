@@ -86,7 +86,7 @@ class Chains:
         faults = self._faults(free, self._routes)
         broken = np.flatnonzero(faults < 0)
         self._routes.delay[self._rows[broken]] = np.nan
-        return Held(free, broken, 0 if cpu_on_offer is None else np.count_nonzero(faults == OVERDRAWN))
+        return Held(free, broken, 0 if cpu_on_offer is None else int(np.count_nonzero(faults == OVERDRAWN)))
 
     def works_in(self, network: Network) -> Array:
         """A mask of the chains whose contacts and links exist in `network`, within their delay limits."""

@@ -28,11 +28,15 @@ def test_stepping_gives_the_metrics_of_run(repair, answer):
     assert stepped["metrics/broken"].sum() > 0
     for group in ("metrics", "summary"):
         ours, theirs = stepped[group].to_dataset(), whole[group].to_dataset().sel(run=[2])
-        xr.testing.assert_allclose(ours.drop_vars("time", errors="ignore"), theirs[list(ours)].drop_vars("time", errors="ignore"))
+        xr.testing.assert_allclose(
+            ours.drop_vars("time", errors="ignore"), theirs[list(ours)].drop_vars("time", errors="ignore")
+        )
 
 
 def test_building_on_horizon_with_solve_is_horizon():
-    found = run(TIGHT, algorithms={"ours": "horizon", "mine": lambda problem: list(placement.solve(problem, "horizon"))})
+    found = run(
+        TIGHT, algorithms={"ours": "horizon", "mine": lambda problem: list(placement.solve(problem, "horizon"))}
+    )
     ours, mine = (found["metrics"].to_dataset().sel(algorithm=name, drop=True) for name in ("ours", "mine"))
     xr.testing.assert_equal(ours, mine)
 

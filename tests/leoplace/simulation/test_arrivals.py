@@ -64,7 +64,9 @@ def test_arrivals_by_site_hour_and_class_match_their_weights(arrival):
     cycle = [1 + hour % 5 for hour in range(24)]
     sites = [{"name": str(lon), "lat_deg": 0, "lon_deg": lon, "weight": weight} for lon, weight in ((-105, 1), (45, 3))]
     window = {"window.start": "2026-01-01T07:00Z", "window.duration": "1d", "window.slot": "10m"}
-    requests = drawn(arrival | window | {"ground.sites": sites, "workload.daily_cycle": cycle, "workload.classes": CLASSES})
+    requests = drawn(
+        arrival | window | {"ground.sites": sites, "workload.daily_cycle": cycle, "workload.classes": CLASSES}
+    )
     counts = Counter((each["source"], each["slot"] // 6, each["service_class"]) for each in requests)
     expected = {
         (site, hour, name): 1800 * weight * share * cycle[(7 + hour + zone) % 24] / np.mean(cycle)
@@ -110,7 +112,15 @@ def test_a_trace_in_real_time_replays_at_another_slot_length(tmp_path):
 
 
 def test_real_times_stand_in_for_slots_to_the_microsecond(tmp_path):
-    request = {"id": 0, "source": 0, "destination": 0, "cpu": [], "memory_gb": [], "compute_ms": [], "bandwidth_mbps": [1]}
+    request = {
+        "id": 0,
+        "source": 0,
+        "destination": 0,
+        "cpu": [],
+        "memory_gb": [],
+        "compute_ms": [],
+        "bandwidth_mbps": [1],
+    }
     path = tmp_path / "r.jsonl"
     overrides = {"workload.requests": path, "window.slot": "100ms", "window.duration": "1s", "algorithms": ["greedy"]}
     path.write_text(json.dumps(request | {"arrival_s": 0.3, "duration_s": 0.3}))
@@ -121,7 +131,11 @@ def test_real_times_stand_in_for_slots_to_the_microsecond(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("key", "instead"), [("[workload]\nmean_lifetime_slots = 4", "mean_lifetime"), ("[placement]\nlookahead_slots = 4\n[workload]", "lookahead")]
+    ("key", "instead"),
+    [
+        ("[workload]\nmean_lifetime_slots = 4", "mean_lifetime"),
+        ("[placement]\nlookahead_slots = 4\n[workload]", "lookahead"),
+    ],
 )
 def test_keys_in_slots_give_way_to_arrivals_in_seconds(key, instead, tmp_path):
     path = tmp_path / "s.toml"

@@ -25,7 +25,10 @@ def test_with_no_power_chains_that_compute_go_to_the_cloud_or_are_refused_for_th
     assert (found["in_cloud" if centers else "local_no_power"] == found["arrived"]).all()
     assert found["energy_wh"].sum() == found["local_no_capacity"].sum() == 0
     np.testing.assert_allclose(found["unmet_energy_wh"], 66 / 60)
-    assert not centers or (found["delay_bound_ms"].sel(algorithm="optimal") > found["delay_ms"].sel(algorithm="optimal") - 1e-3).all()
+    assert (
+        not centers
+        or (found["delay_bound_ms"].sel(algorithm="optimal") > found["delay_ms"].sel(algorithm="optimal") - 1e-3).all()
+    )
 
 
 def test_energy_and_charge_follow_from_the_trace_and_the_sunlight(tmp_path):
@@ -60,7 +63,9 @@ def test_a_frozen_run_gives_each_satellite_its_mean_sunlight():
     lit = run(SMALL | {"power": SCARCE, "constellation.motion": "frozen"})["topology/sunlit_share"].values
     orbit = SMALL | {"power": SCARCE, "window.duration": "6024s", "window.slot": "1004s"}
     assert (lit == lit[0]).all()
-    assert lit[0] == pytest.approx(leoplace.topology(overrides=orbit)["topology/sunlit_share"].mean("time").values, abs=0.005)
+    assert lit[0] == pytest.approx(
+        leoplace.topology(overrides=orbit)["topology/sunlit_share"].mean("time").values, abs=0.005
+    )
 
 
 def test_later_server_rules_win_and_no_vnf_lands_where_there_is_no_server(tmp_path):
@@ -71,8 +76,13 @@ def test_later_server_rules_win_and_no_vnf_lands_where_there_is_no_server(tmp_pa
     ]
     overrides = SMALL | {"constellation.servers": rules, "power": SCARCE}
     topology = run(overrides, out=tmp_path, trace=True)["topology"]
-    fourths = [number for plane in constellation.load("iridium-nominal").shells[0].planes for number in plane.satellites[::4]]
-    large, named = np.isin(topology["catalog_number"], fourths), np.array([" 2-" in name for name in topology["satellite_name"].values])
+    fourths = [
+        number for plane in constellation.load("iridium-nominal").shells[0].planes for number in plane.satellites[::4]
+    ]
+    large, named = (
+        np.isin(topology["catalog_number"], fourths),
+        np.array([" 2-" in name for name in topology["satellite_name"].values]),
+    )
     assert topology["cpu"].values.tolist() == np.where(named, 10, 384 * large).tolist()
     assert topology["memory_gb"].values.tolist() == (448 * large).tolist()
     assert large[[host for each in lines(tmp_path / "placements.jsonl") for host in each["hosts"]]].mean() == 1

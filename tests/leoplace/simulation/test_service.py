@@ -14,11 +14,15 @@ ALONE = {"algorithms": ["d-vnfp"]}
 
 def test_the_service_is_what_sampling_the_sky_each_second_finds(tmp_path):
     found = metrics(TIGHT | ALONE, out=tmp_path, trace=True)
-    sky = leoplace.topology(overrides=TIGHT | {"window.slot": "1s", "window.start": "2026-01-01T00:00:00.5Z"})["topology"]
+    sky = leoplace.topology(overrides=TIGHT | {"window.slot": "1s", "window.start": "2026-01-01T00:00:00.5Z"})[
+        "topology"
+    ]
     up = defaultdict(lambda: np.zeros(360, bool))
     for a, b, delays in zip(sky["link_a"].values, sky["link_b"].values, sky["link_delay_ms"].values.T, strict=True):
         up["link", a, b] = up["link", b, a] = np.isfinite(delays)
-    for second, site, satellite in zip(*(sky[f"contact_{name}"].values for name in ("slot", "site", "satellite")), strict=True):
+    for second, site, satellite in zip(
+        *(sky[f"contact_{name}"].values for name in ("slot", "site", "satellite")), strict=True
+    ):
         up["contact", site, satellite][second] = True
     requests, served_s = {each["id"]: each for each in lines(tmp_path / "requests.jsonl")}, np.zeros(6)
     for stretch in lines(tmp_path / "placements.jsonl"):
@@ -80,7 +84,7 @@ def test_a_run_works_out_its_geometry_once(monkeypatch):
         return blocks(sky, times, *given, **more)
 
     monkeypatch.setattr(constellation.Sky, "blocks", counted)
-    run(SMALL)
+    run(SMALL | ALONE)
     assert slots == [3, 6]  # a sample for the file's size, then the window
 
 
@@ -92,7 +96,11 @@ def test_access_delay_is_added_twice_to_chains_but_not_to_the_stored_geometry():
 
 
 def test_a_fleet_other_than_iridium_gets_a_note_until_its_mask_is_set():
-    shell = SMALL | ALONE | {"constellation.walker": {"planes": 12, "per_plane": 12, "altitude_km": 1200, "inclination_deg": 80}}
+    shell = (
+        SMALL
+        | ALONE
+        | {"constellation.walker": {"planes": 12, "per_plane": 12, "altitude_km": 1200, "inclination_deg": 80}}
+    )
     with pytest.warns(leoplace.ResultWarning, match="Iridium's mask of 8.2°"):
         run(shell)
     assert "mask" not in run(shell | {"ground.min_elevation_deg": 8.2}).attrs["warnings"]

@@ -11,8 +11,19 @@ from tests.placement.cases import chain, network_of
 amounts = st.floats(0, 500)
 
 
-@given(amounts, amounts, amounts, st.floats(0.1, 20), st.floats(0, 1), st.floats(0, 1), st.floats(1, 900), st.integers(0, 99))
-def test_energy_is_conserved_and_computing_keeps_above_the_floor(solar, battery, base, cpu_w, floor, first, slot_s, seed):
+@given(
+    amounts,
+    amounts,
+    amounts,
+    st.floats(0.1, 20),
+    st.floats(0, 1),
+    st.floats(0, 1),
+    st.floats(1, 900),
+    st.integers(0, 99),
+)
+def test_energy_is_conserved_and_computing_keeps_above_the_floor(
+    solar, battery, base, cpu_w, floor, first, slot_s, seed
+):
     batteries = placement.Batteries(placement.Power(solar, battery, base, cpu_w, floor, first), 12, slot_s)
     rng, hours = np.random.default_rng(seed), slot_s / 3600
     for _ in range(12):
@@ -20,7 +31,9 @@ def test_energy_is_conserved_and_computing_keeps_above_the_floor(solar, battery,
         before, in_use = batteries.charge_wh, batteries.cpu_on_offer(network) * rng.choice([0, 0.4, 1], 12)
         energy, after = batteries.spend(network, in_use), batteries.charge_wh
         came_in = solar * network.sunlit_share * hours + energy.unmet_wh
-        assert came_in == pytest.approx(base * hours + energy.computing_wh + after - before + energy.spilled_wh, abs=1e-9)
+        assert came_in == pytest.approx(
+            base * hours + energy.computing_wh + after - before + energy.spilled_wh, abs=1e-9
+        )
         assert ((after >= 0) & (after <= battery) & (in_use <= 96)).all()
         assert (after[in_use > 1e-9] >= floor * battery - 1e-9).all()
 

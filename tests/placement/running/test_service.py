@@ -10,16 +10,23 @@ import placement
 from tests.placement.cases import chain, network_of
 
 
+def line(coverage):
+    """Satellites a, b and c, always in that order."""
+    return network_of([("a", "b", 5), ("b", "c", 5)], {"everywhere": dict.fromkeys("abc", 1)} | coverage)
+
+
 def sky(over_user, remaining_s=np.inf):
-    network = network_of([("a", "b", 5), ("b", "c", 5)], {"user": {over_user: 1}})
-    return replace(network, contact_remaining_s=np.array([remaining_s]))
+    network = line({"user": {over_user: 1}})
+    return replace(network, contact_remaining_s=np.full(4, remaining_s))
 
 
 def slot(chains, network, algorithm="d-vnfp"):
     chains.age()
     free, broken, _ = chains.hold(network)
     before = chains.view(broken, network)
-    moves = chains.move(broken, before, placement.solve(placement.Problem(network, before.requests, free, previous=before), algorithm))
+    moves = chains.move(
+        broken, before, placement.solve(placement.Problem(network, before.requests, free, previous=before), algorithm)
+    )
     service = chains.serve(network)
     return moves, [float(part[0]) for part in (service.lost_repair_s, service.served_s, service.lost_motion_s)]
 
@@ -40,7 +47,7 @@ def test_interruptions_run_on_and_the_later_end_counts():
 def test_the_fewest_handovers_are_those_of_brute_force(covers, late):
     chains, fewest, found = placement.Chains(), placement.FewestHandovers(), 0
     for number, cover in enumerate(covers):
-        network = network_of([("a", "b", 5), ("b", "c", 5)], {"user": dict.fromkeys(cover, 1), "far": {"a": 1}})
+        network = line({"user": dict.fromkeys(cover, 1), "far": {"a": 1}})
         if number == late:
             chains.admit(placement.place(network, [chain("user", "far", lifetime_slots=9)]))
         found += fewest.see(network, chains)
