@@ -1,0 +1,58 @@
+"""Timing a run in a fresh process, with this code or with release 0.1.0's from the git history."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "7c2f43e"
+
+_WORKER = """
+import json, resource, sys, tempfile, time, warnings
+import leoplace
+
+warnings.simplefilter("ignore")
+scenario, overrides, options, repeats = json.loads(sys.argv[1])
+leoplace.run(overrides={"window.duration": "3m", "algorithms": overrides.get("algorithms")})  # loads the kernels
+times = []
+for _ in range(repeats):
+    with tempfile.TemporaryDirectory() as out:
+        start = time.process_time()
+        leoplace.run(scenario, overrides, out=out, **{"report": False, "jobs": 1} | options).close()
+        times.append(time.process_time() - start)
+print(json.dumps([min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    """Processor time, the least of the repeats."""
+    peak_mb: float
+
+
+def cost(scenario: str, overrides: dict[str, Any], repeats: int = 1, released: bool = False, **options: Any) -> Cost:
+    """Of `leoplace.run` in one process, with its results written. `options` are its own."""
+    code = _released_code() if released else ROOT
+    job = json.dumps([scenario, overrides, options, repeats], default=str)
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(code), os.environ.get("PYTHONPATH")]))}
+    done = subprocess.run([sys.executable, "-c", _WORKER, job], cwd=code, env=env, stdout=subprocess.PIPE, check=True)
+    return Cost(*json.loads(done.stdout))
+
+
+def _released_code() -> Path:
+    """Kept between cases, so that its kernels are compiled once."""
+    folder = ROOT / ".baseline_cache" / RELEASE
+    if not folder.is_dir():
+        folder.parent.mkdir(exist_ok=True)
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+        partial = tempfile.mkdtemp(dir=folder.parent)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(partial, filter="data")
+        os.rename(partial, folder)
+    return folder

@@ -1,0 +1,82 @@
+"""Whole runs: against release 0.1.0, with batteries, and on the real Starlink."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.baseline import cost
+from benchmarks.timing import Line
+
+DATA = Path(os.environ.get("LEOPLACE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+ALONE = {"algorithms": ["d-vnfp"], "runs": 1}
+STARLINK = ALONE | {
+    "constellation.orbits": DATA / "constellations" / "starlink_2026-07-23.tle",
+    "ground.min_elevation_deg": 25,
+    "ground.sites": 1000,
+    "window.slot": "15s",
+    "window.duration": "30m",
+    "workload.arrivals_per_slot": 250,
+    "workload.mean_lifetime_slots": 12,
+}
+NO_DATA = "skipped", "set LEOPLACE_TEST_DATA to the folder of real files"
+
+
+def release() -> Iterator[Line]:
+    """Processor time beside release 0.1.0's, which measured no service (target 1.3 times or less)."""
+    cases: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
+        "the default run": ("iridium", {}, {}),
+        "the default run, with its report": ("iridium", {}, {"report": True}),
+        "the fixed graph, 160 a slot": (
+            "paper",
+            ALONE | {"workload.arrivals_per_slot": 160, "window.duration": "2d"},
+            {},
+        ),
+        "a day of Iridium, 200 a slot": (
+            "iridium",
+            ALONE | {"workload.arrivals_per_slot": 200, "window.duration": "1d"},
+            {},
+        ),
+        "starlink-shell, 2,000 a slot": (
+            "starlink-shell",
+            ALONE | {"workload.arrivals_per_slot": 2000, "window.duration": "30m"},
+            {},
+        ),
+    }
+    for name, (scenario, overrides, options) in cases.items():
+        then, now = (cost(scenario, overrides, 3, released, **options).seconds for released in (True, False))
+        yield name, f"{now:.2f} s against {then:.2f} s = {now / then:.2f} times"
+
+
+def power() -> Iterator[Line]:
+    """The eclipse scenario under D-VNFP."""
+    without, powered = (cost("eclipse", ALONE | more, 5).seconds for more in ({"power": None}, {}))
+    yield "without [power]; with it", f"{without:.2f} s; {powered:.2f} s = {powered / without:.2f} times (target 1.25)"
+
+
+def starlink_slots() -> Iterator[Line]:
+    """Half an hour of real Starlink at 25°: 1,000 sites, 15 s slots, 250 arrivals a slot that last 12, D-VNFP."""
+    if not DATA.is_dir():
+        yield NO_DATA
+        return
+    then, now = (cost("iridium", STARLINK, released=released).seconds for released in (True, False))
+    yield "release 0.1.0; now", f"{then:.1f} s; {now:.1f} s = {then / now:.1f} times as fast (target 4)"
+    base = cost("iridium", STARLINK, topology=False).seconds
+    yield "with --no-topology, as the rest", f"{base:.1f} s = {then / base:.1f} times as fast"
+    others: dict[str, tuple[dict[str, Any], int]] = {
+        "10,000 sites": ({"ground.sites": 10_000}, 3),
+        "200 gateways": ({"ground.gateways": "cities:200"}, 2),
+        "horizon": ({"algorithms": ["horizon"]}, 5),
+    }
+    for name, (overrides, target) in others.items():
+        seconds, peak_mb = cost("iridium", STARLINK | overrides, topology=False)
+        yield name, f"{seconds:.1f} s = {seconds / base:.2f} times that (target {target}), {peak_mb:.0f} MB"
+
+
+def starlink_day() -> Iterator[Line]:
+    """A whole day of the same, with --no-topology."""
+    if not DATA.is_dir():
+        yield NO_DATA
+        return
+    seconds, peak_mb = cost("iridium", STARLINK | {"window.duration": "1d"}, topology=False)
+    yield "5,760 slots", f"{seconds / 60:.1f} min (target 8), {peak_mb:.0f} MB (target 1,000)"
