@@ -120,12 +120,13 @@ class Simulation(SlotLoop):
     def _asked(self, algorithm: Any) -> Answer:
         function, problem = _built_in(algorithm) if isinstance(algorithm, str) else algorithm, self.problem
         self._last_name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", UNNAMED)
-        started_s = _processor_s()
+        clock = _with_children_s if algorithm == "optimal" else time.process_time
+        started_s = clock()
         answer = function(problem)
         if isinstance(answer, Iterable) and not isinstance(answer, placement.Placements):
             # A generator does its work now. One item too many shows that it would not have stopped.
             answer = list(itertools.islice(answer, len(problem.requests) + 1))
-        self._decision_s = (self._decision_s or 0.0) + _processor_s() - started_s
+        self._decision_s = (self._decision_s or 0.0) + clock() - started_s
         return answer
 
 
@@ -152,7 +153,7 @@ def _built_in(name: str) -> placement.Algorithm:
     return placement.ALGORITHMS[name]
 
 
-def _processor_s() -> float:
-    """Of this process and of those that it has waited for, as `optimal` does for HiGHS."""
+def _with_children_s() -> float:
+    """The processor time of this process and of those that it has waited for, such as HiGHS. It is slow to read."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system

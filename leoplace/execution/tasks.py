@@ -100,7 +100,7 @@ class _Run:
         slot, count = self._lanes[0][0].slot, len(self._lanes)
         reports = {lane % count: _finish_slot(*self._lanes[lane % count]) for lane in range(slot, slot + count)}
         if slot >= self._warmup:
-            self._common.add(np.array([reports[lane].placed.delay_ms for lane in range(count)]))
+            self._common.add(*(reports[lane].placed.delay_ms for lane in range(count)))
         return [reports[lane] for lane in range(count)]
 
     def arrays(self) -> Arrays:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import constellation
@@ -28,10 +27,13 @@ class Link(Generic[T]):
 
     def __init__(self, items: Iterator[T]):
         self.item, self._items = next(items), items
+        self._following: Link[T] | None = None
 
-    @cached_property
+    @property
     def following(self) -> Link[T]:
-        return Link(self._items)
+        if self._following is None:
+            self._following = Link(self._items)
+        return self._following
 
 
 class Future(Sequence[placement.Network]):

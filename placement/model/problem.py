@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import TypeAlias
 
@@ -75,7 +75,9 @@ class Problem:
 
     def copy(self) -> Problem:
         """The same problem with a `free` of its own, to reserve from."""
-        return replace(self, free=self.free.copy())
+        copy = object.__new__(type(self))  # a tenth of the time that `dataclasses.replace` takes, in every step
+        vars(copy).update(vars(self), free=self.free.copy())
+        return copy
 
 
 Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]

@@ -224,7 +224,8 @@ class Requests(Sequence[Request]):
 
     def __getitem__(self, i: Any) -> Any:
         if isinstance(i, slice | np.ndarray):
-            rows = Demands._make([np.ascontiguousarray(column[i]) for column in self._demands])
+            index = np.arange(len(self))[i] if isinstance(i, slice) and i.step else i  # kernels take no strides
+            rows = Demands._make([column[index] for column in self._demands])
             return Requests(rows, self.sites, self.classes)
         row = range(len(self))[i]
         return next(iter(self[row : row + 1]))

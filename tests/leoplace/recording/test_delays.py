@@ -17,6 +17,7 @@ def test_percentiles_are_numpy_s(seed, size):
 
 def test_the_common_delay_leaves_out_only_who_never_places():
     common, no = CommonDelay(3), np.nan
-    common.add(np.array([[10, 20], [no, no], [no, no]]))
-    common.add(np.array([[30, no, 50, 70], [34, 40, no, 78], [no, no, no, no]]))
+    common.add(*np.array([[10, 20], [no, no], [no, no]]))
+    np.testing.assert_array_equal(common.means_ms(), [15, no, no])
+    common.add(*np.array([[30, no, 50, 70], [34, 40, no, 78], [no, no, no, no]]))
     np.testing.assert_array_equal(common.means_ms(), [50, 56, no])
