@@ -5,26 +5,34 @@ figure one column wide, and returns the axes. Bands and bars are 95% intervals o
 """
 
 from leoplace.plots.candidates import site_scores
+from leoplace.plots.classes import by_class
 from leoplace.plots.distributions import coverage, delay_distribution
 from leoplace.plots.motion import frozen_against_moving, frozen_plan_decay
-from leoplace.plots.over_time import bandwidth, delay, handovers, placed, split
+from leoplace.plots.over_time import bandwidth, delay, handovers, placed, served
 from leoplace.plots.paper import batch_bandwidth, batch_delay, rate_bandwidth, rate_delay, rate_placed
+from leoplace.plots.power import charge, energy
+from leoplace.plots.shares import lost_time, split
 from leoplace.plots.sweeps import sweep_curves
 
 __all__ = [
     "bandwidth",
     "batch_bandwidth",
     "batch_delay",
+    "by_class",
+    "charge",
     "coverage",
     "delay",
     "delay_distribution",
+    "energy",
     "frozen_against_moving",
     "frozen_plan_decay",
     "handovers",
+    "lost_time",
     "placed",
     "rate_bandwidth",
     "rate_delay",
     "rate_placed",
+    "served",
     "site_scores",
     "split",
     "sweep_curves",

@@ -1,4 +1,4 @@
-"""`sites`: the candidates on a world map."""
+"""`sites`: the candidates on a map."""
 
 from __future__ import annotations
 
@@ -7,69 +7,129 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from leoplace.plots.contents import users_of, view_of
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.land import land_rings_deg
-from leoplace.plots.style import INK, Style, legend
+from leoplace.plots.name_tags import tag
+from leoplace.plots.style import INK, Style, legend, plain
 
-_RING: Style = {
-    "linestyle": "none",
-    "markerfacecolor": "none",
-    "markeredgewidth": 0.7,
-    "marker": "o",
-    "color": INK,
+_NAMED, _NAMED_OF_MANY = 12, 5
+_MANY = 200
+"""So many candidates fill the map, and users' sites are drawn over them."""
+_LEAST_WIDTH_DEG = 40
+_RING: Style = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.6, "marker": "o", "color": INK}
+_WINNER: Style = _RING | {"color": "#d55e00", "markeredgewidth": 1.3}
+_USER: Style = {"linestyle": "none", "marker": "o", "color": "#b0356f", "markeredgewidth": 0, "markersize": 5}
+_STATIONS: dict[str, tuple[str, Style]] = {
+    "is_data_center": ("data centers", _RING | {"marker": "D", "markersize": 3, "markerfacecolor": "white"}),
+    "is_gateway": ("gateways", _RING | {"marker": "^", "markersize": 3, "markerfacecolor": "white"}),
 }
-_STAR: Style = _RING | {"marker": "*", "markersize": 10, "markerfacecolor": "#d55e00", "markeredgewidth": 0.4}
 
 
 def site_scores(results: Results, ax: Axes | None = None) -> Axes:
-    """Every candidate, coloured by its geometric score. Rings mark those simulated, and stars the choice."""
+    """Every candidate of `sites`, coloured by its geometric score, among the users' sites and the other stations.
+
+    The leading candidates are named, with their ranks in simulation. A thick ring marks the first, or the chosen set,
+    and thin ones the shortlist. The map is cut to the region that holds the candidates and the users.
+
+        plots.site_scores("results").figure.savefig("candidates.pdf")
+    """
     with drawing(results, ax, "sites") as (tree, ax):
-        places = tree.children["candidates"].to_dataset(inherit=False)
-        _world(ax)
-        size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 5.5))
-        scores = places["score_ms"].values
-        # A few candidates that are often out of reach would take the whole range of colours.
-        low, middle = np.percentile(scores, [25, 75])
-        most = min(scores.max(), middle + 3 * (middle - low))
-        dots = ax.scatter(
-            places["lon_deg"],
-            places["lat_deg"],
-            size**2,
-            scores,
-            cmap="viridis_r",
-            vmax=most,
-            linewidths=0,
-            clip_on=False,
-            rasterized=len(scores) > 2000,
-        )
-        ax.figure.colorbar(
-            dots,
-            ax=ax,
-            location="bottom",
-            aspect=35,
-            shrink=0.8,
-            extend="max" if most < scores.max() else "neither",
-            label="Score: mean one-way delay from users (ms)",
-        ).outline.set(visible=False)
-        _mark(ax, places, size)
+        places, view = tree.children["candidates"].to_dataset(inherit=False), view_of(tree)
+        at, size = _lon_lat(places, ""), float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
+        _land(ax, np.vstack([at, _lon_lat(users_of(view))]))
+        _scores(ax, at, places["score_ms"].values, size)
+        winners = np.flatnonzero(places["chosen"]) if places["chosen"].any() else np.array([0])
+        rings = _rings(ax, at, places, winners, size)
+        legend(ax, rings, _users(ax, view, over=len(at) > _MANY) | _stations(ax, view, at[winners]))
+        _name(ax, at, places, winners)
     return ax
 
 
-def _world(ax: Axes) -> None:
+def _lon_lat(places: xr.Dataset, prefix: str = "site_") -> np.ndarray:
+    lon_deg = places[f"{prefix}lon_deg"].values
+    return np.column_stack([np.where(lon_deg > 180, lon_deg - 360, lon_deg), places[f"{prefix}lat_deg"].values])
+
+
+def _land(ax: Axes, places: np.ndarray) -> None:
+    """The part of the world that holds some places, with a margin, about twice as wide as it is high."""
     land = Path.make_compound_path(*(Path(ring, closed=True) for ring in land_rings_deg()))
-    ax.add_artist(PathPatch(land, facecolor="#d3d9e0", linewidth=0, zorder=0))
-    ax.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal")
-    ax.set_xticks(range(-120, 121, 60), ["120°W", "60°W", "0°", "60°E", "120°E"])
-    ax.set_yticks(range(-60, 61, 60), ["60°S", "0°", "60°N"])
+    ax.add_artist(PathPatch(land, facecolor="#dde2e8", linewidth=0, zorder=0))
+    world = np.array([180, 90])
+    half = world * min(1, max(*(1.2 * np.ptp(places, axis=0) / (2 * world)), _LEAST_WIDTH_DEG / 360))
+    middle = np.clip((places.min(axis=0) + places.max(axis=0)) / 2, half - world, world - half)
+    (west, south), (east, north) = middle - half, middle + half
+    ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+    for axis, sides, count in ((ax.xaxis, "WE", 6), (ax.yaxis, "SN", 4)):
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 1.5, 3, 6, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda degrees, _, sides=sides: _bearing(degrees, sides)))
     ax.grid(False)
     ax.spines[:].set_visible(True)
 
 
-def _mark(ax: Axes, places: xr.Dataset, size: float) -> None:
-    chosen = np.flatnonzero(places["chosen"])
-    rows = np.flatnonzero(places["simulated"]), chosen if len(chosen) else [0]
-    styles = {"simulated": _RING | {"markersize": size + 2}, "chosen set" if len(chosen) else "best": _STAR}
-    for marked, style in zip(rows, styles.values(), strict=True):
-        ax.plot(places["lon_deg"][marked], places["lat_deg"][marked], clip_on=False, **style)
-    legend(ax, styles)
+def _bearing(degrees: float, sides: str) -> str:
+    return f"{abs(degrees):g}°{sides[int(degrees > 0)] if degrees % 180 else ''}"
+
+
+def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float) -> None:
+    # A few candidates that are often out of reach would take the whole range of colours.
+    low, high = np.percentile(scores_ms, [25, 75])
+    most = min(scores_ms.max(), high + 3 * (high - low))
+    dots = ax.scatter(*at.T, size**2, scores_ms, cmap="viridis_r", vmax=most, linewidths=0, zorder=3, clip_on=False)
+    dots.set_rasterized(len(at) > 2000)
+    ax.figure.colorbar(
+        dots,
+        ax=ax,
+        location="bottom",
+        aspect=40,
+        shrink=0.8,
+        pad=0.03,
+        extend="max" if most < scores_ms.max() else "neither",
+        label="Score: mean one-way delay from users (ms)",
+    ).outline.set(visible=False)
+
+
+def _rings(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, size: float) -> dict[str, Style]:
+    """Hollow, so that the scores show through. Returns the legend's entries, as the next two do."""
+    simulated = places["simulated"].values
+    shortlist, winner = _RING | {"markersize": size + 0.8}, _WINNER | {"markersize": size + 3}
+    ax.plot(*at[simulated].T, clip_on=False, zorder=4, **shortlist)
+    ax.plot(*at[winners].T, clip_on=False, zorder=5, **winner)
+    entries = {"chosen set" if places["chosen"].any() else "ranked first": winner | {"markersize": 6.5}}
+    return entries if simulated.all() else entries | {"simulated": shortlist | {"markersize": 4.5}}
+
+
+def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
+    """A site's area follows its weight."""
+    users = users_of(view)
+    weight = users["site_weight"].values
+    # A few sites are discs wide enough to show around a candidate in the same place.
+    usual = np.clip(900 / len(weight), 0.12, 5 if over else 70)
+    area = np.clip(usual * weight / (weight.mean() or 1), 0.1, 12 if over else 200)
+    alpha = 0.3 if usual > 10 else 0.6
+    dots = ax.scatter(*_lon_lat(users).T, area, _USER["color"], alpha=alpha, linewidths=0, zorder=3.5 if over else 2)
+    dots.set_rasterized(len(weight) > 2000)
+    return {"users": _USER | {"alpha": alpha}}
+
+
+def _stations(ax: Axes, view: xr.Dataset, winners: np.ndarray) -> dict[str, Style]:
+    """The scenario's own: the view has the winners among them."""
+    at, entries = _lon_lat(view), {}
+    is_winner = np.isclose(at[:, None], winners).all(axis=-1).any(axis=-1)
+    for mark, (words, style) in _STATIONS.items():
+        if (own := view[mark].values & ~is_winner).any():
+            ax.plot(*at[own].T, zorder=2.5, **style)
+            entries[words] = style
+    return entries
+
+
+def _name(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray) -> None:
+    """Candidates come in the order of their ranks, and then of their scores if they were not simulated."""
+    leading = range(min(len(at), _NAMED_OF_MANY if len(at) > _MANY else _NAMED))
+    rows = list(dict.fromkeys([*winners[:_NAMED].tolist(), *leading]))
+    names, simulated = places["name"].values, places["simulated"].values
+    texts = [f"{row + 1} {plain(names[row], 16)}" if simulated[row] else plain(names[row], 16) for row in rows]
+    others = np.delete(at, rows, axis=0) if len(at) <= _MANY else at[simulated]
+    tag(ax, at[rows], texts, others)

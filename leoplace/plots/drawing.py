@@ -13,13 +13,17 @@ from matplotlib.axes import Axes
 
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
-from leoplace.plots.style import AXIS_LABELS, Style, plain, say, settings
+from leoplace.plots.contents import NO_SERVICE
+from leoplace.plots.labels import is_share, measure_label
+from leoplace.plots.style import Style, plain, say, settings
 from leoplace.storage.result_files import FILES, open_results
 
 Results = xr.DataTree | str | os.PathLike[str]
 
 _MARKERS = 8
 _TICKS = 12
+_LEAST_PERCENT = 1
+_SINCE_SERVICE = "served_", "wanted_", "lost_"
 
 
 @contextmanager
@@ -64,6 +68,11 @@ def curves(ax: Axes, x: np.ndarray, values: xr.DataArray, styles: Mapping[str, S
         curve(ax, x, [each.isel(algorithm=number) for each in estimate], style, number / len(styles))
 
 
+def dodge(number: int, count: int, width: float) -> float:
+    """How far to shift one of several series sideways, so that their markers share a `width`."""
+    return width * ((number + 0.5) / count - 0.5)
+
+
 def categories(ax: Axes, names: Sequence[object]) -> None:
     """Name the places 0, 1, 2… along x."""
     places = range(0, len(names), -(-len(names) // _TICKS))
@@ -79,11 +88,12 @@ def categories(ax: Axes, names: Sequence[object]) -> None:
 def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataArray]:
     """One of a summary's measures to draw, with shares in percent. The y axis is then labelled for it."""
     if name not in measures.data_vars:
+        if "served_share" not in measures.data_vars and name.startswith(_SINCE_SERVICE):
+            raise InputError(NO_SERVICE)
         raise InputError(f"There is no measure {name!r}. {suggestion(name, list(map(str, measures)))}")
-    values, is_share = measures[name], "_share" in name
-    yield 100 * values if is_share else values
-    units = "%" if is_share else values.attrs.get("units", "1")
-    ax.set_ylabel(AXIS_LABELS.get(name, name.replace("_", " ") + f" ({units})" * (units != "1")))
+    values = measures[name]
+    yield 100 * values if is_share(name) else values
+    ax.set_ylabel(measure_label(values))
     if values.isnull().all():
         say(ax, "Nothing to measure")
     elif name.endswith("_share"):
@@ -100,6 +110,7 @@ def limit_to_positive(ax: Axes) -> None:
 
 def limit_percent(ax: Axes) -> None:
     """An interval can reach past 0 or 100%, and matplotlib pads a flat line; neither is worth the room."""
-    low, high = ax.get_ylim()
-    margin = 0.04 * (min(high, 100) - max(low, 0))
-    ax.set_ylim(max(low, -margin), min(high, 100 + margin))
+    low, high = np.clip(ax.get_ylim(), 0, 100)
+    low, high = min(low, 100 - _LEAST_PERCENT), max(high, _LEAST_PERCENT)
+    margin = 0.04 * (high - low)
+    ax.set_ylim(low if low else -margin, high if high < 100 else 100 + margin)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
+from leoplace.plots.contents import has_service
 from leoplace.plots.drawing import Results, categories, drawing, measure_on_y, points
 from leoplace.plots.style import MUTED, grey, legend
 from leoplace.plots.timeline import Timeline, styles_of
@@ -14,7 +15,12 @@ _OFFSETS = np.array([-0.17, 0.17])
 
 
 def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: str = "delay_ms") -> Axes:
-    """Each algorithm's mean of a `measure` from the summary, frozen (hollow) and moving (filled)."""
+    """What a static study promises (hollow) beside what the moving constellation delivers (filled).
+
+    `measure` is a column of summary.csv.
+
+        plots.frozen_against_moving("results", measure="served_share")
+    """
     with drawing(results, ax, "compare") as (tree, ax):
         styles = styles_of(tree)
         with measure_on_y(ax, tree["summary"].to_dataset(), measure) as values:
@@ -25,15 +31,22 @@ def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: 
                 ax.plot(place + _OFFSETS[1], pair[1].mean(), "o", markersize=5, color=style["color"])
         categories(ax, list(styles))
         moving = grey(marker="o", markersize=5, linestyle="none")
-        legend(ax, {"frozen": moving | {"markerfacecolor": "white"}, "moving": moving})
+        legend(ax, {"frozen: promised": moving | {"markerfacecolor": "white"}, "moving: delivered": moving})
     return ax
 
 
 def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
-    """The share of chains placed on the frozen constellation that would work in the true one."""
+    """The share of the chains placed on `compare`'s frozen constellation that would work in the true one.
+
+    Time counts from when the snapshot froze, at the end of the warm-up.
+
+        plots.frozen_plan_decay("results").figure.savefig("decay.pdf")
+    """
     with drawing(results, ax, "compare") as (tree, ax):
+        # The first release, which recorded no service, froze at the window's start.
+        froze = Timeline(tree).warmup_slots if has_service(tree) else 0
         # The fall takes a few slots, so averaging would hide it.
-        line = Timeline(tree, -(-tree.sizes["time"] // _DECAY_POINTS))
+        line = Timeline(tree, -(-tree.sizes["time"] // _DECAY_POINTS), froze, "since the snapshot froze")
         line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")
         if ax.lines:
             ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)

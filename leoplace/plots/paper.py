@@ -5,34 +5,35 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from leoplace.plots.drawing import Results, curves, drawing, measure_on_y
+from leoplace.plots.labels import key_label
 from leoplace.plots.style import legend
 from leoplace.plots.timeline import styles_of
 
-_LOADS = {"batch": "Requests in the batch", "dynamic": "Arrival rate (requests a slot)"}
+_LOADS = {"batch": "workload.batch", "dynamic": "workload.arrivals_per_slot"}
 
 
 def batch_bandwidth(results: Results, ax: Axes | None = None) -> Axes:
-    """Bandwidth cost against the size of one batch."""
+    """Bandwidth cost against the size of one batch. It takes the results of `paper`."""
     return _against_load(results, ax, "batch", "bandwidth_cost_mbps")
 
 
 def batch_delay(results: Results, ax: Axes | None = None) -> Axes:
-    """Mean delay against the size of one batch."""
+    """Mean delay against the size of one batch. It takes the results of `paper`."""
     return _against_load(results, ax, "batch", "delay_ms")
 
 
 def rate_bandwidth(results: Results, ax: Axes | None = None) -> Axes:
-    """Bandwidth cost over 50 slots, against the arrival rate."""
+    """Bandwidth cost over 50 slots, against the arrival rate. It takes the results of `paper`."""
     return _against_load(results, ax, "dynamic", "bandwidth_cost_mbps")
 
 
 def rate_delay(results: Results, ax: Axes | None = None) -> Axes:
-    """Mean delay over 50 slots, against the arrival rate."""
+    """Mean delay over 50 slots, against the arrival rate. It takes the results of `paper`."""
     return _against_load(results, ax, "dynamic", "delay_ms")
 
 
 def rate_placed(results: Results, ax: Axes | None = None) -> Axes:
-    """The share of requests placed over 50 slots, against the arrival rate."""
+    """The share of requests placed over 50 slots, against the arrival rate. It takes the results of `paper`."""
     return _against_load(results, ax, "dynamic", "placed_share")
 
 
@@ -41,6 +42,6 @@ def _against_load(results: Results, ax: Axes | None, experiment: str, measure: s
         measures, styles = tree[f"summary/{experiment}"].to_dataset(), styles_of(tree)
         with measure_on_y(ax, measures, measure) as values:
             curves(ax, measures["load"].values, values, styles)
-        ax.set(xlabel=_LOADS[experiment], xlim=(0, None))
+        ax.set(xlabel=key_label(_LOADS[experiment]), xlim=(0, None))
         legend(ax, styles)
     return ax

@@ -28,6 +28,7 @@ _BUILT_IN: dict[str, Style] = {
     "viterbi": {"color": "#e69f00", "marker": "s", "linestyle": DASHES[1]},
     "greedy": {"color": "#009e73", "marker": "^", "linestyle": DASHES[2]},
     "horizon": {"color": "#cc79a7", "marker": "D", "linestyle": DASHES[3]},
+    "longest-contact": {"color": "#7f5539", "marker": "*", "markersize": 5, "linestyle": (0, (3, 1, 1, 1, 1, 1))},
     "optimal": {"color": "#000000", "marker": "x", "linestyle": (0, (8, 2))},
 }
 _OTHERS = cycler(color=["#d55e00", "#332288", "#56b4e9", "#882255", "#999933", "#777777"], marker=list("vP<>ph"))
@@ -35,16 +36,9 @@ _CJK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
 )
-_LEGEND_CHARACTERS, _HANDLE_CHARACTERS = 52, 6
-
-AXIS_LABELS = {
-    "delay_ms": "Mean delay (ms)",
-    "bandwidth_cost_mbps": "Bandwidth cost (Mbps)",
-    "placed_share": "Requests placed (%)",
-    "cloud_share": "Requests in the cloud (%)",
-    "handovers": "Handovers a run",
-    "migrations": "Migrations a run",
-}
+_LEGEND_CHARACTERS = 54
+_LINE_HANDLE, _MARKER_HANDLE = 2.0, 0.8
+"""A handle's length, in font sizes."""
 
 
 @cache
@@ -82,7 +76,7 @@ def plain(text: object, longest: int = 28) -> str:
     if len(shown) > longest:
         shown = f"{shown[: longest // 2]}…{shown[1 - longest // 2 :]}"
     # Some releases of matplotlib leave a label that starts with an underscore out of the legend.
-    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+    return (f" {shown}" if shown.startswith("_") else shown).replace("$", r"\$")
 
 
 def grey(**style: Any) -> Style:
@@ -90,15 +84,24 @@ def grey(**style: Any) -> Style:
     return {"color": MUTED, "linewidth": 1.1} | style
 
 
+def swatch(colour: str) -> Style:
+    """For a legend's entry that explains a bar's colour."""
+    return {"color": colour, "marker": "s", "markersize": 6, "markeredgewidth": 0, "linestyle": "none"}
+
+
 def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> None:
     """Above the axes, where it hides no data. If one row is too short, each group starts a new one."""
-    columns, entries = _arranged([[(plain(name), style) for name, style in group.items()] for group in groups])
+    labelled = [[(plain(name), style) for name, style in group.items()] for group in groups if group]
+    has_lines = any(style.get("linestyle") != "none" for group in labelled for _, style in group)
+    handle = _LINE_HANDLE if has_lines else _MARKER_HANDLE
+    columns, entries = _arranged(labelled, 2 * handle + 2)
     # matplotlib fills a legend down its columns, and people read along its rows.
     entries = [entry for column in range(columns) for entry in entries[column::columns]]
     ax.legend(
         [Line2D([], [], **style) for _, style in entries],
         [label for label, _ in entries],
-        title=title,
+        title=title and plain(title, 56),
+        handlelength=handle,
         title_fontsize="small",
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
@@ -111,7 +114,7 @@ def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> 
     )
 
 
-def _arranged(groups: list[list[Entry]]) -> tuple[int, list[Entry]]:
+def _arranged(groups: list[list[Entry]], handle_characters: float) -> tuple[int, list[Entry]]:
     """The most columns that fit the figure, and the entries row by row."""
     blank: Entry = "", {"linestyle": "none"}
     one_row = [entry for group in groups for entry in group]
@@ -121,7 +124,7 @@ def _arranged(groups: list[list[Entry]]) -> tuple[int, list[Entry]]:
     ]
     for columns, entries in layouts:
         widths = [max(len(label) for label, _ in entries[column::columns]) for column in range(columns)]
-        if sum(widths) + columns * _HANDLE_CHARACTERS <= _LEGEND_CHARACTERS:
+        if sum(widths) + columns * handle_characters <= _LEGEND_CHARACTERS:
             break
     return columns, entries
 

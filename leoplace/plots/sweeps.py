@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,15 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
-from leoplace.plots.drawing import Results, categories, curve, drawing, measure_on_y, points
+from leoplace.plots.drawing import Results, categories, curve, dodge, drawing, measure_on_y, points
+from leoplace.plots.labels import key_label, key_words
 from leoplace.plots.style import DASHES, Style, grey, legend, markers_only, plain
 from leoplace.plots.timeline import styles_of
+from leoplace.scenarios.durations import microseconds
 
-_UNITS = {"_mbps": "Mbps", "_gb": "GB", "_km": "km", "_deg": "°", "_ms": "ms", "_s": "s", ".cpu": "vCPUs"}
+_TIME_UNITS_US = {"days": 86_400e6, "h": 3_600e6, "min": 60e6, "s": 1e6, "ms": 1e3}
+_TICKED = 8
+"""Up to so many values are each given a tick."""
 
 
 def sweep_curves(
@@ -31,19 +36,20 @@ def sweep_curves(
     """A `measure` from the summary against `key`, by default the varied key with the most values.
 
     `at` holds other keys at chosen values. Of the rest, the first with up to four values gets a dash for
-    each, and any others are held at their first value.
+    each, and any others are held at their first value. Numbers and lengths of time are drawn in order, to scale.
+
+        plots.sweep_curves("results", measure="served_share", key="window.slot", at={"placement.repair": "drop"})
     """
     with drawing(results, ax, "sweep") as (tree, ax):
         measures, keys = tree["summary"].to_dataset(), ranked_keys(tree)
         key = key or next((each for each in keys if each not in (at or {})), keys[0])
         dashed, held = _other_keys(measures, keys, key, at or {})
-        styles = styles_of(tree)
+        numbers, label = _along_x(key, measures[key].values)
         with measure_on_y(ax, measures.sel(held), measure) as values:
-            entries = _draw(ax, values, key, dashed, styles)
-        unit = next((f" ({unit})" for suffix, unit in _UNITS.items() if key.endswith(suffix)), "")
-        conditions = [plain(f"at {name} = {value}", 56) for name, value in held.items()]
-        ax.set_xlabel("\n".join([plain(key, 48) + unit, *conditions]))
-        legend(ax, *entries, title=dashed and f"dashes: {plain(dashed, 48)}")
+            entries = _draw(ax, values, key, numbers, dashed, styles_of(tree))
+        conditions = [plain(f"{_label(name, [value])}: {_short([value])[0]}", 56) for name, value in held.items()]
+        ax.set_xlabel("\n".join([plain(label, 48), *conditions]))
+        legend(ax, *entries, title=dashed and f"dashes: {_label(dashed, measures[dashed].values.tolist())}")
     return ax
 
 
@@ -71,13 +77,42 @@ def _other_keys(
     return dashed, {name: measures[name].values[0].item() for name in free if name != dashed} | dict(at)
 
 
+def _along_x(key: str, values: np.ndarray) -> tuple[np.ndarray | None, str]:
+    """A key's values as numbers, unless they are only names, and the axis's label."""
+    if values.dtype.kind in "iuf":
+        return values, key_label(key)
+    if (lengths_us := _lengths_us(values.tolist())) is None:
+        return None, key_label(key)
+    shortest_us = lengths_us[lengths_us > 0].min(initial=lengths_us.max())
+    unit = next((unit for unit, length_us in _TIME_UNITS_US.items() if length_us <= shortest_us), "ms")
+    return lengths_us / _TIME_UNITS_US[unit], f"{key_words(key)} ({unit})"
+
+
+def _lengths_us(values: list[Any]) -> np.ndarray | None:
+    try:
+        return np.array([microseconds(str(value)) for value in values], float)
+    except ValueError:
+        return None
+
+
+def _label(key: str, values: list[Any]) -> str:
+    """For values that are shown as they were written: a length of time then has its own unit."""
+    return key_label(key) if _lengths_us(values) is None else key_words(key)
+
+
+def _short(values: list[Any]) -> list[str]:
+    """Files without their folders, if that leaves them apart."""
+    texts = [str(value) for value in values]
+    names = [text if text.startswith(("[", "{")) else PurePath(text).name or text for text in texts]
+    return names if len(set(names)) == len(names) else texts
+
+
 def _draw(
-    ax: Axes, values: xr.DataArray, key: str, dashed: str | None, styles: dict[str, Style]
+    ax: Axes, values: xr.DataArray, key: str, numbers: np.ndarray | None, dashed: str | None, styles: dict[str, Style]
 ) -> list[dict[str, Style]]:
     """Returns the legend's groups."""
-    numeric = values[key].dtype.kind in "iuf"
-    values = values.sortby(key) if numeric else values
-    x = values[key].values if numeric else np.arange(values.sizes[key])
+    order = np.arange(values.sizes[key]) if numbers is None else np.argsort(numbers)
+    values, x = values.isel({key: order}), order if numbers is None else numbers[order]
     lines = [(values.sel(algorithm=name), style) for name, style in styles.items()]
     entries = [styles]
     if dashed:
@@ -87,17 +122,23 @@ def _draw(
             for line, style in lines
             for value, dash in dashes.items()
         ]
-        entries = [markers_only(styles), {str(value): grey(linestyle=dash) for value, dash in dashes.items()}]
+        names = _short(list(dashes))
+        entries = [
+            markers_only(styles),
+            {name: grey(linestyle=dash) for name, dash in zip(names, DASHES, strict=False)},
+        ]
     for number, (line, style) in enumerate(lines):
-        # A band needs neighbours on a continuous axis.
-        if numeric and len(x) > 1 and line.notnull().any("run").all():
+        if numbers is None:
+            # Names have no order, so a line between them is only kept where its dash says something.
+            points(ax, x + dodge(number, len(lines), 0.4), line, style if dashed else style | {"linestyle": "none"})
+        elif len(x) > 1 and line.notnull().any("run").all():  # a band needs neighbours
             curve(ax, x, interval(line), style, number / len(lines))
         else:
-            points(ax, x if numeric else x + 0.2 * ((number + 0.5) / len(lines) - 0.5), line, style)
-    if numeric:
-        _number_axis(ax, x)
-    else:
-        categories(ax, values[key].values.tolist())
+            points(ax, x, line, style)
+    if numbers is None:
+        categories(ax, _short(values[key].values.tolist()))
+        return entries if dashed else [markers_only(styles)]
+    _number_axis(ax, x)
     return entries
 
 
@@ -105,8 +146,8 @@ def _number_axis(ax: Axes, x: np.ndarray) -> None:
     """Logarithmic if the values grow by factors rather than by steps."""
     if len(x) > 2 and x[0] > 0 and x[-1] >= 16 * x[0] and np.median(x) < x[-1] / 3:
         ax.set_xscale("log")
-        if len(x) <= 8:
+        if len(x) <= _TICKED:
             ax.set_xticks(x, [f"{value:g}" for value in x])
             ax.xaxis.set_minor_locator(NullLocator())
-    elif x.dtype.kind != "f":
+    elif (x % 1 == 0).all():
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -12,16 +12,18 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
-from leoplace.plots.drawing import categories, curves, limit_to_positive, points
-from leoplace.plots.style import FAINT, MUTED, Style, algorithm_styles, legend, say
+from leoplace.plots.contents import PAPER_RATE, shown
+from leoplace.plots.drawing import categories, curves, dodge, limit_to_positive, points
+from leoplace.plots.style import DASHES, FAINT, MUTED, Style, algorithm_styles, grey, legend, markers_only, say
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_scenario
 
+__all__ = ["PAPER_RATE", "Timeline", "shown_scenario", "styles_of"]
+
 EVERY_SLOT_UP_TO = 60
 POINTS = 40
 """More slots than that are averaged into about this many points, which one column can show."""
-PAPER_RATE = 290
 
 
 def shown_scenario(results: xr.DataTree) -> Scenario:
@@ -38,21 +40,6 @@ def styles_of(results: xr.DataTree) -> dict[str, Style]:
     return algorithm_styles(summary.coords["algorithm"].values.tolist())
 
 
-def _case(results: xr.DataTree) -> xr.Dataset:
-    match results.attrs["kind"]:
-        case "run":
-            return results["metrics"].to_dataset()
-        case "compare":
-            return results.to_dataset().sel(motion="moving")
-        case "paper":
-            return results["dynamic"].to_dataset().sel(load=PAPER_RATE)
-    keys = json.loads(results.attrs.get("varied", '["candidate"]'))
-    first = results.to_dataset().isel(dict.fromkeys(keys, 0))
-    # A sweep's other points may have other algorithms and slots.
-    known = first["arrived"].notnull()
-    return first.isel(algorithm=known.any(["run", "time"]).values, time=known.any(["run", "algorithm"]).values)
-
-
 @dataclass(frozen=True)
 class Timeline:
     """Of `compare` the moving run, of `sweep` the first point, of `sites` the best, of `paper` 290 a slot."""
@@ -60,6 +47,10 @@ class Timeline:
     results: xr.DataTree
     mean_of: int | None = None
     """How many slots make a point."""
+    first_slot: int = 0
+    """The slots before this are left out."""
+    origin: str = "from the start"
+    """What the axis calls that moment."""
 
     def __post_init__(self) -> None:
         if self.mean_of is not None and not (isinstance(self.mean_of, Integral) and self.mean_of >= 1):
@@ -67,7 +58,23 @@ class Timeline:
 
     @cached_property
     def metrics(self) -> xr.Dataset:
-        return _case(self.results).drop_vars("time")
+        metrics = shown(self.results, "metrics")
+        assert metrics is not None
+        return metrics.drop_vars("time").isel(time=slice(self.first_slot, None))
+
+    @property
+    def warmup_slots(self) -> int:
+        return max(self.scenario.window.warmup_slots - self.first_slot, 0)
+
+    @property
+    def measured(self) -> xr.Dataset:
+        """The slots that summaries count."""
+        return self.metrics.isel(time=slice(self.warmup_slots, None))
+
+    @property
+    def why_empty(self) -> str:
+        """What to say of a chart of the `measured` slots in which there is no request."""
+        return "No request arrived after the warm-up" if self.metrics["arrived"].sum() else "No request arrived"
 
     @property
     def slots(self) -> int:
@@ -79,18 +86,18 @@ class Timeline:
         return {name: every[name] for name in self.metrics["algorithm"].values.tolist()}
 
     @cached_property
-    def _scenario(self) -> Scenario:
+    def scenario(self) -> Scenario:
         return shown_scenario(self.results)
 
     @cached_property
     def _unit(self) -> tuple[str, float]:
         """The axis's label, and a slot's length along it."""
-        if self._scenario.constellation.graph:
+        if self.scenario.constellation.graph:
             return "Time (slots)", 1
-        slot_s = self._scenario.window.slot_us / 1e6
+        slot_s = self.scenario.window.slot_s
         units = ("days", 86_400), ("h", 3_600), ("min", 60)
         name, length = next((unit for unit in units if self.slots * slot_s > 4 * unit[1]), ("s", 1))
-        return f"Time from the start ({name})", slot_s / length
+        return f"Time {self.origin} ({name})", slot_s / length
 
     @property
     def _step(self) -> int:
@@ -101,6 +108,11 @@ class Timeline:
     def x(self) -> np.ndarray:
         return self.mean(xr.DataArray(np.arange(self.slots) * self._unit[1], dims="time")).values
 
+    @property
+    def edges(self) -> np.ndarray:
+        """Where along the axis each point's slots begin, and the last ones end."""
+        return np.r_[0 : self.slots : self._step, self.slots] * self._unit[1]
+
     def mean(self, values: xr.DataArray, weights: xr.DataArray | int = 1) -> xr.DataArray:
         """The mean over each point's slots, leaving out NaN."""
         if self._step == 1:
@@ -109,10 +121,15 @@ class Timeline:
         total, weight = (part.coarsen(time=self._step, boundary="pad").reduce(np.nansum) for part in parts)
         return total / weight.where(weight > 0)
 
-    def share(self, *outcomes: str) -> xr.DataArray:
-        """The percentage of new requests that ended in one of these ways."""
-        arrived = self.metrics["arrived"]
-        return self.mean(100 * sum(self.metrics[name] for name in outcomes) / arrived.where(arrived > 0), arrived)
+    def least(self, values: xr.DataArray) -> xr.DataArray:
+        """The least of each point's slots."""
+        least = np.fmin.reduceat(values.values, range(0, self.slots, self._step), axis=values.get_axis_num("time"))
+        return values.isel(time=slice(None, None, self._step)).copy(data=least)
+
+    def share(self, *parts: str, of: str = "arrived") -> xr.DataArray:
+        """The sum of some metrics as a percentage of another."""
+        whole = self.metrics[of]
+        return self.mean(100 * sum(self.metrics[name] for name in parts) / whole.where(whole > 0), whole)
 
     def draw(self, ax: Axes, values: xr.DataArray, label: str) -> None:
         """Each algorithm against time, or side by side if there is one slot."""
@@ -120,20 +137,42 @@ class Timeline:
         if values.isnull().all():
             say(ax, "Nothing to measure")
         elif self.slots == 1:
-            for place, (name, style) in enumerate(self.styles.items()):
-                points(ax, np.array([place]), values.sel(algorithm=name), style | {"markersize": 5})
-            categories(ax, list(self.styles))
+            self._side_by_side(ax, values, 0, {})
         else:
             curves(ax, self.x, values, self.styles)
             self.label(ax, self.styles)
         limit_to_positive(ax)
 
+    def draw_two(self, ax: Axes, measures: Mapping[str, xr.DataArray], label: str) -> None:
+        """Like `draw`, for two measures: the first is solid or filled, and the second dotted or hollow."""
+        ax.set_ylabel(label)
+        if all(values.isnull().all() for values in measures.values()):
+            say(ax, "Nothing to measure")
+        elif self.slots == 1:
+            fills = dict(zip(measures, ("full", "none"), strict=True))
+            for number, (name, fill) in enumerate(fills.items()):
+                marker = {"marker": "o", "fillstyle": fill, "markerfacecolor": "auto"}
+                self._side_by_side(ax, measures[name], dodge(number, len(fills), 0.5), marker)
+            legend(ax, {name: grey(marker="o", fillstyle=fill, linestyle="none") for name, fill in fills.items()})
+        else:
+            dashes = dict(zip(measures, DASHES[::2], strict=True))
+            for name, dash in dashes.items():
+                styles = {algorithm: style | {"linestyle": dash} for algorithm, style in self.styles.items()}
+                curves(ax, self.x, measures[name], styles)
+            self.label(ax, markers_only(self.styles), {name: grey(linestyle=dash) for name, dash in dashes.items()})
+        limit_to_positive(ax)
+
+    def _side_by_side(self, ax: Axes, values: xr.DataArray, shift: float, marker: Style) -> None:
+        for place, (name, style) in enumerate(self.styles.items()):
+            points(ax, np.array([place + shift]), values.sel(algorithm=name), style | {"markersize": 5} | marker)
+        categories(ax, list(self.styles))
+
     def label(self, ax: Axes, *entries: dict[str, Style]) -> None:
         """The time axis, its warm-up and the legend."""
         name, length = self._unit
-        ax.set_xlabel(name + f", means of {self._step:,} slots" * (self._step > 1))
+        ax.set_xlabel(f"{name}, means of {self._step:,} slots" if self._step > 1 else name)
         ax.locator_params("x", steps=[1, 2, 5, 10])
-        if warmup := self._scenario.window.warmup_slots:
-            ax.axvspan(0, warmup * length, color=FAINT, alpha=0.7, linewidth=0, zorder=0)
+        if self.warmup_slots:
+            ax.axvspan(0, self.warmup_slots * length, color=FAINT, alpha=0.7, linewidth=0, zorder=0)
             ax.text(0, 0.01, " warm-up", color=MUTED, size="small", transform=ax.get_xaxis_transform())
         legend(ax, *entries)

@@ -11,10 +11,13 @@ import xarray as xr
 
 from constellation import Shell, geodetic
 from leoplace.feedback import printable
+from leoplace.plots.contents import view_of
 from leoplace.plots.land import land_rings_deg
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_files
 
+SCRIPTS = "sphere.js", "scene.js", "panes.js", "painter.js", "words.js", "controls.js"
+"""The files in page/ that draw the scene, in the order in which they run."""
 MAX_BYTES = 12_000_000
 """Of the frames, before they are written as text."""
 LEVELS, DOWN = 250, 255
@@ -24,7 +27,7 @@ LOST = -32768
 
 def thinned_view(results: xr.DataTree) -> xr.Dataset:
     """With fewer frames still, if many algorithms or data centers would make the page too large."""
-    view = results.children["view"].to_dataset(inherit=False)
+    view = view_of(results)
     size = view["satellite_load"].size + view["link_load"].size + 8 * view.sizes["feeder"]
     size += 6 * view.sizes["frame"] * view.sizes["satellite"]
     step = -(-size // MAX_BYTES)

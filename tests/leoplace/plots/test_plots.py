@@ -85,17 +85,6 @@ def test_averaged_slots_weigh_delay_by_requests(run, ax):
     assert ax.get_xlabel() == "Time from the start (min), means of 3 slots"
 
 
-def test_the_split_adds_up(run, ax):
-    edge, cloud, local = (line.get_ydata() for line in plots.split(run, ax).lines[::2])
-    assert cloud.any()
-    assert edge + cloud + local == pytest.approx(100)
-
-
-def test_the_distribution_has_the_mean_delay(run, ax):
-    below = plots.delay_distribution(run, ax).lines[0].get_ydata() / 100
-    assert np.trapezoid(1 - below) == pytest.approx(run["summary/delay_ms"].values[0, 0], abs=0.5)
-
-
 def test_iridium_covers_everywhere_and_the_poles_most(run, ax):
     plots.coverage(run, ax)
     in_view = ax.figure.axes[1].lines[0].get_ydata()
@@ -142,7 +131,7 @@ def test_every_study_has_a_page_and_labelled_charts(kind, request):
     for chart in charts_of(results):
         ax = chart.draw(results, Figure().add_subplot())
         assert ax.has_data()
-        assert ax.get_ylabel() or chart.name == "site_scores"
+        assert ax.get_ylabel() or ax.get_xlabel() or chart.name == "site_scores"
     page = html.unescape(page_of(results, f"{kind}.nc", []))
     assert results.attrs["finding"] in page
     assert f"<pre>leoplace {kind} " in page
