@@ -13,7 +13,9 @@ from constellation.elements.celestrak import Download, fetch
 from constellation.elements.sources import bundled_names, read_orbits
 from constellation.elements.walker import Walker
 from constellation.fleet import Fleet, compile_kernels, load
+from constellation.formats.orbits import NoOrbitsError
 from constellation.formats.pairs import read_pairs
+from constellation.formats.site_records import NoSitesError
 from constellation.formats.sites import read_sites
 from constellation.formats.text import read_text
 from constellation.geometry.blocks import Block
@@ -22,6 +24,7 @@ from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import sun_direction_ecef
 from constellation.inference.tolerances import Tolerances
+from constellation.sites import cities
 from constellation.sky import Sky
 from constellation.snapshot import Snapshot
 
@@ -35,6 +38,8 @@ __all__ = [
     "GroundRules",
     "InputError",
     "LinkRules",
+    "NoOrbitsError",
+    "NoSitesError",
     "Pass",
     "Plane",
     "Shell",
@@ -45,6 +50,7 @@ __all__ = [
     "Tolerances",
     "Walker",
     "bundled_names",
+    "cities",
     "compile_kernels",
     "fetch",
     "footprint",

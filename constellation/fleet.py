@@ -18,6 +18,7 @@ from constellation.elements.catalogue import Catalogue, median_time, numbers_mat
 from constellation.elements.history import History
 from constellation.elements.sources import Source, read_orbits
 from constellation.elements.walker import Walker, build_shells
+from constellation.formats.element_set import Checksums
 from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.roster import Roster
 from constellation.inference.service import infer_service
@@ -175,14 +176,23 @@ def load(
     include: Selection = (),
     exclude: Selection = (),
     tolerances: Tolerances = DEFAULT_TOLERANCES,
+    checksums: Checksums = "refuse",
 ) -> Fleet:
-    """`read_orbits` and then `Fleet.infer`, or `Fleet.from_walker`. Issues the fleet's warnings."""
+    """The satellites in service in an orbit source, or those of Walker shells. Issues the fleet's warnings.
+
+    `source` is a file, a folder, a bundled name, "celestrak:GROUP", a `Walker`, or a list of either kind.
+    `names` keeps the objects whose names match a glob. Shells and planes are found as they stand at the time
+    `at`; `include` and `exclude` force satellites in or out, by catalogue number or name glob, and `tolerances`
+    say how strictly planes are told apart. `checksums="warn"` reads edited TLEs whose checksums are stale.
+
+        load("active.tle", "IRIDIUM*", exclude=[42803])
+    """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if sources and all(isinstance(each, Walker) for each in sources):
         if names or include or exclude:
             raise InputError("names, include and exclude pick from orbit files. Leave them out for a Walker shell.")
         return Fleet.from_walker(sources)
-    fleet = Fleet.infer(read_orbits(sources, names), at, include, exclude, tolerances)
+    fleet = Fleet.infer(read_orbits(sources, names, checksums=checksums), at, include, exclude, tolerances)
     for message in fleet.warnings:
         warnings.warn(message, stacklevel=2)
     return fleet

@@ -133,7 +133,7 @@ def _read_several(members: Iterable[Member | Path], whole: str, checksums: Check
         last = catalogue
     cause = skipped[0][1] if skipped else "It is empty."
     if last is None:
-        raise InputError(f"{whole} holds no orbit files. {cause}")
+        raise NoOrbitsError(f"{whole} holds no orbit files. {cause}")
     if skipped:
         warning = f"{whole}: skipped {first_few([name for name, _ in skipped])}. {cause}"
         last = replace(last, warnings=(*last.warnings, warning))

@@ -15,7 +15,7 @@ _MANY_MINUTES = 5
 def check_epochs(sets: Sequence[ElementSet], written: Sequence[str], source: str) -> list[str]:
     """Refuse epochs cut to the minute or the day, and warn of those cut to the second. `written` is their text."""
     whole = [(each, text) for each, text in zip(sets, written, strict=True) if not _FRACTION.search(text)]
-    coarse = [(each, text) for each, text in whole if each.epoch.item().second == 0]
+    coarse = [(each, text) for each, text in whole if each.epoch == each.epoch.astype("datetime64[m]")]
     if 2 * len(coarse) < len(whole):  # One time in sixty ends in :00 by chance.
         coarse = [(each, text) for each, text in coarse if not _SECONDS.search(text)]
     if coarse and _have_lost_seconds(coarse):
@@ -41,7 +41,7 @@ def _have_lost_seconds(coarse: list[tuple[ElementSet, str]]) -> bool:
     if len(epochs) == 1 or len(sets) == len(epochs) * len(numbers):
         return False
     lacks_seconds = not any(_SECONDS.search(text) for _, text in coarse)
-    return lacks_seconds or len({epoch.item().minute for epoch in epochs}) >= _MANY_MINUTES
+    return lacks_seconds or len({epoch - epoch.astype("datetime64[h]") for epoch in epochs}) >= _MANY_MINUTES
 
 
 def _look_measured(sets: list[ElementSet]) -> bool:

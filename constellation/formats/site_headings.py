@@ -162,7 +162,7 @@ def looks_like(heading: str, field: str) -> bool:
     if field == "height" and _MASK.intersection(words):
         return False
     misspelt = (get_close_matches(word, _FIELD_WORDS[field], cutoff=0.8) for word in words if word not in _RANKS)
-    return bool(_LOOK_ALIKES[field].intersection(words)) or any(misspelt)
+    return bool(_LOOK_ALIKES[field] & set(words)) or any(misspelt)
 
 
 def _is_plural(word: str) -> bool:

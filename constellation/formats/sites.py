@@ -73,7 +73,7 @@ def _first_with_sites(members: list[Member], choices: Choices, where: Mapping[st
         if others := [other.source for other in members if other is not member]:
             return replace(sites, warnings=(*sites.warnings, f"Read {member.source}, and not {first_few(others)}."))
         return sites
-    raise InputError(str(refusals[0]))
+    raise NoSitesError(str(refusals[0]))
 
 
 def _read_member(member: Member, choices: Choices, where: Mapping[str, Any] | None) -> SiteList:

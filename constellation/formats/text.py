@@ -84,8 +84,6 @@ def plain_spaces(text: str) -> str:
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
-        if not os.path.lexists(path) and (os.access(path.parent, os.X_OK) or not os.path.lexists(path.parent)):
-            raise InputError(f"{no_such(path, 'file')} Check the path.")
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file.")
         if path.stat().st_size <= max_bytes:
@@ -94,6 +92,8 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
                 content = file.read(max_bytes + 1)
             if len(content) <= max_bytes:
                 return content
+    except FileNotFoundError:
+        raise InputError(f"{no_such(path, 'file')} Check the path.") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from constellation.basics.angles import gaps_deg, mean_deg, wrap_deg
+from constellation.basics.angles import gaps_deg, mean_deg
 from constellation.basics.shells import Plane, Shell
-from constellation.inference.planes import is_ring, usual_size
+from constellation.inference.planes import is_ring
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
 Group = list[np.ndarray]  # Planes, as indices into the survey.
 
-_FEW_PLANES = 3
+FEW_PLANES = 3
 _SHARE_OF_LARGEST = 1 / 3
 _POLAR_DEG = 15.0
 
@@ -25,20 +25,6 @@ def members(*groups: Group) -> np.ndarray:
     return np.concatenate([np.empty(0, dtype=np.int64), *(plane for group in groups for plane in group)])
 
 
-def join_stepped_planes(survey: Survey, groups: list[Group], tolerances: Tolerances) -> list[Group]:
-    """Join levels of a few full rings, each at its own height and its own nodes, into one."""
-    of_rings = [_is_of_rings(survey, group) for group in groups]
-    rings = [group for group, ringed in zip(groups, of_rings, strict=True) if ringed]
-    joined: list[Group] = []
-    for group in sorted(rings, key=lambda group: survey.altitude_km[group[0][0]]):
-        host = next((host for host in joined if _continues(survey, host, group, tolerances)), None)
-        if host is None:
-            joined.append(list(group))
-        else:
-            host.extend(group)
-    return joined + [group for group, ringed in zip(groups, of_rings, strict=True) if not ringed]
-
-
 def is_major(group: Group, largest: int) -> bool:
     """Whether a group is too large a part of the fleet to be its spares."""
     return size(group) >= _SHARE_OF_LARGEST * largest
@@ -47,7 +33,7 @@ def is_major(group: Group, largest: int) -> bool:
 def is_built_out(survey: Survey, group: Group, tolerances: Tolerances) -> bool:
     """Whether a lesser group has the numbers, or the full rings, of a shell in its own right."""
     rings = sum(is_ring(survey, plane) for plane in group)
-    return size(group) >= tolerances.shell_satellites or rings >= max(_FEW_PLANES, 0.75 * len(group))
+    return size(group) >= tolerances.shell_satellites or rings >= max(FEW_PLANES, 0.75 * len(group))
 
 
 def nodes_deg(survey: Survey, group: Group) -> np.ndarray:
@@ -71,21 +57,3 @@ def to_shell(survey: Survey, group: Group) -> Shell:
     planes = (Plane(float(node_deg[k]), tuple(survey.catalog_number[trailing[k]].tolist())) for k in order)
     altitude_km = float(np.median(survey.altitude_km[members(group)]))
     return Shell("star" if is_star else "delta", altitude_km, inclination_deg, tuple(planes))
-
-
-def _is_of_rings(survey: Survey, group: Group) -> bool:
-    return 2 * sum(len(plane) for plane in group if is_ring(survey, plane)) > size(group)
-
-
-def _continues(survey: Survey, host: Group, group: Group, tolerances: Tolerances) -> bool:
-    """Whether a group adds like planes at new nodes to a lower one."""
-    lower, upper = members(host), members(group)
-    tilt_deg = abs(np.median(survey.inclination_deg[lower]) - np.median(survey.inclination_deg[upper]))
-    step_km = survey.altitude_km[upper].min() - survey.altitude_km[lower].max()
-    if tilt_deg > tolerances.inclination_deg or step_km > tolerances.plane_step_km:
-        return False
-    host_is_stepped = np.ptp([np.median(survey.altitude_km[plane]) for plane in host]) > tolerances.altitude_km
-    if min(len(host), len(group)) > _FEW_PLANES and not host_is_stepped:
-        return False
-    apart_deg = np.abs(wrap_deg(nodes_deg(survey, host)[:, None] - nodes_deg(survey, group))).min()
-    return apart_deg > 4 * tolerances.raan_deg and 0.5 <= usual_size(group) / usual_size(host) <= 2

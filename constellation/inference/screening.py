@@ -11,7 +11,7 @@ from constellation.inference.tolerances import Tolerances
 _IDLE_STATUS = {"-": "not operational", "S": "a spare", "B": "a backup", "D": "decayed"}
 _WRECKAGE = re.compile(r"\b(?:DEB|R/B)\b")
 _MAX_ECCENTRICITY = 0.02
-_TOP_OF_LEO_KM = 2000.0
+TOP_OF_LEO_KM = 2000.0
 
 
 def screen(survey: Survey, excluded: np.ndarray, tolerances: Tolerances) -> dict[int, str]:
@@ -35,7 +35,7 @@ def screen(survey: Survey, excluded: np.ndarray, tolerances: Tolerances) -> dict
 
 def _odd_orbits(survey: Survey, objects: np.ndarray) -> dict[int, str]:
     """High or eccentric orbits, unless most are: then the file was chosen for them."""
-    odd = (survey.eccentricity[objects] > _MAX_ECCENTRICITY) | (survey.altitude_km[objects] > _TOP_OF_LEO_KM)
+    odd = (survey.eccentricity[objects] > _MAX_ECCENTRICITY) | (survey.altitude_km[objects] > TOP_OF_LEO_KM)
     if 2 * odd.sum() >= len(objects):
         return {}
     return {

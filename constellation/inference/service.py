@@ -1,5 +1,7 @@
 """Who is in service, in which shell and plane, and why the others are not."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from constellation.basics.shells import LeftOut, Shell
@@ -8,7 +10,6 @@ from constellation.inference.grouping import (
     Group,
     is_built_out,
     is_major,
-    join_stepped_planes,
     members,
     size,
     to_shell,
@@ -16,8 +17,9 @@ from constellation.inference.grouping import (
 from constellation.inference.joining import admit, adopt, nearest_group
 from constellation.inference.levels import find_levels
 from constellation.inference.planes import find_planes, usual_size
-from constellation.inference.screening import screen
+from constellation.inference.screening import TOP_OF_LEO_KM, screen
 from constellation.inference.slots import slot_sharers
+from constellation.inference.steps import OWN_INCLINATION, join_part_filled_planes, join_stepped_planes
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
@@ -32,7 +34,9 @@ def infer_service(
     """The shells, largest first, and everyone else. `forced` and `excluded` are masks over the survey."""
     everyone = np.arange(len(survey.name))
     reasons = screen(survey, excluded, tolerances)
-    groups, strays = _find_groups(survey, np.setdiff1d(everyone, list(reasons)), tolerances)
+    candidates = np.setdiff1d(everyone, list(reasons))
+    tolerances = _for_height(survey.altitude_km[candidates], tolerances)
+    groups, strays = _find_groups(survey, candidates, tolerances)
     working, thin, cut_off = _split_working(survey, groups, tolerances)
     for group in working:
         sharers = slot_sharers(survey, group, tolerances)
@@ -53,6 +57,13 @@ def infer_service(
     return tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True)), tuple(left_out)
 
 
+def _for_height(altitude_km: np.ndarray, tolerances: Tolerances) -> Tolerances:
+    """Above low orbits the Sun and the Moon tilt each orbit by degrees, and operators let them."""
+    if not len(altitude_km) or np.median(altitude_km) <= TOP_OF_LEO_KM:
+        return tolerances
+    return replace(tolerances, inclination_deg=min(OWN_INCLINATION * tolerances.inclination_deg, 180))
+
+
 def _find_groups(survey: Survey, candidates: np.ndarray, tolerances: Tolerances) -> tuple[list[Group], np.ndarray]:
     """The planes of everything that may be a shell, and the strays between those planes."""
     groups, strays = [], []
@@ -62,7 +73,8 @@ def _find_groups(survey: Survey, candidates: np.ndarray, tolerances: Tolerances)
         groups.append([plane for plane in planes if len(plane) >= least])
         stragglers = members([plane for plane in planes if len(plane) < least])
         strays.append(adopt(survey, groups[-1], stragglers, _ADOPT_NODES * tolerances.raan_deg))
-    return join_stepped_planes(survey, groups, tolerances), members(strays)
+    stepped = join_stepped_planes(survey, groups, tolerances)
+    return join_part_filled_planes(survey, stepped, tolerances), members(strays)
 
 
 def _split_working(

@@ -8,7 +8,7 @@ import numpy as np
 
 from constellation.basics.angles import gaps_deg
 from constellation.basics.errors import counted, first_few
-from constellation.basics.shells import LeftOut, Shell
+from constellation.basics.shells import LeftOut, Shell, commonest
 from constellation.inference.cohesion import widest_link_deg
 from constellation.inference.survey import Survey
 
@@ -37,12 +37,6 @@ def fleet_warnings(survey: Survey, shells: tuple[Shell, ...], left_out: tuple[Le
             "there are gaps too wide for neighbours to see each other past the Earth. "
             "The fleet is incomplete, or not built for such links."
         )
-
-
-def commonest(left_out: tuple[LeftOut, ...]) -> str:
-    """The most frequent kinds of reason, with their counts."""
-    kinds = Counter(re.split(r",| \(| with | (?=\d)", entry.reason)[0] for entry in left_out)
-    return "; ".join(f"{count:,}: {kind}" for kind, count in kinds.most_common(3))
 
 
 def _broken_rings(survey: Survey, shell: Shell) -> int:

@@ -21,6 +21,8 @@ class Handler(BaseHTTPRequestHandler):
         status, body = self.server.answer
         if status is not None:
             self.send_response(status)
+            if 300 <= status < 400:
+                self.send_header("Location", "/elsewhere")
             self.end_headers()
             self.wfile.write(body)
 
@@ -60,7 +62,6 @@ def test_a_group_is_asked_for_once_in_two_hours(server, tmp_path):
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
-        ((403, b"Not updated yet"), "HTTP 403.*Not updated yet"),
         ((200, b"Invalid query"), "Invalid query"),
         ((200, b"[]"), "no satellites"),
         ((200, GOOD[:-50]), "not valid JSON"),
@@ -79,6 +80,43 @@ def test_a_failure_is_never_retried_and_never_replaces_good_data(server, tmp_pat
         assert "Using the copy cached" in download.warnings[0]
     assert read_orbits("celestrak:good").warnings == download.warnings
     assert len(server.requests) == 3
+
+
+@pytest.mark.parametrize("status", [204, 301, 302, 307, 403, 404, 429, 500])
+def test_any_reply_but_200_stops_every_request_for_two_hours(server, tmp_path, status):
+    fetch("cached")
+    age_cache(tmp_path, 3)
+    server.requests.clear()
+    server.answer = status, GOOD
+    with pytest.raises(InputError, match=f"HTTP {status}"):
+        fetch("first")
+    server.answer = 200, GOOD
+    with pytest.raises(InputError, match=f"second: not asked for.*first: HTTP {status}.*wait"):
+        fetch("second")
+    assert "Using the copy cached" in fetch("cached").warnings[0]
+    assert server.requests == ["/NORAD/elements/gp.php?GROUP=first&FORMAT=json"]
+    age_cache(tmp_path, 2.1)
+    assert not fetch("second").from_cache
+
+
+def test_a_fresh_copy_needs_no_warning_after_another_group_is_refused(server):
+    fetch("fresh")
+    server.answer = 403, b"Forbidden"
+    with pytest.raises(InputError):
+        fetch("other")
+    assert fetch("fresh").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("answer", "blames_the_name"),
+    [((403, b"GP data has not updated since you last asked"), False), ((200, b"Invalid query"), True)],
+)
+def test_data_that_has_not_updated_is_no_wrong_name(server, answer, blames_the_name):
+    server.answer = answer
+    with pytest.raises(InputError) as refusal:
+        fetch("starlink")
+    assert ("group's name" in str(refusal.value)) == blames_the_name
+    assert ("has downloaded this group" in str(refusal.value)) != blames_the_name
 
 
 def test_processes_share_one_request(server):

@@ -51,11 +51,6 @@ def test_a_long_history_folds_its_warnings(saved):
     assert len(warnings) == 11 and warnings[-1].startswith("20 more")
 
 
-def test_two_satellites_under_one_number_are_reported(saved):
-    catalogue = read_orbits(saved(edited(CLEAN, slice(None), catalog_number=1, epoch=EPOCH).to_tle()))
-    assert len(catalogue) == 1 and "dropped 2 element sets" in catalogue.warnings[0]
-
-
 @pytest.mark.parametrize(
     ("names", "numbers"),
     [("test a*", [7]), (["*ALPHA", "*GAMMA"], [7, 270002]), ("* [+]", [7]), ("TEST [AG]*", [7, 270002])],

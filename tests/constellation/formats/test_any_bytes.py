@@ -1,14 +1,19 @@
 """No bytes make a reader raise anything but InputError."""
 
+import gzip
+import io
 import json
+import zipfile
 
 import numpy as np
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from constellation import Fleet, InputError, read_orbits, read_pairs, read_sites
 from tests.constellation.made import omm_records, omm_text, three_satellites
+from tests.constellation.packed import workbook, zipped
 
 CLEAN = three_satellites()
 SAMPLES = [
@@ -20,7 +25,18 @@ SAMPLES = [
     '{"features": [{"properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}]}',
     "<kml><Placemark><name>A</name><Point><coordinates>1,2,3</coordinates></Point></Placemark></kml>",
     "0 1\n1 2\n",
+    "name,lat,min,NS,lon,min,EW,alt,unit,population\nA,1,30,S,2,15,W,3,km,4\n",
+    "1.5 2.5 30\n3.5 4.5 60\n",
+    "usual: &u {alt: 5}\nsites:\n  - {<<: *u, name: A, lat: 1, lon: 2}\n  - at:\n      lat: 3\n      lon: 4\n",
+    '<a><s lat="1" lon="2"><tag k="name" v="A"/><alt unit="m">3</alt></s><s><lat>3</lat><lon>4</lon></s></a>',
+    json.dumps([{"name": "A", "tle": CLEAN.to_tle().splitlines()[1:3]}, {"tle": CLEAN.to_tle()}]),
+    "".join(f"K{k}={line}\n" for k, line in enumerate(CLEAN.to_tle().splitlines())),
 ]
+WORKBOOK = workbook({"S": [["name", "lat", "lon", "weight"], ["A", 1, 2.5, "=B2"]]})
+PARTS = {
+    name: zipfile.ZipFile(io.BytesIO(WORKBOOK)).read(name) for name in zipfile.ZipFile(io.BytesIO(WORKBOOK)).namelist()
+}
+PACKED = [gzip.compress(SAMPLES[0].encode(), mtime=0), zipped({"a": SAMPLES[0], "b": SAMPLES[6]}), zipped(PARTS)]
 AWKWARD = [
     "",
     " ",
@@ -50,8 +66,8 @@ JSON = st.recursive(
 
 
 @st.composite
-def damaged(draw):
-    content = draw(st.sampled_from(SAMPLES)).encode()
+def damaged(draw, samples):
+    content = draw(st.sampled_from(samples))
     for _ in range(draw(st.integers(1, 3))):
         start = draw(st.integers(0, len(content)))
         patch = draw(st.binary(max_size=3) | st.sampled_from(AWKWARD).map(str.encode))
@@ -68,6 +84,10 @@ def sound_sites(path):
     return all(abs(site.lat_deg) <= 90 and site.name.encode() for site in read_sites(path))
 
 
+def sound_chosen_sites(path):
+    return all(abs(site.lat_deg) <= 90 for site in read_sites(path, {"lat": 1, "lon": 2}, {"0": ["A", 1.5]}))
+
+
 def sound_pairs(path):
     return np.isin(read_pairs(path, 3), range(3)).all()
 
@@ -77,11 +97,26 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("bytes") / "input"
 
 
-@settings(max_examples=500)
-@given(content=st.binary(max_size=60) | JSON.map(lambda value: json.dumps(value).encode()) | damaged())
+PLAIN = damaged([sample.encode() for sample in SAMPLES])
+DAMAGED_WITHIN = st.sampled_from(["xl/workbook.xml", "xl/worksheets/sheet1.xml"]).flatmap(
+    lambda name: damaged([PARTS[name]]).map(lambda part: zipped(PARTS | {name: part}))
+)
+
+
+@settings(max_examples=600)
+@given(
+    content=st.one_of(
+        st.binary(max_size=60),
+        JSON.flatmap(lambda value: st.sampled_from([json.dumps(value).encode(), yaml.safe_dump(value).encode()])),
+        PLAIN,
+        PLAIN.map(gzip.compress),
+        damaged(PACKED),
+        DAMAGED_WITHIN,
+    )
+)
 def test_a_file_is_read_soundly_or_refused_by_name(path, content):
     path.write_bytes(content)
-    for is_sound in (sound_orbits, sound_sites, sound_pairs):
+    for is_sound in (sound_orbits, sound_sites, sound_chosen_sites, sound_pairs):
         try:
             assert is_sound(path)
         except InputError as error:

@@ -3,6 +3,8 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from constellation import InputError
 from constellation.basics.times import parse_time, parse_times
@@ -77,6 +79,17 @@ def test_the_error_survives_pickling():
         "2026-07-23t14:00+02:00",
         "2026/07/23 12:00 UTC",
         "2026-204T12:00:00.000",
+        "20260723T120000Z",
+        "2026-W30-4T12",
+        "2026-7-23 9:00 UTC-3",
+        "23 Jul 2026 14:00 UTC+2",
+        "Thu, 23 July 2026 12:00:00 GMT",
+        "July 23rd, 2026 at 5:30 pm +0530",
+        "23-JUL-2026 12:00",
+        "23.07.2026 12:00",
+        "7/23/2026 12:00 PM",
+        "2026-07-22 24:00 -12:00",
+        "2026-07-23 UTC-12",
         datetime(2026, 7, 23, 12),
         datetime(2026, 7, 23, 5, tzinfo=timezone(timedelta(hours=-7))),
         np.datetime64("2026-07-23T12:00", "ns"),
@@ -96,3 +109,41 @@ def test_now_is_utc():
 def test_what_is_no_time_is_refused(time):
     with pytest.raises(InputError):
         parse_times(time)
+
+
+@pytest.mark.parametrize(
+    ("time", "cause"),
+    [
+        ("2026-07-23 12.30", "colons"),
+        ("2026-07-23T12:30.5", "colons"),
+        ("2026-07-23+02:00", "time of day or a zone"),
+        ("2026-07-23-05:00", "time of day or a zone"),
+        ("2026-07-23 12-10", "time of day or a zone"),
+        ("2016-12-31T23:59:60Z", "leap second"),
+        ("2017-01-01T05:29:60+05:30", "leap second"),
+        ("3/7/2026", "either number"),
+        ("2026-07-23 12:00 IST", "offset"),
+        ("2026-07-23 13:00 PM", "not a time"),
+        ("2026-07-23 12:00+25", "not a time"),
+        ("2026-07-23 930", "not a time"),
+        ("2026-07-23.5", "not a time"),
+    ],
+)
+def test_an_unclear_time_is_refused_with_its_cause(time, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_time(time)
+
+
+@given(
+    moment=st.datetimes(datetime(1958, 1, 1), datetime(2199, 1, 1)),
+    quarters=st.integers(-48, 56),
+    form=st.sampled_from(["%Y-%m-%dT%H:%M:%S.%f%z", "%d %b %Y %I:%M:%S.%f %p %z", "%Y-%j %H%M%S,%f UTC%z"]),
+)
+def test_what_python_writes_is_read_back(moment, quarters, form):
+    offset = timedelta(minutes=15 * quarters)
+    assert parse_time(moment.replace(tzinfo=timezone(offset)).strftime(form)) == np.datetime64(moment - offset)
+
+
+def test_a_path_whose_backslashes_became_escapes_gets_a_hint():
+    with pytest.raises(InputError, match=r"'data\\new.tle'.*backslash"):
+        read_text("data\new.tle")
