@@ -12,6 +12,7 @@ from placement.model.workload import Workload
 from placement.model.workspace import least_delays_ms
 from placement.running.batteries import Batteries, Energy
 from placement.running.chains import Chains
+from placement.running.compiling import compile_kernels
 from placement.running.fewest_handovers import FewestHandovers
 from placement.running.repair import Moves
 from placement.running.service import Service
@@ -43,6 +44,7 @@ __all__ = [
     "Settings",
     "Workload",
     "accept",
+    "compile_kernels",
     "least_delays_ms",
     "lower_bound",
     "paper_network",

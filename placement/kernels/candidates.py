@@ -11,7 +11,7 @@ import numpy as np
 from placement.kernels.arrays import Graph, contacts_of, find_arc, find_contact
 from placement.kernels.compiled import inline, step
 from placement.kernels.frontier import Frontier, improves, label, pop, reach, restart, waiting
-from placement.kernels.guides import at_least, quickest_guide_to
+from placement.kernels.guides import at_least, last_stretch, quickest_guide_to
 from placement.kernels.paths import (
     GROUND,
     WHOLE,
@@ -83,12 +83,13 @@ def _find_detour(
     """A* for the best new path that keeps `kept` nodes of path `rank`. Builds it in the spare row."""
     ends, entry, guide = job
     best, last = _leave_path(graph, trees, paths, frontier, job, rank, kept), GROUND
+    nearly_there = last_stretch(graph, ends[1])
     while waiting(frontier):
         key, state = pop(frontier)
         if key >= best:
             break
         cost = frontier.cost[state]
-        contact = find_contact(graph, ends[1], state)
+        contact = find_contact(graph, ends[1], state) if key <= cost + nearly_there else -1
         if contact >= 0 and cost + graph.contact_delay[contact] < best:
             best, last = cost + graph.contact_delay[contact], state
         for arc in onward_arcs(graph, state):

@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import is_jitted
+
+from placement.kernels.steps import register_step
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
@@ -34,12 +36,25 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+def has_disk_cache(entry_point: Any) -> bool:
+    """Whether what one process compiles of a kernel reaches another."""
+    return is_jitted(entry_point) and entry_point.stats.cache_path is not None
+
+
+def is_compiled(entry_point: Any) -> bool:
+    """Whether a kernel can be called without waiting for the compiler."""
+    if not hasattr(entry_point, "signatures") or entry_point.signatures:  # with NUMBA_DISABLE_JIT it is plain Python
+        return True
+    return has_disk_cache(entry_point) and bool(entry_point._cache._cache_file._load_index())
+
+
 def step(function: F) -> F:
     """Compile a function that only kernels call."""
-    # forceinline is inherited from the caller unless it is set.
-    return cast(F, register_jitable(forceinline=False, **_OPTIONS)(function))
+    register_step(function, inline=False)
+    return function
 
 
 def inline(function: F) -> F:
     """Compile a step so small or hot that calling it would cost more than running it."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    register_step(function, inline=True)
+    return function

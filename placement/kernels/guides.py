@@ -9,6 +9,7 @@ Bounds and delays here include the links' tie-breaks.
 
 import numpy as np
 
+from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of, find_contact
 from placement.kernels.compiled import inline, kernel, step
 from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
@@ -53,6 +54,15 @@ def at_least_from_site(graph: Graph, trees: Trees, guide: int, site: int) -> flo
     return best
 
 
+@inline
+def last_stretch(graph: Graph, site: int) -> float:
+    """A node with more than this still to go is no contact of the site, which saves looking it up."""
+    longest = 0.0
+    for contact in contacts_of(graph, site):
+        longest = max(longest, graph.contact_delay[contact])
+    return 1.001 * longest + TIE_BREAKS_MS
+
+
 @step
 def delay_between(graph: Graph, trees: Trees, frontier: Frontier, source: int, destination: int) -> float:
     """The least delay between two sites: read from a tree, or else found by A*."""
@@ -63,12 +73,12 @@ def delay_between(graph: Graph, trees: Trees, frontier: Frontier, source: int, d
     for contact in contacts_of(graph, source):
         first = graph.contact_satellite[contact]
         reach(frontier, first, graph.contact_delay[contact], at_least(trees, guide, first), -1)
-    best = np.inf
+    best, nearly_there = np.inf, last_stretch(graph, destination)
     while waiting(frontier):
         key, node = pop(frontier)
         if key >= best:
             break
-        contact = find_contact(graph, destination, node)
+        contact = find_contact(graph, destination, node) if key <= frontier.cost[node] + nearly_there else -1
         if contact >= 0:
             best = min(best, frontier.cost[node] + graph.contact_delay[contact])
         for arc in arcs_of(graph, node):

@@ -146,13 +146,3 @@ def commit(
             one_way = delay_to_cloud(graph, trees, demands.source[i])
             setup[i] = 2 * one_way if one_way < np.inf else np.nan
     return -1, 0
-
-
-@kernel
-def hold(graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, delays: Array) -> None:
-    """Take from `free` those of `rows` that still hold in `graph`. The others' `delays` are NaN."""
-    for j, i in enumerate(rows):
-        items, delay = itemise(graph, demands, routes, i, bill)
-        delays[j] = delay if items >= 0 else np.nan
-        for item in range(items):
-            free[bill.resource[item]] -= bill.amount[item]

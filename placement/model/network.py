@@ -207,8 +207,8 @@ class Network:
 
     @cached_property
     def _resources(self) -> Resources:
-        counted = self.satellites, self.link_a, self.contact_satellite, self._portals.node, self.gateway_sites
-        return Resources.of(*map(len, counted))
+        contacts, portal_contacts = len(self.contact_satellite), len(self._portals.node)
+        return Resources.of(len(self.satellites), len(self.link_a), contacts, portal_contacts, len(self.gateway_sites))
 
     def _by_resource(self, cpu: Amount, memory: Amount, links: Amount, contacts: Amount, fibre: float) -> Array:
         """A value for every resource, from one number or an array for each kind."""

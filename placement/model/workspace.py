@@ -40,7 +40,7 @@ def new_bill(width: int) -> Bill:
 def _new_trees(nodes: int, sites: int) -> Trees:
     rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * nodes + 8)))
     marked = nodes if nodes >= LANDMARKS_FROM else 0
-    steps, near, far = np.empty((3, marked, LANES), np.uint16)
+    steps, near, far = _aligned_rows(3 * marked).reshape(3, marked, LANES)
     return Trees(
         root=np.full(rows, -1),
         delay=np.empty((rows, nodes)),
@@ -50,6 +50,13 @@ def _new_trees(nodes: int, sites: int) -> Trees:
         searches=np.zeros(sites, np.int64),
         landmarks=Landmarks(steps, np.empty(marked, np.int32), np.ones(1), np.empty(marked, np.int64), near, far),
     )
+
+
+def _aligned_rows(count: int) -> Array:
+    """Rows of lanes that start where the processor's cache lines do."""
+    room = np.empty((count + 1) * LANES, np.uint16)
+    start = -room.ctypes.data % (LANES * room.itemsize) // room.itemsize
+    return room[start : start + count * LANES]
 
 
 def _find_landmarks(graph: Graph, landmarks: Landmarks) -> None:

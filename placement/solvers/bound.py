@@ -23,8 +23,11 @@ from placement.model.requests import Request, Requests
 from placement.model.workspace import workspace
 from placement.solvers.search import delay_only, new_routes
 
-REFUSAL_MS = 1e5
-"""The cost of placing one request too few. It keeps the first, poor mixes feasible."""
+REFUSAL_COSTS = (1e5, 1e7, 1e9, 1e11)
+"""What placing one request too few costs, in the program's units. It keeps the first, poor mixes feasible.
+
+Each is tried in turn, until the mix places enough or that is proven impossible.
+"""
 MAX_ROUNDS = 300
 """Stopping early leaves the bound valid, and only less tight."""
 
@@ -47,9 +50,17 @@ def lower_bound(
         if shortfall < 1e-6:
             return total_ms / count
         if placed is not None:
-            return math.inf
+            return math.inf if total_ms > count * master.longest_ms else total_ms / count
         count = math.floor(count - shortfall + 1e-6)
     return math.nan
+
+
+def _longest_ms(problem: Problem) -> float:
+    """More than the delay of any placement without a loop in it."""
+    graph, requests = problem.network._graph, problem.requests
+    longest_path_ms = min(graph.arc_delay.sum() / 2, graph.nodes * graph.arc_delay.max(initial=0))
+    chains_ms = requests.compute_ms.sum(axis=1) + (requests.vnf_count + 1) * longest_path_ms
+    return float(chains_ms.max(initial=0) + 4 * graph.contact_delay.max(initial=0)) * (1 + 1e-9) + 1
 
 
 class _Master:
@@ -63,18 +74,29 @@ class _Master:
         delay, use = self._quote(delay_only(problem))
         self.routable = int((np.isfinite(delay) & (delay <= self.limit_ms + 1e-9)).sum())
         self._add(delay, use, np.isfinite(delay))
+        self.longest_ms = _longest_ms(problem)
+        # The program counts delays from the least, in units that keep its numbers where HiGHS is accurate.
+        self.least_ms = self.delay.min(initial=self.longest_ms)
+        self.unit_ms = max(1.0, (self.delay.max(initial=0) - self.least_ms) / 1000)
 
     def solve(self, count: int) -> tuple[float, float]:
         """A bound on the total delay of `count` requests, and by how many the relaxation falls short."""
+        for refusal in REFUSAL_COSTS:
+            bound, shortfall = self._generate_columns(count, refusal)
+            if shortfall < 1e-6 or bound > count * self.longest_ms:
+                break
+        return bound, shortfall
+
+    def _generate_columns(self, count: int, refusal: float) -> tuple[float, float]:
         bound = -math.inf
         for _ in range(MAX_ROUNDS):
-            total, shortfall, price, lateness, worth = self._mix(count)
+            total, shortfall, price, lateness, worth = self._mix(count, refusal)
             delay, use = self._quote(delay_only(self.problem)._replace(price=price, share=1 / (1 + lateness)))
             cost = (1 + lateness) * delay + use @ price - lateness * np.where(lateness > 0, self.limit_ms, 0)
             # Lagrange's bound holds for any prices, whatever the solver's tolerances.
             bound = max(bound, np.sort(cost)[:count].sum() - price @ self.free)
-            better = cost < worth - 1e-6
-            if not better.any() or (shortfall < 1e-9 and total - bound <= 1e-8 * total):
+            better = cost < worth - 1e-6 * self.unit_ms - 1e-14 * np.abs(worth)
+            if not better.any() or (shortfall < 1e-9 and total - bound <= 1e-8 * (total - count * self.least_ms)):
                 return float(bound), shortfall
             self._add(delay, use, better)
         return float(bound), 0.0
@@ -84,7 +106,7 @@ class _Master:
         self.delay, self.owner = np.concatenate([self.delay, delay[rows]]), np.concatenate([self.owner, rows])
         self.use.append(use[rows])
 
-    def _mix(self, count: int) -> tuple[float, float, Array, Array, Array]:
+    def _mix(self, count: int, refusal: float) -> tuple[float, float, Array, Array, Array]:
         """The best mix: its cost and shortfall, and the duals of resources, delay limits and requests."""
         from scipy import optimize, sparse
 
@@ -92,10 +114,10 @@ class _Master:
         shape = (self.size, len(columns))
         over = np.where(np.isfinite(self.limit_ms), 1, np.nan)[self.owner] * (self.delay - self.limit_ms[self.owner])
         once = sparse.csr_array((np.ones(len(columns)), (self.owner, columns)), shape)
-        in_time = sparse.csr_array((np.nan_to_num(over), (self.owner, columns)), shape)
+        in_time = sparse.csr_array((np.nan_to_num(over) / self.unit_ms, (self.owner, columns)), shape)
         rows = sparse.vstack([sparse.vstack(self.use).T, once, in_time])
         result = optimize.linprog(
-            np.append(self.delay, REFUSAL_MS),
+            np.append((self.delay - self.least_ms) / self.unit_ms, refusal),
             A_ub=sparse.hstack([rows, sparse.csr_array((rows.shape[0], 1))]),
             b_ub=np.concatenate([self.free, np.ones(self.size), np.zeros(self.size)]),
             A_eq=np.ones((1, len(columns) + 1)),
@@ -104,7 +126,9 @@ class _Master:
         if not result.success:
             raise ArithmeticError(f"HiGHS could not solve the relaxation: {result.message}")
         price, single, lateness = np.split(np.maximum(-result.ineqlin.marginals, 0), [len(self.free), -self.size])
-        return result.fun, result.x[-1], price, lateness, result.eqlin.marginals[0] - single
+        total_ms = count * self.least_ms + self.unit_ms * result.fun
+        worth_ms = self.least_ms + self.unit_ms * (result.eqlin.marginals[0] - single)
+        return total_ms, result.x[-1], self.unit_ms * price, lateness, worth_ms
 
     def _quote(self, tariff: Tariff) -> tuple[Array, Any]:
         """Each request's cheapest placement, capacity aside: its delay, and a (request, resource) matrix."""

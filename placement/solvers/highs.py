@@ -11,11 +11,14 @@ LARGE = 30_000
 """With more variables than this, HiGHS can go minutes between looks at the clock."""
 GRACE_S = 5.0
 
-_SOLVER = """
+_ANSWER_FOLLOWS = b"\0answer\0"
+"""HiGHS, and whatever Python runs at start-up, may print before the answer or after it."""
+_SOLVER = f"""
 import pickle, sys
 from scipy.optimize import milp
 result = milp(**pickle.load(sys.stdin.buffer))
-pickle.dump((result.x, result.mip_dual_bound), sys.stderr.buffer)
+with open(1, "wb", closefd=False) as output:
+    output.write({_ANSWER_FOLLOWS!r} + pickle.dumps((result.x, result.mip_dual_bound)))
 """
 
 
@@ -37,11 +40,10 @@ def minimise(costs: np.ndarray, constraints: list[Any], seconds: float) -> tuple
         result = milp(**model)
         return result.x, result.mip_dual_bound
     try:
-        # The answer comes on stderr, because HiGHS sometimes prints to stdout.
-        command = [sys.executable, "-W", "ignore", "-c", _SOLVER]
+        command = [sys.executable, "-P", "-c", _SOLVER]
         done = subprocess.run(command, input=pickle.dumps(model), capture_output=True, timeout=seconds + GRACE_S)
     except subprocess.TimeoutExpired:
         return None, None
     if done.returncode:
         raise RuntimeError(f"HiGHS stopped with code {done.returncode}: {done.stderr[-500:].decode(errors='replace')}")
-    return pickle.loads(done.stderr)
+    return pickle.loads(done.stdout.partition(_ANSWER_FOLLOWS)[2])

@@ -1,6 +1,7 @@
 import itertools
 import math
 from collections import Counter
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -18,6 +19,12 @@ from tests.placement.cases import chain, network_of, paper_batch, random_case
 from tests.placement.oracle import oracle_of
 
 seeds = st.integers(0, 10**6)
+NOISE = """
+import atexit, sys
+for stream in (sys.stdout, sys.stderr):
+    print("hello", file=stream, flush=True)
+    atexit.register(print, "goodbye", file=stream)
+"""
 
 
 def every_placement(oracle, request):
@@ -128,6 +135,34 @@ def test_large_models_are_solved_in_a_process_that_can_be_stopped(monkeypatch):
     monkeypatch.setattr(highs, "GRACE_S", -59.999)
     stopped = place(network, [chain("s", "d")], "optimal")
     assert (stopped.objectives_proven, stopped.proven_optimal, stopped.mean_delay_ms) == (2, False, 13)
+
+
+def test_what_python_prints_at_start_up_does_not_garble_the_answer(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(NOISE)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(highs, "LARGE", 0)
+    x, bound = highs.minimise(np.array([3.0, 2.0]), [LinearConstraint([[1, 1]], lb=1)], 10)
+    assert (x.round().tolist(), bound) == ([0, 1], 2)
+
+
+@pytest.mark.parametrize("added_ms", [1e3, 1.2e5, 1e7, 1e9])
+def test_time_added_to_every_chain_adds_just_that_to_the_bound_and_the_optimum(added_ms):
+    network = replace(placement.paper_network(), memory_gb=8)
+    plain = [request for request in paper_batch(24, 1) if request.cpu]
+    slow = [replace(r, compute_ms=[r.compute_ms[0] + added_ms, *r.compute_ms[1:]]) for r in plain]
+    assert lower_bound(network, slow) - added_ms == pytest.approx(lower_bound(network, plain), abs=1e-3)
+    best, slow_best = place(network, plain, "optimal"), place(network, slow, "optimal")
+    assert best.proven_optimal
+    assert slow_best.mean_delay_ms - added_ms == pytest.approx(best.mean_delay_ms, abs=1e-3)
+
+
+@pytest.mark.parametrize("detour_ms", [1e-3, 1, 1e3, 1e6, 1e9])
+def test_the_bound_finds_a_detour_however_long(detour_ms):
+    links = [("a", "b", 0), ("a", "c", detour_ms), ("c", "b", 0)]
+    network = network_of(links, {"s": {"a": 0}, "d": {"b": 0}}, bandwidth_mbps=1)
+    requests = [chain("s", "d", 0)] * 3
+    assert lower_bound(network, requests) == pytest.approx(detour_ms / 2, rel=1e-3)
+    assert lower_bound(network, requests, placed=3) == math.inf
 
 
 def test_it_is_not_limited_to_the_candidate_paths():

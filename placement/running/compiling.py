@@ -1,0 +1,165 @@
+"""Compiling the kernels ahead of the first run, in two processes side by side."""
+
+from __future__ import annotations
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from placement.kernels import guides, holding, ledger, pricing, rounds, rows
+from placement.kernels.compiled import has_disk_cache, is_compiled
+from placement.model.capacity import Capacity
+from placement.model.problem import Problem
+from placement.model.requests import Request, Requests
+from placement.model.workspace import least_delays_ms
+from placement.running.chains import Chains
+from placement.solvers.algorithms import accept
+from placement.solvers.bound import lower_bound
+from placement.solvers.gao import d_vnfp, paper_network
+from placement.solvers.search import reroute
+
+Job = Callable[[], object]
+
+_SECOND_PROCESS = """
+import gc, pickle, sys
+gc.disable()
+sys.path[:] = pickle.load(sys.stdin.buffer)
+from placement.running.compiling import take_jobs
+take_jobs(*pickle.load(sys.stdin.buffer))
+"""
+
+
+def _tiny_problem() -> Problem:
+    network = replace(paper_network(), contact_remaining_s=np.ones(14))
+    return Problem(network, Requests.of([Request(0, 1)], network.sites), Capacity(network))
+
+
+def _plan_in_rounds() -> None:
+    d_vnfp(_tiny_problem())
+
+
+def _search_layers() -> None:
+    reroute(_tiny_problem())
+
+
+def _keep_chains() -> None:
+    problem, chains = _tiny_problem(), Chains()
+    chains.admit(accept(problem, [None]))
+    chains.hold(problem.network)
+    chains.serve(problem.network)
+
+
+def _find_delays() -> None:
+    least_delays_ms(paper_network(), np.array([0]), np.array([1]))
+
+
+def _quote_for_the_bound() -> None:
+    lower_bound(paper_network(), [])
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Kernels that share steps, and so are best compiled in one process."""
+
+    call: Job
+    kernels: tuple[Any, ...]
+    needed_by: tuple[str, ...] | None
+    """None for every run."""
+
+
+_SEARCHERS = "horizon", "optimal"
+_PARTS = (  # the slowest first
+    _Part(_plan_in_rounds, (rounds.place_in_rounds,), ("d-vnfp", "viterbi", "greedy", "longest-contact", *_SEARCHERS)),
+    _Part(_search_layers, (pricing.place_cheapest,), ("reroute", *_SEARCHERS)),
+    _Part(_quote_for_the_bound, (pricing.quote,), ("bound", "optimal")),
+    _Part(_keep_chains, (ledger.commit, holding.hold, holding.first_losses, rows.copy_chains), None),
+    _Part(_find_delays, (guides.site_delays,), _SEARCHERS),
+)
+
+
+def compile_kernels(
+    algorithms: Iterable[object], progress: Callable[[int, int], None] | None = None, *, alongside: Sequence[Job] = ()
+) -> None:
+    """Compile what some algorithms need, on two cores. It returns at once if that is in numba's cache already.
+
+    Each kernel is otherwise compiled at its first use, one after another. `algorithms` are built-in names, and
+    "reroute" and "bound" if you use those; your own algorithms need nothing more. `progress(done, total)` is called
+    only if there is work to do. So are the functions `alongside`, which must be picklable, and may run in either
+    process: they are for compiling other packages' kernels meanwhile.
+
+        compile_kernels(["d-vnfp", "horizon"], lambda done, total: print(f"{done} of {total}"))
+    """
+    names = {name for name in algorithms if isinstance(name, str)}
+    needed = (part for part in _PARTS if part.needed_by is None or names.intersection(part.needed_by))
+    jobs = [part.call for part in needed if not all(map(is_compiled, part.kernels))]
+    if jobs:
+        _share_out([*jobs, *alongside], progress or (lambda done, total: None))
+
+
+def take_jobs(jobs: Sequence[Job], claims: Path, after_each: Callable[[], None] = lambda: None) -> None:
+    """Do each job that the other process has not claimed, and leave word of both in the folder `claims`."""
+    for number, job in enumerate(jobs):
+        try:
+            (claims / f"{number}.claimed").mkdir()
+        except FileExistsError:
+            continue
+        job()
+        (claims / f"{number}.done").mkdir()
+        after_each()
+
+
+def _share_out(jobs: list[Job], progress: Callable[[int, int], None]) -> None:
+    """What the second process fails to do is compiled at its first use, where any error is seen."""
+    with tempfile.TemporaryDirectory() as folder, _no_cycle_collection():
+        claims = Path(folder)
+
+        def report() -> None:
+            progress(len(list(claims.glob("*.done"))), len(jobs))
+
+        report()
+        with _second_process(jobs, claims) as second:
+            take_jobs(jobs, claims, report)
+            while second and second.poll() is None and len(list(claims.glob("*.done"))) < len(jobs):
+                with suppress(subprocess.TimeoutExpired):
+                    second.wait(0.1)
+                report()
+    progress(len(jobs), len(jobs))
+
+
+@contextmanager
+def _second_process(jobs: list[Job], claims: Path) -> Iterator[subprocess.Popen | None]:
+    """None where it would not help: with one job, with one core, or with no cache to hand its work over in."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if min(len(jobs), cores) < 2 or not has_disk_cache(rounds.place_in_rounds) or not sys.executable:
+        yield None
+        return
+    orders = claims / "orders"
+    orders.write_bytes(pickle.dumps(sys.path) + pickle.dumps((jobs, claims)))
+    command, unseen = [sys.executable, "-P", "-c", _SECOND_PROCESS], subprocess.DEVNULL
+    with orders.open("rb") as given, subprocess.Popen(command, stdin=given, stdout=unseen, stderr=unseen) as second:
+        try:
+            yield second
+        finally:
+            second.kill()
+
+
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """The compiler makes millions of objects that it keeps, and the collector would walk them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

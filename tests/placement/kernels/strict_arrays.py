@@ -1,0 +1,83 @@
+"""Running every kernel uncompiled, on arrays that refuse negative indices too. Needs NUMBA_DISABLE_JIT=1."""
+
+import sys
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import placement
+from placement.kernels import compiled
+from tests.placement.cases import chain, landmarks_everywhere, network_of, random_case
+
+
+class Strict(np.ndarray):
+    def __getitem__(self, index):
+        return super().__getitem__(_not_negative(index))
+
+    def __setitem__(self, index, value):
+        super().__setitem__(_not_negative(index), value)
+
+
+def _not_negative(index):
+    for each in index if type(index) is tuple else (index,):
+        if isinstance(each, int | np.integer) and each < 0:
+            raise IndexError(f"index {index} is negative")
+    return index
+
+
+def _strictly(value):
+    if isinstance(value, tuple):
+        members = map(_strictly, value)
+        return value._make(members) if hasattr(value, "_make") else tuple(members)
+    return value.view(Strict) if isinstance(value, np.ndarray) else value
+
+
+def _watch_kernels():
+    """Give every kernel strict arrays. Returns the names of those not yet run, a set that shrinks."""
+    unused = set()
+
+    def watched(kernel):
+        def call(*arguments):
+            unused.discard(kernel.__name__)
+            return kernel(*_strictly(arguments))
+
+        unused.add(kernel.__name__)
+        return call
+
+    for module in [module for name, module in sys.modules.items() if name.startswith("placement.")]:
+        for name, value in list(vars(module).items()):
+            if getattr(value, "__qualname__", "").endswith(compiled._VERSION):
+                setattr(module, name, watched(value))
+    return unused
+
+
+def _two_slots(network, requests, algorithm):
+    lasting_s = np.linspace(10, 200, len(network.contact_satellite))
+    network, chains = replace(network, contact_remaining_s=lasting_s), placement.Chains()
+    later = network.without(satellites=[0], links=[0])
+    chains.admit(placement.place(network, requests, algorithm, future=[later]))
+    chains.serve(network)
+    held = chains.hold(later)
+    before = chains.view(held.broken, later)
+    problem = placement.Problem(later, before.requests, held.free, previous=before)
+    placement.solve(problem, algorithm)
+    chains.move(held.broken, before, placement.solve(problem, placement.reroute))
+
+
+def exercise():
+    unused = _watch_kernels()
+    with pytest.raises(IndexError):
+        _strictly(np.zeros((2, 2)))[0][-1]
+    algorithms = [name for name in placement.ALGORITHMS if name != "optimal"]
+    for seed in range(8):
+        with landmarks_everywhere() if seed % 2 else nullcontext():
+            network, requests = random_case(seed, requests=12, tight=0.5, gateways=seed % 3 * 2)
+            for algorithm in algorithms:
+                _two_slots(network, requests, algorithm)
+            placement.lower_bound(network, requests[:5])
+    outgrows_its_arrays = network_of([(i, i + 1, 1.0) for i in range(39)], {"a": {0: 1.0}, "b": {39: 1.0}})
+    for algorithm in algorithms:
+        placement.place(outgrows_its_arrays, [chain("a", "b"), chain("a", "a", vnfs=32)], algorithm)
+    return sorted(unused)

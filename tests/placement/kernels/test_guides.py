@@ -1,0 +1,49 @@
+import numba
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import placement
+from placement.kernels import lanes
+from placement.kernels.guides import at_least, guide_to
+from placement.kernels.trees import tree_to
+from placement.model.workspace import workspace
+from tests.placement.cases import landmarks_everywhere, random_case
+
+
+@numba.njit
+def in_lanes(a, b, c, amount):
+    return lanes.farthest_outside(a, b, c), lanes.lower_to_sum(a, b, amount), lanes.raise_to_difference(c, b, amount)
+
+
+@given(seed=st.integers(0, 10**6), amount=st.sampled_from([0, 1, 300, 40_000, lanes.FULL]))
+def test_vector_instructions_do_what_numpy_does(seed, amount):
+    rows = np.random.default_rng(seed).integers(lanes.FULL + 1, size=(3, lanes.LANES), dtype=np.uint16)
+    expected = rows.copy()
+    assert in_lanes(*rows, amount) == in_lanes.py_func(*expected, amount)
+    assert rows.tolist() == expected.tolist()
+
+
+@given(seed=st.integers(0, 10**6), gateways=st.integers(0, 3))
+def test_landmarks_never_overrate_a_delay_and_are_nearly_exact_when_all_nodes_are_landmarks(seed, gateways):
+    network, _ = random_case(seed, 16, 18, requests=1, gateways=gateways)
+    with landmarks_everywhere():
+        graph, trees = network._graph, workspace(network).trees
+    for site in range(7):
+        exact = trees.delay[tree_to(graph, trees, site)]
+        guide = guide_to(graph, trees, site)
+        bounds = np.array([at_least(trees, guide, node) for node in range(graph.nodes)])
+        assert guide < 0
+        assert (bounds <= exact).all()
+        assert (np.isinf(bounds) == np.isinf(exact)).all()
+        within_range = exact < lanes.FULL * trees.landmarks.step_ms[0]
+        np.testing.assert_allclose(bounds[within_range], exact[within_range], atol=0.05)
+
+
+@given(seed=st.integers(0, 10**6), gateways=st.integers(0, 3))
+def test_a_search_by_landmarks_finds_the_delays_of_the_trees(seed, gateways):
+    network, _ = random_case(seed, 100, 130, requests=1, gateways=gateways)
+    ends = np.divmod(np.arange(49), 7)
+    by_trees = placement.least_delays_ms(network, *ends)
+    with landmarks_everywhere():
+        np.testing.assert_allclose(placement.least_delays_ms(network, *ends), by_trees, rtol=1e-13)
