@@ -1,13 +1,15 @@
-"""The cheapest placement of one request: A* over (VNFs placed so far, node), the cloud included.
+"""The cheapest placement of one request within its delay limit: A* over (VNFs placed so far, node), cloud included.
 
 An arc within a layer crosses a link; one to the next layer hosts a VNF; a data center leads from the first
 layer to the last. The cost is the delay plus whatever a `Tariff` charges.
+A state is layer × nodes + node, and data centers come after the last layer.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import (
     CLOUD,
     EDGE,
@@ -19,6 +21,7 @@ from placement.kernels.arrays import (
     Routes,
     arcs_of,
     bandwidth_of,
+    compute_time,
     contacts_of,
     feeder_of,
     find_contact,
@@ -26,250 +29,264 @@ from placement.kernels.arrays import (
     memory_of,
 )
 from placement.kernels.compiled import OutOfRoom, inline, step
-from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
-from placement.kernels.guides import at_least, at_least_from_site, guide_to
+from placement.kernels.estimates import GUIDE, Goal, aim, new_goal, on_board, to_go
+from placement.kernels.frontier import pop, waiting
+from placement.kernels.guides import at_least
+from placement.kernels.labels import NONE, Labels, add, forget, is_useful, new_labels, take_up
+from placement.kernels.ledger import Bill
 from placement.kernels.references import by_reference
+from placement.kernels.tariffs import (
+    SPLIT_SHARE,
+    Tariff,
+    access_charge,
+    carrying_charge,
+    hosting_charge,
+    is_foreseen,
+    is_repair,
+    moving_charge,
+)
 from placement.kernels.trees import CLOUD_ROW, Trees, delay_to_cloud
-
-START = -1
 
 
 @by_reference
-class Tariff(NamedTuple):
-    """Charges in ms of delay."""
+class Searcher(NamedTuple):
+    goal: Goal
+    labels: Labels
+    bill: Bill
 
-    price: Array  # by resource, for each unit used
-    share: Array  # by request: how much of those prices it pays
-    slots_left: Array  # by resource: how long a link or contact lasts, this slot included
-    hop_ms: float  # for each Mbps on each link
-    handover_ms: float  # for each change of access satellite, now or to come
-    break_ms: float  # for a link or feeder that goes before the chain ends
-    migration_ms: float  # for each VNF that moves; infinite pins them
-    off_centre: float  # for each ms between a host and the middle of a path that is going to change
-    previous: Routes  # where the chains were, if they are being repaired
+
+def new_searcher(trees: Trees, bill: Bill, layers: int, states: int, labels: int) -> Searcher:
+    return Searcher(new_goal(trees, layers), new_labels(states, labels), bill)
 
 
 class Search(NamedTuple):
-    """One request's search. A state is layer × nodes + node; data centers come after the last layer."""
+    """One request's search."""
 
-    given: tuple[Graph, Array, Demands, int, Tariff, Frontier]  # the arguments of `find_cheapest`
-    trees: Trees
-    guide: int  # to the destination
-    to_cloud: Array  # least delays, by node
-    from_cloud: float  # to the destination
-    direct: float  # at least, from the source to the destination
+    given: tuple[Graph, Array, Demands, int, Tariff, Labels]
+    goal: Goal
+    allowed: float  # the delay limit less the computing time
+    from_cloud: float  # the least delay from a data center to the destination
+    via_cloud: float  # the least cost from a data center on, with the charges for being there
+    middle: float  # about half the cost from the source to the destination
     all_bandwidth: float
 
 
 @inline
-def _expiries(tariff: Tariff, resource: int, lifetime: int) -> float:
-    """How often a chain that relied on things as lasting as this one would have to change them."""
-    left = tariff.slots_left[resource]
-    return 0.0 if left >= lifetime else (1.0 / left) * min(1.0, 0.5 + (lifetime - left) / (2.0 * left))
-
-
-@inline
-def _access_cost(graph: Graph, tariff: Tariff, contact: int, lifetime: int, former: int) -> float:
-    changes = _expiries(tariff, feeder_of(graph, contact), lifetime)
-    if former >= 0 and graph.contact_satellite[contact] != former:
-        changes += 1.0 / min(tariff.slots_left[feeder_of(graph, contact)], lifetime)
-    return graph.contact_delay[contact] + tariff.handover_ms * changes
-
-
-@inline
-def _carrying_cost(tariff: Tariff, i: int, resource: int, mbps: float, lifetime: int) -> float:
-    price = tariff.price[resource] * tariff.share[i] + tariff.hop_ms
-    return mbps * price + tariff.break_ms * _expiries(tariff, resource, lifetime)
-
-
-@inline
-def _link_fits(frontier: Frontier, n: int, bandwidth: Array, state: int, head: int, left: float) -> bool:
+def _link_fits(labels: Labels, n: int, bandwidth: Array, label: int, head: int, left: float) -> bool:
     """Whether the link to `head`, with `left` to spare, also carries the crossings made on the way here."""
-    tail, later = state % n, state
-    while frontier.parent[later] != START:
-        earlier = frontier.parent[later]
+    tail = labels.state[label] % n
+    while labels.frontier.parent[label] != NONE:
+        later, label = labels.state[label], labels.frontier.parent[label]
+        earlier = labels.state[label]
         a, b = earlier % n, later % n
-        if earlier // n == later // n < len(bandwidth) and ((a, b) == (tail, head) or (b, a) == (tail, head)):
+        if earlier // n == later // n < len(bandwidth) and ((a == tail and b == head) or (b == tail and a == head)):
             left -= bandwidth[earlier // n]
-        later = earlier
     return left >= 0
 
 
 @inline
-def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, frontier: Frontier, state: int) -> bool:
-    """Whether the next VNF fits here, beside those that were put on this satellite on the way."""
-    n = graph.nodes
-    k, satellite = divmod(state, n)
+def _host_fits(search: Search, label: int, k: int, satellite: int) -> bool:
+    """Whether VNF `k` fits on a satellite, beside those that were put there on the way."""
+    graph, free, demands, i, _, labels = search.given
     cpu = free[satellite] + SLACK - demands.cpu[i, k]
     memory = free[memory_of(graph, satellite)] + SLACK - demands.memory[i, k]
-    while state >= n and cpu >= 0 and memory >= 0:
-        earlier = frontier.parent[state]
-        if earlier == state - n and state % n == satellite:
-            cpu, memory = cpu - demands.cpu[i, earlier // n], memory - demands.memory[i, earlier // n]
-        state = earlier
+    while k > 0 and cpu >= 0 and memory >= 0:
+        label = labels.frontier.parent[label]
+        if labels.state[label] < k * graph.nodes:
+            k -= 1
+            if labels.state[label] == k * graph.nodes + satellite:
+                cpu, memory = cpu - demands.cpu[i, k], memory - demands.memory[i, k]
     return cpu >= 0 and memory >= 0
 
 
 @inline
-def _write_route(graph: Graph, frontier: Frontier, last: int, vnfs: int, routes: Routes, i: int) -> None:
+def _is_hosting(labels: Labels, n: int, label: int) -> bool:
+    parent = labels.frontier.parent[label]
+    return parent != NONE and labels.state[parent] == labels.state[label] - n
+
+
+@inline
+def _write_route(graph: Graph, labels: Labels, last: int, vnfs: int, routes: Routes, i: int) -> None:
     n, clouds = graph.nodes, (vnfs + 1) * graph.nodes
-    length, state = 0, last
-    while state != START:
-        length += state < clouds and (state < n or frontier.parent[state] != state - n)
-        state = frontier.parent[state]
+    length, label = 0, last
+    while label != NONE:
+        length += labels.state[label] < clouds and not _is_hosting(labels, n, label)
+        label = labels.frontier.parent[label]
     if length > routes.node.shape[1]:
         raise OutOfRoom
     routes.outcome[i], routes.data_center[i], routes.length[i] = EDGE, -1, length
-    state = last
-    while state != START:
+    label = last
+    while label != NONE:
+        state = labels.state[label]
         if state >= clouds:
             routes.outcome[i], routes.data_center[i] = CLOUD, graph.data_centers[state - clouds]
-            routes.stop[i, :] = length - 1
-        elif state >= n and frontier.parent[state] == state - n:
+            for k in range(routes.stop.shape[1]):
+                routes.stop[i, k] = length - 1
+        elif _is_hosting(labels, n, label):
             routes.stop[i, state // n - 1] = length - 1
         else:
             length -= 1
             routes.node[i, length] = state % n
-        state = frontier.parent[state]
+        label = labels.frontier.parent[label]
 
 
 @inline
-def _to_go(search: Search, node: int) -> float:
-    return at_least(search.trees, search.guide, node)
+def _later(search: Search, label: int, delay: float) -> float:
+    """A label's delay and so much more, where there is a limit for it to count against."""
+    if search.allowed == np.inf:
+        return 0.0
+    return delay + (0.0 if label == NONE else search.given[5].delay[label])
 
 
 @inline
-def _estimate(search: Search, k: int, satellite: int) -> float:
-    """A lower bound on the cost to go: the least delay, which from the first layer may be through the cloud."""
-    if k == 0 and search.from_cloud < np.inf:
-        return min(_to_go(search, satellite), search.to_cloud[satellite] + search.from_cloud)
-    return _to_go(search, satellite)
+def _go_to(search: Search, k: int, node: int, cost: float, delay: float, parent: int) -> None:
+    """Queue a useful way to a node in layer `k`, unless it cannot reach the destination in time."""
+    graph, _, _, _, tariff, labels = search.given
+    goal, cloud_is_open = search.goal, k == 0 and search.via_cloud < np.inf
+    to_cloud = goal.trees.delay[CLOUD_ROW, node] if cloud_is_open else np.inf
+    if search.allowed < np.inf:
+        soonest = min(at_least(goal.trees, goal.counters[GUIDE], node), to_cloud + search.from_cloud)
+        if delay + soonest > search.allowed + TIE_BREAKS_MS:
+            return
+    estimate = min(on_board(goal, k, node, tariff.haste), tariff.haste * to_cloud + search.via_cloud)
+    if cost + estimate < np.inf:
+        add(labels, k * graph.nodes + node, cost, delay, estimate, parent)
 
 
 @inline
-def _cross_links(search: Search, state: int, k: int, satellite: int) -> None:
-    graph, free, demands, i, tariff, frontier = search.given
-    n, bandwidth = graph.nodes, demands.bandwidth[i, : demands.vnfs[i] + 1]
-    for arc in arcs_of(graph, satellite):
+def _cross_links(search: Search, label: int, k: int, node: int) -> None:
+    graph, free, demands, i, tariff, labels = search.given
+    n, vnfs, mbps, so_far = graph.nodes, demands.vnfs[i], demands.bandwidth[i, k], labels.frontier.cost[label]
+    if 0 < k < vnfs and is_foreseen(tariff, i):
+        so_far += SPLIT_SHARE * tariff.migration_ms[i, k]
+    for arc in arcs_of(graph, node):
         head, link = graph.arc_head[arc], bandwidth_of(graph, graph.arc_link[arc])
-        cost = frontier.cost[state] + graph.arc_weight[arc]
-        if not is_fibre(graph, satellite, head):
-            cost += _carrying_cost(tariff, i, link, bandwidth[k], demands.lifetime[i])
-        if improves(frontier, k * n + head, cost) and (
+        cost, delay = so_far + graph.arc_weight[arc], _later(search, label, graph.arc_delay[arc])
+        if not is_fibre(graph, node, head):
+            cost += carrying_charge(tariff, i, link, mbps)
+        if is_useful(labels, k * n + head, cost, delay) and (
             free[link] >= search.all_bandwidth
-            or _link_fits(frontier, n, bandwidth, state, head, free[link] + SLACK - bandwidth[k])
+            or _link_fits(labels, n, demands.bandwidth[i, : vnfs + 1], label, head, free[link] + SLACK - mbps)
         ):
-            reach(frontier, k * n + head, cost, _estimate(search, k, head), state)
+            _go_to(search, k, head, cost, delay, label)
 
 
 @inline
-def _host_next_vnf(search: Search, state: int, k: int, satellite: int) -> None:
-    graph, free, demands, i, tariff, frontier = search.given
-    if satellite < graph.satellites and _host_fits(graph, free, demands, i, frontier, state):
-        rent = tariff.price[satellite] * demands.cpu[i, k]
-        rent += tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
-        cost, previous = frontier.cost[state] + rent * tariff.share[i], tariff.previous
-        if demands.lifetime[i] > 1 and search.direct < np.inf:
-            cost += tariff.off_centre * min(abs(_to_go(search, satellite) - search.direct / 2), search.direct)
-        if len(previous.outcome) and (
-            previous.outcome[i] == CLOUD or previous.node[i, previous.stop[i, k]] != satellite
-        ):
-            cost += tariff.migration_ms
-        reach(frontier, state + graph.nodes, cost, _to_go(search, satellite), state)
+def _host_next_vnf(search: Search, label: int, k: int, satellite: int) -> None:
+    graph, _, demands, i, tariff, labels = search.given
+    cost = labels.frontier.cost[label] + hosting_charge(graph, demands, tariff, i, k, satellite)
+    if satellite != search.goal.host[k]:
+        cost += moving_charge(tariff, i, k)
+        if tariff.off_centre > 0 and demands.lifetime[i] > 1 and search.middle < np.inf:
+            cost += tariff.off_centre * min(abs(to_go(search.goal, satellite) - search.middle), 2 * search.middle)
+    delay = labels.delay[label]
+    if is_useful(labels, (k + 1) * graph.nodes + satellite, cost, delay) and _host_fits(search, label, k, satellite):
+        _go_to(search, k + 1, satellite, cost, delay, label)
 
 
 @inline
-def _enter_cloud(search: Search, satellite: int) -> None:
-    graph, free, demands, i, tariff, frontier = search.given
-    vnfs, mbps, previous = demands.vnfs[i], demands.bandwidth[i, 0], tariff.previous
+def _cloud_charge(demands: Demands, tariff: Tariff, i: int, site: int) -> float:
+    charge = tariff.cloud_ms
+    if is_repair(tariff) and tariff.previous.data_center[i] != site:
+        for k in range(demands.vnfs[i]):
+            charge += tariff.migration_ms[i, k]
+    return charge
+
+
+@inline
+def _enter_cloud(search: Search, label: int, node: int) -> None:
+    graph, free, demands, i, tariff, labels = search.given
+    mbps = demands.bandwidth[i, 0]
     for j, site in enumerate(graph.data_centers):
-        contact = find_contact(graph, graph.portal[site], satellite)
+        contact = find_contact(graph, graph.portal[site], node)
         if contact >= 0 and mbps <= free[feeder_of(graph, contact)] + SLACK:
-            cost = frontier.cost[satellite] + graph.contact_delay[contact]
-            if satellite < graph.satellites:
-                cost += _carrying_cost(tariff, i, feeder_of(graph, contact), mbps, demands.lifetime[i])
-            if len(previous.outcome) and previous.data_center[i] != site:
-                cost += tariff.migration_ms * vnfs
-            reach(frontier, (vnfs + 1) * graph.nodes + j, cost, search.from_cloud, satellite)
+            cost = labels.frontier.cost[label] + graph.contact_delay[contact] + _cloud_charge(demands, tariff, i, site)
+            if node < graph.satellites:
+                cost += carrying_charge(tariff, i, feeder_of(graph, contact), mbps)
+            state, delay = (demands.vnfs[i] + 1) * graph.nodes + j, _later(search, label, graph.contact_delay[contact])
+            if cost < np.inf and is_useful(labels, state, cost, delay):
+                add(labels, state, cost, delay, tariff.haste * search.from_cloud, label)
 
 
 @inline
-def _leave_cloud(search: Search, state: int, site: int) -> None:
-    graph, free, demands, i, tariff, frontier = search.given
-    vnfs, bandwidth = demands.vnfs[i], demands.bandwidth[i]
+def _leave_cloud(search: Search, label: int, site: int) -> None:
+    graph, free, demands, i, tariff, labels = search.given
+    vnfs, feeding = demands.vnfs[i], labels.state[labels.frontier.parent[label]]
     for contact in contacts_of(graph, graph.portal[site]):
-        taking, feeder = graph.contact_satellite[contact], feeder_of(graph, contact)
-        if bandwidth[vnfs] + bandwidth[0] * (taking == frontier.parent[state]) <= free[feeder] + SLACK:
-            cost = frontier.cost[state] + graph.contact_delay[contact]
+        taking, feeder, mbps = graph.contact_satellite[contact], feeder_of(graph, contact), demands.bandwidth[i, vnfs]
+        if mbps + (demands.bandwidth[i, 0] if taking == feeding else 0.0) <= free[feeder] + SLACK:
+            cost = labels.frontier.cost[label] + graph.contact_delay[contact]
             if taking < graph.satellites:
-                cost += _carrying_cost(tariff, i, feeder, bandwidth[vnfs], demands.lifetime[i])
-            reach(frontier, vnfs * graph.nodes + taking, cost, _to_go(search, taking), state)
+                cost += carrying_charge(tariff, i, feeder, mbps)
+            delay = _later(search, label, graph.contact_delay[contact])
+            if is_useful(labels, vnfs * graph.nodes + taking, cost, delay):
+                _go_to(search, vnfs, taking, cost, delay, label)
 
 
 @inline
-def _explore(search: Search) -> tuple[float, int]:
-    """A* from the source's contacts. Returns the least cost, and the state that hands to the destination."""
-    graph, _, demands, i, tariff, frontier = search.given
-    vnfs, lifetime, destination = demands.vnfs[i], demands.lifetime[i], demands.destination[i]
-    previous = tariff.previous
-    former_up = previous.node[i, 0] if len(previous.outcome) else -1
-    former_down = previous.node[i, previous.length[i] - 1] if len(previous.outcome) else -1
-    surcharge = np.inf  # the least that the destination's access adds to the delay
-    for contact in contacts_of(graph, destination):
-        charged = _access_cost(graph, tariff, contact, lifetime, former_down)
-        surcharge = min(surcharge, charged - graph.contact_delay[contact])
-    restart(frontier)
+def _explore(search: Search, former_up: int, former_down: int, least_access: float) -> tuple[float, int]:
+    """A* from the source's contacts. Returns the least cost, and the label that hands to the destination."""
+    graph, _, demands, i, tariff, labels = search.given
+    vnfs = demands.vnfs[i]
+    forget(labels)
     for contact in contacts_of(graph, demands.source[i]):
-        first, cost = graph.contact_satellite[contact], _access_cost(graph, tariff, contact, lifetime, former_up)
-        reach(frontier, first, cost, _estimate(search, 0, first), START)
-    best, last = np.inf, START
-    while waiting(frontier):
-        key, state = pop(frontier)
-        k, satellite = divmod(state, graph.nodes)
-        if key + surcharge >= best:
+        cost = graph.contact_delay[contact] + access_charge(graph, tariff, i, contact, former_up)
+        first, delay = graph.contact_satellite[contact], _later(search, NONE, graph.contact_delay[contact])
+        _go_to(search, 0, first, cost, delay, NONE)
+    best, last = np.inf, NONE
+    while waiting(labels.frontier):
+        key, label = pop(labels.frontier)
+        if key + least_access >= best:
             break
+        if not take_up(labels, label, tariff.haste > 1):
+            continue
+        k, node = divmod(labels.state[label], graph.nodes)
         if k > vnfs:
-            _leave_cloud(search, state, graph.data_centers[state - (vnfs + 1) * graph.nodes])
-        elif key <= frontier.cost[state] + _to_go(search, satellite):
-            _cross_links(search, state, k, satellite)
-            if k < vnfs:
-                _host_next_vnf(search, state, k, satellite)
-                if k == 0:
-                    _enter_cloud(search, satellite)
-                continue
-            contact = find_contact(graph, destination, satellite)
-            if contact >= 0:
-                total = frontier.cost[state] + _access_cost(graph, tariff, contact, lifetime, former_down)
-                if total < best:
-                    best, last = total, state
+            _leave_cloud(search, label, graph.data_centers[labels.state[label] - (vnfs + 1) * graph.nodes])
+            continue
+        _cross_links(search, label, k, node)
+        if k < vnfs:
+            if node < graph.satellites:
+                _host_next_vnf(search, label, k, node)
+            if k == 0 and search.via_cloud < np.inf:
+                _enter_cloud(search, label, node)
+            continue
+        contact = find_contact(graph, demands.destination[i], node)
+        if contact >= 0 and _later(search, label, graph.contact_delay[contact]) <= search.allowed:
+            total = labels.frontier.cost[label] + graph.contact_delay[contact]
+            total += access_charge(graph, tariff, i, contact, former_down)
+            if total < best:
+                best, last = total, label
     return best, last
 
 
 @step
 def find_cheapest(
-    graph: Graph,
-    free: Array,
-    demands: Demands,
-    i: int,
-    routes: Routes,
-    tariff: Tariff,
-    trees: Trees,
-    frontier: Frontier,
+    graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, tariff: Tariff, searcher: Searcher
 ) -> float:
-    """Write request `i`'s cheapest placement that fits in `free`, and return its cost; infinity if none.
+    """Write request `i`'s cheapest placement that fits in `free` and meets its delay limit. Returns its cost.
 
-    It is exact while the chain does not compete with itself for a resource. The delay limit is not applied.
+    That is infinite if there is none. It is exact while the chain does not compete with itself for a resource.
     """
-    destination = demands.destination[i]
-    guide = guide_to(graph, trees, destination)
-    direct = at_least_from_site(graph, trees, guide, demands.source[i])
-    from_cloud = delay_to_cloud(graph, trees, destination) if demands.vnfs[i] > 0 else np.inf
-    to_cloud, all_bandwidth = trees.delay[CLOUD_ROW], demands.bandwidth[i].sum()
-    cost, last = _explore(
-        Search((graph, free, demands, i, tariff, frontier), trees, guide, to_cloud, from_cloud, direct, all_bandwidth)
-    )
-    if last == START:
+    goal, labels, previous, vnfs = searcher.goal, searcher.labels, tariff.previous, demands.vnfs[i]
+    former_up = previous.node[i, 0] if is_repair(tariff) else -1
+    former_down = previous.node[i, previous.length[i] - 1] if is_repair(tariff) else -1
+    least_access = aim(graph, demands, tariff, i, former_down, goal)
+    from_cloud = delay_to_cloud(graph, goal.trees, demands.destination[i]) if vnfs > 0 else np.inf
+    cloud_charge = direct = np.inf
+    for site in graph.data_centers:
+        cloud_charge = min(cloud_charge, _cloud_charge(demands, tariff, i, site))
+    for contact in contacts_of(graph, demands.source[i]):
+        direct = min(direct, graph.contact_delay[contact] + to_go(goal, graph.contact_satellite[contact]))
+    all_bandwidth = 0.0
+    for k in range(vnfs + 1):
+        all_bandwidth += demands.bandwidth[i, k]
+    allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
+    given, via_cloud = (graph, free, demands, i, tariff, labels), cloud_charge + tariff.haste * from_cloud
+    search = Search(given, goal, allowed, from_cloud, via_cloud, direct / 2, all_bandwidth)
+    cost, last = _explore(search, former_up, former_down, least_access)
+    if last == NONE:
         routes.outcome[i] = UNPLACED
     else:
-        _write_route(graph, frontier, last, demands.vnfs[i], routes, i)
+        _write_route(graph, labels, last, vnfs, routes, i)
     return cost

@@ -1,37 +1,25 @@
-"""Passes of the layered search over a batch: to place it, to learn prices, and to quote for the bound."""
+"""Passes of the layered search over a batch: to learn prices, to place it, and to quote for the bound."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from placement.kernels.arrays import (
-    UNPLACED,
-    Array,
-    Demands,
-    Graph,
-    Routes,
-    arcs_of,
-    bandwidth_of,
-    contacts_of,
-    feeder_of,
-    find_arc,
-    find_contact,
-)
-from placement.kernels.compiled import kernel
-from placement.kernels.frontier import Frontier
-from placement.kernels.layered import Tariff, find_cheapest
-from placement.kernels.ledger import Bill, itemise, reserve
+from placement.kernels.arrays import UNPLACED, Array, Demands, Graph, Routes
+from placement.kernels.compiled import inline, kernel
+from placement.kernels.layered import Searcher, find_cheapest
+from placement.kernels.ledger import itemise, reserve
 from placement.kernels.references import by_reference
-from placement.kernels.trees import Trees
+from placement.kernels.tariffs import Tariff
 
 GROUPS = 16
 
 
 @by_reference
-class Searcher(NamedTuple):
-    trees: Trees
-    frontier: Frontier
-    bill: Bill
+class Auction(NamedTuple):
+    """Stochastic dual ascent on the capacity constraints."""
+
+    steps: Array  # (pass, resource): how far a price moves for each unit of excess demand
+    wanted: Array  # by resource; all zero
 
 
 @by_reference
@@ -44,6 +32,14 @@ class Quotes(NamedTuple):
     amount: Array
 
 
+@inline
+def _move_prices(price: Array, steps: Array, wanted: Array, free: Array, share: float) -> None:
+    """By each resource's step, times a group's demand for it beyond the group's share of what is free."""
+    for resource in range(len(free)):
+        price[resource] = max(0.0, price[resource] + steps[resource] * (wanted[resource] - share * free[resource]))
+        wanted[resource] = 0.0
+
+
 @kernel
 def place_cheapest(
     graph: Graph,
@@ -53,44 +49,25 @@ def place_cheapest(
     tariff: Tariff,
     searcher: Searcher,
     order: Array,
+    auction: Auction,
 ) -> None:
-    """Give each request in turn its cheapest placement, and take that from `free`."""
-    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
+    """Give each request of `order` in turn its cheapest placement, and take that from `free`.
+
+    Before that, each pass of the `auction`, if it has any, goes over the batch in groups and changes `tariff.price`.
+    """
+    bill, count = searcher.bill, len(demands.id)
+    group = count // GROUPS + 1
+    for turn in range(len(auction.steps)):
+        for i in range(count):
+            if find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf:
+                for item in range(itemise(graph, demands, routes, i, bill)[0]):
+                    auction.wanted[bill.resource[item]] += bill.amount[item]
+            if (i + 1) % group == 0 or i + 1 == count:
+                _move_prices(tariff.price, auction.steps[turn], auction.wanted, free, (i % group + 1) / count)
     for i in order:
-        found = find_cheapest(graph, free, demands, i, routes, tariff, trees, frontier) < np.inf
+        found = find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf
         if found and reserve(graph, free, demands, routes, i, bill) < 0:
             routes.outcome[i] = UNPLACED
-
-
-@kernel
-def learn_prices(
-    graph: Graph,
-    free: Array,
-    demands: Demands,
-    routes: Routes,
-    tariff: Tariff,
-    searcher: Searcher,
-    rows: Array,
-    steps: Array,
-    wanted: Array,
-) -> None:
-    """One pass of stochastic dual ascent on the capacity constraints, which changes `tariff.price`.
-
-    After each group of requests, a resource's price moves by its step times the group's demand for it
-    beyond the group's share of what is free.
-    """
-    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
-    group = len(rows) // GROUPS + 1
-    for first in range(0, len(rows), group):
-        wanted[:] = 0.0
-        for i in rows[first : first + group]:
-            if find_cheapest(graph, free, demands, i, routes, tariff, trees, frontier) < np.inf:
-                for item in range(itemise(graph, demands, routes, i, bill)[0]):
-                    wanted[bill.resource[item]] += bill.amount[item]
-        share = min(group, len(rows) - first) / len(rows)
-        for resource in range(len(free)):
-            excess = wanted[resource] - share * free[resource]
-            tariff.price[resource] = max(0.0, tariff.price[resource] + steps[resource] * excess)
 
 
 @kernel
@@ -104,25 +81,10 @@ def quote(
     quotes: Quotes,
 ) -> None:
     """Find and itemise the cheapest placement of each request, taking nothing from `free`."""
-    trees, frontier, bill = searcher.trees, searcher.frontier, searcher.bill
+    bill = searcher.bill
     for i in range(len(demands.id)):
         quotes.delay[i], quotes.items[i] = np.inf, 0
-        if find_cheapest(graph, free, demands, i, routes, tariff, trees, frontier) < np.inf:
+        if find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf:
             quotes.items[i], quotes.delay[i] = itemise(graph, demands, routes, i, bill)
             for item in range(quotes.items[i]):
                 quotes.resource[i, item], quotes.amount[i, item] = bill.resource[item], bill.amount[item]
-
-
-@kernel
-def outlast(graph: Graph, later: Graph, slots_ahead: int, slots_left: Array) -> None:
-    """Add a slot to each link and contact that has lasted until `later` and is still there."""
-    for satellite in range(graph.satellites):
-        for arc in arcs_of(graph, satellite):
-            link = bandwidth_of(graph, graph.arc_link[arc])
-            if slots_left[link] == slots_ahead and find_arc(later, satellite, graph.arc_head[arc]) >= 0:
-                slots_left[link] += 1
-    for site in range(len(graph.contact_start) - 1):
-        for contact in contacts_of(graph, site):
-            feeder, satellite = feeder_of(graph, contact), graph.contact_satellite[contact]
-            if slots_left[feeder] == slots_ahead and find_contact(later, site, satellite) >= 0:
-                slots_left[feeder] += 1

@@ -14,9 +14,9 @@ from placement.kernels.frontier import Frontier
 from placement.kernels.guides import site_delays
 from placement.kernels.landmarks import Landmarks, find_landmarks
 from placement.kernels.lanes import FULL, LANES
+from placement.kernels.layered import new_searcher
 from placement.kernels.ledger import Bill
 from placement.kernels.paths import Paths
-from placement.kernels.pricing import Searcher
 from placement.kernels.rounds import Planner
 from placement.kernels.trees import FIRST_SITE_ROW, Trees
 from placement.kernels.viterbi import Beam
@@ -132,7 +132,9 @@ class Workspace:
         self.frontier = _new_frontier((MAX_VNFS + 1) * nodes + centers, (nodes + self._arcs + centers + 1) * width)
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
         self.planner = Planner(self.trees, _new_paths(sites, self._candidates, width), self.frontier, beam, self.bill)
-        self.searcher = Searcher(self.trees, self.frontier, self.bill)
+        self.searcher = new_searcher(
+            self.trees, self.bill, MAX_VNFS + 1, len(self.frontier.cost), len(self.frontier.heap_key)
+        )
 
     def with_room(self, attempt: Callable[[], T]) -> T:
         """Run `attempt` from its start, with larger arrays each time, until they are large enough."""

@@ -12,12 +12,14 @@ from placement.model.problem import Algorithm, Problem, Settings
 from placement.model.requests import Request, Requests
 from placement.solvers.gao import d_vnfp, greedy, viterbi
 from placement.solvers.horizon import horizon
+from placement.solvers.longest_contact import longest_contact
 from placement.solvers.optimal import optimal
 
 ALGORITHMS: dict[str, Algorithm] = {
     "d-vnfp": d_vnfp,
     "viterbi": viterbi,
     "greedy": greedy,
+    "longest-contact": longest_contact,
     "horizon": horizon,
     "optimal": optimal,
 }

@@ -14,8 +14,8 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array
-from placement.kernels.layered import Tariff
 from placement.kernels.pricing import Quotes, quote
+from placement.kernels.tariffs import Tariff
 from placement.model.capacity import Capacity, capacity_of
 from placement.model.network import Network
 from placement.model.problem import Problem

@@ -5,48 +5,35 @@ from __future__ import annotations
 import numpy as np
 
 from placement.kernels.arrays import CLOUD, Array, Routes
-from placement.kernels.layered import Tariff
-from placement.kernels.pricing import learn_prices, outlast
+from placement.kernels.pricing import Auction
 from placement.kernels.rounds import place_in_rounds
+from placement.kernels.tariffs import Tariff
 from placement.model.capacity import resource_kinds
 from placement.model.placements import Placements
 from placement.model.problem import Problem
-from placement.model.workspace import least_delays_ms, workspace
+from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
+from placement.solvers.charges import for_motion, for_sunlight
 from placement.solvers.search import delay_only, new_routes, place_in_order
 
 HOP_SHARE = 0.05
 """Crossing a link at the batch's mean bandwidth is charged this share of the mean link delay."""
-# At stability 1, in ms of delay for one slot:
-HANDOVER_MS = 26.0
-BREAK_MS = 3.0
-MIGRATION_MS = 8.0
-OFF_CENTRE = 0.05
+HASTE = 1.1
+"""In a large network the search overrates the delay still to go by this factor, and so looks at far fewer paths."""
 PRICE_STEPS_MS = (2.0, 1.0, 0.5, 0.25)
 """For each pass that learns prices, how fast they move."""
+SCARCE_SHARE = 0.01
+"""Prices are learnt once the resources that have run out are more than this share of the number of servers."""
 
 
 def horizon(problem: Problem) -> Placements:
-    """Place a batch online, knowing its lifetimes and the coming geometry. See docs/algorithms.md."""
-    tariff = _tariff(problem)
-    order = _by_gain(problem)
-    space = workspace(problem.network, problem.settings.candidate_paths)
-    return Placements(problem.network, problem.requests, space.with_room(lambda: _place(problem, tariff, order)))
-
-
-def _tariff(problem: Problem) -> Tariff:
-    tariff, stability = delay_only(problem), float(problem.settings.stability)
-    if problem.future:
-        tariff.slots_left.fill(1)
-        for slots_ahead, later in enumerate(problem.future, 1):
-            outlast(problem.network._graph, later._graph, slots_ahead, tariff.slots_left)
-        tariff.slots_left[tariff.slots_left > len(problem.future)] = np.inf
-    return tariff._replace(
-        hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem),
-        handover_ms=stability * HANDOVER_MS,
-        break_ms=stability * BREAK_MS,
-        migration_ms=stability * MIGRATION_MS,
-        off_centre=min(stability, 1.0) * OFF_CENTRE * bool(problem.future),
-    )
+    """Place a batch online, knowing its lifetimes and the coming geometry and sunlight. See docs/algorithms.md."""
+    network, settings = problem.network, problem.settings
+    space = workspace(network, settings.candidate_paths)
+    haste = HASTE if network._graph.nodes >= LANDMARKS_FROM else 1.0
+    tariff = delay_only(problem)._replace(hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem), haste=haste)
+    tariff = for_motion(problem, tariff, float(settings.stability))
+    tariff = for_sunlight(problem, tariff, float(settings.sunlight))
+    return Placements(network, problem.requests, space.with_room(lambda: _place(problem, tariff)))
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:
@@ -70,35 +57,37 @@ def _at_least_one(capacity: float | Array) -> float:
     return max(float(np.mean(capacity)), 1.0)
 
 
-def _place(problem: Problem, tariff: Tariff, order: Array) -> Routes:
-    """Prices are learnt only if some resource gets too low for the largest single demand on it."""
-    demands = problem.requests._demands
+def _place(problem: Problem, tariff: Tariff) -> Routes:
+    """In order of arrival while there is room to spare, and otherwise by gain, at prices."""
+    network, demands = problem.network, problem.requests._demands
     largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)])
-    largest = largest[resource_kinds(problem.network)]
-    routes, free = new_routes(problem), problem.free._free.copy()
-    if (free >= largest).all():
+    largest = largest[resource_kinds(network)]
+    exists = network._capacity > 0
+    few = SCARCE_SHARE * np.count_nonzero(exists[network._resources.cpu])
+
+    def is_scarce(free: Array) -> bool:
+        return np.count_nonzero((free < largest) & exists) > few
+
+    routes, free, order = new_routes(problem), problem.free._free.copy(), np.arange(len(demands.id))
+    if not is_scarce(free):
         place_in_order(problem, free, routes, tariff, order)
-    if (free < largest).any():
-        routes, free = new_routes(problem), problem.free._free.copy()
-        place_in_order(problem, free, routes, _with_prices(problem, tariff, largest), order)
+    if is_scarce(free):
+        routes, free, order = new_routes(problem), problem.free._free.copy(), _by_gain(problem)
+        unpriced = tariff._replace(price=np.zeros(len(free)))
+        place_in_order(problem, free, routes, unpriced, order, _auction(free, largest))
     _second_chance(problem, free, routes, order)
     return routes
 
 
-def _with_prices(problem: Problem, tariff: Tariff, largest: Array) -> Tariff:
+def _auction(free: Array, largest: Array) -> Auction:
     """Steps are scaled so that units don't matter, and are smaller where more demands fit."""
-    graph, free, demands = problem.network._graph, problem.free._free, problem.requests._demands
-    priced, searcher = tariff._replace(price=np.zeros(len(free))), workspace(problem.network).searcher
     unit = np.maximum(largest, 1e-9)
     steps = 1 / (unit**2 * np.sqrt(np.maximum(free, 0) / unit + 1))
-    rows, routes, wanted = np.arange(len(demands.id)), new_routes(problem), np.empty(len(free))
-    for step_ms in PRICE_STEPS_MS:
-        learn_prices(graph, free, demands, routes, priced, searcher, rows, step_ms * steps, wanted)
-    return priced
+    return Auction(np.outer(PRICE_STEPS_MS, steps), np.zeros(len(free)))
 
 
 def _second_chance(problem: Problem, free: Array, routes: Routes, order: Array) -> None:
-    """The search knows no delay limits and can box a long chain in, so its refusals go to Algorithm 2."""
+    """The search can box in a chain that competes with itself, so its refusals go to Algorithm 2."""
     left = order[routes.outcome[order] > CLOUD]
     if len(left):
         space, demands = workspace(problem.network), problem.requests._demands

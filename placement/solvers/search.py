@@ -5,40 +5,69 @@ from __future__ import annotations
 import numpy as np
 
 from placement.kernels.arrays import Array, Routes
-from placement.kernels.layered import Tariff
-from placement.kernels.pricing import place_cheapest
+from placement.kernels.pricing import Auction, place_cheapest
+from placement.kernels.tariffs import Tariff
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
 from placement.model.workspace import workspace
 
 _NO_ROUTES = blank_routes(0, 0, 0)
+_OFF = np.zeros(0)
+NO_AUCTION = Auction(np.zeros((0, 0)), _OFF)
 
 
 def delay_only(problem: Problem) -> Tariff:
     """A tariff that charges nothing, for others to be made from."""
-    resources = len(problem.free._free)
-    previous = _NO_ROUTES if problem.previous is None else problem.previous._routes
-    prices, shares = np.zeros(resources), np.ones(len(problem.requests))
-    return Tariff(prices, shares, np.full(resources, np.inf), 0.0, 0.0, 0.0, 0.0, 0.0, previous)
+    return Tariff(
+        price=np.zeros(len(problem.free._free)),
+        share=np.ones(len(problem.requests)),
+        hop_ms=0.0,
+        edge_ms=0.0,
+        cloud_ms=0.0,
+        haste=1.0,
+        previous=_NO_ROUTES if problem.previous is None else problem.previous._routes,
+        migration_ms=np.zeros(problem.requests._demands.cpu.shape),
+        life_s=_OFF,
+        remaining_s=_OFF,
+        slot_s=float(problem.slot_s),
+        whole_slot=bool(problem.whole_slot),
+        pass_s=np.inf,
+        handover_ms=_OFF,
+        break_ms=_OFF,
+        outage_ms=_OFF,
+        off_centre=0.0,
+        reach_row=np.zeros(0, np.int64),
+        reach_s=np.zeros((0, 0)),
+        longest_reach_s=_OFF,
+        shadow_ms=_OFF,
+        dusk_s=_OFF,
+        dawn_s=_OFF,
+    )
+
+
+def pinned(problem: Problem) -> Tariff:
+    """A tariff that charges nothing, but keeps the VNFs of broken chains where they were."""
+    return delay_only(problem)._replace(migration_ms=np.full(problem.requests._demands.cpu.shape, np.inf))
 
 
 def new_routes(problem: Problem) -> Routes:
     return blank_routes(len(problem.requests), problem.requests._demands.cpu.shape[1], workspace(problem.network).width)
 
 
-def place_in_order(problem: Problem, free: Array, routes: Routes, tariff: Tariff, order: Array) -> None:
+def place_in_order(
+    problem: Problem, free: Array, routes: Routes, tariff: Tariff, order: Array, auction: Auction = NO_AUCTION
+) -> None:
     """Give each request of `order` its cheapest placement in `routes`, and take that from `free`."""
     searcher = workspace(problem.network).searcher
-    place_cheapest(problem.network._graph, free, problem.requests._demands, routes, tariff, searcher, order)
+    place_cheapest(problem.network._graph, free, problem.requests._demands, routes, tariff, searcher, order, auction)
 
 
 def reroute(problem: Problem) -> Placements:
     """Broken chains, oldest first, with their VNFs where they were and the quickest paths that have room."""
-    pinned = delay_only(problem)._replace(migration_ms=np.inf)
 
     def attempt() -> Placements:
         routes = new_routes(problem)
-        place_in_order(problem, problem.free._free.copy(), routes, pinned, np.arange(len(problem.requests)))
+        place_in_order(problem, problem.free._free.copy(), routes, pinned(problem), np.arange(len(problem.requests)))
         return Placements(problem.network, problem.requests, routes)
 
     return workspace(problem.network).with_room(attempt)

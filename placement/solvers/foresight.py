@@ -1,0 +1,107 @@
+"""What the coming geometry says: how long links and contacts last, and how long hosts stay within reach."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from placement.kernels.arrays import SLACK, Array
+from placement.kernels.reach import Watch, follow_hosts
+from placement.model.network import Network
+from placement.model.problem import Problem
+from placement.model.workspace import least_delays_ms
+
+DRIFT_MS_PER_S = 0.1
+JUMP_MS = 30.0
+"""The delay through a host is taken to grow by no more than this, and that much for each second."""
+NODES_PER_REQUEST = 16_000
+"""Where following the hosts through every slot would look at more nodes than this, slots are skipped."""
+TABLE_BYTES = 128 * 2**20
+
+
+def sees_motion(problem: Problem) -> bool:
+    """Whether anything is known of how the network will change."""
+    return problem.network._moves or len(problem.future) > 0
+
+
+def remaining_s(problem: Problem) -> Array:
+    """How long every resource lasts. A network with no remaining times gets them from `problem.future`.
+
+    What is last seen in some slot is then taken to last until just before that slot ends.
+    """
+    network = problem.network
+    if network._moves or not len(problem.future):
+        return network._remaining_s
+    links, contacts = np.full(len(network.link_a), np.inf), np.full(len(network.contact_satellite), np.inf)
+    link_keys, contact_keys = _link_keys(network), _contact_keys(network)
+    for slots, later in enumerate(problem.future, 1):
+        gone_s = np.nextafter(slots * problem.slot_s, np.inf if problem.whole_slot else 0)
+        links[np.isinf(links) & ~np.isin(link_keys, _link_keys(later)[later._links_up])] = gone_s
+        contacts[np.isinf(contacts) & ~np.isin(contact_keys, _contact_keys(later))] = gone_s
+    return network._by_resource(np.inf, np.inf, links, contacts, np.inf)
+
+
+def _link_keys(network: Network) -> Array:
+    low, high = np.minimum(network.link_a, network.link_b), np.maximum(network.link_a, network.link_b)
+    return low.astype(np.int64) * len(network.satellites) + high
+
+
+def _contact_keys(network: Network) -> Array:
+    site = np.repeat(np.arange(len(network.sites)), np.diff(network.contact_start))
+    return site * len(network.satellites) + network.contact_satellite
+
+
+def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
+    """For requests whose delay limit could force a migration, how long each satellite stays within it as their host.
+
+    Returns each request's row or -1, a table of seconds by (row, satellite), and each row's greatest.
+    Hosts that outlast the look-ahead are taken to last for the whole of `life_s`.
+    """
+    network, demands, slot_s = problem.network, problem.requests._demands, problem.slot_s
+    allowed = demands.max_delay - demands.compute.sum(axis=1) + SLACK / 2
+    rows = _pressed_for_time(problem, allowed, life_s)
+    if len(rows) == 0:
+        return np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0)
+    watch = _new_watch(network, demands.source[rows], demands.destination[rows], allowed[rows], life_s[rows])
+    slots = min(len(problem.future) + 1, math.ceil(watch.life_s.max() / slot_s))
+    work = follow_hosts(network._graph, watch, 0.0, slot_s)
+    stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(rows))))
+    for slot in range(1, slots, stride):
+        until = min(slot + stride, slots)
+        if not follow_hosts(problem.future[until - 2]._graph, watch, slot * slot_s, until * slot_s):
+            break
+    if slots > len(problem.future):
+        for seconds in (watch.reach_s, watch.longest_s):
+            seconds[seconds == slots * slot_s] = watch.life_s.max()
+    row_of = np.full(len(allowed), -1)
+    row_of[rows] = np.where(watch.longest_s > 0, np.arange(len(rows)), -1)
+    return row_of, watch.reach_s, watch.longest_s
+
+
+def _pressed_for_time(problem: Problem, allowed: Array, life_s: Array) -> Array:
+    """The requests whose hosts are worth following, in order of their two sites."""
+    network, demands = problem.network, problem.requests._demands
+    rows = np.flatnonzero(np.isfinite(allowed) & (demands.vnfs > 0) & (demands.lifetime > 1))
+    if len(rows) == 0 or len(problem.future) == 0:
+        return rows[:0]
+    slack_ms = allowed[rows] - least_delays_ms(network, demands.source[rows], demands.destination[rows])
+    rows = rows[(slack_ms > -1) & (slack_ms < JUMP_MS + DRIFT_MS_PER_S * life_s[rows])]
+    rows = rows[np.argsort(-life_s[rows], kind="stable")[: TABLE_BYTES // (8 * len(network.satellites) + 8)]]
+    return rows[np.lexsort((demands.destination[rows], demands.source[rows]))]
+
+
+def _new_watch(network: Network, source: Array, destination: Array, allowed: Array, life_s: Array) -> Watch:
+    nodes = network._graph.nodes
+    return Watch(
+        source,
+        destination,
+        allowed,
+        life_s,
+        reach_s=np.zeros((len(source), len(network.satellites))),
+        longest_s=np.zeros(len(source)),
+        delay=np.full((2, nodes), np.inf),
+        found=np.zeros((2, nodes), np.int64),
+        queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int64),
+        queued=np.zeros(nodes, np.bool_),
+    )

@@ -1,0 +1,113 @@
+"""`longest-contact`: D-VNFP between the access satellites that will stay in view longest."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from placement.kernels.arrays import CLOUD, Array, Demands
+from placement.kernels.rounds import place_in_rounds
+from placement.model.network import Network
+from placement.model.placements import Placements, blank_routes
+from placement.model.problem import Problem
+from placement.model.workspace import Workspace, workspace
+from placement.solvers.foresight import remaining_s
+from placement.solvers.gao import d_vnfp
+
+_local = threading.local()
+
+
+def longest_contact(problem: Problem) -> Placements:
+    """D-VNFP, but each end takes the satellite that will stay in view longest, and keeps it while it is in view.
+
+    Satellites that last equally long are all allowed, so new requests are placed as by D-VNFP where nothing moves.
+    A request that cannot be placed between its chosen satellites plans again, in further rounds, with all in view.
+    """
+    network, demands = problem.network, problem.requests._demands
+    lasting_s = remaining_s(problem)[network._resources.contacts]
+    if problem.previous is None and np.isinf(lasting_s).all():
+        return d_vnfp(problem)
+    placed = Placements(network, problem.requests, blank_routes(len(demands.id), demands.cpu.shape[1], 1))
+    placed.rounds = placed.conflicts = 0
+    placed.setup_ms.fill(0)
+
+    narrow, (source, destination) = _with_a_site_for_each_choice(problem, lasting_s)
+    added = slice(network._resources.contacts.stop, narrow._resources.contacts.stop)
+    free = np.insert(problem.free._free, added.start, np.zeros(added.stop - added.start))
+    space = _own_workspace().bind(narrow, problem.settings.candidate_paths)
+    free = _plan_the_rest(
+        problem, placed, narrow, space, free, demands._replace(source=source, destination=destination)
+    )
+    if not placed.admitted.all():
+        space = workspace(network, problem.settings.candidate_paths)
+        _plan_the_rest(problem, placed, network, space, np.delete(free, added), demands)
+    return placed
+
+
+def _own_workspace() -> Workspace:
+    """Apart from the shared one, so that other algorithms keep the paths that they have found."""
+    if not hasattr(_local, "workspace"):
+        _local.workspace = Workspace()
+    return _local.workspace
+
+
+def _with_a_site_for_each_choice(problem: Problem, lasting_s: Array) -> tuple[Network, Array]:
+    """The network with further sites that see only chosen satellites, and each request's two ends among those."""
+    network, demands, satellites = problem.network, problem.requests._demands, len(problem.network.satellites)
+    ends = np.concatenate([demands.source, demands.destination])
+    choices, choice_of_end = np.unique(ends * (satellites + 1) + _former_access(problem) + 1, return_inverse=True)
+    site, former = choices // (satellites + 1), choices % (satellites + 1) - 1
+
+    counts = np.diff(network.contact_start)[site]
+    choice = np.repeat(np.arange(len(choices)), counts)
+    contact = np.arange(len(choice)) + (network.contact_start[site] - np.cumsum(counts) + counts)[choice]
+    rank = np.where(network.contact_satellite[contact] == former[choice], np.inf, np.minimum(lasting_s[contact], 1e30))
+    best = np.zeros(len(choices))
+    np.maximum.at(best, choice, rank)
+    chosen = rank == best[choice]
+
+    sites = 2 ** max(len(choices), 256).bit_length()  # seldom another number, so the workspace keeps its arrays
+    stops = np.cumsum(np.bincount(choice[chosen], minlength=sites))
+    narrow = replace(
+        network,
+        satellites=range(satellites),
+        sites=range(len(network.sites) + sites),
+        contact_start=np.concatenate([network.contact_start, network.contact_start[-1] + stops]),
+        contact_satellite=np.concatenate([network.contact_satellite, network.contact_satellite[contact[chosen]]]),
+        contact_delay_ms=np.concatenate([network.contact_delay_ms, network.contact_delay_ms[contact[chosen]]]),
+        contact_remaining_s=None,
+    )
+    return narrow, len(network.sites) + choice_of_end.reshape(2, -1)
+
+
+def _former_access(problem: Problem) -> Array:
+    """The satellite that each source had, and then each destination; -1 for new requests."""
+    if problem.previous is None:
+        return np.full(2 * len(problem.requests), -1)
+    routes = problem.previous._routes
+    return np.concatenate([routes.node[:, 0], routes.node[np.arange(len(routes.length)), routes.length - 1]])
+
+
+def _plan_the_rest(
+    problem: Problem, placed: Placements, network: Network, space: Workspace, free: Array, demands: Demands
+) -> Array:
+    """Run D-VNFP's rounds for the requests that `placed` lacks, and add them to it. Returns what is then free."""
+    beam_width = problem.settings.beam_width
+
+    def attempt() -> Array:
+        node = np.zeros((len(placed), max(space.width, placed._routes.node.shape[1])), np.int32)
+        node[:, : placed._routes.node.shape[1]] = placed._routes.node
+        routes = placed._routes._replace(outcome=placed._routes.outcome.copy(), node=node)
+        left, setup_ms, waiting = free.copy(), placed.setup_ms.copy(), np.flatnonzero(routes.outcome > CLOUD)
+        together = max(len(waiting), 1)
+        rounds, conflicts = place_in_rounds(
+            network._graph, left, demands, routes, space.planner, beam_width, together, waiting, setup_ms
+        )
+        if placed.rounds == 0 or (routes.outcome != placed._routes.outcome).any():
+            placed.rounds, placed.conflicts = placed.rounds + rounds, placed.conflicts + conflicts
+        placed._routes, placed.setup_ms = routes, setup_ms
+        return left
+
+    return space.with_room(attempt)
