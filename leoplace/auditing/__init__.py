@@ -1,78 +1,90 @@
-"""Checks a traced run against constraints (1) to (24) of Gao et al., from its files alone.
+"""Checks a traced run from its files alone: the constraints of Gao et al., the service, the batteries and the metrics.
 
-It shares no code with the algorithms, and import-linter keeps it so.
+It takes the geometry on trust. It shares no other code with the simulator, and import-linter keeps it so.
 """
 
 from __future__ import annotations
 
 import os
-import tomllib
 from pathlib import Path
 
 import xarray as xr
 
 from leoplace.auditing.lanes import Lane
-from leoplace.auditing.records import read_requests, read_stretches
+from leoplace.auditing.servers import Servers, check_stored_servers, servers_of
 from leoplace.auditing.snapshots import Snapshots
-from leoplace.auditing.stretches import check_history, itemise
+from leoplace.auditing.stretches import check_real_time
 from leoplace.auditing.verdict import Verdict
-from leoplace.errors import InputError
+from leoplace.auditing.whole_runs import check_classes, check_delays
+from leoplace.auditing.world import World
+from leoplace.errors import InputError, as_input_error
 from leoplace.gc_pause import no_garbage_collection
+from leoplace.recording.topology_file import topology_of
+from leoplace.storage.result_files import open_results, stored_scenario
+from leoplace.storage.trace_files import read_requests, read_stretches, trace_paths
 
 __all__ = ["audit"]
 
 
 def audit(folder: str | os.PathLike[str]) -> Verdict:
-    """Check the run in a folder. The verdict has `passed`, `count`, and the first `violations` in words."""
-    paths = [Path(folder) / name for name in ("results.nc", "requests.jsonl", "placements.jsonl")]
-    if missing := [path.name for path in paths if not path.is_file()]:
-        raise InputError(
-            f"{folder}: it has no {' or '.join(missing)}. Make them with: leoplace run --trace --out {folder}"
-        )
-    try:
-        results = xr.open_datatree(paths[0], engine="h5netcdf")
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(f"{paths[0]}: not a readable netCDF-4 file ({error}). Run again with --trace.") from None
-    with results, no_garbage_collection():
-        if results.attrs.get("format_version") != 1:
-            raise InputError(f"{paths[0]}: format_version is not 1. If a newer release wrote it, upgrade leoplace.")
-        if not results.attrs.get("traced"):
-            raise InputError(
-                f"{paths[0]}: this run was not traced; the trace beside it is older. Run again with --trace."
-            )
-        return _audit(results, paths[1], paths[2])
+    """Check the run that `leoplace run --trace` wrote in a folder, which may also be given as its results.nc.
+
+    The verdict has `passed`, the `count` of violations, and the first of those `violations` in words.
+    Missing or damaged files raise `InputError`.
+
+        leoplace.run("iridium", {"window.duration": "10m"}, out="results", trace=True)
+        assert leoplace.audit("results").passed
+    """
+    path = Path(folder) if os.path.isfile(folder) else Path(folder) / "results.nc"
+    if not path.is_file():
+        raise InputError(f"{folder}: it has no results.nc. Make it with: leoplace run --trace --out {folder}")
+    with open_results(path) as results, no_garbage_collection(), as_input_error():
+        return _Audit(results, *trace_paths(results, path)).verdict()
 
 
-def _audit(results: xr.DataTree, requests_path: Path, placements_path: Path) -> Verdict:
-    verdict, metrics = Verdict(), results["metrics"].to_dataset().load()
-    snapshots = Snapshots(results, tomllib.loads(results.attrs["scenario"]))
-    requests = read_requests(requests_path)
-    lanes = {
-        (str(algorithm), run): Lane(
-            f"{algorithm}, run {run}", run, metrics.sel(algorithm=algorithm, run=run), snapshots, verdict
-        )
-        for algorithm in metrics["algorithm"].values
-        for run in metrics["run"].values.tolist()
-    }
-    for (algorithm, run), by_request in read_stretches(placements_path).items():
-        if (algorithm, run) not in lanes:
-            verdict.add(f"{algorithm}, run {run}", "the results have no such algorithm and run")
-            continue
-        lane = lanes[algorithm, run]
-        for identifier, stretches in by_request.items():
-            request, where = requests[run].get(identifier), f"{lane.name}, request {identifier}"
-            verdict.placements += len(stretches)
-            if request is None:
-                verdict.add(where, "it is placed, but is not in requests.jsonl")
-                continue
-            try:
-                check_history(request, stretches, snapshots.slots)
-                lane.add(request, stretches, [itemise(request, each, snapshots) for each in stretches])
-            except ValueError as violation:
-                verdict.add(where, str(violation))
-    for snapshot in snapshots:
-        for lane in lanes.values():
-            lane.check(snapshots.with_outages(snapshot, lane.run))
-    for lane in lanes.values():
-        lane.check_counts(list(requests[lane.run].values()))
-    return verdict
+class _Audit:
+    def __init__(self, results: xr.DataTree, requests_path: Path, placements_path: Path):
+        self._results, self._scenario, self._verdict = results, stored_scenario(results), Verdict()
+        self._metrics = results["metrics"].to_dataset().load()
+        self._requests, self._stretches = read_requests(requests_path), read_stretches(placements_path)
+        self._servers: Servers | None = None
+
+    def verdict(self) -> Verdict:
+        runs = self._metrics["run"].values.tolist()
+        for sharing_a_sky in [[run] for run in runs] if self._scenario.window.spread_us else [runs]:
+            with topology_of(self._results, sharing_a_sky[0]) as topology:
+                self._check_runs(sharing_a_sky, topology)
+        for algorithm, run in self._stretches:
+            self._verdict.add(f"{algorithm}, run {run}", "the results have no such algorithm and run")
+        for run in self._requests.keys() - set(runs):
+            self._verdict.add(f"run {run}", "it has requests, but the results have no such run")
+        return self._verdict
+
+    def _check_runs(self, runs: list[int], topology: xr.Dataset) -> None:
+        if self._servers is None:
+            self._servers = servers_of(self._results, self._scenario, topology)
+            check_stored_servers(self._servers, topology, self._verdict)
+        world = World(self._scenario, topology, self._servers)
+        snapshots = Snapshots(world, topology, self._results["outages"].to_dataset())
+        lanes = {run: self._lanes(run, world) for run in runs}
+        for snapshot in snapshots:
+            for run in runs:
+                in_service = snapshots.with_outages(snapshot, run)
+                for lane in lanes[run]:
+                    lane.check(in_service)
+        for run in runs:
+            for lane in lanes[run]:
+                lane.finish()
+                check_classes(lane, self._results, self._verdict)
+            check_delays(lanes[run], self._results, self._verdict)
+
+    def _lanes(self, run: int, world: World) -> list[Lane]:
+        requests, lanes = self._requests[run], []
+        for request in requests.values():
+            if complaint := check_real_time(request, world):
+                self._verdict.add(f"run {run}, request {request.id}", complaint)
+        for algorithm in self._metrics["algorithm"].values.tolist():
+            lane = Lane(algorithm, run, self._metrics.sel(algorithm=algorithm, run=run), world, self._verdict)
+            lane.read(requests, self._stretches.pop((algorithm, run), {}))
+            lanes.append(lane)
+        return lanes

@@ -1,114 +1,164 @@
-"""One algorithm's run, held against every slot's geometry and capacity, and against its recorded metrics."""
+"""One algorithm's run, held against every slot's geometry, capacity and power."""
 
 from __future__ import annotations
 
 import math
-from array import array
-from collections import Counter, defaultdict
-from itertools import chain, pairwise
 
 import numpy as np
 import xarray as xr
 
-from leoplace.auditing.records import Request, Stretch
-from leoplace.auditing.snapshots import LINK, Snapshot, Snapshots
-from leoplace.auditing.stretches import Use, changes
+from leoplace.auditing.accounts import TOLERANCE, Accounts, differs
+from leoplace.auditing.batteries import Batteries
+from leoplace.auditing.holdings import Found, Held, Holdings
+from leoplace.auditing.snapshots import Snapshot
+from leoplace.auditing.stretches import Violation, check_history, itemise
 from leoplace.auditing.verdict import Verdict
-
-TOLERANCE = 1e-6
-
-_MISSING = (
-    "host {a} is out of service, constraint (6)",
-    "host {a} is out of service, constraint (6)",
-    "no link is up between satellites {a} and {b}, constraints (7), (15)",
-    "satellite {b} does not cover data center {a}, constraints (4), (14)",
-    "satellite {b} does not cover site {a}, constraints (1) to (3), (5)",
-)
-_OVER = (
-    "satellite {a} has {used:.6g} CPU in use of {capacity:g}, constraint (8)",
-    "satellite {a} has {used:.6g} GB of memory in use of {capacity:g}, constraint (8)",
-    "link {a}-{b} has {used:.6g} Mbps of bandwidth in use of {capacity:g}, constraint (13)",
-    "the feeder from satellite {b} to data center {a} carries {used:.6g} Mbps of {capacity:g}, constraint (16)",
-)
-_HELD = np.dtype(
-    [(name, np.int64) for name in ("request", "arrival", "first", "until", "uses")]
-    + [(name, float) for name in ("compute_ms", "limit_ms", "claimed_ms")]
-)
-_USE = np.dtype([("key", float), ("amount", float)])  # keys are far below 2**53
+from leoplace.auditing.world import CPU, LINK, World
+from leoplace.storage.trace_files import Request, Stretch
 
 
 class Lane:
-    def __init__(self, name: str, run: int, metrics: xr.Dataset, world: Snapshots, verdict: Verdict):
-        self.name, self.run, self._world, self._verdict = name, run, world, verdict
-        self._recorded = {str(key): values.values for key, values in metrics.data_vars.items()}
-        self._starting: dict[int, list[tuple]] = defaultdict(list)
-        self._starting_uses: dict[int, array] = defaultdict(lambda: array("d"))
-        self._held, self._uses = np.zeros(0, _HELD), np.zeros(0, _USE)
-        self._counts: Counter[tuple[str, int]] = Counter()
+    """`read` the trace, `check` each snapshot in turn, and `finish`."""
 
-    def add(self, request: Request, stretches: list[Stretch], uses: list[list[Use]]) -> None:
-        limit = math.inf if request.max_delay_ms is None else request.max_delay_ms
-        for stretch, used in zip(stretches, uses, strict=True):
-            row = request.id, request.slot, stretch.from_slot, stretch.until_slot, len(used)
-            self._starting[stretch.from_slot].append((*row, sum(request.compute_ms), limit, stretch.delay_ms))
-            self._starting_uses[stretch.from_slot].extend(chain.from_iterable(used))
-        self._counts["on_edge" if stretches[0].data_center is None else "in_cloud", request.slot] += 1
-        for before, after in pairwise(stretches):
-            for name, count in zip(
-                ("broken", "handovers", "migrations"), (1, *changes(request, before, after)), strict=True
-            ):
-                self._counts[name, after.from_slot] += count
-        if stretches[-1].until_slot < request.slot + request.lifetime_slots:
-            self._counts.update([("broken", stretches[-1].until_slot), ("dropped", stretches[-1].until_slot)])
+    def __init__(self, algorithm: str, run: int, metrics: xr.Dataset, world: World, verdict: Verdict):
+        self.algorithm, self.run, self.name, self.world = algorithm, run, f"{algorithm}, run {run}", world
+        self._verdict, self._accounts, self._holdings = verdict, Accounts(metrics, world), Holdings()
+        self._batteries = Batteries(world.servers, world.slot_s) if world.scenario.power else None
+
+    def read(self, requests: dict[int, Request], stretches: dict[int, list[Stretch]]) -> None:
+        slots = self.world.slots
+        self.requests = [each for each in requests.values() if 0 <= each.slot < each.until_slot(slots)]
+        """Oldest first. The next two arrays have a value for each."""
+        self.first_delay_ms = np.full(len(self.requests), np.nan)
+        self.served_after_warmup_s = np.zeros(len(self.requests))
+        self._verdict.placements += sum(map(len, stretches.values()))
+        for identifier in sorted(stretches.keys() - requests.keys()):
+            self._verdict.add(f"{self.name}, request {identifier}", "it is placed, but is not in requests.jsonl")
+        for age, request in enumerate(self.requests):
+            try:
+                self._read_history(request, age, stretches.get(request.id, []))
+            except Violation as violation:
+                self._verdict.add(f"{self.name}, request {request.id}", str(violation))
 
     def check(self, snapshot: Snapshot) -> None:
-        slot, world = snapshot.slot, self._world
-        self._advance(slot)
-        held, uses, keys = self._held, self._uses, world.key(*snapshot.things.T)
-        owner = np.repeat(np.arange(len(held)), held["uses"])
-        thing = np.searchsorted(keys, uses["key"])
-        exists = np.append(keys, -1)[thing] == uses["key"]
-        for use in np.flatnonzero(~exists):
-            kind, a, b = world.thing(int(uses["key"][use]))
-            self._report(slot, _MISSING[kind].format(a=a, b=b), held["request"][owner[use]])
-        load = np.bincount(thing[exists], uses["amount"][exists], len(keys))
-        for over in np.flatnonzero(load > world.capacity[snapshot.things[:, 0]] + TOLERANCE):
-            kind, a, b = snapshot.things[over]
-            self._report(slot, _OVER[kind].format(a=a, b=b, used=load[over], capacity=world.capacity[kind]))
-        travel_ms = np.where(exists, np.append(snapshot.delay_ms, np.nan)[thing], np.nan)
-        delay_ms = held["compute_ms"] + np.bincount(owner, travel_ms, len(held))
-        self._check_delays(slot, delay_ms)
-        if exists.all():
-            self._compare("active", slot, len(held))
-            self._compare("active_delay_ms", slot, _mean(delay_ms))
-            self._compare("delay_ms", slot, _mean(delay_ms[held["arrival"] == slot]))
-            self._compare("bandwidth_cost_mbps", slot, _mean(load[snapshot.things[:, 0] == LINK]))
+        holdings, lit = self._holdings, snapshot.sunlit_share
+        cpu_on_offer = self._batteries.cpu_on_offer(lit) if self._batteries and lit is not None else None
+        self._check_breaks(snapshot, cpu_on_offer)
+        holdings.keep(holdings.held["until_slot"] > snapshot.slot)
+        holdings.begin(snapshot.slot)
+        found = holdings.look_up(snapshot)
+        load = np.bincount(found.thing[found.exists], holdings.amounts[found.exists], len(snapshot.keys))
+        self._check_things(snapshot, found, load)
+        self._check_delays(snapshot.slot, found)
+        if found.exists.all():
+            self._measure(snapshot, found, load)
+        if self._accounts.has_service:
+            self._serve(snapshot, found)
+        if cpu_on_offer is not None:
+            self._check_power(snapshot, cpu_on_offer)
 
-    def check_counts(self, requests: list[Request]) -> None:
-        counts = self._counts + Counter(("arrived", request.slot) for request in requests)
-        for slot in range(self._world.slots):
-            for name in ("arrived", "on_edge", "in_cloud", "broken", "dropped", "handovers", "migrations"):
-                self._compare(name, slot, counts[name, slot])
-            self._compare("local", slot, counts["arrived", slot] - counts["on_edge", slot] - counts["in_cloud", slot])
+    def finish(self) -> None:
+        for slot, what in self._accounts.disagreements():
+            self._report(slot, what)
 
-    def _advance(self, slot: int) -> None:
-        staying, new_uses = self._held["until"] > slot, np.array(self._starting_uses.pop(slot, [])).view(_USE)
-        self._uses = np.concatenate([self._uses[np.repeat(staying, self._held["uses"])], new_uses])
-        self._held = np.concatenate([self._held[staying], np.array(self._starting.pop(slot, []), _HELD)])
+    def _read_history(self, request: Request, age: int, stretches: list[Stretch]) -> None:
+        if stretches:
+            check_history(request, stretches, self.world.slots)
+        uses = [itemise(request, each, self.world) for each in stretches]
+        until_slot, compute_ms = request.until_slot(self.world.slots), sum(request.compute_ms)
+        limit_ms = math.inf if request.max_delay_ms is None else request.max_delay_ms
+        for stretch, used, interrupted_s in zip(stretches, uses, self._accounts.count(request, stretches), strict=True):
+            row = Held(
+                request=request.id,
+                age=age,
+                arrival_slot=request.slot,
+                from_slot=stretch.from_slot,
+                until_slot=stretch.until_slot,
+                breaks=stretch.until_slot < until_slot,
+                compute_ms=compute_ms,
+                limit_ms=limit_ms,
+                interrupted_s=interrupted_s,
+                claimed_delay_ms=stretch.delay_ms,
+                claimed_served_s=math.nan if stretch.served_s is None else stretch.served_s,
+                uses=len(used[0]),
+            )
+            self._holdings.expect(row, used)
 
-    def _check_delays(self, slot: int, delay_ms: np.ndarray) -> None:
-        held = self._held
+    def _check_breaks(self, snapshot: Snapshot, cpu_on_offer: np.ndarray | None) -> None:
+        """A chain leaves its placement only if that no longer works, or no longer fits in the CPU on offer."""
+        held, found = self._holdings.held, self._holdings.look_up(snapshot)
+        kept = held["until_slot"] > snapshot.slot
+        still_works = ~kept & held["breaks"] & (found.delay_ms <= held["limit_ms"])
+        if cpu_on_offer is not None:
+            self._accounts.measure(snapshot.slot, broken_no_power=still_works.sum())
+            still_works &= ~self._holdings.crowded_out(found, kept, cpu_on_offer - TOLERANCE, self._hosts())
+        for request in held["request"][still_works]:
+            self._report(snapshot.slot, "it is moved or dropped, though its placement still works", request)
+
+    def _check_things(self, snapshot: Snapshot, found: Found, load: np.ndarray) -> None:
+        for use in np.flatnonzero(~found.exists):
+            request = self._holdings.held["request"][found.owner[use]]
+            self._report(snapshot.slot, self.world.missing(self._holdings.keys[use]), request)
+        for over in np.flatnonzero(load > snapshot.capacity + TOLERANCE):
+            self._report(snapshot.slot, self.world.overloaded(snapshot.keys[over], load[over], snapshot.capacity[over]))
+
+    def _check_delays(self, slot: int, found: Found) -> None:
+        held, delay_ms = self._holdings.held, found.delay_ms
         for row in np.flatnonzero(delay_ms > held["limit_ms"] + TOLERANCE):
             what = f"its {delay_ms[row]:g} ms delay is over the {held['limit_ms'][row]:g} allowed, constraint (24)"
             self._report(slot, what, held["request"][row])
-        for row in np.flatnonzero((held["first"] == slot) & (abs(delay_ms - held["claimed_ms"]) > TOLERANCE)):
-            what = f"its delay is {delay_ms[row]:.9g} ms by equations (18) to (23), not {held['claimed_ms'][row]:.9g}"
+        claimed_ms, new = held["claimed_delay_ms"], held["arrival_slot"] == slot
+        self.first_delay_ms[held["age"][new]] = delay_ms[new]
+        for row in np.flatnonzero((held["from_slot"] == slot) & ~np.isnan(delay_ms) & differs(claimed_ms, delay_ms)):
+            what = f"its delay is {delay_ms[row]:.9g} ms by equations (18) to (23), not {claimed_ms[row]:.9g}"
             self._report(slot, what, held["request"][row])
 
-    def _compare(self, name: str, slot: int, value: float) -> None:
-        recorded = self._recorded[name][slot]
-        if not (math.isclose(recorded, value, abs_tol=TOLERANCE) or (math.isnan(recorded) and math.isnan(value))):
-            self._report(slot, f"the metric {name} is {recorded:.9g}, but the trace gives {value:.9g}")
+    def _measure(self, snapshot: Snapshot, found: Found, load: np.ndarray) -> None:
+        held = self._holdings.held
+        new = held["arrival_slot"] == snapshot.slot
+        self._accounts.measure(
+            snapshot.slot,
+            active=len(held),
+            active_delay_ms=_mean(found.delay_ms),
+            delay_ms=_mean(found.delay_ms[new]),
+            bandwidth_cost_mbps=_mean(load[self.world.thing(snapshot.keys)[0] == LINK]),
+        )
+
+    def _serve(self, snapshot: Snapshot, found: Found) -> None:
+        held, slot, slot_s, window = self._holdings.held, snapshot.slot, self.world.slot_s, self.world.scenario.window
+        lasting_s = self._holdings.lasting_s(snapshot, found)
+        repair_s = np.clip(held["interrupted_s"] - (slot - held["from_slot"]) * slot_s, 0, slot_s)
+        motion_s = np.clip(slot_s - lasting_s, 0, slot_s - repair_s)
+        served_s = slot_s - repair_s - motion_s
+        held["served_s"] += served_s
+        if slot >= window.warmup_slots:
+            self.served_after_warmup_s[held["age"]] += served_s
+        self._accounts.measure(
+            slot, served_s=served_s.sum(), lost_repair_s=repair_s.sum(), lost_motion_s=motion_s.sum()
+        )
+        if window.snapshot == "whole-slot":
+            for row in np.flatnonzero(lasting_s < slot_s * (1 - TOLERANCE)):
+                what = f"it goes down after {lasting_s[row]:g} s, which a whole-slot snapshot rules out"
+                self._report(slot, what, held["request"][row])
+        ending = held[held["until_slot"] == slot + 1]
+        tolerance_s = TOLERANCE * slot_s * (ending["until_slot"] - ending["from_slot"])
+        for row in ending[differs(ending["claimed_served_s"], ending["served_s"], tolerance_s)]:
+            what = f"its stretch's served_s is {row['served_s']:.9g}, not {row['claimed_served_s']:.9g}"
+            self._report(row["from_slot"], what, row["request"])
+
+    def _check_power(self, snapshot: Snapshot, cpu_on_offer: np.ndarray) -> None:
+        assert self._batteries is not None and snapshot.sunlit_share is not None
+        host = self._hosts()
+        cpu = np.bincount(host[host >= 0], self._holdings.amounts[host >= 0], self.world.satellites)
+        for each in np.flatnonzero(cpu > cpu_on_offer + TOLERANCE):
+            what = f"satellite {each} has {cpu[each]:.6g} CPU in use, and the power for {cpu_on_offer[each]:.6g}"
+            self._report(snapshot.slot, what)
+        self._accounts.measure(snapshot.slot, **self._batteries.spend(snapshot.sunlit_share, cpu))
+
+    def _hosts(self) -> np.ndarray:
+        """The satellite of each use of CPU, and -1 for other uses."""
+        kind, satellite, _ = self.world.thing(self._holdings.keys)
+        return np.where(kind == CPU, satellite, -1)
 
     def _report(self, slot: int, what: str, request: int | None = None) -> None:
         self._verdict.add(f"{self.name}, slot {slot}{'' if request is None else f', request {request}'}", what)

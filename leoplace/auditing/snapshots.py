@@ -1,72 +1,99 @@
-"""What existed in each slot, from the result file. Each thing has a number: see `Snapshots.key`."""
+"""What existed in each slot, from a run's geometry."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-CPU, MEMORY, LINK, FEEDER, ACCESS = range(5)
+from leoplace.auditing.world import ACCESS, CPU, FEEDER, FIBRE, LINK, MEMORY, World
+
 BLOCK_SLOTS = 32
+_SATELLITE_OUT, _LINK_OUT, _DATA_CENTER_OUT, _GATEWAY_OUT = range(4)
+
+Things = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Keys, delays and remaining times."""
 
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The arrays have a value for each thing that exists, in the order of their keys."""
+
     slot: int
-    things: np.ndarray
-    """Rows of kind, a, b: a satellite twice, a link's ends in order, or a site and a satellite."""
+    sunlit_share: np.ndarray | None
+    """Of each satellite, with [power]."""
+    keys: np.ndarray
     delay_ms: np.ndarray
+    remaining_s: np.ndarray
+    capacity: np.ndarray
 
 
 class Snapshots:
-    def __init__(self, results: xr.DataTree, scenario: dict[str, Any]):
-        self._topology, outages = results["topology"].to_dataset(), results["outages"].to_dataset()
-        self.slots, self.satellites, self.sites = (self._topology.sizes[name] for name in ("time", "satellite", "site"))
-        self.data_centers = set(np.flatnonzero(self._topology["is_data_center"].values).tolist())
-        self._links = np.sort([self._topology["link_a"].values, self._topology["link_b"].values], axis=0).T
+    def __init__(self, world: World, topology: xr.Dataset, outages: xr.Dataset):
+        self._world, self._topology = world, topology
+        ends = np.sort([topology["link_a"].values, topology["link_b"].values], axis=0).astype(np.int64)
+        self._link_keys = world.key(LINK, *ends)
         names = ("run", "from_slot", "until_slot", "kind", "target")
         self._outages = np.column_stack([outages[f"outage_{name}"].values for name in names])
-        self._span = max(self.satellites, self.sites)
-        satellite, feeder = scenario["constellation"], scenario["ground"]["feeder_bandwidth_mbps"]
-        self.capacity = np.array(
-            [satellite["cpu"], satellite["memory_gb"], scenario["links"]["bandwidth_mbps"], feeder, np.inf]
-        )
-
-    def key(self, kind: Any, a: Any, b: Any) -> Any:
-        return (kind * self._span + a) * self._span + b
-
-    def thing(self, key: int) -> tuple[int, int, int]:
-        return key // self._span**2, key // self._span % self._span, key % self._span
+        each = np.arange(world.satellites)
+        self._on_board = _lasting(np.concatenate([world.key(kind, each, each) for kind in (CPU, MEMORY)]), 0.0)
+        self._fibre = _lasting(*world.fibre())
 
     def __iter__(self) -> Iterator[Snapshot]:
-        topology, each = self._topology, np.arange(self.satellites)
-        starts = np.searchsorted(topology["contact_slot"].values, np.arange(self.slots + 1))
-        for first in range(0, self.slots, BLOCK_SLOTS):
-            rows = slice(starts[first], starts[min(first + BLOCK_SLOTS, self.slots)])
-            site, satellite, delay = (
-                topology[f"contact_{name}"][rows].values for name in ("site", "satellite", "delay_ms")
-            )
-            for slot, link_ms in enumerate(topology["link_delay_ms"][first : first + BLOCK_SLOTS].values, first):
-                now, up = slice(starts[slot] - rows.start, starts[slot + 1] - rows.start), ~np.isnan(link_ms)
-                parts: list[tuple[int, np.ndarray, np.ndarray, np.ndarray]] = [
-                    *((kind, each, each, 0.0 * each) for kind in (CPU, MEMORY)),
-                    (LINK, self._links[up, 0], self._links[up, 1], link_ms[up]),
-                    *((kind, site[now], satellite[now], delay[now]) for kind in (FEEDER, ACCESS)),
-                ]
-                things = np.concatenate([np.column_stack([np.full(len(a), kind), a, b]) for kind, a, b, _ in parts])
-                order = np.argsort(self.key(*things.T))
-                yield Snapshot(slot, things[order], np.concatenate([part[3] for part in parts])[order])
+        slots = self._world.slots
+        starts = np.searchsorted(self._topology["contact_slot"].values, np.arange(slots + 1))
+        for first in range(0, slots, BLOCK_SLOTS):
+            block = slice(first, min(first + BLOCK_SLOTS, slots))
+            contacts = self._contacts(slice(starts[block.start], starts[block.stop]))
+            link_ms, link_s = self._delays_and_remaining("link", block)
+            lit = self._topology["sunlit_share"][block].values if self._world.scenario.power else None
+            for row, slot in enumerate(range(block.start, block.stop)):
+                now = slice(starts[slot] - starts[first], starts[slot + 1] - starts[first])
+                moving = [(self._link_keys, link_ms[row], link_s[row]), tuple(each[now] for each in contacts)]
+                yield self._snapshot(slot, None if lit is None else lit[row], moving)
 
     def with_outages(self, snapshot: Snapshot, run: int) -> Snapshot:
         runs, first, until, what, target = self._outages.T
         now = (runs == run) & (first <= snapshot.slot) & (snapshot.slot < until)
         if not now.any():
             return snapshot
-        satellites, links, sites = (target[now & (what == each)] for each in range(3))
-        kind, a, b = snapshot.things.T
-        out = np.isin(b, satellites) | np.where(kind <= LINK, np.isin(a, satellites), np.isin(a, sites))
-        out |= np.isin(self.key(kind, a, b), self.key(LINK, *self._links[links].astype(np.int64).T))
-        return Snapshot(snapshot.slot, snapshot.things[~out], snapshot.delay_ms[~out])
+        satellites, links = target[now & (what == _SATELLITE_OUT)], target[now & (what == _LINK_OUT)]
+        sites = target[now & np.isin(what, [_DATA_CENTER_OUT, _GATEWAY_OUT])]
+        kind, a, b = self._world.thing(snapshot.keys)
+        out = np.where(kind <= LINK, np.isin(a, satellites), np.isin(a, sites))
+        out |= np.where(kind == FIBRE, np.isin(b, sites), np.isin(b, satellites))
+        out |= np.isin(snapshot.keys, self._link_keys[links])
+        columns = snapshot.keys, snapshot.delay_ms, snapshot.remaining_s, snapshot.capacity
+        return Snapshot(snapshot.slot, snapshot.sunlit_share, *(column[~out] for column in columns))
+
+    def _snapshot(self, slot: int, lit: np.ndarray | None, moving: list[tuple[np.ndarray, ...]]) -> Snapshot:
+        parts = zip(self._on_board, *moving, self._fibre, strict=True)
+        keys, delay_ms, remaining_s = (np.concatenate(column) for column in parts)
+        order = np.argsort(keys, kind="stable")
+        up = order[~np.isnan(delay_ms[order])]
+        return Snapshot(slot, lit, keys[up], delay_ms[up], remaining_s[up], self._world.capacity(keys[up]))
+
+    def _contacts(self, rows: slice) -> Things:
+        world, ground = self._world, self._world.scenario.ground
+        site, satellite = (self._topology[f"contact_{end}"][rows].values for end in ("site", "satellite"))
+        delay_ms, remaining_s = self._delays_and_remaining("contact", rows)
+        delay_ms[world.is_user[site]] += ground.access_delay_ms
+        if not ground.data_center_antennas:
+            delay_ms[world.is_data_center[site]] = np.nan
+        return world.key(np.where(world.is_user[site], ACCESS, FEEDER), site, satellite), delay_ms, remaining_s
+
+    def _delays_and_remaining(self, kind: str, rows: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Of links or contacts. Where no remaining times are stored, nothing moves."""
+        if kind == "link" and not (self._world.scenario.links.enabled and len(self._link_keys)):
+            none_up = np.full((rows.stop - rows.start, len(self._link_keys)), np.nan)
+            return none_up, none_up
+        delay_ms = self._topology[f"{kind}_delay_ms"][rows].values.astype(float)
+        if f"{kind}_remaining_s" not in self._topology:
+            return delay_ms, np.full(delay_ms.shape, np.inf)
+        return delay_ms, self._topology[f"{kind}_remaining_s"][rows].values.astype(float)
+
+
+def _lasting(keys: np.ndarray, delay_ms: np.ndarray | float) -> Things:
+    return keys, np.broadcast_to(delay_ms, len(keys)), np.full(len(keys), np.inf)

@@ -1,82 +1,116 @@
-"""The checks that need no geometry. A violation is raised as a ValueError."""
+"""The checks of one request that need no geometry."""
 
 from __future__ import annotations
 
 from itertools import pairwise
 
-from leoplace.auditing.records import Request, Stretch
-from leoplace.auditing.snapshots import ACCESS, CPU, FEEDER, LINK, MEMORY, Snapshots
+from leoplace.auditing.world import ACCESS, CPU, FEEDER, FIBRE, LINK, MEMORY, World
+from leoplace.storage.trace_files import Request, Stretch
 
-Use = tuple[int, float]
-"""A thing's key, and how much of it is taken."""
+Uses = tuple[list[int], list[float]]
+"""The keys of things, and how much of each is taken."""
+
+
+class Violation(Exception):
+    """Something that leaves no sense in checking a request further."""
+
+
+def check_real_time(request: Request, world: World) -> str | None:
+    """What is wrong with the slots that a request's seconds were turned into, if anything."""
+    arrival_us = request.slot * world.slot_us if request.arrival_s is None else round(request.arrival_s * 1e6)
+    first = arrival_us // world.slot_us
+    if first != request.slot:
+        return f"arrival_s {request.arrival_s} is in slot {first}, but it starts in slot {request.slot}"
+    if not (0 <= first < world.slots and request.lifetime_slots > 0):
+        return f"it has no slot in the window, with slot {first} and lifetime_slots {request.lifetime_slots}"
+    if request.duration_s is not None:
+        held = max(1, (arrival_us + round(request.duration_s * 1e6)) // world.slot_us - first)
+        if min(first + held, world.slots) != request.until_slot(world.slots):
+            return f"duration_s {request.duration_s} makes {held} slots, but it holds {request.lifetime_slots}"
+    return None
 
 
 def check_history(request: Request, stretches: list[Stretch], slots: int) -> None:
     if stretches[0].from_slot != request.slot or request.slot < 0:
-        raise ValueError(f"it arrives in slot {request.slot}, but is first placed in slot {stretches[0].from_slot}")
-    for stretch in stretches:
-        if not stretch.from_slot < stretch.until_slot <= min(request.slot + request.lifetime_slots, slots):
-            raise ValueError(
-                f"slots {stretch.from_slot} to {stretch.until_slot} are not within its lifetime and the window"
-            )
+        raise Violation(f"it arrives in slot {request.slot}, but is first placed in slot {stretches[0].from_slot}")
+    until_slot = request.until_slot(slots)
+    for each in stretches:
+        if not each.from_slot < each.until_slot <= until_slot:
+            raise Violation(f"slots {each.from_slot} to {each.until_slot} are not within its lifetime and the window")
     for earlier, later in pairwise(stretches):
         if later.from_slot < earlier.until_slot:
-            raise ValueError(f"it holds two placements in slot {later.from_slot}, constraint (6)")
+            raise Violation(f"it holds two placements in slot {later.from_slot}, constraint (6)")
         if later.from_slot > earlier.until_slot:
-            raise ValueError(f"it ended in slot {earlier.until_slot}, but runs again in slot {later.from_slot}")
+            raise Violation(f"it ended in slot {earlier.until_slot}, but runs again in slot {later.from_slot}")
 
 
-def itemise(request: Request, stretch: Stretch, world: Snapshots) -> list[Use]:
+def itemise(request: Request, stretch: Stretch, world: World) -> Uses:
     """Everything that a placement relies on, once for each time that it does."""
     paths, bandwidth = stretch.paths, request.bandwidth_mbps
-    if not paths or not all(paths) or not all(0 <= each < world.satellites for path in paths for each in path):
-        raise ValueError(f"its paths {paths} are not lists of satellites, constraints (7), (15)")
-    if not all(0 <= end < world.sites for end in (request.source, request.destination)):
-        raise ValueError("an end of it is not a site, constraint (1)")
-    uses = [
-        (world.key(ACCESS, request.source, paths[0][0]), 0.0),
-        (world.key(ACCESS, request.destination, paths[-1][-1]), 0.0),
-    ]
+    nodes = [node for path in paths for node in path]
+    if not all(paths) or min(nodes) < 0 or max(nodes) >= world.satellites + len(world.gateways):
+        raise Violation(f"its paths {paths} are not lists of satellites and gateways, constraints (7), (15)")
+    keys = [_access(request.source, nodes[0], world), _access(request.destination, nodes[-1], world)]
     if stretch.data_center is None:
-        uses += _on_the_edge(request, stretch, world)
+        keys += _on_the_edge(request, stretch, world)
+        amounts = [0.0, 0.0, *request.cpu, *request.memory_gb]
     else:
+        keys += _in_the_cloud(request, stretch, stretch.data_center, world)
         bandwidth = [bandwidth[0], bandwidth[-1]]
-        uses += _in_the_cloud(request, stretch, world)
+        amounts = [0.0, 0.0, *bandwidth]
     for path, mbps in zip(paths, bandwidth, strict=True):
-        uses += [(world.key(LINK, a, b) if a < b else world.key(LINK, b, a), mbps) for a, b in pairwise(path)]
-    return uses
+        if len(path) > 1:
+            keys += _hops(path, world)
+            amounts += [mbps] * (len(path) - 1)
+    return keys, amounts
 
 
-def _on_the_edge(request: Request, stretch: Stretch, world: Snapshots) -> list[Use]:
-    vnfs, uses = len(request.cpu), []
-    if len(stretch.hosts) != vnfs:
-        raise ValueError(f"it has {len(stretch.hosts)} hosts for {vnfs} VNFs, constraint (6)")
-    if len(stretch.paths) != vnfs + 1:
-        raise ValueError(f"it has {len(stretch.paths)} paths for {vnfs + 1} chain edges, constraint (7)")
-    for k, host in enumerate(stretch.hosts):
-        if not stretch.paths[k][-1] == host == stretch.paths[k + 1][0]:
-            raise ValueError(f"its paths do not meet at host {host} of VNF {k}, constraint (7)")
-        uses += [
-            (world.key(CPU, host, host), request.cpu[k]),
-            (world.key(MEMORY, host, host), request.memory_gb[k]),
-        ]
-    return uses
+def _access(site: int, node: int, world: World) -> int:
+    if site not in world.users:
+        raise Violation(f"its end {site} is not a user's site, constraint (1)")
+    if node >= world.satellites:
+        gateway = node - world.satellites
+        raise Violation(f"site {site} is attached to gateway {gateway}, but users reach only satellites")
+    return world.key(ACCESS, site, node)
 
 
-def _in_the_cloud(request: Request, stretch: Stretch, world: Snapshots) -> list[Use]:
-    if stretch.data_center not in world.data_centers:
-        raise ValueError(f"site {stretch.data_center} is not a data center, constraint (14)")
+def _hops(path: list[int], world: World) -> list[int]:
+    if max(path) < world.satellites:  # most hops are these, so their keys are made in line
+        first, span = world.key(LINK, 0, 0), world.span
+        return [first + (a * span + b if a < b else b * span + a) for a, b in pairwise(path)]
+    return [_hop(min(ends), max(ends), world) for ends in pairwise(path)]
+
+
+def _hop(lower: int, higher: int, world: World) -> int:
+    if higher < world.satellites:
+        return world.key(LINK, lower, higher)
+    return _from_station(world.gateways[higher - world.satellites], lower, world)
+
+
+def _from_station(site: int, node: int, world: World) -> int:
+    """A station reaches a satellite by a feeder, and a gateway by fibre."""
+    if node < world.satellites:
+        return world.key(FEEDER, site, node)
+    return world.key(FIBRE, *sorted((site, world.gateways[node - world.satellites])))
+
+
+def _on_the_edge(request: Request, stretch: Stretch, world: World) -> list[int]:
+    vnfs, hosts, paths = len(request.cpu), stretch.hosts, stretch.paths
+    if len(hosts) != vnfs:
+        raise Violation(f"it has {len(hosts)} hosts for {vnfs} VNFs, constraint (6)")
+    if len(paths) != vnfs + 1:
+        raise Violation(f"it has {len(paths)} paths for {vnfs + 1} chain edges, constraint (7)")
+    for k, host in enumerate(hosts):
+        if not paths[k][-1] == host == paths[k + 1][0]:
+            raise Violation(f"its paths do not meet at host {host} of VNF {k}, constraint (7)")
+        if host >= world.satellites:
+            raise Violation(f"VNF {k} is on gateway {host - world.satellites}, which hosts nothing, constraint (6)")
+    return [world.key(kind, host, host) for kind in (CPU, MEMORY) for host in hosts]
+
+
+def _in_the_cloud(request: Request, stretch: Stretch, center: int, world: World) -> list[int]:
+    if center not in world.data_centers:
+        raise Violation(f"site {center} is not a data center, constraint (14)")
     if stretch.hosts or len(stretch.paths) != 2 or not request.cpu:
-        raise ValueError("a chain in the cloud has computing VNFs, no hosts and two legs, constraint (15)")
-    return [
-        (world.key(FEEDER, stretch.data_center, stretch.paths[0][-1]), request.bandwidth_mbps[0]),
-        (world.key(FEEDER, stretch.data_center, stretch.paths[1][0]), request.bandwidth_mbps[-1]),
-    ]
-
-
-def changes(request: Request, before: Stretch, after: Stretch) -> tuple[int, int]:
-    """A repair's handovers and migrations."""
-    handovers = (before.paths[0][0] != after.paths[0][0]) + (before.paths[-1][-1] != after.paths[-1][-1])
-    if before.data_center != after.data_center:
-        return handovers, len(request.cpu)
-    return handovers, sum(old != new for old, new in zip(before.hosts, after.hosts, strict=True))
+        raise Violation("a chain in the cloud has computing VNFs, no hosts and two legs, constraint (15)")
+    return [_from_station(center, node, world) for node in (stretch.paths[0][-1], stretch.paths[1][0])]

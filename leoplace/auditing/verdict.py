@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from leoplace.errors import counted
+
 SHOWN = 50
 
 
 @dataclass
 class Verdict:
+    """How many `placements` were checked, and the `count` of violations."""
+
     placements: int = 0
     count: int = 0
     violations: list[str] = field(default_factory=list)
@@ -24,6 +28,5 @@ class Verdict:
     def __str__(self) -> str:
         if self.passed:
             return f"Audit passed: {self.placements:,} placements meet constraints (1) to (24), and the metrics agree."
-        shown = f"; the first {SHOWN} are shown" * (self.count > SHOWN)
-        found = f"{self.count:,} violation{'s' * (self.count > 1)}"
-        return f"Audit failed: {found} in {self.placements:,} placements{shown}."
+        shown = f"; the first {SHOWN} are shown" if self.count > SHOWN else ""
+        return f"Audit failed: {counted(self.count, 'violation')} in {counted(self.placements, 'placement')}{shown}."

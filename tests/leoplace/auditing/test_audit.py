@@ -1,13 +1,13 @@
 """The audit passes every algorithm, and catches each kind of violation when a good trace is tampered with."""
 
-import json
 import shutil
 
 import h5py
 import pytest
 
 import leoplace
-from tests.leoplace.small import TIGHT, lines, run
+from tests.leoplace.auditing.traces import complaints
+from tests.leoplace.small import TIGHT, run
 
 FAILURES = {
     f"failures.{kind}_rate_per_day": rate for kind, rate in (("satellite", 10), ("link", 10), ("data_center", 60))
@@ -55,23 +55,16 @@ def good(tmp_path_factory):
     return folder
 
 
-class Trace:
-    def __init__(self, folder):
-        self.folder, self.requests, self.placed = (
-            folder,
-            lines(folder / "requests.jsonl"),
-            lines(folder / "placements.jsonl"),
-        )
-        self.edge = next(p for p in self.placed if p["hosts"] and len(p["paths"][0]) + len(p["paths"][-1]) > 3)
-        self.cloud = next(p for p in self.placed if p["data_center"] is not None)
-        self.plain = next(p for p in self.placed if len(p["paths"]) == 1 and len(p["paths"][0]) > 2)
+def edge(trace):
+    return trace.first(lambda p: p["hosts"] and len(p["paths"][0]) + len(p["paths"][-1]) > 3)
 
-    def request(self, placed):
-        return self.requests[placed["request"]]
 
-    def save(self):
-        for name, records in (("requests", self.requests), ("placements", self.placed)):
-            (self.folder / f"{name}.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+def cloud(trace):
+    return trace.first(lambda p: p["data_center"] is not None)
+
+
+def plain(trace):
+    return trace.first(lambda p: len(p["paths"]) == 1 and len(p["paths"][0]) > 2)
 
 
 def far(satellite):
@@ -79,40 +72,41 @@ def far(satellite):
 
 
 TAMPERINGS = {
-    "(1) to (3), (5)": lambda t: t.request(t.plain).update(source=t.request(t.plain)["destination"]),
-    "does not cover site": lambda t: t.plain["paths"][0].append(far(t.plain["paths"][0][-1])),
-    "hosts for": lambda t: t.edge["hosts"].pop(),
-    "do not meet": lambda t: t.edge["hosts"].__setitem__(0, far(t.edge["hosts"][0])),
-    "no link is up": lambda t: t.plain["paths"][0].insert(1, far(t.plain["paths"][0][0])),
-    "not lists of satellites": lambda t: t.plain["paths"][0].insert(1, -1),
-    "CPU in use": lambda t: t.request(t.edge)["cpu"].__setitem__(0, 96.5),
-    "memory in use": lambda t: t.request(t.edge)["memory_gb"].__setitem__(0, 8.01),
-    "constraint (13)": lambda t: t.request(t.plain).update(bandwidth_mbps=[40.01]),
-    "is not a data center": lambda t: t.cloud.update(data_center=0),
-    "(4), (14)": lambda t: t.cloud["paths"][0].append(far(t.cloud["paths"][0][-1])),
-    "two legs": lambda t: t.cloud["paths"].pop(),
-    "constraint (16)": lambda t: t.request(t.cloud)["bandwidth_mbps"].__setitem__(0, 60.01),
-    "(18) to (23)": lambda t: t.edge.update(delay_ms=t.edge["delay_ms"] - 0.01),
-    "constraint (24)": lambda t: t.request(t.edge).update(max_delay_ms=t.edge["delay_ms"] - 0.01),
-    "two placements": lambda t: t.placed.append(t.edge),
-    "within its lifetime": lambda t: t.edge.update(until_slot=t.edge["until_slot"] + 50),
+    "(1) to (3), (5)": lambda t: t.request(plain(t)).update(source=t.request(plain(t))["destination"]),
+    "does not cover site": lambda t: plain(t)["paths"][0].append(far(plain(t)["paths"][0][-1])),
+    "hosts for": lambda t: edge(t)["hosts"].pop(),
+    "do not meet": lambda t: edge(t)["hosts"].__setitem__(0, far(edge(t)["hosts"][0])),
+    "no link is up": lambda t: plain(t)["paths"][0].insert(1, far(plain(t)["paths"][0][0])),
+    "not lists of satellites": lambda t: plain(t)["paths"][0].insert(1, -1),
+    "CPU in use": lambda t: t.request(edge(t))["cpu"].__setitem__(0, 96.5),
+    "memory in use": lambda t: t.request(edge(t))["memory_gb"].__setitem__(0, 8.01),
+    "constraint (13)": lambda t: t.request(plain(t)).update(bandwidth_mbps=[40.01]),
+    "is not a data center": lambda t: cloud(t).update(data_center=0),
+    "(4), (14)": lambda t: cloud(t)["paths"][0].append(far(cloud(t)["paths"][0][-1])),
+    "two legs": lambda t: cloud(t)["paths"].pop(),
+    "constraint (16)": lambda t: t.request(cloud(t))["bandwidth_mbps"].__setitem__(0, 60.01),
+    "(18) to (23)": lambda t: edge(t).update(delay_ms=edge(t)["delay_ms"] - 0.01),
+    "constraint (24)": lambda t: t.request(edge(t)).update(max_delay_ms=edge(t)["delay_ms"] - 0.01),
+    "two placements": lambda t: t.placed.append(edge(t)),
+    "within its lifetime": lambda t: edge(t).update(until_slot=edge(t)["until_slot"] + 50),
     "arrives in slot": lambda t: t.request(t.placed[0]).update(slot=3),
-    "not in requests.jsonl": lambda t: t.edge.update(request=10**6),
-    "no such algorithm": lambda t: t.edge.update(algorithm="other"),
+    "not in requests.jsonl": lambda t: edge(t).update(request=10**6),
+    "no such algorithm": lambda t: edge(t).update(algorithm="other"),
     "the metric active": lambda t: t.placed.pop(),
 }
 
 
 @pytest.mark.parametrize("complaint", TAMPERINGS)
-def test_each_kind_of_violation_is_caught(good, complaint, cli, here):
-    trace = Trace(shutil.copytree(good, here / "copy"))
-    trace.save()
-    assert cli("audit", "copy").code == 0
-    TAMPERINGS[complaint](trace)
-    trace.save()
-    done = cli("audit", "copy")
-    assert done.code == 1
-    assert complaint in done.out
+def test_each_kind_of_violation_is_caught(good, complaint, tmp_path):
+    assert complaint in complaints(good, TAMPERINGS[complaint], tmp_path)
+
+
+def test_the_command_exits_with_1_on_a_violation(good, cli, here):
+    assert cli("audit", shutil.copytree(good, here / "copy")).code == 0
+    first, *rest = (good / "placements.jsonl").read_text().splitlines(keepends=True)
+    (here / "copy" / "placements.jsonl").write_text("".join([first, first, *rest]))
+    done = cli("audit", "copy/results.nc")
+    assert (done.code, "two placements" in done.out, "Audit failed" in done.out) == (1, True, True)
 
 
 def test_a_chain_that_runs_through_an_outage_is_caught(tmp_path):

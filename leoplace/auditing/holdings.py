@@ -1,0 +1,102 @@
+"""The placements that are held in a slot, as tables, and what becomes of them in a snapshot."""
+
+from array import array
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from leoplace.auditing.snapshots import Snapshot
+from leoplace.auditing.stretches import Uses
+
+
+class Held(NamedTuple):
+    """A row of `Holdings.held`."""
+
+    request: int
+    age: int
+    """The request's place in its run, from the oldest."""
+    arrival_slot: int
+    from_slot: int
+    until_slot: int
+    breaks: bool
+    """Whether the request still wants service when the stretch ends."""
+    compute_ms: float
+    limit_ms: float
+    interrupted_s: float
+    """From the start of `from_slot`."""
+    claimed_delay_ms: float
+    claimed_served_s: float
+    uses: int
+    served_s: float = 0.0
+
+
+_HELD = np.dtype(list(Held.__annotations__.items()))
+
+
+class Found(NamedTuple):
+    """The holdings in a snapshot."""
+
+    owner: np.ndarray
+    """For each use, its row of `held`."""
+    exists: np.ndarray
+    """For each use, whether the snapshot has the thing."""
+    thing: np.ndarray
+    """For each use, the thing's place in the snapshot, if it exists."""
+    delay_ms: np.ndarray
+    """For each row; NaN if it relies on something that does not exist."""
+
+
+class Holdings:
+    """`held` has a row for each stretch, and `keys` and `amounts` have their uses, one stretch after another."""
+
+    def __init__(self) -> None:
+        self.held, self.keys, self.amounts = np.zeros(0, _HELD), np.zeros(0, np.int64), np.zeros(0)
+        self._coming: dict[int, tuple[list[Held], array, array]] = defaultdict(lambda: ([], array("q"), array("d")))
+
+    def expect(self, row: Held, uses: Uses) -> None:
+        rows, keys, amounts = self._coming[row.from_slot]
+        rows.append(row)
+        keys.fromlist(uses[0])
+        amounts.fromlist(uses[1])
+
+    def keep(self, kept: np.ndarray) -> None:
+        used = np.repeat(kept, self.held["uses"])
+        self.held, self.keys, self.amounts = self.held[kept], self.keys[used], self.amounts[used]
+
+    def begin(self, slot: int) -> None:
+        """Add the stretches that start in a slot."""
+        if slot in self._coming:
+            rows, keys, amounts = self._coming.pop(slot)
+            self.held = np.concatenate([self.held, np.array(rows, _HELD)])
+            self.keys, self.amounts = np.concatenate([self.keys, keys]), np.concatenate([self.amounts, amounts])
+
+    def look_up(self, snapshot: Snapshot) -> Found:
+        owner = np.repeat(np.arange(len(self.held)), self.held["uses"])
+        thing = np.searchsorted(snapshot.keys, self.keys)
+        exists = np.append(snapshot.keys, -1)[thing] == self.keys
+        travel_ms = np.where(exists, np.append(snapshot.delay_ms, np.nan)[thing], np.nan)
+        return Found(owner, exists, thing, self.held["compute_ms"] + np.bincount(owner, travel_ms, len(self.held)))
+
+    def lasting_s(self, snapshot: Snapshot, found: Found) -> np.ndarray:
+        """For each row, when the first thing that it relies on goes down."""
+        remaining_s = np.where(found.exists, np.append(snapshot.remaining_s, np.inf)[found.thing], np.inf)
+        return np.minimum.reduceat(remaining_s, np.cumsum(self.held["uses"]) - self.held["uses"])
+
+    def crowded_out(self, found: Found, kept: np.ndarray, cpu_on_offer: np.ndarray, host: np.ndarray) -> np.ndarray:
+        """A mask of the rows that do not fit beside the older ones that were `kept`.
+
+        `host` has the satellite of each use of CPU, and -1 for other uses.
+        """
+        uses = np.flatnonzero(host >= 0)
+        uses = uses[np.lexsort((self.held["age"][found.owner[uses]], host[uses]))]
+        owner, host, cpu = found.owner[uses], host[uses], self.amounts[uses]
+        taken = _running_totals(cpu * kept[owner], host)
+        own = _running_totals(cpu * ~kept[owner], host * len(kept) + owner)
+        return np.bincount(owner, taken + own > cpu_on_offer[host], len(kept)) > 0
+
+
+def _running_totals(amounts: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Cumulative sums that start again wherever `groups` changes."""
+    totals, starts = np.cumsum(amounts), np.diff(groups, prepend=-1) != 0
+    return totals - (totals - amounts)[starts][np.cumsum(starts) - 1]
