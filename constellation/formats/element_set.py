@@ -1,5 +1,6 @@
 """What every orbit format is read into, with the range checks that sgp4 does not make."""
 
+import unicodedata
 from collections.abc import Iterable
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -76,5 +77,5 @@ def check_set_count(count: int, source: str) -> None:
 
 
 def _printable(name: str) -> str:
-    name = " ".join(name.split())[:MAX_NAME_LENGTH]
+    name = " ".join(unicodedata.normalize("NFC", name).split())[:MAX_NAME_LENGTH]
     return name if name.isprintable() else "".join(filter(str.isprintable, name))

@@ -52,22 +52,20 @@ def read_embedded(text: str, source: str, checksums: Checksums) -> Reading | Non
 
 
 def _pairs(text: str, source: str) -> tuple[list[tuple[_Found, _Found]], str]:
-    """Each line 1 with its line 2, and the text after the last."""
+    """Each line 1 with its line 2, whichever comes first, and the text after the last."""
     pairs, first, end, number = [], None, 0, 1
     for match in _LINE.finditer(text):
         before, end = text[end : match.start()], match.end()
         number += before.count("\n")
         line = _Found(match[0].rstrip(), number, before)
-        if first and line.text[0] == "1":
+        if first and first.text[0] == line.text[0]:
             break
         if first:
-            pairs.append((first, line))
+            pairs.append((first, line) if line.text[0] == "2" else (line._replace(before=first.before), first))
             check_set_count(len(pairs), source)
-        elif line.text[0] == "2":
-            raise unpaired("2", source, number)
         first = None if first else line
     if first:
-        raise unpaired("1", source, first.line_number)
+        raise unpaired(first.text[0], source, first.line_number)
     return pairs, text[end:]
 
 
@@ -139,13 +137,17 @@ def _names_in_table(text: str, source: str) -> dict[str, str]:
 def _names_beside(pairs: list[tuple[_Found, _Found]], after: str) -> dict[str, str]:
     """`NAME=…` before each set, or else after each; failing that, the text just before it."""
     gaps = [first.before for first, _ in pairs] + [after]
-    found = [["".join(groups).strip() for groups in _NAMED.findall(gap)] for gap in gaps]
-    if found[0]:
-        names = [each[-1] if each else "" for each in found]
-    elif found[-1]:
+    found = [
+        [double or single or re.split(r" [#;] ", bare)[0].strip() for double, single, bare in _NAMED.findall(gap)]
+        for gap in gaps
+    ]
+    if found[-1] and not found[0]:
         names = [each[0] if each else "" for each in found[1:]]
+    elif any(found):
+        names = [each[-1] if each else "" for each in found]
     else:
-        names = list(map(_last_words, gaps))
+        names = list(map(_last_words, gaps[:-1]))
+        names = names if all(names) else []  # What stands above only some sets is a heading.
     return {second.text: name for (_, second), name in zip(pairs, names, strict=False)}
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
@@ -43,7 +44,7 @@ class Record(NamedTuple):
         name = "".join(filter(str.isprintable, " ".join(texts.get("name", self.key).split())))[:200].strip()
         try:
             return Site(
-                name or default_name,
+                unicodedata.normalize("NFC", name) or default_name,
                 _angle_deg("lat", texts, columns),
                 _angle_deg("lon", texts, columns),
                 _height_m(texts, columns, decimal_mark) if "height" in texts else 0.0,

@@ -14,20 +14,22 @@ _SHAPES = {
     "999": "lat lon height",
     "99a": "lat lon name",
     "999a": "lat lon height name",
-    "aa999?": "- name lat lon height",
+    "a[a ]999?": "- name lat lon height",
     "a9n9e9?": "name lat lat_hemisphere lon lon_hemisphere height",
     "a99n99e9?": "name lat lat_minutes lat_hemisphere lon lon_minutes lon_hemisphere height",
     "a999n999e9?": "name lat lat_minutes lat_seconds lat_hemisphere lon lon_minutes lon_seconds lon_hemisphere height",
 }
-_WHOLE = re.compile(r"[-+]?[0-9]{1,18}")
+_WIDEST = 20
+_GROUPED = re.compile(r"[-+]?[0-9][0-9.,' ]*")
+_COUNT = re.compile(r"[0-9]{1,18}")
 
 
 def guess_columns(rows: list[list[str]]) -> Choices:
     """The fields of the first row, which the others help to tell; none if its shape is not a usual one."""
-    shape = "".join(map(_kind, rows[0])).rstrip()
+    shape = "".join(_column_kind(rows, index) for index in range(min(len(rows[0]), _WIDEST))).rstrip()
     alike = [row for row in rows if len(row) >= len(shape) and row[len(shape) - 1]] if shape else []
     firsts = [row[0] for row in alike]
-    if shape.startswith("999") and all(map(_WHOLE.fullmatch, firsts)):
+    if shape.startswith("999") and all(map(_COUNT.fullmatch, firsts)) and not _has_heights(alike, shape):
         # Whole numbers before two others may be identifiers, or degrees before their decimal comma.
         counted = list(map(int, firsts))
         if len(counted) < 2 or counted != list(range(counted[0], counted[0] + len(counted))):
@@ -39,7 +41,20 @@ def guess_columns(rows: list[list[str]]) -> Choices:
     return tuple((field, index) for index, field in enumerate(fields) if field != "-")
 
 
+def _has_heights(rows: list[list[str]], shape: str) -> bool:
+    """Whether the last of three numbers is somewhere too large for an angle."""
+    return shape == "999" and any(re.fullmatch(r"[0-9]+\.?[0-9]*", row[2]) and float(row[2]) > 360 for row in rows)
+
+
+def _column_kind(rows: list[list[str]], index: int) -> str:
+    """The first row's kind; but "n/a" above a column of fractions is a bad number, and not a name."""
+    kind, below = _kind(rows[0][index]), [row[index] for row in rows[1:] if index < len(row)]
+    if kind == "a" and any(map(is_angle, rows[0])):
+        return "9" if 2 * sum("." in cell and is_angle(cell) for cell in below) > len(below) else kind
+    return kind
+
+
 def _kind(cell: str) -> str:
     if cell in ("N", "S", "E", "W"):
         return "n" if cell in "NS" else "e"
-    return "9" if is_angle(cell) else "a" if cell else " "
+    return "9" if is_angle(cell) or _GROUPED.fullmatch(cell) else "a" if cell else " "

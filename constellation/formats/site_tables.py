@@ -166,13 +166,13 @@ def _is_bad_data(cells: list[str], width: int) -> bool:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A row that starts with a comment mark, unless that is a name such as "#1"."""
-    return re.match(r"#(?!\d)|//|<{7}|={7}|>{7}", cells[0]) is not None
+    """A row that starts with a comment mark, unless that is a name such as "#1" or a spreadsheet's "#N/A"."""
+    return re.match(r"#(?!\d|N/A$|[A-Z/0]+[!?]$)|//|<{7}|={7}|>{7}", cells[0]) is not None
 
 
 def _is_note(cells: list[str], columns: Columns) -> bool:
     """A footer or a rule: a total, one cell of text, or no letter or digit at all."""
-    if "name" in columns and columns["name"].value(cells).lower() in ("total", "sum"):
+    if {cells[0].lower(), columns["name"].value(cells).lower() if "name" in columns else ""} & {"total", "sum"}:
         return True
     lone_text = sum(map(bool, cells)) == 1 and not re.search(r"\d[.,°]\d", "".join(cells))
     return (lone_text and not is_angle(columns["lat"].value(cells))) or not any(map(str.isalnum, "".join(cells)))

@@ -11,7 +11,7 @@ from constellation.basics.errors import InputError, counted, first_few, quoted, 
 from constellation.basics.limits import MAX_SITE_FILE_BYTES, MAX_SITES
 from constellation.basics.places import Site, SiteList
 from constellation.formats.containers import Member
-from constellation.formats.documents import is_xml
+from constellation.formats.documents import is_json, is_xml
 from constellation.formats.site_columns import SLOTS, Choices, Label, Layout, checked_choices, find_column
 from constellation.formats.site_doubts import ColumnCheck
 from constellation.formats.site_filters import columns_there, matching
@@ -109,12 +109,17 @@ def _all_records(text: str, finder: SiteFinder, strays: list[tuple[int, str]]) -
 
 def _records(text: str, finder: SiteFinder, strays: list[tuple[int, str]]) -> Iterator[Record]:
     if is_xml(text) and re.search(r"<(?:\w{1,20}:)?(?:kml|Placemark)\b", text):
-        return finder.in_kml(text)
-    if (trees := read_trees(text, finder.source, strays)) is not None:
-        return (record for tree in trees for record in finder.in_tree(tree))
-    if text.count("\n") - text.count("\n\n") > MAX_SITES + _TITLE_LINES:
+        yield from finder.in_kml(text)
+        return
+    trees = read_trees(text, finder.source, strays)
+    found = [record for tree in trees or () for record in finder.in_tree(tree)]
+    # Lines such as "Oslo: 59.9 10.7" are valid YAML, and yet a table.
+    if found or is_json(text) or is_xml(text):
+        yield from found
+    elif text.count("\n") - text.count("\n\n") > MAX_SITES + _TITLE_LINES:
         raise _too_many(finder.source)
-    return read_table(text, finder.source, finder.choices, strays)
+    else:
+        yield from read_table(text, finder.source, finder.choices, strays)
 
 
 def _too_many(source: str) -> InputError:

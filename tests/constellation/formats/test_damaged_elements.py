@@ -105,11 +105,13 @@ def test_a_generated_fleet_may_have_round_epochs(saved, length):
         each("[Satellite]\nTLE1={1}\nTLE2={2}\nNAME={0}\n"),
         each("{1},{2},{0},active\n", "line1,line2,name,status\n"),
         each("{0};{1};{2}\n"),
+        each("{2},{1},{0}\n", "line2,line1,name\n"),
+        each("name = {0} # checked\nl1 = {1}\nl2 = {2}\n").replace("Ê", "E\u0302"),
         each("{0} {1} {2}\n"),
         each('    ("{0}", "{1}", "{2}"),\n', "SATS = [\n", "]\n"),
         each("{0}<br>{1}<br>{2}<br>", "<html><body>", "</body></html>"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_tles_within_other_text_keep_their_names(saved, text):
     catalogue = read_orbits(saved(text))

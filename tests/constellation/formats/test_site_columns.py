@@ -44,6 +44,7 @@ def numbers(sites):
         "NetA,Hill,46.5,8.25,2600\nNetA,Shore,-33.75,-18.5,12",
         "Hill,Land,46.5,8.25,2600\nShore,Land,-33.75,-18.5,12",
         "46.5 8.25 2600 Hill\n-33.75 -18.5 12 Shore",
+        '46.5,8.25,"2,600.0",Hill\n-33.75,-18.5,12,Shore',
         "Hill,46.5,N,8.25,E,2600\nShore,33.75,S,18.5,W,12",
         "Hill 46 30 0 N 8 15 0 E 2600\nShore 33 45 0 S 18 30 0 W 12",
     ],
@@ -156,6 +157,8 @@ def test_where_keeps_the_records_that_match(saved, text, where, names):
         (STATIONS, {"columns": {"lat": -1}}, "position from 0"),
         (STATIONS, {}, "line 4"),
         (DUMP, {}, "holds no sites"),
+        ("n/a,8.5,30\n46.5,8.5,20\n44.5,9.5,10", {}, "line 1: latitude 'n/a'"),
+        ("#DIV/0!,8.5,30\n46.5,8.5,20", {}, "line 1: latitude '#DIV/0!'"),
         ("-119.1,34.4", {}, "swapped"),
         ("7,46.5,8\n3,44.5,9", {}, "holds no sites"),
         ("from_lat,from_lon,to_lat,to_lon\n1,2,3,4", {}, "holds no sites"),
@@ -172,6 +175,11 @@ def test_every_refusal_gives_the_cause_and_the_way_in(saved, text, choices, mess
     with pytest.raises(InputError, match=message) as refusal:
         read_sites(saved(text), **choices)
     assert "columns" in str(refusal.value)
+
+
+@pytest.mark.parametrize("text", ["46 8 2600\n47 9 12", "A: 46 8 2600\nB: 47 9 12"])
+def test_whole_degrees_before_a_height(saved, text):
+    assert numbers(read_sites(saved(text))) == [46, 8, 2600, 1, 47, 9, 12, 1]
 
 
 def test_a_column_that_counts_the_rows_is_no_latitude(saved):
