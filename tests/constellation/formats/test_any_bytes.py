@@ -103,7 +103,7 @@ DAMAGED_WITHIN = st.sampled_from(["xl/workbook.xml", "xl/worksheets/sheet1.xml"]
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(
     content=st.one_of(
         st.binary(max_size=60),

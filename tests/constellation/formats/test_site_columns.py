@@ -167,7 +167,7 @@ def test_where_keeps_the_records_that_match(saved, text, where, names):
         ("name,lat,lat_min,lon\nA,1.5,10,2", {}, "has a fraction"),
         ("name,lat,lat_min,lon\nA,1,75,2", {}, "from 0 to 60"),
         ("name,lat,lon,alt,alt_unit\nA,1,2,3,fathoms", {}, "unit of height"),
-        ("New York 40.7 -74.0 10\nParis 48.9 2.4 35", {}, "line 2: 4 values"),
+        ("New York 40.7 -74.0 10\nLa Paz -16.5 -68.1 9\nParis 48.9 2.4 35", {}, "line 3: 4 values"),
         ('lat,lon,name\n1.5,2.5,"A\n3.5,4.5,B\n', {}, "quote left open"),
     ],
 )
