@@ -1,6 +1,7 @@
 """`horizon`'s charges for motion and for shadow, in real time. docs/algorithms.md gives them as formulas.
 
-An event is valued in ms·s: the delay, times the seconds of bearing it, that a chain would accept to be spared it.
+An event is valued in *hop-seconds*: for how long a chain would put up with one more link to be spared it. So the same
+figures serve a sparse constellation, whose links are long, and a dense one.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ import numpy as np
 
 from placement.kernels.arrays import Array
 from placement.kernels.tariffs import Tariff
+from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.solvers.foresight import hosts_reach, remaining_s, sees_motion
 
@@ -16,18 +18,25 @@ PLANNED_S = 1800.0
 """No more of a lifetime than this is planned for."""
 LONGEST_PASS_S = 960.0
 
-HANDOVER_MS_S = 2000.0
-BREAK_MS_S = 200.0
-MIGRATION_MS_S = 1600.0
-INTERRUPTION_MS = 10_000.0
+# In hop-seconds, at stability 1:
+HANDOVER = 350.0
+BREAK = 50.0
+MIGRATION = 100.0
+INTERRUPTION = 2000.0
 """For each second for which a repair interrupts a chain."""
-OUTAGE_MS = 10.0
+OUTAGE = 8.0
 """For each second between a link or contact going down and the next slot."""
-OFF_CENTRE = 0.05
+OFF_CENTRE = 0.1
 
-SHADOW_MS = 4.0
+SHADOW_HOPS = 0.4
 """For each vCPU that is run from a full battery. From one at its floor it is `1 + DRAINED` times as much."""
 DRAINED = 1.0
+
+
+def hop_ms(network: Network) -> float:
+    """The mean delay of the links that are up, or of the contacts if there are none."""
+    delays_ms = network.link_delay_ms[network._links_up] if len(network._links_up) else network.contact_delay_ms
+    return float(delays_ms.mean(dtype=float)) if len(delays_ms) else 0.0
 
 
 def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
@@ -36,17 +45,17 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
         return tariff
     life_s, lasts_s, interruptions = _life_s(problem), remaining_s(problem), problem.interruptions
     pass_s = _usual_pass_s(problem, lasts_s)
-    per_s = stability / np.minimum(life_s, pass_s)  # a placement's delay is borne until its next repair
-    migration_ms_s = MIGRATION_MS_S + INTERRUPTION_MS * interruptions.migration_s(problem.requests._demands.state)
+    ms_each = stability * hop_ms(problem.network) / np.minimum(life_s, pass_s)  # a path is kept until its next repair
+    migration = MIGRATION + INTERRUPTION * interruptions.migration_s(problem.requests._demands.state)
     reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s)
     return tariff._replace(
         life_s=life_s,
         remaining_s=np.array(lasts_s),
         pass_s=pass_s,
-        handover_ms=per_s * (HANDOVER_MS_S + INTERRUPTION_MS * interruptions.handover_ms / 1000),
-        break_ms=per_s * BREAK_MS_S,
-        outage_ms=per_s * OUTAGE_MS,
-        migration_ms=per_s[:, None] * migration_ms_s,
+        handover_ms=ms_each * (HANDOVER + INTERRUPTION * interruptions.handover_ms / 1000),
+        break_ms=ms_each * BREAK,
+        outage_ms=ms_each * OUTAGE,
+        migration_ms=ms_each[:, None] * migration,
         off_centre=min(stability, 1.0) * OFF_CENTRE if sees_motion(problem) else 0.0,
         reach_row=reach_row,
         reach_s=reach_s,
@@ -59,7 +68,7 @@ def for_sunlight(problem: Problem, tariff: Tariff, sunlight: float) -> Tariff:
     network, power = problem.network, problem.power
     if sunlight == 0 or power is None or network.sunlit_share is None:
         return tariff
-    shadow_ms = np.full(len(network.satellites), sunlight * SHADOW_MS)
+    shadow_ms = np.full(len(network.satellites), sunlight * SHADOW_HOPS * hop_ms(network))
     if problem.charge_wh is not None:
         usable_wh = np.maximum((1 - power.min_charge) * power.battery_wh, 1e-9)
         shadow_ms *= 1 + DRAINED * np.clip((power.battery_wh - problem.charge_wh) / usable_wh, 0, 1)

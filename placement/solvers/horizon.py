@@ -12,12 +12,12 @@ from placement.model.capacity import resource_kinds
 from placement.model.placements import Placements
 from placement.model.problem import Problem
 from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
-from placement.solvers.charges import for_motion, for_sunlight
+from placement.solvers.charges import for_motion, for_sunlight, hop_ms
 from placement.solvers.search import delay_only, new_routes, place_in_order
 
 HOP_SHARE = 0.05
 """Crossing a link at the batch's mean bandwidth is charged this share of the mean link delay."""
-HASTE = 1.1
+HASTE = 1.05
 """In a large network the search overrates the delay still to go by this factor, and so looks at far fewer paths."""
 PRICE_STEPS_MS = (2.0, 1.0, 0.5, 0.25)
 """For each pass that learns prices, how fast they move."""
@@ -37,9 +37,9 @@ def horizon(problem: Problem) -> Placements:
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:
-    demands, link_ms = problem.requests._demands, problem.network.link_delay_ms[problem.network._links_up].astype(float)
+    demands = problem.requests._demands
     total_mbps, edges = demands.bandwidth.sum(), (demands.vnfs + 1).sum()
-    return float(link_ms.mean() * edges / total_mbps) if total_mbps > 0 and len(link_ms) else 0.0
+    return float(hop_ms(problem.network) * edges / total_mbps) if total_mbps > 0 else 0.0
 
 
 def _by_gain(problem: Problem) -> Array:

@@ -80,4 +80,6 @@ def exercise():
     outgrows_its_arrays = network_of([(i, i + 1, 1.0) for i in range(39)], {"a": {0: 1.0}, "b": {39: 1.0}})
     for algorithm in algorithms:
         placement.place(outgrows_its_arrays, [chain("a", "b"), chain("a", "a", vnfs=32)], algorithm)
+    hurried = [chain("a", end, max_delay_ms=60, lifetime_slots=3) for end in "ab"]
+    placement.place(outgrows_its_arrays, hurried, "horizon", future=[outgrows_its_arrays.without(links=[5])])
     return sorted(unused)
