@@ -1,117 +1,86 @@
-"""Each kind of result in a sentence or two."""
+"""Sentences that several kinds of result share: who won, and what was lost."""
 
 from __future__ import annotations
 
-import json
-import math
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-import xarray as xr
+from leoplace.analysis.assumptions import Sampling
+from leoplace.analysis.ranking import DELAY, SERVICE, Contender, inseparable, ranked, tied_on_service
+from leoplace.analysis.summaries import Estimate, Row
+from leoplace.analysis.wording import figure, listing, written
+from leoplace.scenarios.model import Scenario
 
-from leoplace.analysis.summaries import CI, rows, summary
-from leoplace.analysis.tables import Row, figure, setting, site_rows
-from leoplace.scenarios.durations import in_words
-
-CLOSE_PERCENT = 5
-"""Within this, one of our figures is counted as matching the paper's."""
+MUCH_LOST = 0.02
+"""A share of the service that is worth advice."""
 
 
-def finding_of(results: xr.DataTree) -> str:
-    makers = {"run": _run, "compare": _compare, "sweep": _sweep, "sites": _sites, "paper": _paper}
-    return makers[results.attrs["kind"]](results)
-
-
-def _by_delay(found: list[dict]) -> list[dict]:
-    return sorted((row for row in found if not math.isnan(row["delay_ms"])), key=lambda row: row["delay_ms"])
-
-
-def _placed(row: Row) -> str:
-    return f"{figure(row, 'placed_share')}% of requests placed"
-
-
-def _run(results: xr.DataTree) -> str:
-    found = list(rows(summary(results), ["algorithm"]))
-    if not (ranked := _by_delay(found)):
-        return "No request was placed."
-    best, worst = ranked[0], ranked[-1]
-    delay = f"{figure(best, 'delay_ms')} ms, with {_placed(best)}"
-    if len(found) == 1:
-        text = f"{best['algorithm']} gives a mean delay of {delay}."
-    elif len(ranked) == len(found) and worst["delay_ms"] - best["delay_ms"] < 0.05:
-        text = f"The algorithms give the same mean delay to within 0.05 ms: {delay}."
+def verdict(field: Sequence[Contender], noun: str, sampling: Sampling) -> Iterator[str]:
+    """What won, on which measure and by how much; or that these runs can't say. `noun` is the contenders' plural."""
+    order = ranked(field)
+    first, sure = order[0], sampling.has_intervals
+    if len(order) == 1:
+        yield f"{first.name} delivers {_figures(first, sure)}."
+        return
+    if sure:
+        yield from _with_intervals(order)
     else:
-        text = f"{best['algorithm']} has the lowest mean delay: {delay}."
-        if worst is not best:
-            text += f" {worst['algorithm']} has the highest: {figure(worst, 'delay_ms')} ms, with {_placed(worst)}."
-    if found[0]["broken_share"] > 0:
-        text += f" Under {found[0]['algorithm']}, {found[0]['broken_share']:.0%} of running chains break in each slot."
-    return text
+        repeated = "The runs repeat one another, and one" if sampling.runs[1] > 1 else "One"
+        yield f"{repeated} run is too few to rank the {noun}."
+        yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {_in_short(order[1])}."
+    tied = tied_on_service(order)
+    quicker = [each for each in order if each not in tied and each.delay.mean < first.delay.mean]
+    if quicker:
+        least = min(quicker, key=lambda each: each.service.mean)
+        yield f"The delay of {least.name} is lower, but it delivers less: {_in_short(least)}."
 
 
-def _compare(results: xr.DataTree) -> str:
-    frozen, moving, *_ = rows(summary(results), ["algorithm", "motion"])
-    if math.isnan(moving["delay_ms_vs_frozen"]):
-        return f"{moving['algorithm']} placed no request in one of the two motions, so there is nothing to compare."
-    change = {"delay_ms": moving["delay_ms_vs_frozen"], f"delay_ms{CI}": moving[f"delay_ms_vs_frozen{CI}"]}
-    half_life = frozen["frozen_plan_half_life_s"]
-    decay = "More than half of the frozen plan still works throughout the window in at least one run"
-    if not math.isnan(half_life):
-        decay = f"Half of the frozen plan fails within {in_words(half_life)}"
-    return (
-        f"For {moving['algorithm']}, motion changes the mean delay by {figure(change, 'delay_ms', True)} ms and adds "
-        f"{moving['handovers_vs_frozen']:,.0f} handovers that a static study never sees. {decay}, and "
-        f"{moving['broken_within_slot_share']:.0%} of moving chains break inside their slot."
-    )
+def _with_intervals(order: list[Contender]) -> Iterator[str]:
+    first, rivals = order[0], inseparable(order)
+    beaten = [each for each in order[1:] if each not in rivals]
+    if not rivals:
+        yield f"{first.name} comes first, ahead of {_margin(order, beaten[0])}."
+        yield f"It delivers {_figures(first, True)}."
+        return
+    service = written(SERVICE, rivals[0].more_service_than(first), signed=True)
+    delay = written(DELAY, rivals[0].more_delay_than(first), signed=True)
+    yield f"These runs can't tell {first.name} from {listing([each.name for each in rivals], 'or')}."
+    yield f"{first.name} delivers {_figures(first, True)}; {rivals[0].name} differs by {service} points and {delay} ms."
+    if beaten:
+        yield f"{first.name} is ahead of {_margin(order, beaten[0])}."
 
 
-def _sweep(results: xr.DataTree) -> str:
-    keys = [*json.loads(results.attrs["varied"]), "algorithm"]
-    found = list(rows(summary(results), keys))
-    if not (ranked := _by_delay(found)):
-        return "No request was placed."
-
-    def point(row: Row) -> str:
-        settings = ", ".join(f"{key} = {setting(row[key])}" for key in keys[:-1])
-        return f"{figure(row, 'delay_ms')} ms ({row['algorithm']}, {settings})"
-
-    least, most = (f"{100 * pick([row['placed_share'] for row in found]):.1f}%" for pick in (np.nanmin, np.nanmax))
-    placed = f"Everywhere {least}" if least == most else f"From {least} to {most}"
-    return f"Mean delay runs from {point(ranked[0])} to {point(ranked[-1])}. {placed} of requests are placed."
+def _margin(order: list[Contender], rival: Contender) -> str:
+    first = order[0]
+    if rival in tied_on_service(order):
+        return f"{rival.name} by {written(DELAY, rival.more_delay_than(first))} ms of delay, with service tied"
+    return f"{rival.name} by {written(SERVICE, first.more_service_than(rival))} points of service"
 
 
-def _sites(results: xr.DataTree) -> str:
-    found = site_rows(results)
-    simulated = [row for row in found if row["simulated"]]
-    if not any(row["in_cloud"] > 0 for row in simulated):
-        if any(row["local_no_capacity"] > 0 for row in simulated):
-            return "No request reaches the cloud, though some lack room in orbit: no candidate is of use to them."
-        return (
-            "The load never reaches the cloud, so the location can't matter. "
-            "Raise workload.arrivals_per_slot or lower constellation.memory_gb."
-        )
-    best, algorithm = simulated[0], results.dataset["algorithm"].item()
-    text = (
-        f"For {algorithm}, the best of {len(simulated)} simulated locations is {best['name']}: "
-        f"{_placed(best)}, mean delay {figure(best, 'delay_ms')} ms."
-    )
-    ties = sum(
-        abs(row["delay_ms_vs_best"]) <= row[f"delay_ms_vs_best{CI}"]
-        and abs(row["placed_share_vs_best"]) <= row[f"placed_share_vs_best{CI}"]
-        for row in simulated[1:]
-    )
-    text += f" These runs can't tell it from {ties} of the others." if ties else ""
-    chosen = [row["name"] for row in found if row["chosen"]]
-    return text + (
-        f" The best set of {len(chosen)} that the heuristic found is {' + '.join(chosen)}." if chosen else ""
-    )
+def _figures(contender: Contender, with_intervals: bool) -> str:
+    service, delay = (each if with_intervals else bare(each) for each in (contender.service, contender.delay))
+    return f"{written(SERVICE, service)}% of the service wanted, with running chains at {written(DELAY, delay)} ms"
 
 
-def _paper(results: xr.DataTree) -> str:
-    published = results["published"].to_dataset()
-    close = (abs(published["ours"] / published["paper"] - 1) * 100 <= CLOSE_PERCENT).values
-    gains = np.array(["gain" in name for name in published["figure"].values.tolist()])
-    return (
-        f"We match {close[~gains].sum()} of the paper's {(~gains).sum()} stated costs and shares to within "
-        f"{CLOSE_PERCENT}%. D-VNFP's gain over the baselines is smaller here than in the paper in "
-        f"{(published['ours'] < published['paper']).values[gains].sum()} of {gains.sum()} cases."
+def _in_short(contender: Contender) -> str:
+    if not contender.service.mean > 0:
+        return "none"
+    return f"{written(SERVICE, bare(contender.service))}% at {written(DELAY, bare(contender.delay))} ms"
+
+
+def bare(value: Estimate) -> Estimate:
+    """Without its interval."""
+    return Estimate(value.mean, 0)
+
+
+def lost_inside_slots(cases: Sequence[Row], scenario: Scenario) -> Iterator[str]:
+    """What to change, if the case that loses most between decisions loses much."""
+    much = [case for case in cases if case["lost_motion_share"] >= MUCH_LOST]
+    if not much:
+        return
+    worst = max(much, key=lambda case: case["lost_motion_share"])
+    in_slots = scenario.workload.arrivals_per_slot is not None
+    same_load = " (with workload.arrivals_per_s, to keep the load)" if in_slots else ""
+    yield (
+        f"{worst['algorithm']} loses {figure(worst, 'lost_motion_share')}% inside slots, where a path that goes down "
+        f'waits for the next decision: set window.snapshot = "whole-slot", or shorten window.slot{same_load}.'
     )

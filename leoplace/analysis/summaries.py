@@ -3,129 +3,116 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from leoplace.simulation.metrics import METRICS, Summarised
+from leoplace.analysis.measures import AGAINST, MEASURES, PERCENTILES, ratio
+from leoplace.errors import InputError
 from leoplace.storage.netcdf import described
 
 CI = "_ci95"
 """The suffix of a measure's half-width."""
 
-PERCENTILES = (50, 95, 99)
+Row = Mapping[str, Any]
+"""One case's labels, and its measures' means and half-widths."""
+
+_PAIRED = (
+    *("served_share", "active_delay_ms", "placed_share", "delay_ms", "delay_common_ms"),
+    *("bandwidth_cost_mbps", "dropped", "handovers", "migrations"),
+)
+
+
+class Estimate(NamedTuple):
+    """A mean over runs, and the half-width of its 95% interval, which is NaN if there is none."""
+
+    mean: float
+    half: float
+
+    @classmethod
+    def of(cls, by_run: np.ndarray) -> Estimate:
+        return cls(*map(float, _interval(by_run)))
+
+    @classmethod
+    def within(cls, row: Row, name: str) -> Estimate:
+        return cls(row[name], row.get(name + CI, np.nan))
+
+    @property
+    def may_be_zero(self) -> bool:
+        """Whether there is an interval, and it includes zero."""
+        return abs(self.mean) <= self.half
 
 
 def per_run(metrics: xr.Dataset, warmup_slots: int, delays: xr.Dataset | None = None) -> xr.Dataset:
-    """Each run's measures after the warm-up: every metric as it is defined to be summarised, and their ratios."""
+    """Each run's measures after the warm-up."""
     slots = {str(name): values.values[..., warmup_slots:] for name, values in metrics.data_vars.items()}
-    own = {name: _summarised(name, slots) for name in METRICS if name in slots}
-    admitted = own["on_edge"] + own["in_cloud"]
-    carried = slots["active"].sum(axis=-1) - admitted + own["dropped"]
-    measures = {
-        "served_share": (
-            _ratio(own["served_s"], own["wanted_s"]),
-            "1",
-            "share of the service wanted that was delivered",
-        ),
-        "placed_share": (_ratio(admitted, own["arrived"]), "1", "share of requests placed"),
-        "edge_share": (_ratio(own["on_edge"], own["arrived"]), "1", "share placed on satellites"),
-        "cloud_share": (_ratio(own["in_cloud"], own["arrived"]), "1", "share placed in a data center"),
-        "broken_share": (_ratio(own["broken"], carried), "1", "share of running chains that break in a slot"),
-    } | {name: (values, METRICS[name].units, METRICS[name].long_name) for name, values in own.items()}
-    if "delay_bound_ms" in own:
-        measures["gap_to_bound_ms"] = own["delay_ms"] - own["delay_bound_ms"], "ms", "mean delay above the lower bound"
-    if "objectives_proven" in own:
-        unproven = np.sign(3 - slots["objectives_proven"]).sum(axis=-1)
-        measures["unproven_slots"] = unproven, "1", "slots not proven optimal"
+    found = {name: each.of(slots) for name, each in MEASURES.items() if each.of and each.needs in slots}
     if delays is not None:
-        measures["delay_common_ms"] = delays["delay_common_ms"].values, "ms", delays["delay_common_ms"].long_name
-        for percent in PERCENTILES:
-            values = delays["delay_percentile_ms"].sel(percent=percent).values
-            measures[f"delay_p{percent}_ms"] = values, "ms", f"delay that {percent}% of admitted requests are within"
+        found["delay_common_ms"] = delays["delay_common_ms"].values
+        found |= {f"delay_p{each}_ms": delays["delay_percentile_ms"].sel(percent=each).values for each in PERCENTILES}
     dimensions = metrics["arrived"].dims[:-1]
-    variables = {name: (dimensions, *measure) for name, measure in measures.items()}
+    variables = {name: (dimensions, found[name], MEASURES[name].units, MEASURES[name].long_name) for name in found}
     return described(variables, {name: metrics[name].variable for name in dimensions})
-
-
-def _summarised(name: str, slots: dict[str, np.ndarray]) -> np.ndarray:
-    values = slots[name]
-    match METRICS[name].summarised:
-        case Summarised.TOTAL:
-            return values.sum(axis=-1, dtype=float)
-        case Summarised.LEAST:
-            return values.min(axis=-1)
-        case Summarised.OVER_SLOTS:
-            return _mean(values, np.ones(values.shape))
-        case Summarised.OVER_BATCHES:
-            return _mean(values, slots["arrived"] > 0)
-        case Summarised.OVER_ADMITTED:
-            return _mean(values, slots["on_edge"] + slots["in_cloud"])
-        case Summarised.OVER_CHAINS:
-            return _mean(values, slots["active"])
-        case Summarised.WORST_PROOF:
-            proven = slots["objectives_proven"]
-            return (values * (proven == proven.min(axis=-1, keepdims=True))).max(axis=-1)
-
-
-def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    return part / np.where(whole > 0, whole, np.nan)
-
-
-def _mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Over the last axis, leaving out NaN."""
-    return _ratio(np.nansum(values * weights, axis=-1), (weights * ~np.isnan(values)).sum(axis=-1))
 
 
 def interval(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over runs and the half-width of Student's 95% interval, which is NaN for one run."""
     first = values.isel(run=0, drop=True)
-    mean, half = _interval(values.variable)
+    mean, half = _interval(_runs_last(values.variable))
     return first.copy(data=mean), first.copy(data=half)
 
 
-def _interval(values: xr.Variable) -> tuple[np.ndarray, np.ndarray]:
+def _runs_last(values: xr.Variable) -> np.ndarray:
+    return np.moveaxis(values.values, values.dims.index("run"), -1)
+
+
+def _interval(by_run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     from scipy.special import stdtrit
 
-    by_run = np.moveaxis(values.values, values.dims.index("run"), -1)
     runs = (~np.isnan(by_run)).sum(axis=-1)
-    mean = _ratio(np.nansum(by_run, axis=-1), runs)
-    variance = _ratio(np.nansum((by_run - mean[..., None]) ** 2, axis=-1), runs - 1)
-    return mean, stdtrit(np.maximum(runs - 1, 1), 0.975) * np.sqrt(_ratio(variance, runs))
+    mean = ratio(np.nansum(by_run, axis=-1), runs)
+    variance = ratio(np.nansum((by_run - mean[..., None]) ** 2, axis=-1), runs - 1)
+    return mean, stdtrit(np.maximum(runs - 1, 1), 0.975) * np.sqrt(ratio(variance, runs))
 
 
 def over_runs(measures: xr.Dataset) -> xr.Dataset:
-    """Each measure's mean, and beside it its half-width."""
+    """Each measure's mean, and beside it its half-width. Runs that only repeat one another give no interval."""
     # A sweep of `runs` has the count already, as a dimension.
     variables: dict[str, Any] = {} if "runs" in measures.dims else {"runs": measures["arrived"].count("run")}
-    for name in measures.data_vars:
+    repeats = _repeats(measures)
+    for name in map(str, measures.data_vars):
         values = measures.variables[name]
         kept = [dimension for dimension in values.dims if dimension != "run"]
-        variables[str(name)], variables[f"{name}{CI}"] = ((kept, each, values.attrs) for each in _interval(values))
+        mean, half = (xr.Variable(kept, each, values.attrs) for each in _interval(_runs_last(values)))
+        repeated = repeats.all([each for each in repeats.dims if each not in kept])
+        variables[name], variables[name + CI] = mean, half.copy(data=half.where(~repeated).values)
     return xr.Dataset(variables, {name: values for name, values in measures.coords.items() if name != "run"})
+
+
+def _repeats(measures: xr.Dataset) -> xr.Variable:
+    """For each case, whether all its runs have the same figures, as when they replay one file under one sky."""
+    arrived = measures.variables["arrived"]
+    same = np.ones(_runs_last(arrived).shape[:-1], bool)
+    for name in map(str, measures.data_vars):
+        if measures.variables[name].dims == arrived.dims and AGAINST not in name and name != "decision_s":
+            by_run = _runs_last(measures.variables[name])
+            same &= ~(np.fmax.reduce(by_run, axis=-1) > np.fmin.reduce(by_run, axis=-1))
+    return xr.Variable([each for each in arrived.dims if each != "run"], same)
 
 
 def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Dataset:
     """Add the run-by-run differences of the main measures from those at the position `base`."""
     differences = {}
-    for name in (
-        "served_share",
-        "active_delay_ms",
-        "placed_share",
-        "delay_ms",
-        "bandwidth_cost_mbps",
-        "handovers",
-        "migrations",
-    ):
+    for name in (each for each in _PAIRED if each in measures):
         values = measures.variables[name]
-        attributes = values.attrs | {"long_name": f"{values.attrs['long_name']}: paired difference"}
+        attributes = values.attrs | {"long_name": f"{MEASURES[name].long_name}: paired difference"}
         differences[name + suffix] = values.dims, (values - values.isel(base)).values, attributes
     return measures.assign(differences)
 
 
-def rows(summary: xr.Dataset, dimensions: list[str]) -> Iterator[dict[str, Any]]:
+def rows(summary: xr.Dataset, dimensions: Sequence[str]) -> Iterator[dict[str, Any]]:
     """A row for each combination of `dimensions` that was simulated."""
     sizes = {name: summary.sizes[name] for name in dimensions}
     columns = {str(name): summary.variables[name].set_dims(sizes).values for name in summary.data_vars}
@@ -137,9 +124,21 @@ def rows(summary: xr.Dataset, dimensions: list[str]) -> Iterator[dict[str, Any]]
 
 
 def summary(results: xr.DataTree) -> xr.Dataset:
-    """Any command's measures as means over runs. `NAME_ci95` is the half-width of `NAME`'s 95% interval."""
-    if results.attrs["kind"] == "paper":
-        parts = {name: over_runs(results[f"summary/{name}"].to_dataset()) for name in ("batch", "dynamic")}
-        experiment = xr.DataArray(list(parts), dims="experiment", name="experiment")
-        return xr.concat(list(parts.values()), experiment, join="outer")
-    return over_runs(results["summary"].to_dataset())
+    """Each measure's mean over runs, as in summary.csv, from what a study returned or `open_results` opened.
+
+    `NAME_ci95` is the half-width of Student's 95% interval of `NAME`. It is NaN for one run, and for runs that only
+    repeat one another. To compare two cases use the paired differences, `NAME_vs_first` (`_vs_frozen` in `compare`,
+    `_vs_best` in `sites`), whose intervals are far narrower than those of the two means.
+
+    The dimensions are `algorithm`, and `motion` for `compare`, each varied key for `sweep`, `candidate` for `sites`, or
+    `experiment` and `load` for `paper`. Each run's own figures are in `results["summary"]`.
+
+        found = leoplace.summary(leoplace.run("iridium", {"window.duration": "10m", "runs": 3}))
+        print(found[["served_share", "served_share_ci95", "active_delay_ms"]].to_pandas())
+    """
+    if not isinstance(results, xr.DataTree) or "summary" not in results.children:
+        raise InputError("summary needs what run, compare, sweep, sites or paper returned, or open_results opened.")
+    if not (experiments := results["summary"].children):
+        return over_runs(results["summary"].to_dataset())
+    names = xr.DataArray(list(experiments), dims="experiment", name="experiment")
+    return xr.concat([over_runs(each.to_dataset()) for each in experiments.values()], names, join="outer")

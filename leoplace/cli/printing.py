@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,39 +14,57 @@ if TYPE_CHECKING:
 
 LEFT_OUT_SHOWN = 30
 WIDE = 1000
+INFERRED = (
+    "Shells, planes and links are inferred from the orbits. Elements say nothing of links, so a real fleet may have "
+    "others, or none (links.enabled = false)."
+)
 
 
-def print_table(title: str, header: list[str], rows: list[list[str]], labels: int) -> None:
-    """Headings wrap, but a figure is never cut or broken to fit the terminal."""
+def print_table(
+    title: str, header: list[str], rows: list[list[str]], labels: int, groups: Mapping[int, str] = {}
+) -> None:
+    """Headings wrap, but a figure is never cut or broken to fit the terminal. `groups` go before some rows."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    lines: list[tuple[list[str], str]] = []
+    for number, (first, *rest) in enumerate(rows):
+        if number in groups:
+            lines.append(([groups[number], *("" for _ in rest)], "bold"))
+        lines.append(([f"  {first}" if groups else first, *rest], ""))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for number, heading in enumerate(map(printable, header)):
-        width = max(cell_len(text) for text in ["-", *heading.split(), *(printable(row[number]) for row in rows)])
+        width = max(cell_len(text) for text in ["-", *heading.split(), *(printable(row[number]) for row, _ in lines)])
         table.add_column(Text(heading), justify="left" if number < labels else "right", width=width)
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+    for row, style in lines:
+        table.add_row(*(Text(printable(cell), style) for cell in row))
     Console(width=WIDE).print(Text(f"\n{title}", "bold"), table)
 
 
+def _wrapped(text: str) -> str:
+    return textwrap.fill(printable(text), 80, break_on_hyphens=False)
+
+
 def print_results(results: xr.DataTree, out: Path) -> None:
-    from leoplace.analysis.tables import tables_of
+    from leoplace.analysis.kinds import result_of
 
     with results:
-        for table in tables_of(results):
-            print_table(table.title, table.header, table.rows, table.labels)
+        result = result_of(results)
+        for table in result.tables():
+            print_table(table.title, table.header, table.rows, table.labels, table.groups)
             if table.note:
-                print(textwrap.fill(table.note, 80))
-        print(f"\n{textwrap.fill(printable(results.attrs['finding']), 80)}\n")
+                print(_wrapped(table.note))
+        for paragraph in [*result.assumptions(), results.attrs["finding"]]:
+            print(f"\n{_wrapped(paragraph)}")
+    print()
     print(printable(f"In {out}: {', '.join(results.encoding['files'])}"))
 
 
 def print_fleet(fleet: dict[str, Any], source: str) -> None:
-    nominal = " (Iridium's nominal design, not real elements)" * (source == "iridium-nominal")
+    nominal = " (Iridium's nominal design, not real elements)" if source == "iridium-nominal" else ""
     print(printable(f"{source}{nominal}: {fleet['objects']:,} objects, {fleet['in_service']:,} in service."))
     shells = []
     for number, shell in enumerate(fleet["shells"]):
@@ -56,10 +75,11 @@ def print_fleet(fleet: dict[str, Any], source: str) -> None:
             f"{len(sizes)}",
             f"{sum(sizes):,}",
         )
-        each = f"{min(sizes)}" + f" to {max(sizes)}" * (max(sizes) > min(sizes))
+        each = f"{min(sizes)} to {max(sizes)}" if max(sizes) > min(sizes) else f"{min(sizes)}"
         shells.append([str(number), shell["pattern"], *figures, each])
     header = ["Shell", "Pattern", "Altitude (km)", "Inclination (°)", "Planes", "Satellites", "In a plane"]
     print_table("Shells", header, shells, 2)
+    print(_wrapped(INFERRED))
     if fleet["in_service"] <= 200:
         planes = [
             [str(number), f"{plane['raan_deg']:.1f}", " ".join(map(str, plane["satellites"]))]

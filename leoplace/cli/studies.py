@@ -59,7 +59,7 @@ def compare(
     scheduler: Scheduler = None,
     force: Force = False,
 ) -> None:
-    """Show what a static topology gets wrong."""
+    """Show what a static study promises, and what is delivered."""
     _show(
         leoplace.compare,
         scenario,
@@ -92,10 +92,17 @@ def sweep(
 
 def sites(
     scenario: Scenario = "iridium",
-    candidates: Annotated[Path | None, typer.Option(metavar="FILE", help="A site file of places to try.")] = None,
+    candidates: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Places to try: a site file, '{ file, columns, where }' or cities:N."),
+    ] = None,
     grid: Annotated[float | None, typer.Option(metavar="DEG", help="Instead, a global grid with this step.")] = None,
     choose: Annotated[int, typer.Option(metavar="K", help="Also pick a set of K, by a heuristic.")] = 1,
     shortlist: Annotated[int, typer.Option(metavar="N", help="How many to simulate, by geometric score.")] = 24,
+    role: Annotated[
+        str,
+        typer.Option("--role", metavar="ROLE", help="data-center, in place of the scenario's; or one more gateway."),
+    ] = "data-center",
     settings: Set = None,
     out: Out = Path("results/sites"),
     no_report: NoReport = False,
@@ -103,8 +110,8 @@ def sites(
     scheduler: Scheduler = None,
     force: Force = False,
 ) -> None:
-    """Rank places for a data center."""
-    options = {"candidates": candidates, "grid": grid, "choose": choose, "shortlist": shortlist}
+    """Rank places for a data center or a gateway."""
+    options = {"candidates": candidates, "grid": grid, "choose": choose, "shortlist": shortlist, "role": role}
     _show(
         leoplace.sites,
         scenario,

@@ -11,29 +11,26 @@ from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.networks import networks_at
 from leoplace.simulation.reports import SlotReport
 
-VARIABLES = {
-    "frozen_plan_valid_share": (
-        "1",
-        "share of the frozen run's chains that would work in the slot's true geometry",
-    ),
-    "broken_within_slot_share": (
-        "1",
-        "share of the moving run's chains that break before their slot is over",
-    ),
-}
+FROZEN_VALID, BROKEN_INSIDE = "frozen_plan_valid_share", "broken_within_slot_share"
 
 
 class MotionCheck:
-    """A frozen run is checked against the true sky at each slot's start; a moving one by its remaining times."""
+    """Once it has frozen, a frozen run is held against the true sky at each slot's start.
+
+    A moving one is checked by its remaining times.
+    """
 
     def __init__(self, inputs: Inputs, runs: Sequence[int]):
         self._frozen = inputs.scenario.constellation.motion == "frozen"
-        truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, sunlight=False))
-        self._networks = networks_at(truth, inputs.times())
+        self._first_slot = inputs.scenario.window.warmup_slots if self._frozen else 0
+        truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, whole_slot=False, sunlight=False))
+        self._networks = networks_at(truth, inputs.times()[self._first_slot :])
         self._first_run, self._slot = runs[0], -1
         self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)
 
     def see(self, report: SlotReport, algorithm: int) -> None:
+        if report.slot < self._first_slot:
+            return
         if self._frozen and report.slot != self._slot:
             self._slot, self._network = report.slot, next(self._networks)
         if len(report.chains):
@@ -41,5 +38,4 @@ class MotionCheck:
             self._working[algorithm, report.run - self._first_run, report.slot] = works.mean()
 
     def arrays(self) -> dict[str, np.ndarray]:
-        valid, broken = VARIABLES
-        return {valid: self._working} if self._frozen else {broken: 1 - self._working}
+        return {FROZEN_VALID: self._working} if self._frozen else {BROKEN_INSIDE: 1 - self._working}

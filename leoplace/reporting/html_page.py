@@ -11,27 +11,19 @@ from typing import Any
 import jinja2
 import xarray as xr
 
-from leoplace.analysis.tables import tables_of
+from leoplace.analysis.kinds import Result, result_of
+from leoplace.analysis.wording import listing
+from leoplace.errors import counted
 from leoplace.feedback import printable
-from leoplace.plots.timeline import PAPER_RATE, shown_scenario
 from leoplace.reporting.charts import Chart
-from leoplace.reporting.scene import scene_of, thinned_view
+from leoplace.reporting.scene import SCRIPTS, scene_of, thinned_view
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import listed
 from leoplace.storage.signatures import FIGURES, GENERATOR
 
-_SCRIPTS = "sphere.js", "scene.js", "panes.js", "painter.js", "words.js", "controls.js"
-_TITLES = {
-    "run": "Service chains in orbit",
-    "compare": "Frozen against moving",
-    "sweep": "A sweep of scenarios",
-    "sites": "Where to put data centers",
-    "paper": "The D-VNFP paper, rerun",
-}
-
 
 def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str]]) -> str:
-    scenario, view = shown_scenario(results), thinned_view(results)
+    result, view = result_of(results), thinned_view(results)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_visible
     )
@@ -39,18 +31,21 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
     return environment.from_string(_asset("report.html")).render(
         generator=GENERATOR,
         style=_asset("report.css"),
-        script="\n".join(map(_asset, _SCRIPTS)),
-        title=_TITLES[results.attrs["kind"]],
-        facts=_facts(results, view, scenario),
+        script="\n".join(map(_asset, SCRIPTS)),
+        title=result.title,
+        facts=_facts(result, view),
         attrs=results.attrs,
-        tables=tables_of(results),
+        assumptions=result.assumptions(),
+        tables=result.tables(),
+        details=result.details(),
         warnings=json.loads(results.attrs["warnings"]),
-        scene=scene_of(results, view, scenario),
-        shown=_shown(results, scenario),
+        scene=scene_of(results, view, result.shown_scenario),
+        shown=f"{result.shown_words}, after each slot's placements.",
         thinning=_thinning(view),
         figures=figures,
         folder=FIGURES,
-        command=_command(results, file_name),
+        command=_command(result, file_name),
+        takes_a_scenario=result.takes_a_scenario,
         file_name=shlex.quote(file_name),
     )
 
@@ -64,10 +59,6 @@ def _visible(value: Any) -> Any:
     return printable(value) if type(value) is str else value
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _constellation(scenario: Scenario) -> str:
     table = scenario.constellation
     if table.graph:
@@ -79,36 +70,27 @@ def _constellation(scenario: Scenario) -> str:
         )
     nominal = {"iridium-nominal": "Iridium's nominal design, not real elements"}
     names = [nominal.get(source, PurePath(source).name) for source in listed(table.orbits)]
-    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    return listing(names, most=3)
 
 
-def _facts(results: xr.DataTree, view: xr.Dataset, scenario: Scenario) -> list[str]:
-    kind, window, centers = results.attrs["kind"], scenario.window, int(view["is_data_center"].sum())
+def _facts(result: Result, view: xr.Dataset) -> list[str]:
+    scenario = result.shown_scenario
+    centers, gateways = int(view["is_data_center"].sum()), int(view["is_gateway"].sum())
+    satellites = counted(view.sizes["satellite"], "satellite")
     facts = [
-        "First point: " * (kind == "sweep") + _constellation(scenario),
-        _counted(view.sizes["satellite"], "satellite") + ", frozen" * (view.attrs["motion"] == "frozen"),
-        _counted(view.sizes["site"] - centers, "site"),
-        _counted(centers, "data center"),
+        f"{result.facts_of}{_constellation(scenario)}",
+        f"{satellites}, frozen" if view.attrs["motion"] == "frozen" else satellites,
+        counted(view.sizes["site"] - centers - gateways, "site"),
+        counted(centers, "data center"),
+        *([counted(gateways, "gateway")] if gateways else []),
+        f"{counted(int(view.attrs['slots']), 'slot')} of {scenario.window.slot}",
     ]
-    if kind != "paper":
-        facts.append(f"{_counted(window.slots, 'slot')} of {window.slot}")
-    if "position_ecef_km" in view:
-        facts.append(f"from {str(view['frame_time'].values[0])[:16].replace('T', ' ')} UTC")
-    return [*facts, _counted(scenario.runs, "run")]
-
-
-def _shown(results: xr.DataTree, scenario: Scenario) -> str:
-    """Which of a study's simulations the map is of."""
-    keys = json.loads(results.attrs.get("varied", "[]"))
-    point = ", ".join(f"{key} = {results.coords[key].values[0]}" for key in keys)
-    cases = {
-        "run": ", frozen at its first slot" * (scenario.constellation.motion == "frozen"),
-        "compare": " of the moving constellation",
-        "sweep": f" of the sweep's first point ({point})",
-        "sites": " with the best choice of data centers",
-        "paper": f" at {PAPER_RATE} requests a slot",
-    }
-    return f"The first run{cases[results.attrs['kind']]}, after each slot's placements."
+    runs = counted(scenario.runs, "run")
+    if "position_ecef_km" not in view:
+        return [*facts, runs]
+    spread = scenario.window.spread if scenario.runs > 1 else None
+    start = f"from {str(view['frame_time'].values[0])[:16].replace('T', ' ')} UTC"
+    return [*facts, start, f"{runs}, spread over {spread}" if spread else runs]
 
 
 def _thinning(view: xr.Dataset) -> str:
@@ -121,8 +103,6 @@ def _thinning(view: xr.Dataset) -> str:
     )
 
 
-def _command(results: xr.DataTree, file_name: str) -> str:
-    kind = results.attrs["kind"]
-    source = "" if kind == "paper" else shlex.quote(file_name)
-    options = results.attrs.get("options", "--trace" if results.attrs.get("traced") else "")
-    return " ".join(filter(None, ["leoplace", kind, source, options, "--out again"]))
+def _command(result: Result, file_name: str) -> str:
+    source = shlex.quote(file_name) if result.takes_a_scenario else ""
+    return " ".join(filter(None, ["leoplace", result.tree.attrs["kind"], source, result.rerun_options, "--out again"]))

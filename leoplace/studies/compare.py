@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.summaries import paired, rows, summary
+from leoplace.analysis.measures import MEASURES
+from leoplace.analysis.summaries import paired
 from leoplace.execution.tasks import split
-from leoplace.recording import motion_checks
 from leoplace.recording.map_frames import view_dataset
 from leoplace.recording.metrics import metrics_dataset
+from leoplace.recording.motion_checks import BROKEN_INSIDE, FROZEN_VALID
 from leoplace.scenarios.files import Source, changed
 from leoplace.simulation.inputs import check_rows
-from leoplace.storage.csv_files import write_csv
 from leoplace.studies.cases import groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.study import Algorithms, Folder, Study
 
@@ -33,7 +33,19 @@ def compare(
     verbose: bool = False,
     force: bool = False,
 ) -> xr.DataTree:
-    """Simulate the same requests frozen and moving, and hold both against the real sky. Arguments as `run`."""
+    """What a static study promises and what is delivered: the same requests under a frozen sky and a moving one.
+
+    The frozen run has, from first slot to last, the snapshot of the moment that `window.warmup` ends. There are 5 runs
+    unless the scenario sets `runs`; set `window.spread` too, or all freeze the same sky. The arguments are those of
+    `run`.
+
+    Returns a tree like that of `run`, with the metrics at its root, and a dimension `motion`: "frozen", "moving". The
+    summary has the paired differences `NAME_vs_frozen`, and three checks against the real sky:
+    `frozen_plan_valid_share`, `frozen_plan_half_life_s` and `broken_within_slot_share`.
+
+        results = leoplace.compare("iridium", {"window.duration": "10m", "window.spread": "24h"})
+        print(leoplace.summary(results)["served_share"].to_pandas())
+    """
     with Study(
         "compare", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
     ) as study:
@@ -42,28 +54,30 @@ def compare(
         check_rows(2 * len(moving.algorithms) * moving.scenario.runs * window.slots)
         # Both share one table of links, so that random failures strike the same ones.
         still = changed(moving.scenario, {"constellation.motion": "frozen"})
-        frozen = replace(moving, scenario=still, geometry=replace(truth, frozen_at=moving.times()[0]))
-        study.feedback.warn(["The fixed graph never moves, so frozen and moving are the same."] * truth.still)
+        frozen = replace(moving, scenario=still, geometry=replace(truth, frozen_at=moving.times()[window.warmup_slots]))
+        if truth.still:
+            study.feedback.warn(["The fixed graph never moves, so frozen and moving are the same."])
         study.begin()
-        study.feedback.warn(study.survey(moving).warnings())
         arrays = study.runner.run([split(frozen, against_the_sky=True), split(moving, view=True, against_the_sky=True)])
+        study.feedback.warn(arrays[1]["view_warnings"].tolist())
         groups = on_grid([groups_of(moving, each) for each in arrays], {"motion": ["frozen", "moving"]})
-        checks = metrics_dataset(moving, arrays[0] | arrays[1], motion_checks.VARIABLES)[list(motion_checks.VARIABLES)]
+        checked = {name: (MEASURES[name].units, MEASURES[name].long_name) for name in (FROZEN_VALID, BROKEN_INSIDE)}
+        checks = metrics_dataset(moving, arrays[0] | arrays[1], checked)[list(checked)]
+        measured = checks.isel(time=slice(window.warmup_slots, None))
         measures = paired(groups["summary"], {"motion": 0}, "_vs_frozen")
-        measures.update(checks.isel(time=slice(window.warmup_slots, None)).mean("time", keep_attrs=True))
-        measures["frozen_plan_half_life_s"] = _half_life_s(checks["frozen_plan_valid_share"], window.slot_us / 1e6)
+        measures.update(measured.mean("time", keep_attrs=True))
+        measures["frozen_plan_half_life_s"] = _half_life_s(measured[FROZEN_VALID], window.slot_s)
         groups |= {
             "metrics": groups["metrics"].assign(checks.data_vars),
             "summary": measures,
             "view": view_dataset(moving, arrays[1]),
         }
         tree = study.tree(moving.scenario, metrics_at_the_root(groups))
-        write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm", "motion"]))
         return study.finish(tree)
 
 
 def _half_life_s(valid: xr.DataArray, slot_s: float) -> xr.DataArray:
-    """When the valid share first falls to a half, between slots by a straight line.
+    """How long after the first slot the valid share falls to a half, between slots by a straight line.
 
     NaN for all of an algorithm's runs if it never does in one, since a mean of the rest would be too short.
     """
@@ -77,5 +91,5 @@ def _half_life_s(valid: xr.DataArray, slot_s: float) -> xr.DataArray:
         return float(np.interp(0.5, share[pair], pair * slot_s))
 
     seconds = xr.apply_ufunc(first_crossing, valid, input_core_dims=[["time"]], vectorize=True)
-    attributes = {"units": "s", "long_name": "time until half of the frozen plan fails"}
+    attributes = MEASURES["frozen_plan_half_life_s"].attributes
     return seconds.where(seconds.notnull().all("run")).drop_attrs().assign_attrs(attributes)

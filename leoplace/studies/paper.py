@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from leoplace.analysis.summaries import rows, summary
+from leoplace.analysis.kinds.paper import SHOWN_RATE
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
 from leoplace.scenarios.files import bundled_scenarios, changed
@@ -23,7 +23,7 @@ EXPERIMENTS: dict[str, dict[int, dict[str, Any]]] = {
         load: {"workload.arrivals_per_slot": load, "window.duration": f"{SLOTS}m"} for load in range(10, 311, 20)
     },
 }
-SHOWN = "dynamic", 290
+SHOWN = "dynamic", SHOWN_RATE
 
 
 def paper(
@@ -36,7 +36,15 @@ def paper(
     verbose: bool = False,
     force: bool = False,
 ) -> xr.DataTree:
-    """The paper's batches and its 50-slot experiments, with its stated figures beside ours. Arguments as `run`."""
+    """Repeat the experiments of Gao et al. on their fixed graph, and put the figures that they state beside ours.
+
+    Each load has `runs` runs of D-VNFP, Viterbi and Greedy. The other arguments are those of `run`.
+
+    Returns a tree with the metrics of the two experiments, `batch` and `dynamic`, over load, algorithm, run and time.
+    `summary`, `delays` and `timing` have a group for each. `published` has the paper's figures and ours.
+
+        print(leoplace.paper(runs=2)["published"].to_dataset().to_dataframe())
+    """
     with Study(
         "paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose, report=report, force=force
     ) as study:
@@ -57,6 +65,5 @@ def paper(
         groups["published"] = beside_ours(measures)
         groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN])
         tree = study.tree(study.scenario, groups, options=f"--runs {runs}")
-        write_csv(study.stage / "summary.csv", rows(summary(tree), ["experiment", "load", "algorithm"]))
         write_csv(study.stage / "published.csv", groups["published"].to_dataframe().to_dict("records"))
         return study.finish(tree)

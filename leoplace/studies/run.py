@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.summaries import paired, rows, summary
+from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError
 from leoplace.execution.tasks import Arrays, Task, joined, split
 from leoplace.feedback import Feedback, announcing_compilation
@@ -30,7 +30,6 @@ from leoplace.scenarios.files import Source
 from leoplace.simulation.failures import KINDS
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.situations import BlockWatcher
-from leoplace.storage.csv_files import write_csv
 from leoplace.storage.netcdf import described
 from leoplace.storage.publishing import check_room
 from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
@@ -54,12 +53,26 @@ def run(
     force: bool = False,
     topology: bool = True,
 ) -> xr.DataTree:
-    """Simulate a scenario: a TOML file, a bundled name, a result file or a `Scenario`.
+    """Simulate a scenario with each of its algorithms, on the same requests.
 
-    `overrides` maps dotted keys to values, as `--set` does. `algorithms` replaces the scenario's, and may
-    hold your own functions. Files are kept only if `out` names a folder. `verbose` shows progress.
-    Files there that leoplace did not write are replaced only with `force`, and an input never is.
-    `topology=False` leaves the geometry out of the result; report, audit and exports work it out again.
+    - `scenario`: a TOML file, a bundled name, a result file to run again, or a `Scenario`.
+    - `overrides`: dotted keys and their values, as `--set` takes them.
+    - `algorithms`: in place of the scenario's. Names, "file.py:function" or your own functions, in a list or in a
+      mapping that labels them.
+    - `out`: the folder for results.nc, summary.csv and, unless `report` is false, report.html. Without it nothing is
+      kept. Files there that leoplace did not write are replaced only with `force`, and an input never is.
+    - `trace`: also write every request and placement there, for `audit` and `export`.
+    - `jobs`, `scheduler`: how many processes to use (by default all cores, if there is enough work), or the address
+      of a Dask scheduler. The results are the same.
+    - `verbose`: show progress, and print warnings rather than raise them as `ResultWarning`.
+    - `topology`: false leaves the geometry out of the result; report, audit and exports work it out again.
+
+    Returns an `xarray.DataTree`. `metrics` is over algorithm, run and time. `summary`, `delays`, `timing` and
+    `classes` have each run's figures after the warm-up, and `leoplace.summary` gives their means with intervals.
+    `attrs["finding"]` says what they show. Bad input raises `InputError`.
+
+        results = leoplace.run("iridium", {"window.duration": "10m", "runs": 3, "window.spread": "24h"})
+        print(results.attrs["finding"], leoplace.summary(results)["served_share"])
     """
     if trace and out is None:
         raise InputError("A trace is written to files. Give `out` a folder.")
@@ -82,7 +95,6 @@ def run(
             "view": view_dataset(inputs, arrays),
         }
         tree = study.tree(inputs.scenario, groups, traced=int(trace))
-        write_csv(study.stage / "summary.csv", rows(summary(tree), ["algorithm"]))
         results = study.finish(tree)
         study.runner.forget(tasks)
     if study.out is not None and not trace and (study.out / PLACEMENTS_FILE).exists():

@@ -1,10 +1,8 @@
-"""`sites`: where to put data centers."""
+"""`sites`: where to put data centers or gateways."""
 
 from __future__ import annotations
 
-import os
-import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,35 +10,34 @@ import numpy as np
 import xarray as xr
 
 import constellation
-from leoplace import limits
-from leoplace.analysis.summaries import paired, rows, summary
-from leoplace.analysis.tables import site_rows
-from leoplace.errors import InputError, as_input_error
-from leoplace.execution.tasks import split
+from leoplace.analysis.kinds.sites import Sites
+from leoplace.analysis.measures import MEASURES
+from leoplace.analysis.summaries import paired
+from leoplace.errors import InputError
 from leoplace.recording.map_frames import view_dataset
 from leoplace.scenarios.files import Source, changed
-from leoplace.scenarios.model import Scenario
-from leoplace.simulation.geometry import Geometry
+from leoplace.simulation.cautions import cautions
 from leoplace.simulation.inputs import Inputs, check_rows
-from leoplace.simulation.sky_survey import Survey
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.netcdf import described
-from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
-from leoplace.studies.screening import Screen, grid_candidates
+from leoplace.studies.candidates import Candidates, Given
+from leoplace.studies.cases import Groups, metrics_at_the_root, on_grid
+from leoplace.studies.roles import Role, role_named
+from leoplace.studies.screening import Screen
 from leoplace.studies.study import Algorithms, Folder, Study
-
-Choice = tuple[int, ...]
-"""Candidates, in ascending order."""
+from leoplace.studies.trials import Choice, Trials, search
 
 SHORTLIST = 24
-MAX_RECORDED_BYTES = 2**28
+FINALISTS = 12
+"""How many of the leading candidates the scenario's other algorithms are tried on."""
+ALL_HOURS = "24h"
 
 
 def sites(
     scenario: Source = "iridium",
     overrides: Mapping[str, Any] | None = None,
     *,
-    candidates: str | os.PathLike[str] | Sequence[constellation.Site] | None = None,
+    candidates: Given = None,
     grid: float | None = None,
     choose: int = 1,
     shortlist: int = SHORTLIST,
@@ -51,12 +48,27 @@ def sites(
     scheduler: str | None = None,
     verbose: bool = False,
     force: bool = False,
+    role: str = "data-center",
 ) -> xr.DataTree:
-    """Rank `candidates` (a file or sites), or a global `grid` in degrees, as the scenario's data center.
+    """Rank places as the scenario's only data center or, with `role="gateway"`, as one more gateway.
 
-    The best `shortlist` by a geometric score are simulated, with the first algorithm. `choose` above one
-    also picks a set, by a heuristic. Other arguments as `run`.
+    `candidates` is a site file, a mapping with its `file`, `columns` and `where`, "cities:N", or a list of
+    `constellation.Site`. Or give `grid`, a step in degrees over the whole globe. The best `shortlist` by a geometric
+    score are simulated on the same requests with the first algorithm, and ranked by service and then by delay. Any
+    other algorithms are tried on the leading twelve, to see whether they agree. `choose` above one also picks a set of
+    so many, by a heuristic.
+
+    There are 5 runs unless the scenario sets `runs`, spread over 24 hours unless it sets `window.start` or
+    `window.spread`. `scenario`, `overrides`, `algorithms`, `out`, `report`, `jobs`, `scheduler`, `verbose` and `force`
+    are those of `run`.
+
+    Returns a tree like that of `run`, with the metrics at its root, and a dimension `candidate`, best first. Its group
+    `candidates` lists every place with its score, and marks those `chosen`; `sets` has the sets that were tried.
+
+        results = leoplace.sites("data-center-location", candidates="cities:20", choose=2)
+        print(results.attrs["finding"], leoplace.summary(results)["active_delay_ms_vs_best"])
     """
+    standing, asked = role_named(role), Candidates.of(candidates, grid)
     with Study(
         "sites",
         scenario,
@@ -68,155 +80,119 @@ def sites(
         report=report,
         force=force,
         algorithms=algorithms,
-        given=candidates,
+        given=asked.file,
     ) as study:
-        places = _candidates(study, candidates, grid, choose, shortlist)
-        inputs = _prepared(study, places, algorithms)
+        places = asked.read(study)
+        _check_counts(len(places), choose, shortlist)
+        inputs, tried = _prepared(study, standing, places, algorithms)
         check_rows(min(shortlist, len(places)) * choose * inputs.scenario.runs * inputs.scenario.window.slots)
-        file = os.path.abspath(candidates) if isinstance(candidates, str | os.PathLike) else "FILE"
-        study.begin(["sites.csv"], inputs=[file])
-        screen = Screen(inputs)
-        trials = _Trials(study, inputs, screen.shortlist(shortlist, choose))
-        ranked = [choice[0] for choice in trials.ranked((each,) for each in trials.pool)]
-        chosen = _choose(trials, screen, ranked[0], choose, len(places) if len(places) <= shortlist else shortlist // 4)
-        names = {"candidate": [places[each].name for each in ranked]}
-        shown = trials.inputs_for(chosen)
-        groups = metrics_at_the_root(on_grid([trials.cases[each,] for each in ranked], names))
-        groups |= {
-            "summary": paired(groups["summary"], {"candidate": 0}, "_vs_best"),
-            "candidates": _listing(places, ranked, chosen if choose > 1 else (), screen, trials),
-            "view": view_dataset(shown, study.runner.run([split(shown, view=True)[:1]], "Map")[0]),
-        } | ({"chosen": trials.cases[chosen]["summary"]} if choose > 1 else {})
-        given = f"--grid {grid:g}" if grid else f"--candidates {shlex.quote(file)}"
-        tree = study.tree(inputs.scenario, groups, options=f"{given} --choose {choose} --shortlist {shortlist}")
-        write_csv(study.stage / "sites.csv", site_rows(tree))
-        write_csv(study.stage / "summary.csv", rows(summary(tree), ["candidate", "algorithm"]))
+        study.begin(["sites.csv"])
+        screen = standing.screen(inputs, tried)
+        contest = _Contest(places, standing, screen, Trials(study, inputs, tried, screen.shortlist(shortlist, choose)))
+        if choose > 1:
+            contest.choose(choose, len(places) if len(places) <= shortlist else max(shortlist // 4, 2))
+        shown = contest.trials.first_run(contest.chosen or contest.singles[0])
+        groups = contest.groups() | contest.of_other_algorithms(inputs)
+        groups["view"] = view_dataset(shown.inputs, study.runner.run([[shown]], "Map")[0])
+        options = f"{asked.option} --role {role} --choose {choose} --shortlist {shortlist}"
+        tree = study.tree(inputs.scenario, groups, options=options, role=role, location_matters=int(contest.matters))
+        write_csv(study.stage / "sites.csv", Sites(tree).places)
         return study.finish(tree)
 
 
-def _candidates(study: Study, given: Any, grid: float | None, choose: int, shortlist: int) -> list[constellation.Site]:
-    if (given is None) == (grid is None):
-        raise InputError("Give either --candidates FILE or --grid DEG.")
-    if isinstance(given, str | os.PathLike):
-        warnings: list[str] = []
-        with as_input_error():
-            given = study.files.sites("--candidates", os.path.abspath(given), None, warnings)
-        study.feedback.warn(warnings)
-    places = list(given) if grid is None else grid_candidates(grid)
-    if not 1 <= len(places) <= limits.CANDIDATES or len({place.name for place in places}) < len(places):
-        raise InputError(
-            f"There are {len(places):,} candidates. Give 1 to {limits.CANDIDATES:,}, each with its own name."
-        )
-    if not 1 <= choose <= len(places):
-        raise InputError(f"--choose is {choose}. Give a number from 1 to the {len(places)} candidates.")
+def _check_counts(places: int, choose: int, shortlist: int) -> None:
+    if not 1 <= choose <= places:
+        raise InputError(f"--choose is {choose}. Give a number from 1 to the {places} candidates.")
     if shortlist < 1:
         raise InputError(f"--shortlist is {shortlist}. Give 1 or more.")
-    return places
 
 
-def _prepared(study: Study, places: list[constellation.Site], algorithms: Algorithms) -> Inputs:
-    """The scenario with every candidate as a data center, in place of its own."""
-    scenario: Scenario = study.scenario
+def _prepared(
+    study: Study, role: Role, places: list[constellation.Site], algorithms: Algorithms
+) -> tuple[Inputs, range]:
+    """The scenario with every candidate in its role, and which sites they are."""
+    scenario = study.scenario
     if scenario.constellation.graph:
         raise InputError("The fixed graph has no geography, so a location means nothing. Use orbits or walker.")
-    outages = [each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None]
-    if len(outages) < len(scenario.failures.outages):
-        study.feedback.warn(["Outages of the scenario's own data centers are left out: the candidates replace those."])
-    listed = algorithms or scenario.algorithms
-    first, *others = (
-        [{name: listed[name]} for name in listed] if isinstance(listed, Mapping) else [[each] for each in listed]
-    )
-    inputs = study.prepare(changed(scenario, {"ground.data_centers": [], "failures.outages": outages}), first)
-    if others:
-        study.feedback.note(f"Ranking with {inputs.names[0]}, the first of the algorithms. The others are not run.")
-    return replace(inputs, geometry=replace(inputs.geometry, sites=(*inputs.geometry.sites, *places)))
+    if scenario.window.start is None and scenario.window.spread is None:
+        scenario = changed(scenario, {"window.spread": ALL_HOURS})
+    inputs = study.prepare(role.making_room(scenario, study.feedback), algorithms, warn=False)
+    geometry, candidates = role.with_candidates(inputs.geometry, places)
+    # What is said of a scenario that has no such site is not true of those that are simulated.
+    untrue = cautions(inputs.scenario, inputs.geometry, inputs.kinds)
+    study.feedback.warn(each for each in inputs.warnings if each not in untrue)
+    study.feedback.warn(cautions(changed(inputs.scenario, {role.key: places[:1]}), geometry, inputs.kinds))
+    return replace(inputs, geometry=geometry), candidates
 
 
-def _with_data_centers(geometry: Geometry, kept: list[int]) -> Geometry:
-    return geometry.with_stations([*(geometry.data_center_sites[each] for each in kept), *geometry.gateway_sites])
+class _Contest:
+    """The candidates ranked alone, as `singles`, and after `choose` in `sets`."""
 
+    def __init__(self, places: list[constellation.Site], role: Role, screen: Screen, trials: Trials):
+        self._places, self._role, self._screen, self.trials = places, role, screen, trials
+        scores_ms = screen.scores_ms()
+        self.singles = trials.ranked((each,) for each in sorted(trials.pool, key=lambda each: scores_ms[each]))
+        self._without = trials.cases[trials.ranked([()])[0]] if role.adds else None
+        self._sets: list[Choice] = []
 
-class _Trials:
-    """Simulations with sets of the shortlisted candidates, all on one pass over the geometry."""
+    @property
+    def matters(self) -> bool:
+        return any(self._role.is_used(case, self._without) for case in self.trials.cases.values())
 
-    def __init__(self, study: Study, inputs: Inputs, pool: list[int]):
-        self._study, self._inputs, self.pool = study, inputs, pool
-        self._geometry = _with_data_centers(inputs.geometry, pool)
-        if not self._geometry.still:
-            self._record()
-        self.survey = Survey.of(self._geometry, inputs.times())
-        study.feedback.warn(self.survey.warnings(of_stations=False))
-        self.cases: dict[Choice, Groups] = {}
+    @property
+    def chosen(self) -> Choice:
+        return self._sets[0] if self._sets and self.matters else ()
 
-    def _record(self) -> None:
-        """Keep the snapshots, unless they are too large to send with each task."""
-        blocks, size = [], 0
-        for block in self._geometry.blocks(self._inputs.times(), self._inputs.ahead_s):
-            blocks.append(block)
-            size += (
-                block.position_ecef_km.nbytes
-                + block.link_delay_ms.nbytes
-                + block.contact_start.nbytes
-                + 12 * len(block.contact_satellite)
+    def choose(self, count: int, tries: int) -> None:
+        """Only the `tries` likeliest of each move are simulated."""
+
+        def likeliest_beside(kept: Sequence[int]) -> list[int]:
+            scores_ms = self._screen.scores_ms(kept)
+            return sorted((each for each in self.trials.pool if each not in kept), key=scores_ms.__getitem__)[:tries]
+
+        if self.matters or self._role.adds:  # two gateways may be of use where one is not
+            self._sets = search(self.singles[0][0], count, likeliest_beside, self.trials.ranked)
+
+    def groups(self) -> Groups:
+        cases = self.trials.cases
+        groups = on_grid([cases[each] for each in self.singles], {"candidate": self._names(self.singles)})
+        groups["summary"] = paired(groups["summary"], {"candidate": 0}, "_vs_best")
+        groups["candidates"] = self._listing()
+        if self._without is not None:
+            groups["without"] = self._without["summary"]
+        if self.chosen:
+            sets = on_grid(
+                [{"summary": cases[each]["summary"]} for each in self._sets], {"set": self._names(self._sets)}
             )
-            if size > MAX_RECORDED_BYTES:
-                return
-        self._geometry = replace(self._geometry, recorded=tuple(blocks))
+            groups["sets"] = paired(sets["summary"], {"set": 0}, "_vs_best")
+            groups["chosen"] = cases[self.chosen]["summary"]
+        return metrics_at_the_root(groups)
 
-    def inputs_for(self, choice: Choice) -> Inputs:
-        geometry = _with_data_centers(self._geometry, [self.pool.index(each) for each in choice])
-        return replace(self._inputs, geometry=geometry)
+    def of_other_algorithms(self, inputs: Inputs) -> Groups:
+        """Its dimensions have names of their own, since a group's must agree with the root's."""
+        finalists, others = self.singles[:FINALISTS], inputs.algorithms[1:]
+        if not others or len(finalists) == 1 or not self.matters:
+            return {}
+        cases = [{"summary": each["summary"]} for each in self.trials.simulated(finalists, others, "Others")]
+        measures = on_grid(cases, {"finalist": self._names(finalists)})["summary"]
+        return {"other_algorithms": measures.rename(algorithm="other_algorithm")}
 
-    def ranked(self, choices: Iterable[Choice]) -> list[Choice]:
-        """Simulate what has not been, and sort: most requests placed first, then least delay."""
-        wanted = list(dict.fromkeys(choices))
-        new = {choice: self.inputs_for(choice) for choice in wanted if choice not in self.cases}
-        results = self._study.runner.run([split(inputs) for inputs in new.values()]) if new else []
-        for (choice, inputs), arrays in zip(new.items(), results, strict=True):
-            self.cases[choice] = groups_of(inputs, arrays)
-        return sorted(wanted, key=self._merit)
+    def _names(self, choices: Sequence[Choice]) -> list[str]:
+        return [" + ".join(self._places[each].name for each in choice) for choice in choices]
 
-    def _merit(self, choice: Choice) -> tuple[float, float]:
-        measures = self.cases[choice]["summary"]
-        return float(measures["local"].sum()), float(measures["delay_ms"].fillna(0).mean())
-
-
-def _choose(trials: _Trials, screen: Screen, first: int, count: int, tries: int) -> Choice:
-    """Add the best, one at a time; then swap while that helps. Only the likeliest `tries` of each move run."""
-
-    def additions(kept: Sequence[int]) -> list[Choice]:
-        scores = screen.scores_ms(kept)
-        likeliest = sorted((each for each in trials.pool if each not in kept), key=lambda each: scores[each])
-        return [tuple(sorted([*kept, each])) for each in likeliest[: max(tries, 2)]]
-
-    chosen: Choice = (first,)
-    while len(chosen) < count:
-        chosen = trials.ranked(additions(chosen))[0]
-    while True:
-        swaps = [swap for leaving in chosen for swap in additions([each for each in chosen if each != leaving])]
-        best = trials.ranked([chosen, *swaps])[0]
-        if best == chosen:
-            return chosen
-        chosen = best
-
-
-def _listing(
-    places: list[constellation.Site], ranked: list[int], chosen: Choice, screen: Screen, trials: _Trials
-) -> xr.Dataset:
-    scores, outage = screen.scores_ms(), np.full(len(places), np.nan)
-    outage[trials.pool] = 1 - trials.survey.covered_share[-len(trials.pool) :]
-    order = list(dict.fromkeys([*ranked, *np.argsort(scores, kind="stable").tolist()]))
-    columns = {
-        "name": ([places[each].name for each in order], "1", "name"),
-        "lat_deg": ([places[each].lat_deg for each in order], "degrees_north", "latitude"),
-        "lon_deg": ([places[each].lon_deg for each in order], "degrees_east", "longitude"),
-        "simulated": (np.isin(order, ranked), "1", "whether it was simulated, or only screened"),
-        "chosen": (np.isin(order, chosen), "1", "whether it is in the set that --choose picked"),
-        "score_ms": (
-            scores[order],
-            "ms",
-            "geometric score: mean one-way delay from users; 1000 where out of reach",
-        ),
-        "feeder_outage_share": (outage[order], "1", "share of slots with no satellite in view"),
-    }
-    return described({name: ("place", *column) for name, column in columns.items()})
+    def _listing(self) -> xr.Dataset:
+        scores_ms, out_of_view = self._screen.scores_ms(), np.full(len(self._places), np.nan)
+        out_of_view[self.trials.pool] = self.trials.out_of_view_share()
+        simulated = [each for (each,) in self.singles]
+        order = list(dict.fromkeys([*simulated, *np.argsort(scores_ms, kind="stable").tolist()]))
+        places = [self._places[each] for each in order]
+        columns = {
+            "name": ([place.name for place in places], "1", "name"),
+            "lat_deg": ([place.lat_deg for place in places], "degrees_north", "latitude"),
+            "lon_deg": ([place.lon_deg for place in places], "degrees_east", "longitude"),
+            "simulated": (np.isin(order, simulated), "1", "whether it was simulated, or only screened"),
+            "chosen": (np.isin(order, self.chosen), "1", "whether it is in the set that --choose picked"),
+            "score_ms": (scores_ms[order], "ms", "geometric score: mean one-way delay; 1000 where out of reach"),
+            "feeder_outage_share": (out_of_view[order], "1", MEASURES["feeder_outage_share"].long_name),
+        }
+        return described({name: ("place", *column) for name, column in columns.items()})

@@ -11,13 +11,15 @@ from typing import Any, Self
 import xarray as xr
 
 import placement
-from leoplace.analysis.findings import finding_of
+from leoplace.analysis import assumptions
+from leoplace.analysis.kinds import result_of
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
 from leoplace.scenarios.files import Source, changed, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.sky_survey import Survey
+from leoplace.storage.csv_files import write_csv
 from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.trust import NamedByUser, confirm_code
 from leoplace.studies.output import Output, input_paths
@@ -86,22 +88,24 @@ class Study(ExitStack):
             self._surveys[key] = Survey.of(inputs.geometry, inputs.times())
         return self._surveys[key]
 
-    def begin(self, names: Iterable[str] = (), inputs: Iterable[str] = ()) -> None:
+    def begin(self, names: Iterable[str] = ()) -> None:
         """Refuse now what could not be published.
 
-        `names` are the study's files beside the result file, summary.csv and the report. `inputs` are files
-        that it reads and the scenario does not name.
+        `names` are the study's files beside the result file, summary.csv and the report.
         """
-        read = [*inputs, *input_paths(self._source, self.files, self._prepared)]
+        read = input_paths(self._source, self.files, self._prepared)
         self._output.begin(["summary.csv", *names], read)
         self.stage, self.path = self._output.stage, self._output.path
 
     def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:
-        """The result so far, with the root's attributes."""
+        """The result with the root's attributes and its finding. summary.csv is written too."""
         root = groups.get("/", xr.Dataset())
         root.attrs = root_attributes(self.kind, scenario, self.feedback.warnings) | attributes
+        root.attrs[assumptions.ATTRIBUTE] = assumptions.runs_differ_in(self._prepared)
         tree = xr.DataTree.from_dict(groups | {"/": root})
-        tree.attrs["finding"] = finding_of(tree)
+        result = result_of(tree)
+        tree.attrs["finding"] = result.finding()
+        write_csv(self.stage / "summary.csv", result.rows())
         return tree
 
     def finish(self, tree: xr.DataTree) -> xr.DataTree:

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from typing import Any
 import xarray as xr
 
 from leoplace import limits
-from leoplace.analysis.summaries import paired, rows, summary
+from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError, counted
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
@@ -23,7 +23,6 @@ from leoplace.scenarios.files import Source, anchored, changed, plain
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 from leoplace.simulation.inputs import Inputs, check_rows
-from leoplace.storage.csv_files import write_csv
 from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.study import Algorithms, Folder, Study
 
@@ -41,9 +40,18 @@ def sweep(
     verbose: bool = False,
     force: bool = False,
 ) -> xr.DataTree:
-    """Simulate every combination of the values in `vary` and in the scenario's `[sweep]` table.
+    """Simulate every combination of some keys' values.
 
-    The result has a dimension for each key. Other arguments as `run`.
+    `vary` maps dotted keys to lists of values, and adds to the scenario's `[sweep]` table. Every point is checked
+    before any is run, and has 5 runs unless the scenario sets `runs`. With `out`, a sweep that was stopped goes on
+    from the tasks that it had finished. The other arguments are those of `run`.
+
+    Returns a tree like that of `run`, with the metrics at its root, and a dimension named after each key. Numbers
+    label themselves, and other values are labelled as text. What a point lacks is NaN. In the summary,
+    `NAME_vs_first` is the paired difference from the first point.
+
+        results = leoplace.sweep("iridium", {"window.duration": "10m"}, vary={"constellation.cpu": [48, 96]})
+        print(leoplace.summary(results)["served_share"].sel({"constellation.cpu": 48}))
     """
     with Study(
         "sweep",
@@ -71,7 +79,6 @@ def sweep(
         }
         stored = study.scenario.model_copy(update={"sweep": grid})
         tree = study.tree(stored, groups, varied=json.dumps(list(labels)))
-        write_csv(study.stage / "summary.csv", rows(summary(tree), [*labels, "algorithm"]))
         return study.finish(tree)
 
 
@@ -131,6 +138,7 @@ def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algo
 
 
 def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
+    study.feedback.warn(_counted_in_slots(points))
     where: dict[str, list[str]] = {}
     with study.feedback.counting("Geometry", points, "point") as counted_points:
         for name, point in zip(_point_names(labels), counted_points, strict=True):
@@ -139,6 +147,27 @@ def _warn(study: Study, points: list[Inputs], labels: dict[str, list]) -> None:
     for warning, names in where.items():
         others = f" and {counted(len(names) - 1, 'more point')}" if len(names) > 1 else ""
         study.feedback.warn([warning if len(names) == len(points) else f"With {names[0]}{others}: {warning}"])
+
+
+def _counted_in_slots(points: list[Inputs]) -> Iterator[str]:
+    """Whatever else changes along with the slot's length."""
+    if len({point.scenario.window.slot_us for point in points}) == 1:
+        return
+    workloads = [point.scenario.workload for point in points if not point.replay]
+    kinds = [kind for each in workloads for kind in [*map(each.of_class, each.classes)] or [each]]
+    in_slots = {
+        "workload.arrivals_per_slot": any(each.arrivals_per_slot for each in workloads),
+        "workload.mean_lifetime_slots": any(each.mean_lifetime_slots for each in kinds),
+        "the replayed file": any(point.replay and not point.replay.in_real_time for point in points),
+    }
+    if keys := [key for key, counts_slots in in_slots.items() if counts_slots]:
+        yield (
+            f"window.slot varies while the workload is counted in slots ({', '.join(keys)}), so the points differ in "
+            "their requests and load as well. For the same requests at every slot length, set workload.arrivals_per_s "
+            "and workload.mean_lifetime, or replay a file that has arrival_s."
+        )
+    if any(isinstance(warmup := point.scenario.window.warmup, int) and warmup > 0 for point in points):
+        yield 'window.slot varies while window.warmup is counted in slots. Give it as a time, such as "10m".'
 
 
 def _on_one_clock(cases: list[Groups]) -> list[Groups]:

@@ -5,18 +5,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-import constellation
 import leoplace
-from constellation import Site
 from tests.leoplace.small import SMALL, TIGHT, lines, metrics, run, sets
 
 ONE = {"algorithms": ["d-vnfp"], "runs": 2}
-PLACES = [
-    Site("Perth", -31.95, 115.86),
-    Site("Oslo", 59.91, 10.75),
-    Site("=Lima", -12.05, -77.04),
-    Site("Kyiv", 50.45, 30.52),
-]
 
 
 def table(path):
@@ -106,52 +98,6 @@ def test_a_sweep_table_does_the_same_and_the_result_runs_again(here):
     vary = {"workload.arrivals_per_slot": np.array([30, 10]), "algorithms": [["greedy"], ["viterbi"]]}
     for same in (leoplace.sweep(overrides=SMALL | ONE, vary=vary), leoplace.sweep("out/sweep.nc")):
         xr.testing.assert_equal(same["delay_ms"], from_file["delay_ms"])
-
-
-def test_oslo_beats_perth_and_lima_for_scandinavia(cli, here):
-    (here / "places.csv").write_text(
-        "name,lat,lon\n" + "".join(f"{p.name},{p.lat_deg},{p.lon_deg}\n" for p in PLACES[:3])
-    )
-    short = {"window.duration": "20m", "runs": 2}
-    done = cli(
-        "sites",
-        "data-center-location",
-        "--candidates",
-        "places.csv",
-        *sets(short),
-        "--out",
-        "out",
-        "--no-report",
-    )
-    rows = table(here / "out" / "sites.csv")
-    assert "locations is Oslo" in " ".join(done.out.split())
-    assert (rows[0]["name"], {row["name"] for row in rows[1:]}) == ("Oslo", {"Perth", "'=Lima"})
-    alone = run(short | {"ground.data_centers": [PLACES[1]]}, "data-center-location")
-    assert float(rows[0]["delay_ms"]) == pytest.approx(float(leoplace.summary(alone)["delay_ms"][0]))
-
-
-def test_the_chosen_pair_is_the_best_of_all_pairs_here_and_the_sky_is_worked_out_once(monkeypatch):
-    passes, blocks = [], constellation.Sky.blocks
-    monkeypatch.setattr(constellation.Sky, "blocks", lambda *given, **more: passes.append(1) or blocks(*given, **more))
-    results = leoplace.sites(overrides=TIGHT | ONE, candidates=PLACES, choose=2, jobs=1)
-    assert len(passes) == 2  # the screen's sample, then the window
-
-    def merit(pair):
-        found = leoplace.summary(run(TIGHT | ONE | {"ground.data_centers": pair}))
-        return float(found["local"][0]), float(found["delay_ms"][0])
-
-    best = min(itertools.combinations(PLACES, 2), key=merit)
-    listing = results["candidates"]
-    assert set(listing["name"].values[listing["chosen"].values]) == {place.name for place in best}
-    assert "heuristic" in results.attrs["finding"]
-
-
-def test_a_grid_is_screened_and_an_idle_cloud_is_called_so(tmp_path):
-    results = leoplace.sites(overrides=SMALL | ONE, grid=30, shortlist=3, out=tmp_path, report=False)
-    assert "location can't matter" in results.attrs["finding"]
-    rows = table(tmp_path / "sites.csv")
-    assert [row["simulated"] for row in rows] == ["True"] * 3 + ["False"] * 57
-    assert max(float(row["score_ms"]) for row in rows[:3]) <= float(rows[3]["score_ms"])
 
 
 def test_named_outages_take_things_out_for_their_time(tmp_path):

@@ -1,0 +1,21 @@
+"""One class for each kind of result, which supplies its own tables, finding and charts."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from leoplace.analysis.kinds.compare import Comparison
+from leoplace.analysis.kinds.paper import Paper
+from leoplace.analysis.kinds.result import Result
+from leoplace.analysis.kinds.run import Run
+from leoplace.analysis.kinds.sites import Sites
+from leoplace.analysis.kinds.sweep import Sweep
+
+__all__ = ["KINDS", "Result", "result_of"]
+
+KINDS: dict[str, type[Result]] = {"run": Run, "compare": Comparison, "sweep": Sweep, "sites": Sites, "paper": Paper}
+
+
+def result_of(results: xr.DataTree) -> Result:
+    """What a study returned, or `open_results` opened, as its own kind."""
+    return KINDS[results.attrs["kind"]](results)

@@ -1,0 +1,96 @@
+"""The one rule that orders algorithms, sites and sets of sites: service first, and then delay."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from leoplace.analysis.summaries import Estimate
+
+SERVICE, DELAY = "served_share", "active_delay_ms"
+
+TIED = 0.005
+"""Within this of the best `served_share`, a rival is tied on service."""
+TIED_IF_UNSURE = 0.02
+"""And within this, if the interval of its paired difference includes zero."""
+SAME_DELAY_MS = 0.005
+"""Less than this tells nothing apart, however steady it is. Tables can't show it."""
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """An algorithm, a site or a set of sites, with its figures in each of the runs that all contenders share."""
+
+    name: str
+    served_share: np.ndarray
+    active_delay_ms: np.ndarray
+
+    @classmethod
+    def of(cls, name: str, measures: xr.Dataset) -> Self:
+        return cls(name, *(measures.variables[each].values.ravel() for each in (SERVICE, DELAY)))
+
+    @property
+    def service(self) -> Estimate:
+        return Estimate.of(self.served_share)
+
+    @property
+    def delay(self) -> Estimate:
+        return Estimate.of(self.active_delay_ms)
+
+    def more_service_than(self, other: Contender) -> Estimate:
+        return Estimate.of(self.served_share - other.served_share)
+
+    def more_delay_than(self, other: Contender) -> Estimate:
+        return Estimate.of(self.active_delay_ms - other.active_delay_ms)
+
+
+def contenders(measures: xr.Dataset, dimension: str) -> list[Contender]:
+    """One for each label of `dimension`. Beside it and `run`, the measures have no dimension longer than one."""
+    labels = measures[dimension].values.tolist()
+    return [Contender.of(label, measures[[SERVICE, DELAY]].isel({dimension: i})) for i, label in enumerate(labels)]
+
+
+def tied_on_service(field: Sequence[Contender]) -> list[Contender]:
+    """The one with the best `served_share`, and those that are tied with it."""
+    best = max(field, key=lambda each: np.nan_to_num(each.service.mean))
+
+    def tied(other: Contender) -> bool:
+        gap = best.more_service_than(other)
+        within = TIED_IF_UNSURE if gap.may_be_zero else TIED
+        return not gap.mean > within + _ROUNDING  # NaN where no service was wanted
+
+    return [each for each in field if tied(each)]
+
+
+def winner(field: Sequence[Contender]) -> Contender:
+    """Of those tied on service, the one whose running chains have the least delay. Of equals, the first."""
+    return min(tied_on_service(field), key=lambda each: np.nan_to_num(round(each.delay.mean, 9), nan=np.inf))
+
+
+def ranked(field: Sequence[Contender]) -> list[Contender]:
+    """The winner, then the winner of the rest, and so on."""
+    rest, order = list(field), []
+    while rest:
+        order.append(winner(rest))
+        rest.remove(order[-1])
+    return order
+
+
+def inseparable(field: Sequence[Contender]) -> list[Contender]:
+    """The rivals that other runs might well have put before the winner, in their order."""
+    (first, *others), tied = ranked(field), tied_on_service(field)
+
+    def beaten(rival: Contender) -> bool:
+        slower = rival.more_delay_than(first)
+        if rival in tied:
+            return slower.mean > slower.half and slower.mean >= SAME_DELAY_MS
+        lead = first.more_service_than(rival)
+        # A quicker rival would win as soon as it was tied on service.
+        return lead.mean - lead.half > (TIED if slower.mean < 0 else 0)
+
+    return [each for each in others if not beaten(each)]

@@ -1,0 +1,51 @@
+"""Figures and lists as text, the same in tables and in findings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from leoplace.analysis.measures import AGAINST, MEASURES
+from leoplace.analysis.summaries import Estimate, Row
+
+NOTHING = "–"
+
+
+def written(measure: str, value: Estimate, signed: bool = False) -> str:
+    """A mean with its interval if it has one, in the units of the measure's label."""
+    scale, decimals = MEASURES[measure].scale, MEASURES[measure].decimals
+    mean, half = value.mean * scale, value.half * scale
+    if math.isnan(mean):
+        return NOTHING
+    text = f"{round(mean, decimals) + 0:{'+' if signed else ''},.{decimals}f}"
+    return f"{text} ±{half:,.{decimals}f}" if half > 0 else text
+
+
+def figure(row: Row, name: str) -> str:
+    """A row's measure or paired difference. A case has no difference from itself."""
+    measure, is_difference, _ = name.partition(AGAINST)
+    value = Estimate.within(row, name)
+    if is_difference and value.mean == 0 and not value.half > 0:
+        return NOTHING
+    return written(measure, value, signed=bool(is_difference))
+
+
+def label(name: str) -> str:
+    """A measure's heading. That of a paired difference goes after its measure's."""
+    _, is_difference, other = name.partition(AGAINST)
+    if not is_difference:
+        return MEASURES[name].label
+    return f"– against the {other}"
+
+
+def setting(value: Any) -> str:
+    """A varied key's value, as it was typed."""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def listing(items: Sequence[str], last: str = "and", most: int = 8) -> str:
+    """As in "a, b and c". Past `most` items, the rest are counted."""
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

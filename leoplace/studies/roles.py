@@ -1,0 +1,92 @@
+"""What a candidate of `sites` stands as: the data center, or one more gateway."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+import constellation
+from leoplace.analysis.ranking import DELAY, SERVICE
+from leoplace.errors import InputError, suggestion
+from leoplace.feedback import Feedback
+from leoplace.scenarios.files import changed
+from leoplace.scenarios.model import Scenario
+from leoplace.simulation.geometry import Geometry
+from leoplace.simulation.inputs import Inputs
+from leoplace.studies.cases import Groups
+from leoplace.studies.screening import DataCenterScreen, GatewayScreen, Screen
+
+
+class Role(ABC):
+    key: ClassVar[str]
+    """The scenario's key for such sites."""
+    adds: ClassVar[bool]
+    """Whether a candidate joins the scenario's own, so that it is worth knowing what it adds."""
+
+    @abstractmethod
+    def making_room(self, scenario: Scenario, feedback: Feedback) -> Scenario:
+        """The scenario without whatever the candidates replace."""
+
+    @abstractmethod
+    def with_candidates(self, geometry: Geometry, places: Sequence[constellation.Site]) -> tuple[Geometry, range]:
+        """A geometry with all the candidates in this role, and which of its sites they are."""
+
+    @abstractmethod
+    def screen(self, inputs: Inputs, candidates: range) -> Screen: ...
+
+    @abstractmethod
+    def is_used(self, case: Groups, without: Groups | None) -> bool:
+        """Whether the candidates of a simulated case do anything."""
+
+
+class DataCenter(Role):
+    key, adds = "ground.data_centers", False
+
+    def making_room(self, scenario: Scenario, feedback: Feedback) -> Scenario:
+        outages = [each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None]
+        if len(outages) < len(scenario.failures.outages):
+            feedback.warn(["Outages of the scenario's own data centers are left out: the candidates replace those."])
+        return changed(scenario, {self.key: [], "failures.outages": outages})
+
+    def with_candidates(self, geometry: Geometry, places: Sequence[constellation.Site]) -> tuple[Geometry, range]:
+        users, gateways = geometry.sites[: geometry.users], geometry.sites[geometry.users :]
+        every = replace(geometry, sites=(*users, *places, *gateways))
+        return every, every.data_center_sites
+
+    def screen(self, inputs: Inputs, candidates: range) -> Screen:
+        return DataCenterScreen(inputs, candidates)
+
+    def is_used(self, case: Groups, without: Groups | None) -> bool:
+        return bool(case["metrics"]["in_cloud"].any())
+
+
+class Gateway(Role):
+    key, adds = "ground.gateways", True
+
+    def making_room(self, scenario: Scenario, feedback: Feedback) -> Scenario:
+        return scenario
+
+    def with_candidates(self, geometry: Geometry, places: Sequence[constellation.Site]) -> tuple[Geometry, range]:
+        every = replace(geometry, sites=(*geometry.sites, *places), gateways=geometry.gateways + len(places))
+        return every, range(geometry.site_count, every.site_count)
+
+    def screen(self, inputs: Inputs, candidates: range) -> Screen:
+        return GatewayScreen(inputs, candidates)
+
+    def is_used(self, case: Groups, without: Groups | None) -> bool:
+        assert without is not None
+        pairs = ((case["summary"][name], without["summary"][name]) for name in (SERVICE, DELAY))
+        return not all(np.allclose(*pair, rtol=1e-9, atol=0, equal_nan=True) for pair in pairs)
+
+
+ROLES: dict[str, Role] = {"data-center": DataCenter(), "gateway": Gateway()}
+
+
+def role_named(name: str) -> Role:
+    if name not in ROLES:
+        raise InputError(f"--role is {name!r}. {suggestion(str(name), list(ROLES))}")
+    return ROLES[name]
