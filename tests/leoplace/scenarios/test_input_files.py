@@ -104,3 +104,13 @@ def test_inspect_takes_checksums_and_says_that_links_are_inferred(cli, table):
     assert cli("inspect", "stale.tle").code == 2
     shown = cli("inspect", "stale.tle", "--checksums", "warn")
     assert "66 in service" in shown.out and "links are inferred" in shown.out and "wrong checksum" in shown.err
+
+
+def test_inputs_are_known_by_the_keys_that_released_result_files_hold(tmp_path):
+    orbits, sites = str(tmp_path / "gone.tle"), str(tmp_path / "gone.csv")
+    files, carried = Files(), [constellation.Site("A", 1, 2)]
+    files.known["orbits", json.dumps([orbits, None])] = constellation.read_orbits("iridium-nominal")
+    files.known["sites", json.dumps([sites])] = carried
+    assert len(files.fleet(leoplace.load_scenario("iridium", {"constellation.orbits": orbits}))[0]) == 66
+    for source in (sites, site_source({"file": sites}, "--candidates")):
+        assert files.sites("ground.sites", source, None, []) == carried
