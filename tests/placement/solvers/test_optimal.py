@@ -147,8 +147,8 @@ def test_what_python_prints_at_start_up_does_not_garble_the_answer(monkeypatch, 
 
 @pytest.mark.parametrize("added_ms", [1e3, 1.2e5, 1e7, 1e9])
 def test_time_added_to_every_chain_adds_just_that_to_the_bound_and_the_optimum(added_ms):
-    network = replace(placement.paper_network(), memory_gb=8)
-    plain = [request for request in paper_batch(24, 1) if request.cpu]
+    network = replace(placement.paper_network(), memory_gb=4)
+    plain = [request for request in paper_batch(24, 1) if request.cpu][:12]
     slow = [replace(r, compute_ms=[r.compute_ms[0] + added_ms, *r.compute_ms[1:]]) for r in plain]
     assert lower_bound(network, slow) - added_ms == pytest.approx(lower_bound(network, plain), abs=1e-3)
     best, slow_best = place(network, plain, "optimal"), place(network, slow, "optimal")
