@@ -9,26 +9,27 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from constellation import Shell, geodetic
+from constellation import Shell, geodetic, sun_direction_ecef
 from leoplace.feedback import printable
-from leoplace.plots.contents import view_of
+from leoplace.plots.contents import users_of, view_of
 from leoplace.plots.land import land_rings_deg
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_files
 
-SCRIPTS = "sphere.js", "scene.js", "panes.js", "painter.js", "words.js", "controls.js"
+SCRIPTS = "sphere.js", "scene.js", "panes.js", "brush.js", "painter.js", "words.js", "controls.js"
 """The files in page/ that draw the scene, in the order in which they run."""
 MAX_BYTES = 12_000_000
 """Of the frames, before they are written as text."""
-LEVELS, DOWN = 250, 255
-"""A load is a byte: one of these levels, or the mark of a link that is down."""
+LEVELS, MISSING = 250, 255
+"""A share is a byte: one of these levels, or the mark of a link that is down or a satellite with no battery."""
 LOST = -32768
 
 
 def thinned_view(results: xr.DataTree) -> xr.Dataset:
-    """With fewer frames still, if many algorithms or data centers would make the page too large."""
+    """With fewer frames still, if many algorithms or stations would make the page too large."""
     view = view_of(results)
     size = view["satellite_load"].size + view["link_load"].size + 8 * view.sizes["feeder"]
+    size += 2 * view["charge"].size if "charge" in view else 0
     size += 6 * view.sizes["frame"] * view.sizes["satellite"]
     step = -(-size // MAX_BYTES)
     view = view.isel(frame=slice(None, None, step), feeder=view["feeder_frame"].values % step == 0)
@@ -36,30 +37,86 @@ def thinned_view(results: xr.DataTree) -> xr.Dataset:
 
 
 def scene_of(results: xr.DataTree, view: xr.Dataset, scenario: Scenario) -> dict[str, Any]:
+    """What page/scene.js reads. `view` is the `thinned_view`."""
     times = view["frame_time"].values
     unit: Any = "ms" if (times != times.astype("datetime64[s]")).any() else "s"
-    link_load = view["link_load"].values
-    link_scale = _round_up(float(np.nan_to_num(link_load).max(initial=0)))
-    feeders = np.column_stack([view["feeder_site"], view["feeder_satellite"]])
     return {
         "algorithms": _names(view["lane_algorithm"]),
         "slots": view["frame_slot"].values.tolist(),
         "times": [text.replace("T", " ") for text in np.datetime_as_string(times, unit).tolist()],
-        "slotSeconds": scenario.window.slot_us / 1e6,
+        "slotSeconds": scenario.window.slot_s,
         "satelliteNames": _names(view["satellite_name"]),
         "planes": view["plane"].values.tolist(),
         "satelliteLoad": _levels(view["satellite_load"].values),
-        "links": _packed(np.column_stack([view["link_a"], view["link_b"]]), "<u4"),
-        "linkLoad": _levels(link_load / link_scale),
-        "linkScale": link_scale,
-        "linkMbps": scenario.links.bandwidth_mbps,
-        "siteNames": _names(view["site_name"]),
-        "users": int((~view["is_data_center"]).sum()),
-        "covered": _levels(view["site_covered_share"].values),
-        "feeders": _packed(feeders, "<u4"),
-        "feederStarts": np.searchsorted(view["feeder_frame"], np.arange(len(times) + 1)).tolist(),
+        "servers": _servers(view),
         "chains": _chains(view),
-    } | (_geography(results, view, scenario) if "position_ecef_km" in view else _diagram(view))
+        **_links(view, scenario),
+        **_ground(view, scenario),
+        **_power(view),
+        **(_geography(results, view, scenario) if "position_ecef_km" in view else _diagram(view)),
+    }
+
+
+def _links(view: xr.Dataset, scenario: Scenario) -> dict[str, Any]:
+    load = view["link_load"].values
+    scale = _round_up(float(np.nan_to_num(load).max(initial=0)))
+    return {
+        "links": _packed(np.column_stack([view["link_a"], view["link_b"]]), "<u4"),
+        "linkLoad": _levels(load / scale),
+        "linkScale": scale,
+        "linkMbps": scenario.links.bandwidth_mbps,
+    }
+
+
+def _ground(view: xr.Dataset, scenario: Scenario) -> dict[str, Any]:
+    """Users' sites, then data centers, then gateways, and the contacts of the last two."""
+    weights = users_of(view)["site_weight"].values
+    in_view = _in_view(view, len(weights))
+    return {
+        "siteNames": _names(view["site_name"]),
+        "users": len(weights),
+        "centers": int(view["is_data_center"].sum()),
+        "gateways": int(view["is_gateway"].sum()),
+        "centersHaveAntennas": scenario.ground.data_center_antennas,
+        "weights": _floats(weights / (weights.mean() or 1)) if np.ptp(weights) else "",
+        "covered": _levels(view["site_covered_share"].values),
+        "inView": _packed(in_view, "<u4"),
+        "feeders": _packed(np.column_stack([view["feeder_site"], view["feeder_satellite"]]), "<u4"),
+        "feederStarts": np.searchsorted(view["feeder_frame"], np.arange(view.sizes["frame"] + 1)).tolist(),
+        "onlyNearestFeeders": bool(in_view.sum() > view.sizes["feeder"]),
+    }
+
+
+def _in_view(view: xr.Dataset, users: int) -> np.ndarray:
+    """(frame, station). A file from the first release has every contact, and so no count."""
+    if "station_in_view" in view:
+        return view["station_in_view"].values
+    counts = np.zeros((view.sizes["frame"], view.sizes["site"] - users), int)
+    np.add.at(counts, (view["feeder_frame"].values, view["feeder_site"].values - users), 1)
+    return counts
+
+
+def _servers(view: xr.Dataset) -> dict[str, Any] | None:
+    """Unless all are alike: the kinds of server, as [vCPUs, GB] from the smallest, and each satellite's kind."""
+    if "cpu" not in view:
+        return None
+    kinds, kind = np.unique(np.column_stack([view["cpu"], view["memory_gb"]]), axis=0, return_inverse=True)
+    if len(kinds) == 1 and kinds[0, 0] > 0:
+        return None
+    return {"kinds": kinds.tolist(), "kindOf": _packed(kind.ravel(), "<u4")}
+
+
+def _power(view: xr.Dataset) -> dict[str, Any]:
+    """A frozen run has each satellite's mean sunlight, and so no night."""
+    if "charge" not in view:
+        return {"charge": "", "sunlit": "", "sun": []}
+    moves = "position_ecef_km" in view and view.attrs["motion"] != "frozen"
+    sun = sun_direction_ecef(view["frame_time"].values) if moves else np.zeros((0, 3))
+    return {
+        "charge": _levels(view["charge"].values),
+        "sunlit": _levels(view["sunlit_share"].values),
+        "sun": np.round(sun, 5).tolist(),
+    }
 
 
 def _names(names: xr.DataArray) -> list[str]:
@@ -70,8 +127,12 @@ def _packed(values: np.ndarray, dtype: str) -> str:
     return base64.b64encode(np.round(values).astype(dtype).tobytes()).decode()
 
 
+def _floats(values: np.ndarray) -> str:
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()
+
+
 def _levels(shares: np.ndarray) -> str:
-    return _packed(np.nan_to_num(np.clip(shares, 0, 1) * LEVELS, nan=DOWN), "u1")
+    return _packed(np.nan_to_num(np.clip(shares, 0, 1) * LEVELS, nan=MISSING), "u1")
 
 
 def _hundredths(lon_deg: Any, lat_deg: Any) -> str:
@@ -112,7 +173,7 @@ def _geography(results: xr.DataTree, view: xr.Dataset, scenario: Scenario) -> di
     stars = [
         (number, shell)
         for number, shell in enumerate(fleet.shells)
-        if pairs is None and shell.pattern == "star" and len(shell.planes) > 1
+        if pairs is None and scenario.links.enabled and shell.pattern == "star" and len(shell.planes) > 1
     ]
     cutoff_deg = scenario.links.polar_cutoff_deg
     return {

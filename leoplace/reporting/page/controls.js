@@ -7,6 +7,7 @@ const [context, overlayContext] = [canvas, byId("overlay")].map((each) => each.g
 const state = { time: 0, painters: [], highlighters: [], moment: null, pointer: null, animation: null, told: null };
 
 const POINTER_REACH_PX = 9;
+const LAYERS = ["links", "feeders", "footprints", "sites"];
 const FRAMES_A_SECOND = { all: 3, chain: 1 };
 
 const chosenChain = () => scene.chains[byId("chain").selectedIndex - 1];
@@ -39,7 +40,9 @@ function show(time) {
 }
 
 function paint() {
-  const layers = Object.fromEntries(["links", "footprints", "sites"].map((id) => [id, byId(id).checked]));
+  const layers = Object.fromEntries(LAYERS.map((id) => [id, byId(id).checked]));
+  layers.colour = byId("colour").value;
+  for (const name of ["load", "charge"]) byId(`${name}-key`).hidden = layers.colour !== name;
   context.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   for (const painter of state.painters) painter.paint(state.moment, layers);
 }
@@ -68,12 +71,13 @@ function pointedAt() {
     if (distance < least) [nearest, least] = [thing, distance];
   };
   const { satellites, links } = state.moment;
-  for (const { pane, radius } of state.painters) {
+  for (const painter of state.painters) {
+    const { pane } = painter;
     const away = (place) => {
       const at = place && pane.point(place);
       return at ? Math.hypot(at[0] - state.pointer[0], at[1] - state.pointer[1]) : Infinity;
     };
-    satellites.forEach((place, satellite) => offer({ satellite }, away(place) - radius));
+    satellites.forEach((place, satellite) => offer({ satellite }, away(place) - painter.radiusOf(satellite)));
     scene.sites.forEach((place, site) => {
       if (site >= scene.users) offer({ site }, away(place) - 8);
       else if (byId("sites").checked) offer({ site }, away(place));
@@ -93,7 +97,7 @@ function distanceToLine([x, y], line) {
   return Math.min(...line.slice(1).map(([toX, toY], step) => {
     const [fromX, fromY] = line[step];
     const [dx, dy] = [toX - fromX, toY - fromY];
-    const along = Math.max(0, Math.min(1, ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1)));
+    const along = clamp(((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1), 0, 1);
     return Math.hypot(fromX + along * dx - x, fromY + along * dy - y);
   }));
 }
@@ -123,9 +127,10 @@ function setPlaying(playing) {
 function start() {
   byId("algorithm").append(...scene.algorithms.map((name) => new Option(name)));
   byId("chain").append(...scene.chains.map((chain, i) => new Option(chainTitle(scene, chain), i)));
-  byId("satellite-ramp").style.background = `linear-gradient(to right, ${SATELLITE_RAMP})`;
-  byId("link-ramp").style.background = `linear-gradient(to right, ${LINK_RAMP})`;
-  byId("footprints").checked = !scene.crowded;
+  for (const [name, colours] of Object.entries({ load: LOAD_RAMP, charge: CHARGE_RAMP, link: LINK_RAMP })) {
+    byId(`${name}-ramp`).style.background = `linear-gradient(to right, ${colours})`;
+  }
+  byId("footprints").checked = !scene.crowded && !scene.sun.length; // They would wash out the night.
   play.disabled = slider.disabled = scene.frames === 1;
 
   play.addEventListener("click", () => {
@@ -136,7 +141,7 @@ function start() {
     setPlaying(false);
     show(slider.valueAsNumber);
   });
-  for (const id of ["algorithm", "links", "footprints", "sites"]) byId(id).addEventListener("change", () => show(state.time));
+  for (const id of ["algorithm", "colour", ...LAYERS]) byId(id).addEventListener("change", () => show(state.time));
   byId("chain").addEventListener("change", () => show(chosenChain() ? lifeOf(scene, chosenChain())[0] : state.time));
   byId("projection").addEventListener("change", layOut);
   for (const type of ["pointermove", "pointerdown"]) canvas.addEventListener(type, point);

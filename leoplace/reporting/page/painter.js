@@ -1,56 +1,47 @@
 // Draws one moment in one pane, layer by layer.
 
-const COLOURS = {
-  sea: "#0c192b", land: "#283c54", grid: "#ffffff0d", site: "#8496ab", center: "#5df2a8", seam: "#ff8fa3",
-  cutoff: "#c3b5ff", cap: "#c3b5ff0c", footprint: "#96beff08", rim: "#96beff38", chain: "#ffffff",
-  night: "#0a1422", text: "#dbe5f0",
-};
-// Both ramps grow steadily lighter, so they read without colour vision too.
-const SATELLITE_RAMP = ramp([[132, 92, 190], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
-const LINK_RAMP = ramp([[58, 104, 160], [50, 160, 215], [110, 215, 240], [225, 252, 255]]);
+const MOST_NAMED = 12; // With more stations than this, or more of users' sites, only the pointer names them.
+const MOST_NAMED_USERS = 20;
 
-function ramp(stops, shades = 21) {
-  return Array.from({ length: shades }, (_, shade) => {
-    const along = (shade / (shades - 1)) * (stops.length - 1);
-    const stop = Math.min(Math.floor(along), stops.length - 2);
-    return `rgb(${mix(stops[stop], stop + 1 - along, stops[stop + 1], along - stop).map(Math.round)})`;
-  });
-}
-
-const shadeOf = (colours, load) => Math.round((load / LEVELS) * (colours.length - 1));
 const parallel = (lat) => Array.from({ length: 121 }, (_, step) => [3 * step - 180, lat]);
 
-class Painter {
+class Painter extends Brush {
   constructor(context, pane, scene, width) {
-    Object.assign(this, { context, pane, scene });
-    this.scale = Math.max(0.5, width / 1100);
-    this.fontSize = Math.max(9, 12 * this.scale);
+    super(context, pane, width);
+    this.scene = scene;
     const count = scene.satelliteNames.length;
-    this.radius = this.scale * (scene.land ? Math.max(1.3, Math.min(5, 70 / Math.sqrt(count))) : 11);
+    this.radius = this.scale * (scene.land ? clamp(70 / Math.sqrt(count), 1.3, 5) : 11);
     this.idleLinkWidth = this.scale * Math.max(0.2, 20 / Math.sqrt(count));
     this.land = this.path(scene.land ?? [], true);
+    this.userSites = this.squaresOfUsers();
   }
 
+  /** `layers` says which are switched on, and `layers.colour` whether satellites show their load or charge. */
   paint(moment, layers) {
     const { context, pane, scene } = this;
     context.save();
     context.lineJoin = "round";
+    this.written = [];
     if (pane.title) this.write(...pane.title, COLOURS.text, "left");
     context.clip(pane.outline);
     this.fill(pane.outline, COLOURS.sea);
     if (scene.land) this.paintEarth();
-    context.globalAlpha = moment.stretch ? 0.4 : 1;
+    if (moment.sun) this.paintDayAndNight(moment.sun);
+    context.globalAlpha = moment.stretch ? 0.35 : 1;
     const rim = scene.crowded ? null : COLOURS.rim;
     if (layers.footprints) this.paintFootprints(moment, moment.satellites.keys(), COLOURS.footprint, rim);
-    if (layers.sites) this.paintSites(moment);
     if (layers.links) this.paintLinks(moment);
     this.paintBounds(moment);
-    this.paintFeeders(moment);
-    this.paintSatellites(moment);
+    if (layers.feeders) this.paintFeeders(moment);
+    // A crowd of satellites would bury the sites, and a crowd of sites a few satellites.
+    if (layers.sites && !scene.crowded) this.paintUsers(moment);
+    this.paintSatellites(moment, moment.satellites.keys(), layers.colour);
+    if (layers.sites && scene.crowded) this.paintUsers(moment);
     this.labelBounds(moment);
+    this.paintStations(firstGateway(scene), scene.gateways, SHAPES.triangle);
     context.globalAlpha = 1;
-    this.paintCenters();
-    if (moment.stretch) this.paintChain(moment);
+    this.paintStations(scene.users, scene.centers, SHAPES.diamond);
+    if (moment.stretch) this.paintChain(moment, layers.colour);
     context.restore();
   }
 
@@ -58,6 +49,13 @@ class Painter {
     this.fill(this.land, COLOURS.land);
     const meridians = Array.from({ length: 12 }, (_, step) => [[30 * step, -89], [30 * step, 89]]);
     this.stroke(this.path([...meridians, ...[-60, -30, 0, 30, 60].map(parallel)]), COLOURS.grid, 1);
+  }
+
+  paintDayAndNight(sun) {
+    this.fill(this.path([hemisphere(sun)], true), COLOURS.day);
+    this.fill(this.path([hemisphere(antipode(sun))], true), COLOURS.night);
+    this.label(sun, "☀", COLOURS.sun, 0);
+    this.label(sun, "Sun overhead", COLOURS.sun, 1);
   }
 
   paintBounds(moment) {
@@ -99,14 +97,25 @@ class Painter {
     }
   }
 
-  paintSites(moment) {
-    const { sites, users, land } = this.scene;
-    const size = this.scale * (land ? (users > 100 ? 2 : 4) : 8);
-    this.context.fillStyle = COLOURS.site;
-    for (const at of sites.slice(0, users).map(this.pane.point)) {
-      if (at) this.context.fillRect(at[0] - size / 2, at[1] - size / 2, size, size);
+  /** Each one's area follows its weight, between what can be seen and what would hide its neighbours. */
+  squaresOfUsers() {
+    const { sites, users, weights, land } = this.scene;
+    const usual = land ? clamp(30 / Math.sqrt(users), 0.8, 4.5) : 4;
+    const path = new Path2D();
+    for (let site = 0; site < users; site++) {
+      const size = clamp(usual * Math.sqrt(weights[site] ?? 1), Math.max(0.65, usual / 3), 3 + 1.3 * usual);
+      this.shape(SHAPES.square, sites[site], size * this.scale, path);
     }
-    if (!land) this.stroke(this.path(moment.satellites.map((place, i) => [place, sites[i]])), COLOURS.site, 1, [2, 3]);
+    return path;
+  }
+
+  paintUsers({ satellites, stretch }) {
+    const { sites, siteNames, users, weights, land } = this.scene;
+    // Many sites that are all alike are only a background.
+    const isBackground = users > 100 && !weights.length;
+    this.stamp(this.userSites, isBackground ? `${COLOURS.site}99` : COLOURS.site, users > 2000 || isBackground ? 0 : 2);
+    if (!land) this.stroke(this.path(satellites.map((place, i) => [place, sites[i]])), COLOURS.absent, 1, [2, 3]);
+    else if (users <= MOST_NAMED_USERS && !stretch) this.labelApart(sites.slice(0, users), siteNames, COLOURS.text);
   }
 
   paintLinks({ links, satellites }) {
@@ -121,56 +130,80 @@ class Painter {
 
   paintFeeders({ feeders, satellites }) {
     const lines = feeders.map(({ site, satellite }) => this.pane.route(this.scene.sites[site], satellites[satellite]));
-    this.stroke(this.path(lines), COLOURS.center, this.scale * (feeders.length > 8 ? 0.6 : 1.4));
+    const colour = feeders.length > 100 ? `${COLOURS.station}77` : COLOURS.station;
+    this.stroke(this.path(lines), colour, this.scale * (feeders.length > 8 ? 0.6 : 1.4));
   }
 
-  paintSatellites({ satellites, loads }) {
-    const dots = SATELLITE_RAMP.map(() => []);
-    satellites.forEach((place, i) => dots[shadeOf(SATELLITE_RAMP, loads[i])].push(place));
-    dots.forEach((places, shade) => {
-      const path = this.discs(places, this.radius);
-      if (!this.scene.crowded) this.stroke(path, COLOURS.night, 2.5 * this.scale);
-      this.fill(path, SATELLITE_RAMP[shade]);
-    });
-    if (this.scene.land) return;
-    satellites.forEach(([x, y], i) => this.label([x - 10, y + 8], this.scene.satelliteNames[i], COLOURS.text, 0));
+  /** A larger server is a larger disc, and a satellite without one is a small ring. */
+  radiusOf(satellite) {
+    const size = this.scene.servers?.[satellite].size;
+    if (size === undefined) return this.radius;
+    return this.radius * (size === 0 ? 0.6 : clamp(size ** 0.4, size > 1 ? 1.3 : 1, 1.9));
   }
 
-  paintCenters() {
-    const { sites, users, siteNames } = this.scene;
-    const size = 7 * this.scale;
-    for (let site = users; site < sites.length; site++) {
-      const at = this.pane.point(sites[site]);
-      if (!at) continue;
-      const diamond = new Path2D(`M${at[0]} ${at[1] - size} l${size} ${size} ${-size} ${size} ${-size} ${-size}z`);
-      this.stroke(diamond, COLOURS.night, 3 * this.scale);
-      this.fill(diamond, COLOURS.center);
-      if (sites.length - users <= 12) this.label(sites[site], siteNames[site], COLOURS.center, sites[site][1] < -75 ? -1 : 1);
+  colourOf({ loads, charges }, satellite, shown) {
+    const [colours, level] = shown === "charge" ? [CHARGE_RAMP, charges[satellite]] : [LOAD_RAMP, loads[satellite]];
+    const hasNone = shown === "charge" ? level === MISSING : this.scene.servers?.[satellite].size === 0;
+    return hasNone ? COLOURS.absent : colours[shadeOf(colours, level)];
+  }
+
+  paintSatellites(moment, satellites, shown) {
+    const { servers, crowded, land, satelliteNames } = this.scene;
+    const [rings, discs] = [new Map(), new Map()];
+    for (const satellite of satellites) {
+      const [paths, colour] = [servers?.[satellite].size === 0 ? rings : discs, this.colourOf(moment, satellite, shown)];
+      paths.set(colour, this.discs([moment.satellites[satellite]], this.radiusOf(satellite), paths.get(colour)));
+      if (land) continue;
+      const [x, y] = moment.satellites[satellite];
+      this.label([x - 10, y + 8], satelliteNames[satellite], COLOURS.text, 0);
+    }
+    for (const [colour, path] of rings) {
+      this.fill(path, COLOURS.outline);
+      this.stroke(path, colour, this.radius / 3.5);
+    }
+    // The emptiest and the busiest go on top.
+    for (const colour of [COLOURS.absent, ...[...CHARGE_RAMP].reverse(), ...LOAD_RAMP]) {
+      if (discs.has(colour)) this.stamp(discs.get(colour), colour, crowded ? 0 : 2.5);
     }
   }
 
-  paintChain(moment) {
+  paintStations(first, count, corners) {
+    const [places, names] = [this.scene.sites, this.scene.siteNames].map((each) => each.slice(first, first + count));
+    const size = this.scale * clamp(36 / Math.sqrt(count), 3.5, 7);
+    for (const place of places) this.stamp(this.shape(corners, place, size), COLOURS.station, 3);
+    if (count <= MOST_NAMED) this.labelApart(places, names, COLOURS.station);
+  }
+
+  paintChain(moment, shown) {
     const { chain, stretch, satellites } = moment;
     const { sites, siteNames } = this.scene;
-    const crossed = stretch.paths.flat();
+    const hops = hopsOf(this.scene, chain, stretch);
+    const placeAt = ({ site, satellite }) => sites[site] ?? satellites[satellite];
+    const pathBy = (by) => this.hops(hops.filter((hop) => hop.by === by).map(({ stops }) => stops.map(placeAt)));
+    const nodes = stretch.paths.flat();
+    const gateways = gatewaysOf(this.scene, stretch);
+    this.paintFootprints(moment, new Set([nodes[0], nodes.at(-1)]), "#ffffff10", "#ffffff66");
+    this.stroke(pathBy("fibre"), COLOURS.fibre, 3 * this.scale);
+    this.stroke(pathBy("link"), COLOURS.chain, 3 * this.scale);
+    this.stroke(pathBy("radio"), COLOURS.chain, 2 * this.scale, [3, 3]);
+    for (const site of gateways) this.stamp(this.shape(SHAPES.triangle, sites[site], 7 * this.scale), COLOURS.station, 3);
     const ends = [chain.source, chain.destination];
-    const legs = stretch.paths.map((leg) => leg.map((satellite) => satellites[satellite]));
-    const ground = [[sites[ends[0]], legs[0][0]], [sites[ends[1]], legs.at(-1).at(-1)]];
-    if (stretch.data_center !== null) ground.push([legs[0].at(-1), sites[stretch.data_center], legs[1][0]]);
-    this.paintFootprints(moment, new Set([crossed[0], crossed.at(-1)]), "#ffffff10", "#ffffff66");
-    this.stroke(this.hops(legs), COLOURS.chain, 3 * this.scale);
-    this.stroke(this.hops(ground), COLOURS.chain, 2 * this.scale, [3, 3]);
-    this.fill(this.discs(ends.map((site) => sites[site]), 4 * this.scale), COLOURS.chain);
-    for (const satellite of new Set(crossed)) {
-      const colour = SATELLITE_RAMP[shadeOf(SATELLITE_RAMP, moment.loads[satellite])];
-      this.fill(this.discs([satellites[satellite]], this.radius), colour);
-    }
+    for (const site of ends) this.stamp(this.shape(SHAPES.square, sites[site], 4 * this.scale), COLOURS.chain, 2);
+    this.paintSatellites(moment, new Set(nodes.filter((node) => node < satellites.length)), shown);
+    this.paintHosts(moment);
+    const roles = ends[0] === ends[1] ? ["from and to"] : ["from", "to"];
+    roles.forEach((role, end) => this.labelApart([sites[ends[end]]], [`${role} ${siteNames[ends[end]]}`], COLOURS.chain));
+    if (this.scene.gateways <= MOST_NAMED) return;
+    this.labelApart(gateways.map((site) => sites[site]), gateways.map((site) => siteNames[site]), COLOURS.station);
+  }
+
+  paintHosts({ stretch, satellites }) {
     for (const host of new Set(stretch.hosts)) {
       const vnfs = stretch.hosts.flatMap((each, vnf) => (each === host ? [vnf + 1] : []));
-      this.stroke(this.discs([satellites[host]], this.radius + 3.5 * this.scale), COLOURS.chain, 2 * this.scale);
-      this.label(satellites[host], `VNF ${vnfs.join(", ")}`, COLOURS.chain, -1 - this.radius / this.fontSize);
+      const radius = this.radiusOf(host);
+      this.stroke(this.discs([satellites[host]], radius + 3.5 * this.scale), COLOURS.chain, 2 * this.scale);
+      this.label(satellites[host], `VNF ${vnfs.join(", ")}`, COLOURS.chain, -1 - radius / this.fontSize);
     }
-    for (const site of ends) this.label(sites[site], siteNames[site], COLOURS.chain, 1);
   }
 
   paintHovered(moment, { satellite, site, link }) {
@@ -180,65 +213,10 @@ class Painter {
       this.stroke(this.hops([[moment.satellites[link.a], moment.satellites[link.b]]]), COLOURS.chain, 2.5 * this.scale);
     } else if (site === undefined) {
       this.paintFootprints(moment, [satellite], "#ffffff18", "#ffffffaa");
-      this.stroke(this.discs([moment.satellites[satellite]], this.radius + 2), COLOURS.chain, 1.5);
+      this.stroke(this.discs([moment.satellites[satellite]], this.radiusOf(satellite) + 2), COLOURS.chain, 1.5);
     } else {
       this.stroke(this.discs([this.scene.sites[site]], 9 * this.scale), COLOURS.chain, 1.5);
     }
     this.context.restore();
-  }
-
-  path(lines, filled = false) {
-    const path = new Path2D();
-    for (const places of lines) {
-      for (const line of this.pane.lines(places, filled)) {
-        line.forEach(([x, y], step) => (step ? path.lineTo(x, y) : path.moveTo(x, y)));
-      }
-    }
-    return path;
-  }
-
-  /** The path of walks from place to place. */
-  hops(walks) {
-    const pairs = walks.flatMap((walk) => walk.slice(1).map((to, step) => [walk[step], to]));
-    return this.path(pairs.filter(([from, to]) => from && to).map(([from, to]) => this.pane.route(from, to)));
-  }
-
-  discs(places, radius) {
-    const path = new Path2D();
-    for (const at of places.map((place) => place && this.pane.point(place))) {
-      if (!at) continue;
-      path.moveTo(at[0] + radius, at[1]);
-      path.arc(at[0], at[1], radius, 0, 2 * Math.PI);
-    }
-    return path;
-  }
-
-  fill(path, colour) {
-    this.context.fillStyle = colour;
-    this.context.fill(path);
-  }
-
-  stroke(path, colour, width, dashes = []) {
-    Object.assign(this.context, { strokeStyle: colour, lineWidth: width });
-    this.context.setLineDash(dashes);
-    this.context.stroke(path);
-  }
-
-  /** Text at a place, so many lines below it. */
-  label(place, text, colour, lines) {
-    const at = place && this.pane.point(place);
-    if (at) this.write(shortened(text, 40), at[0], at[1] + 1.3 * lines * this.fontSize, colour, "center");
-  }
-
-  write(text, x, y, colour, textAlign) {
-    const { context } = this;
-    const font = `600 ${this.fontSize}px system-ui, sans-serif`;
-    Object.assign(context, { font, textAlign, textBaseline: "middle", fillStyle: colour });
-    Object.assign(context, { strokeStyle: COLOURS.night, lineWidth: 3 });
-    context.setLineDash([]);
-    const margin = textAlign === "center" ? context.measureText(text).width / 2 + 3 : 0;
-    const inside = Math.max(margin, Math.min(x, context.canvas.clientWidth - margin));
-    context.strokeText(text, inside, y);
-    context.fillText(text, inside, y);
   }
 }

@@ -1,7 +1,7 @@
 // The data that scene.py wrote, and what it says about one moment.
 
 const LEVELS = 250;
-const DOWN = 255;
+const MISSING = 255;
 const LOST = -32768;
 const CROWD = 400; // With more satellites than this, symbols shrink and frames are not blended.
 const LONGEST_GLIDE_SECONDS = 360;
@@ -16,6 +16,14 @@ function unpack(text, Type) {
 function placesIn(hundredths) {
   return Array.from({ length: hundredths.length / 2 }, (_, i) =>
     hundredths[2 * i] === LOST ? null : [hundredths[2 * i] / 100, hundredths[2 * i + 1] / 100]);
+}
+
+/** Each satellite's server. Its size is 0 without one, and otherwise how many times the smallest it is. */
+function serversIn({ kinds, kindOf }) {
+  const least = (part) => Math.min(...kinds.filter(([cpu]) => cpu > 0).map((kind) => kind[part]));
+  const [leastCpu, leastGb] = [least(0), least(1)];
+  const servers = kinds.map(([cpu, gb]) => ({ cpu, gb, size: cpu && Math.max(cpu / leastCpu, leastGb ? gb / leastGb : 1) }));
+  return Array.from(unpack(kindOf, Uint32Array), (kind) => servers[kind]);
 }
 
 function readScene(raw) {
@@ -33,12 +41,46 @@ function readScene(raw) {
     linkLoad: unpack(raw.linkLoad, Uint8Array),
     sites: placesIn(unpack(raw.sites, Int16Array)),
     covered: unpack(raw.covered, Uint8Array),
+    weights: unpack(raw.weights, Float32Array),
+    inView: unpack(raw.inView, Uint32Array),
+    servers: raw.servers && serversIn(raw.servers),
+    charge: unpack(raw.charge, Uint8Array),
+    sunlit: unpack(raw.sunlit, Uint8Array),
     feeders: unpack(raw.feeders, Uint32Array),
     land: raw.land?.map((ring) => placesIn(unpack(ring, Int16Array))),
   };
 }
 
 const row = (values, index, length) => values.subarray(index * length, (index + 1) * length);
+
+const firstGateway = (scene) => scene.users + scene.centers;
+
+/** In a chain's paths, gateways are numbered after the satellites. This is a node's site, or null for a satellite. */
+function gatewayAt(scene, node) {
+  const gateway = node - scene.satelliteNames.length;
+  return gateway < 0 ? null : firstGateway(scene) + gateway;
+}
+
+/** The sites of the gateways that a stretch passes, in order. */
+function gatewaysOf(scene, stretch) {
+  return [...new Set(stretch.paths.flat().map((node) => gatewayAt(scene, node)))].filter((site) => site !== null);
+}
+
+/** Every hop of a stretch, as two stops and what joins them. A stop has a satellite or a site. */
+function hopsOf(scene, chain, stretch) {
+  const stopAt = (node) => (gatewayAt(scene, node) === null ? { satellite: node } : { site: gatewayAt(scene, node) });
+  const legs = stretch.paths.map((leg) => leg.map(stopAt));
+  legs[0].unshift({ site: chain.source });
+  legs.at(-1).push({ site: chain.destination });
+  if (stretch.data_center !== null) {
+    legs[0].push({ site: stretch.data_center });
+    legs[1].unshift({ site: stretch.data_center });
+  }
+  return legs.flatMap((leg) => leg.slice(1).map((to, step) => {
+    const grounded = [leg[step], to].filter((stop) => "site" in stop).length;
+    return { stops: [leg[step], to], by: ["link", "radio", "fibre"][grounded] };
+  }));
+}
 
 /** What to draw for one algorithm at a time in frames. Between frames only positions change. */
 function momentOf(scene, lane, time, chain) {
@@ -56,6 +98,10 @@ function momentOf(scene, lane, time, chain) {
     satellites,
     heights: row(scene.heights, frame, count),
     loads: row(scene.satelliteLoad, lane * scene.frames + frame, count),
+    charges: row(scene.charge, lane * scene.frames + frame, count),
+    sunlit: row(scene.sunlit, frame, count),
+    sun: scene.sun.length ? placeOf(mix(scene.sun[frame], 1 - share, scene.sun[next], share)) : null,
+    inView: row(scene.inView, frame, scene.centers + scene.gateways),
     links: linksUp(scene, satellites, lane * scene.frames + frame),
     feeders: feedersIn(scene, frame).filter(({ satellite }) => satellites[satellite]),
     seams: scene.seams.map((poles) =>
@@ -70,7 +116,7 @@ function linksUp(scene, satellites, index) {
   row(scene.linkLoad, index, scene.links.length / 2).forEach((load, link) => {
     const a = scene.links[2 * link];
     const b = scene.links[2 * link + 1];
-    if (load !== DOWN && satellites[a] && satellites[b]) links.push({ a, b, load });
+    if (load !== MISSING && satellites[a] && satellites[b]) links.push({ a, b, load });
   });
   return links;
 }

@@ -38,6 +38,15 @@ function circle([lon, lat], angle, steps) {
   });
 }
 
+/** The half of the Earth around a place, as a line to fill: the great circle, and back by the pole that it holds. */
+function hemisphere([lon, lat]) {
+  const edge = Array.from({ length: 361 }, (_, step) =>
+    [step - 180, Math.atan(-Math.cos((step - 180 - lon) * RADIANS) / Math.tan((lat || 1e-9) * RADIANS)) / RADIANS]);
+  return [...edge, ...edge.map(([along]) => [along, lat < 0 ? -90 : 90]).reverse()];
+}
+
+const antipode = ([lon, lat]) => [wrap(lon + 180), -lat || -1e-9];
+
 /** How far a satellite's coverage reaches, as an angle at the Earth's centre. */
 function reach(heightKm, minElevationDeg, maxRangeKm) {
   const orbitKm = EARTH_KM + heightKm;

@@ -146,6 +146,7 @@ def test_one_satellite_that_places_nothing():
     results = leoplace.run("iridium", SMALL | lone, jobs=1)
     drawn = [chart.draw(results, Figure().add_subplot()) for chart in charts_of(results)]
     assert {text.get_text() for ax in drawn for text in ax.texts} == {
+        "100",
         "Nothing to measure",
         "No request was placed",
     }
