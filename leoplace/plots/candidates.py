@@ -130,6 +130,6 @@ def _name(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray) -> 
     leading = range(min(len(at), _NAMED_OF_MANY if len(at) > _MANY else _NAMED))
     rows = list(dict.fromkeys([*winners[:_NAMED].tolist(), *leading]))
     names, simulated = places["name"].values, places["simulated"].values
-    texts = [f"{row + 1} {plain(names[row], 16)}" if simulated[row] else plain(names[row], 16) for row in rows]
+    texts = [f"{row + 1}. {plain(names[row], 16)}" if simulated[row] else plain(names[row], 16) for row in rows]
     others = np.delete(at, rows, axis=0) if len(at) <= _MANY else at[simulated]
-    tag(ax, at[rows], texts, others)
+    tag(ax, at[rows], texts, others, opacity=0.9 if len(at) > _MANY else 0.45)

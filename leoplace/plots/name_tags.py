@@ -15,8 +15,11 @@ _DISTANCES_PT = 5.0, 11.0, 19.0, 29.0
 _BEARINGS = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 22, 158, 338, 202, 68, 112, 292, 248])
 
 
-def tag(ax: Axes, places: np.ndarray, names: Sequence[str], others: np.ndarray) -> None:
-    """Name each of `places` (n, 2), the first ones first, avoiding the `others` too. The axes' limits must be set."""
+def tag(ax: Axes, places: np.ndarray, names: Sequence[str], others: np.ndarray, opacity: float) -> None:
+    """Name each of `places` (n, 2), the first ones first, avoiding the `others` too.
+
+    `opacity` is that of the paper behind a name. The rest of the chart must have been drawn.
+    """
     figure = ax.get_figure(root=True)
     assert figure is not None
     if engine := figure.get_layout_engine():
@@ -40,7 +43,7 @@ def tag(ax: Axes, places: np.ndarray, names: Sequence[str], others: np.ndarray) 
             size=_SIZE_PT,
             zorder=6,
             arrowprops=None if is_beside else leader,
-            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.45, "linewidth": 0},
+            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": opacity, "linewidth": 0},
             in_layout=False,
         )
 

@@ -19,6 +19,7 @@ Entry = tuple[str, Style]
 
 COLUMN_IN = 3.5, 2.5
 """One column of a two-column paper."""
+FONT = "DejaVu Sans"
 INK, MUTED, FAINT = "#1d2733", "#66727f", "#e6eaee"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
 
@@ -47,7 +48,7 @@ def settings() -> dict[Any, Any]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return {
         "figure.figsize": COLUMN_IN,
-        "font.family": ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed), "sans-serif"],
+        "font.family": [FONT, *(name for name in _CJK_FONTS if name in installed), "sans-serif"],
         "font.size": 7.5,
         "axes.titlesize": 7.5,
         "legend.fontsize": 7,

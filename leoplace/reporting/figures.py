@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from leoplace.plots.style import settings
 from leoplace.reporting.charts import Chart, charts_of
+from leoplace.reporting.lean_font import lean_font, use_font
 from leoplace.storage.signatures import figure_signature
 
 DPI = 300
@@ -27,12 +28,12 @@ _SAVING = {
 def write_figures(results: xr.DataTree, folder: Path) -> list[tuple[Chart, str]]:
     """Returns each chart with its SVG element."""
     folder.mkdir()
-    with matplotlib.style.context(["default", settings() | _SAVING]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", settings() | _SAVING]), warnings.catch_warnings(), lean_font() as font:
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        return [(chart, _write(chart, results, folder)) for chart in charts_of(results)]
+        return [(chart, _write(chart, results, folder, font)) for chart in charts_of(results)]
 
 
-def _write(chart: Chart, results: xr.DataTree, folder: Path) -> str:
+def _write(chart: Chart, results: xr.DataTree, folder: Path, font: Path) -> str:
     figure = Figure(dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
     chart.draw(results, figure.add_subplot())
@@ -42,8 +43,10 @@ def _write(chart: Chart, results: xr.DataTree, folder: Path) -> str:
     figure.set_layout_engine(None)
     signature = figure_signature(chart.name)
     _save(figure, folder / f"{chart.name}.png", metadata={"Software": signature}, pil_kwargs={"compress_level": 2})
+    svg = _svg(figure, chart.name)
+    use_font(figure, font)
     _save(figure, folder / f"{chart.name}.pdf", metadata={"Creator": signature, "CreationDate": None})
-    return _svg(figure, chart.name)
+    return svg
 
 
 def _save(figure: Figure, path: Path, **options: Any) -> None:

@@ -94,17 +94,21 @@ class Brush {
     if (at) this.write(shortened(text, 40), at[0], at[1] + 1.3 * lines * this.fontSize, colour, "center");
   }
 
-  /** Names under their places, or wherever near them is still clear of other text and of the pane's edge. */
-  labelApart(places, names, colour) {
-    places.forEach((place, i) => {
-      const at = this.pane.point(place);
-      const half = 0.3 * this.fontSize * shortened(names[i], 40).length;
-      const isClear = (lines) => {
-        const y = at[1] + 1.3 * lines * this.fontSize;
-        const meets = (other) => Math.abs(other.x - at[0]) < other.half + half && Math.abs(other.y - y) < this.fontSize;
-        return y > 0 && y + this.fontSize / 2 < this.context.canvas.clientHeight && !this.written.some(meets);
-      };
-      if (at) this.label(place, names[i], colour, [1, -1, 2, -2].find(isClear) ?? 1);
+  /** Names on whichever side of their places is clear of text and of the other places. `optional` ones may be left out. */
+  labelApart(places, names, colour, optional = false) {
+    const { fontSize, context } = this;
+    const points = places.map(this.pane.point);
+    for (const [x, y] of points.filter(Boolean)) this.written.push({ x, y, half: 0 });
+    points.forEach((at, i) => {
+      if (!at) return;
+      const name = shortened(names[i], 40);
+      const half = 0.32 * fontSize * name.length;
+      const [across, down] = [half + 0.8 * fontSize, 1.3 * fontSize];
+      const spots = [[0, down], [0, -down], [across, 0], [-across, 0]].map(([dx, dy]) => [at[0] + dx, at[1] + dy]);
+      const isClear = ([x, y]) => y > fontSize / 2 && y < context.canvas.clientHeight - fontSize / 2
+        && !this.written.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < fontSize);
+      const spot = spots.find(isClear) ?? (optional ? null : spots[0]);
+      if (spot) this.write(name, ...spot, colour, "center");
     });
   }
 

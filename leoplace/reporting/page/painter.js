@@ -42,6 +42,7 @@ class Painter extends Brush {
     context.globalAlpha = 1;
     this.paintStations(scene.users, scene.centers, SHAPES.diamond);
     if (moment.stretch) this.paintChain(moment, layers.colour);
+    else if (layers.sites) this.labelUsers();
     context.restore();
   }
 
@@ -54,8 +55,6 @@ class Painter extends Brush {
   paintDayAndNight(sun) {
     this.fill(this.path([hemisphere(sun)], true), COLOURS.day);
     this.fill(this.path([hemisphere(antipode(sun))], true), COLOURS.night);
-    this.label(sun, "☀", COLOURS.sun, 0);
-    this.label(sun, "Sun overhead", COLOURS.sun, 1);
   }
 
   paintBounds(moment) {
@@ -74,7 +73,8 @@ class Painter extends Brush {
     }
   }
 
-  labelBounds({ seams }) {
+  labelBounds({ seams, sun }) {
+    this.label(sun, "Sun overhead", COLOURS.sun, 0);
     const { cutoff } = this.scene;
     for (const lat of typeof cutoff === "number" ? [cutoff, -cutoff] : []) {
       this.label([-160, lat], `cut-off ${cutoff}°`, COLOURS.cutoff, -0.7 * Math.sign(lat));
@@ -109,13 +109,20 @@ class Painter extends Brush {
     return path;
   }
 
-  paintUsers({ satellites, stretch }) {
-    const { sites, siteNames, users, weights, land } = this.scene;
+  paintUsers({ satellites }) {
+    const { sites, users, weights, land } = this.scene;
     // Many sites that are all alike are only a background.
     const isBackground = users > 100 && !weights.length;
     this.stamp(this.userSites, isBackground ? `${COLOURS.site}99` : COLOURS.site, users > 2000 || isBackground ? 0 : 2);
     if (!land) this.stroke(this.path(satellites.map((place, i) => [place, sites[i]])), COLOURS.absent, 1, [2, 3]);
-    else if (users <= MOST_NAMED_USERS && !stretch) this.labelApart(sites.slice(0, users), siteNames, COLOURS.text);
+  }
+
+  /** The heaviest first, while there is room. */
+  labelUsers() {
+    const { sites, siteNames, users, weights, land } = this.scene;
+    if (!land || users > MOST_NAMED_USERS) return;
+    const order = [...Array(users).keys()].sort((a, b) => (weights[b] ?? 0) - (weights[a] ?? 0));
+    this.labelApart(order.map((site) => sites[site]), order.map((site) => siteNames[site]), COLOURS.text, true);
   }
 
   paintLinks({ links, satellites }) {
