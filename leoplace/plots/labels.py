@@ -24,7 +24,7 @@ MEASURES = {
     "shadow_energy_wh": "Computing energy in shadow (Wh)",
 }
 
-_KEYS = {
+KEYS = {
     "seed": "Seed",
     "runs": "Runs",
     "algorithms": "Algorithms",
@@ -100,7 +100,7 @@ _UNITS = {
 
 def key_label(key: str) -> str:
     """A scenario's key in words: "Slot length" for window.slot, "Battery capacity (Wh)" for power.battery_wh."""
-    words = _KEYS.get(key, "")
+    words = KEYS.get(key, "")
     if words.endswith(")"):
         return words
     spelled, unit = _spelled(key.rpartition(".")[2])

@@ -20,8 +20,7 @@ def tag(ax: Axes, places: np.ndarray, names: Sequence[str], others: np.ndarray, 
 
     `opacity` is that of the paper behind a name. The rest of the chart must have been drawn.
     """
-    figure = ax.get_figure(root=True)
-    assert figure is not None
+    figure = ax.figure.figure  # the whole one, if the axes are in a subfigure
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     ax.apply_aspect()

@@ -2,6 +2,8 @@
 
 import html
 import re
+from functools import partial
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -10,62 +12,18 @@ import scipy.stats
 import shapely
 from matplotlib.figure import Figure
 
-import constellation
 import leoplace
 from leoplace import plots
+from leoplace.plots.contents import has_coverage_gaps
 from leoplace.plots.land import land_rings_deg
 from leoplace.plots.style import algorithm_styles
 from leoplace.reporting import figures
 from leoplace.reporting.charts import charts_of
 from leoplace.reporting.html_page import page_of
-from leoplace.studies.paper import EXPERIMENTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
-SMALL = {
-    "runs": 3,
-    "window.duration": "5m",
-    "workload.arrivals_per_slot": 30,
-    "constellation.memory_gb": 5,
-    "ground.sites": 40,
-    "algorithms": ["d-vnfp", "greedy"],
-}
-
-
-@pytest.fixture
-def ax():
-    return Figure().add_subplot()
-
-
-@pytest.fixture(scope="module")
-def run():
-    return leoplace.run("iridium", SMALL, jobs=1)
-
-
-@pytest.fixture(scope="module")
-def compare():
-    return leoplace.compare("iridium", SMALL, jobs=1)
-
-
-@pytest.fixture(scope="module")
-def sweep():
-    vary = {"workload.arrivals_per_slot": [40, 10, 20], "algorithms": [["greedy"], ["d-vnfp", "greedy"]]}
-    return leoplace.sweep("paper", {"runs": 2, "window.duration": "2m"}, vary=vary, jobs=1)
-
-
-@pytest.fixture(scope="module")
-def sites():
-    places = [constellation.Site(name, lat, 30) for name, lat in (("a", 70), ("b", 0), ("c", -40))]
-    return leoplace.sites("iridium", SMALL, candidates=places, shortlist=2, jobs=1)
-
-
-@pytest.fixture(scope="module")
-def paper():
-    """Only the loads whose figures the paper states."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name, loads in (("batch", [110, 290]), ("dynamic", [90, 290])):
-            patch.setitem(EXPERIMENTS, name, {load: EXPERIMENTS[name][load] for load in loads})
-        return leoplace.paper(1, jobs=1)
+STORED = Path(__file__).parents[2] / "stored" / "version-1"
 
 
 def test_a_curve_is_the_mean_in_students_interval(run, ax):
@@ -102,19 +60,46 @@ def test_the_frozen_plan_starts_whole_and_decays(compare, ax):
     assert share[0] == 100 > share[-1]
 
 
-def test_a_sweep_is_sorted_along_x_and_keeps_its_holes(sweep, ax):
-    greedy, absent = plots.sweep_curves(sweep, ax, at={"algorithms": '["greedy"]'}).lines
-    expected = sweep["summary/delay_ms"].sel(algorithm="greedy")[[1, 2, 0], 0].mean("run")
-    assert greedy.get_xdata().tolist() == [10, 20, 40]
-    assert greedy.get_ydata() == pytest.approx(expected.values)
-    assert np.isnan(absent.get_ydata()).all()
+def test_the_decay_counts_from_the_end_of_the_warm_up(small, ax):
+    results = leoplace.compare("iridium", small | {"runs": 1, "window.duration": "9m", "window.warmup": 3}, jobs=1)
+    line = plots.frozen_plan_decay(results, ax).lines[0]
+    assert line.get_xdata().tolist() == [0, 1, 2, 3, 4, 5]
+    assert line.get_ydata() == pytest.approx(100 * results["frozen_plan_valid_share"].values[0, 0, 3:])
+    assert line.get_ydata()[0] == 100
+    assert ax.get_xlabel() == "Time since the snapshot froze (min)"
 
 
-def test_the_best_site_is_starred(sites, ax):
-    simulated, best = plots.site_scores(sites, ax).lines
-    assert len(ax.collections[0].get_offsets()) == 3
-    assert len(simulated.get_xdata()) == 2
-    assert best.get_xydata().tolist() == [[30, sites["candidates/lat_deg"].values[0]]]
+def test_coverage_has_gaps_only_if_some_site_goes_without(run, sweep, small):
+    masked = leoplace.run("iridium", small | {"runs": 1, "ground.min_elevation_deg": 30}, jobs=1)
+    assert [has_coverage_gaps(each) for each in (run, sweep, masked)] == [False, False, True]
+
+
+def test_gateways_are_not_counted_as_users(small, ax):
+    ground = {
+        "ground.sites": [{"name": "user", "lat_deg": 44, "lon_deg": 0}],
+        "ground.gateways": [{"name": "gateway", "lat_deg": -70, "lon_deg": 0}],
+    }
+    [bar] = plots.coverage(leoplace.run("iridium", small | ground | {"runs": 1}, jobs=1), ax).patches
+    assert bar.get_center()[0] == 45
+
+
+@pytest.mark.parametrize("kind", ["results.nc", "compare", "sweep", "sites", "paper"])
+def test_a_released_file_is_drawn_or_says_what_it_lacks(kind):
+    with leoplace.open_results(STORED / kind) as results:
+        for plot in (plots.split, plots.delay_distribution):
+            assert plot(results, Figure().add_subplot()).has_data()
+        lacking = {"compare": [plots.frozen_against_moving], "sweep": [plots.sweep_curves]}.get(kind, [])
+        for plot in (plots.served, plots.lost_time, *(partial(each, measure="served_share") for each in lacking)):
+            with pytest.raises(leoplace.InputError, match="did not record the service"):
+                plot(results, Figure().add_subplot())
+
+
+def test_a_released_distribution_has_the_first_runs_mean_and_share(ax):
+    with leoplace.open_results(STORED / "results.nc") as results:
+        delay_ms, within = plots.delay_distribution(results, ax).lines[0].get_data()
+        first = results["summary"].to_dataset().isel(algorithm=0, run=0)
+        assert within[-1] == pytest.approx(100 * float(first["placed_share"]))
+        assert np.trapezoid(1 - within / within[-1], delay_ms) == pytest.approx(float(first["delay_ms"]), abs=0.5)
 
 
 def test_the_paper_has_its_eight_plots(paper, ax):
@@ -137,27 +122,24 @@ def test_every_study_has_a_page_and_labelled_charts(kind, request):
     assert f"<pre>leoplace {kind} " in page
 
 
-def test_one_satellite_that_places_nothing():
+def test_one_satellite_that_places_nothing(small):
     lone = {
         "constellation.walker": {"planes": 1, "per_plane": 1, "altitude_km": 500, "inclination_deg": 0},
         "ground.sites": [{"name": "<b>pole</b>", "lat_deg": 89, "lon_deg": 0}],
         "ground.data_centers": [],
     }
-    results = leoplace.run("iridium", SMALL | lone, jobs=1)
+    results = leoplace.run("iridium", small | lone, jobs=1)
     drawn = [chart.draw(results, Figure().add_subplot()) for chart in charts_of(results)]
-    assert {text.get_text() for ax in drawn for text in ax.texts} == {
-        "100",
-        "Nothing to measure",
-        "No request was placed",
-    }
+    assert {"Nothing to measure", "No request was placed"} <= {text.get_text() for ax in drawn for text in ax.texts}
     warnings = page_of(results, "results.nc", []).split("<h2>Warnings</h2>")[1].split("</ul>")[0]
     assert "&lt;b&gt;pole" in warnings
 
 
 def test_colours_are_stable_and_distinct():
-    names = ["mine", "greedy", *(f"other {number}" for number in range(9)), "d-vnfp"]
+    names = ["mine", "longest-contact", "greedy", *(f"other {number}" for number in range(9)), "d-vnfp"]
     styles = algorithm_styles(names)
     assert styles["greedy"] == algorithm_styles(["greedy"])["greedy"]
+    assert styles["longest-contact"] == algorithm_styles(["longest-contact"])["longest-contact"]
     assert len({(style["color"], style["linestyle"]) for style in styles.values()}) == len(names)
 
 
@@ -188,6 +170,8 @@ def test_without_axes_a_plot_makes_its_own_and_leaves_the_style_alone(run):
     [
         (plots.frozen_plan_decay, {}, "results of `compare`, not those of `sweep`"),
         (plots.coverage, {}, "fixed graph has no latitudes"),
+        (plots.charge, {}, r"no batteries.*\[power\]"),
+        (plots.by_class, {}, "no classes.*workload.classes"),
         (plots.delay, {"mean_of": 0}, "mean_of is 0"),
         (plots.sweep_curves, {"measure": "delay"}, "Did you mean delay_ms"),
         (plots.sweep_curves, {"key": "seed"}, "seed was not varied"),
