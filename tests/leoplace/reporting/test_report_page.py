@@ -1,5 +1,6 @@
 """The page, driven in headless Chromium from a file."""
 
+import json
 import os
 import shutil
 
@@ -8,8 +9,8 @@ import pytest
 
 import leoplace
 from constellation.geometry.earth import geodetic
+from leoplace.recording import map_frames
 from leoplace.reporting import figures
-from leoplace.reporting.charts import charts_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
@@ -39,7 +40,7 @@ def browser():
 def one_chart():
     """Charts take most of a report's time, and these tests are of the map."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(figures, "charts_of", lambda results: charts_of(results)[:1])
+        patch.setattr(figures, "charts_of", lambda results: [])
         yield
 
 
@@ -95,6 +96,7 @@ def test_every_control_changes_the_picture(page):
         lambda: page.uncheck("#footprints"),
         lambda: page.uncheck("#links"),
         lambda: page.uncheck("#sites"),
+        lambda: page.uncheck("#feeders"),
         lambda: page.select_option("#projection", "poles"),
         lambda: page.select_option("#chain", index=1),
     ):
@@ -177,3 +179,116 @@ def test_the_fixed_graph_is_a_diagram(visit, tmp_path):
     assert page.evaluate(PICTURE) != first
     assert tip_at(page, -20, 0) == ["data center", "Data center · 2 satellites in view"]
     assert page.locator("#projection").is_hidden()
+
+
+def pixel_at(page, x, y):
+    """The middle of the colours around a point, given in map widths, so that a line across it does not count."""
+    script = """([x, y]) => {
+        const map = document.getElementById("map");
+        return [...map.getContext("2d").getImageData(x * map.width - 1, y * map.width - 1, 3, 3).data];
+    }"""
+    return np.median(np.reshape(page.evaluate(script, [x, y]), (-1, 4)), axis=0)[:3]
+
+
+def colour_at(page, lat_deg, lon_deg):
+    return pixel_at(page, (lon_deg + 180) / 360, (90 - lat_deg) / 360)
+
+
+@pytest.fixture(scope="module")
+def powered(tmp_path_factory):
+    """At noon in Greenwich at the June solstice. No panels, and 120 W for a minute is 2% of a battery."""
+    out = tmp_path_factory.mktemp("powered")
+    settings = {
+        "window.start": "2026-06-21T12:00Z",
+        "window.duration": "6m",
+        "workload.arrivals_per_slot": 0,
+        "algorithms": ["greedy"],
+        "ground.sites": [
+            {"name": "city", "lat_deg": 5, "lon_deg": 45, "weight": 3},
+            {"name": "town", "lat_deg": 5, "lon_deg": 65},
+        ],
+        "power": {"solar_w": 0, "battery_wh": 100, "base_w": 120, "cpu_w": 1},
+        "constellation.servers": [
+            {"names": "* 1-*", "cpu": 0, "memory_gb": 0},
+            {"names": "* 2-*", "cpu": 384, "memory_gb": 448, "initial_charge": 0.2},
+        ],
+    }
+    leoplace.run("iridium", settings, out=out, jobs=1).close()
+    return out
+
+
+def test_night_is_where_the_sun_is_down(visit, powered):
+    page = visit(powered)
+    for layer in ("#links", "#feeders", "#sites"):
+        page.uncheck(layer)
+    # All at sea: under the midnight sun and in the polar night, and on the equator either side of dawn and of dusk.
+    day, night = [(82, 170), (2, -86), (2, 86)], [(-68, -35), (2, -94), (-3, 94)]
+    assert min(colour_at(page, *each).sum() for each in day) > 2 * max(colour_at(page, *each).sum() for each in night)
+    page.select_option("#projection", "poles")
+    north_pole, north_pacific = pixel_at(page, 0.255, 0.245), pixel_at(page, 0.26, 0.05)
+    south_pacific, south_atlantic = pixel_at(page, 0.74, 0.45), pixel_at(page, 0.74, 0.05)
+    assert min(north_pole.sum(), south_atlantic.sum()) > 2 * max(north_pacific.sum(), south_pacific.sum())
+
+
+def test_satellites_show_their_charge_and_their_servers(visit, powered):
+    with leoplace.open_results(powered) as results:
+        lat_deg, lon_deg, _ = geodetic(results["topology/position_ecef_km"][4].values)
+        names, lit = results["topology/satellite_name"].values, results["topology/sunlit_share"][4].values
+    page = visit(powered)
+    page.locator("#slider").fill("4")
+
+    def place(plane, sunlit):
+        wanted = np.array([f" {plane}-" in name for name in names]) & (lit == sunlit) & (abs(lat_deg) < 60)
+        return float(lat_deg[wanted][0]), float(lon_deg[wanted][0])
+
+    bare, large, usual = place(1, 1), place(2, 0), place(4, 1)
+    assert tip_at(page, *bare)[1].startswith("No server")
+    assert tip_at(page, *large)[2:4] == ["Server of 384 vCPUs and 448 GB", "Charge 10% · in shadow"]
+    assert tip_at(page, *usual)[3] == "Charge 90% · in sunlight"
+    assert colour_at(page, *bare).sum() < 100 < colour_at(page, *large).sum() < 400 < colour_at(page, *usual).sum()
+    page.select_option("#colour", "load")
+    idle = colour_at(page, *usual).tolist()
+    six_pixels_deg = 6.5 * 360 / 1100
+    assert colour_at(page, large[0], large[1] + six_pixels_deg).tolist() == idle
+    assert colour_at(page, usual[0], usual[1] + six_pixels_deg).tolist() != idle
+    assert page.locator("#load-key").is_visible() and page.locator("#charge-key").is_hidden()
+
+
+def test_a_users_site_has_its_share_of_the_weight(visit, powered):
+    page = visit(powered)
+    assert tip_at(page, 5, 45)[:2] == ["city", "User site · 75% of the weight"]
+    four_pixels_deg = 4.2 * 360 / 1100
+    assert colour_at(page, 5, 45 - four_pixels_deg).min() > 200 > colour_at(page, 5, 65 - four_pixels_deg).min()
+
+
+def test_a_bent_pipe_chain_crosses_fibre(visit, tmp_path, monkeypatch):
+    """With no links and no server, the only way is by the western gateway, the data center and the eastern one."""
+    request = {"id": 0, "slot": 0, "source": 0, "destination": 1, "lifetime_slots": 1}
+    request |= {"cpu": [1], "memory_gb": [1], "compute_ms": [1], "bandwidth_mbps": [1, 1]}
+    (tmp_path / "one.jsonl").write_text(json.dumps(request))
+    settings = {
+        "constellation.walker": {"planes": 12, "per_plane": 20, "altitude_km": 1200, "inclination_deg": 53},
+        "constellation.cpu": 0,
+        "links.enabled": False,
+        "ground.sites": [{"name": "A", "lat_deg": 6, "lon_deg": -100}, {"name": "B", "lat_deg": 6, "lon_deg": 100}],
+        "ground.gateways": [{"name": MARKUP, "lat_deg": 0, "lon_deg": -95}, {"name": "E", "lat_deg": 0, "lon_deg": 95}],
+        "ground.data_centers": [{"name": "cloud", "lat_deg": 0, "lon_deg": 0}],
+        "ground.data_center_antennas": False,
+        "window.duration": "1m",
+        "workload.requests": str(tmp_path / "one.jsonl"),
+        "algorithms": ["d-vnfp"],
+    }
+    monkeypatch.setattr(map_frames, "MAX_FEEDERS", 6)
+    with leoplace.run("iridium", settings, out=tmp_path / "out", jobs=1) as results:
+        contacts = results["topology"].to_dataset()[["contact_site", "contact_satellite", "contact_delay_ms"]]
+        east = contacts.to_dataframe().query("contact_site == 4").sort_values("contact_delay_ms")
+        kept = results["view/feeder_satellite"].values[results["view/feeder_site"].values == 4]
+    assert kept.tolist() == east["contact_satellite"].tolist()[:2]
+    page = visit(tmp_path / "out")
+    assert "only its nearest" in page.text_content("#map-section")
+    assert page.locator("#links").is_hidden()
+    assert tip_at(page, 0, 95)[:2] == ["E", f"Gateway · {len(east)} satellites in view"]
+    assert tip_at(page, 0, 0)[1] == "Data center · reached through gateways"
+    page.select_option("#chain", index=1)
+    assert f"through gateways {MARKUP}, E · 2 fibre hops · hosted on cloud" in page.text_content("#story .now")
+    assert [colour_at(page, 0, lon_deg).tolist() for lon_deg in (-40, 40)] == [[255, 201, 77]] * 2
