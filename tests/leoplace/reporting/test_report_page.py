@@ -237,14 +237,14 @@ def test_satellites_show_their_charge_and_their_servers(visit, powered):
     page = visit(powered)
     page.locator("#slider").fill("4")
 
-    def place(plane, sunlit):
-        wanted = np.array([f" {plane}-" in name for name in names]) & (lit == sunlit) & (abs(lat_deg) < 60)
+    def place(planes, sunlit):
+        wanted = np.array([name.split()[-1][0] in planes for name in names]) & (lit == sunlit) & (abs(lat_deg) < 60)
         return float(lat_deg[wanted][0]), float(lon_deg[wanted][0])
 
-    bare, large, usual = place(1, 1), place(2, 0), place(4, 1)
+    bare, large, usual = place("1", 1), place("2", 1), place("3456", 0)
     assert tip_at(page, *bare)[1].startswith("No server")
-    assert tip_at(page, *large)[2:4] == ["Server of 384 vCPUs and 448 GB", "Charge 10% · in shadow"]
-    assert tip_at(page, *usual)[3] == "Charge 90% · in sunlight"
+    assert tip_at(page, *large)[2:4] == ["Server of 384 vCPUs and 448 GB", "Charge 10% · in sunlight"]
+    assert tip_at(page, *usual)[3] == "Charge 90% · in shadow"
     assert colour_at(page, *bare).sum() < 100 < colour_at(page, *large).sum() < 400 < colour_at(page, *usual).sum()
     page.select_option("#colour", "load")
     idle = colour_at(page, *usual).tolist()
