@@ -77,7 +77,10 @@ def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float) -> Non
     # A few candidates that are often out of reach would take the whole range of colours.
     low, high = np.percentile(scores_ms, [25, 75])
     most = min(scores_ms.max(), high + 3 * (high - low))
-    dots = ax.scatter(*at.T, size**2, scores_ms, cmap="viridis_r", vmax=most, linewidths=0, zorder=3, clip_on=False)
+    lon_deg, lat_deg = at.T
+    dots = ax.scatter(
+        lon_deg, lat_deg, size**2, scores_ms, cmap="viridis_r", vmax=most, linewidths=0, zorder=3, clip_on=False
+    )
     dots.set_rasterized(len(at) > 2000)
     ax.figure.colorbar(
         dots,
@@ -94,7 +97,8 @@ def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float) -> Non
 def _rings(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, size: float) -> dict[str, Style]:
     """Hollow, so that the scores show through. Returns the legend's entries, as the next two do."""
     simulated = places["simulated"].values
-    shortlist, winner = _RING | {"markersize": size + 0.8}, _WINNER | {"markersize": size + 3}
+    shortlist: Style = _RING | {"markersize": size + 0.8}
+    winner: Style = _WINNER | {"markersize": size + 3}
     ax.plot(*at[simulated].T, clip_on=False, zorder=4, **shortlist)
     ax.plot(*at[winners].T, clip_on=False, zorder=5, **winner)
     entries = {"chosen set" if places["chosen"].any() else "ranked first": winner | {"markersize": 6.5}}
@@ -109,7 +113,8 @@ def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
     usual = np.clip(900 / len(weight), 0.12, 5 if over else 70)
     area = np.clip(usual * weight / (weight.mean() or 1), 0.1, 12 if over else 200)
     alpha = 0.3 if usual > 10 else 0.6
-    dots = ax.scatter(*_lon_lat(users).T, area, _USER["color"], alpha=alpha, linewidths=0, zorder=3.5 if over else 2)
+    lon_deg, lat_deg = _lon_lat(users).T
+    dots = ax.scatter(lon_deg, lat_deg, area, _USER["color"], alpha=alpha, linewidths=0, zorder=3.5 if over else 2)
     dots.set_rasterized(len(weight) > 2000)
     return {"users": _USER | {"alpha": alpha}}
 

@@ -82,7 +82,7 @@ def _of_percentiles(percentiles: xr.DataArray, placed: np.ndarray) -> _Distribut
     # Many requests can have one delay. A point just before it keeps the rise upright.
     delay_ms = np.column_stack([np.nextafter(steps, -np.inf), steps]).ravel()
     delay_ms.sort()
-    within = sum(top * np.interp(delay_ms, run, shares) for run, top in zip(by_run, placed[placed > 0], strict=True))
+    within = placed[placed > 0] @ np.array([np.interp(delay_ms, run, shares) for run in by_run])
     return _Distribution(delay_ms, within / np.count_nonzero(~np.isnan(placed)))
 
 

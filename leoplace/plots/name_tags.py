@@ -25,7 +25,7 @@ def tag(ax: Axes, places: np.ndarray, names: Sequence[str], others: np.ndarray, 
         engine.execute(figure)
     ax.apply_aspect()
     to_points = 72 / figure.dpi
-    frame = ax.bbox.extents * to_points
+    frame = np.array(ax.bbox.extents) * to_points
     markers = ax.transData.transform(np.vstack([places, others])) * to_points
     taken = np.hstack([markers - _MARKER_PT, markers + _MARKER_PT])
     for place, at, name in zip(places, markers, names, strict=False):

@@ -118,7 +118,7 @@ def _stack(ax: Axes, shares: xr.DataArray, parts: Mapping[str, Part], length: fl
     means = np.nan_to_num(interval(shares)[0].values)
     for part, widths, ends in zip(parts.values(), means, means.cumsum(axis=0), strict=True):
         ax.barh(range(len(widths)), widths, _THICKNESS, left=ends - widths, color=part.colour, linewidth=0)
-        for row in np.flatnonzero(widths > _ROOM_FOR_A_FIGURE * length):
+        for row in np.flatnonzero(widths > _ROOM_FOR_A_FIGURE * length).tolist():
             figure, middle = percent(widths[row]).rstrip("%"), ends[row] - widths[row] / 2
             ax.text(middle, row, figure, color=part.ink, size="small", ha="center", va="center_baseline")
     ax.set_xlim(0, length)

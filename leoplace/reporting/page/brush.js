@@ -94,7 +94,7 @@ class Brush {
     if (at) this.write(shortened(text, 40), at[0], at[1] + 1.3 * lines * this.fontSize, colour, "center");
   }
 
-  /** Names on whichever side of their places is clear of text and of the other places. `optional` ones may be left out. */
+  /** Names on whichever side of their places is clear of text and other places. `optional` ones may be left out. */
   labelApart(places, names, colour, optional = false) {
     const { fontSize, context } = this;
     const points = places.map(this.pane.point);

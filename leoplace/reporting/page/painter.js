@@ -113,7 +113,8 @@ class Painter extends Brush {
     const { sites, users, weights, land } = this.scene;
     // Many sites that are all alike are only a background.
     const isBackground = users > 100 && !weights.length;
-    this.stamp(this.userSites, isBackground ? `${COLOURS.site}99` : COLOURS.site, users > 2000 || isBackground ? 0 : 2);
+    const edge = isBackground || users > 2000 ? 0 : 2;
+    this.stamp(this.userSites, isBackground ? `${COLOURS.site}99` : COLOURS.site, edge);
     if (!land) this.stroke(this.path(satellites.map((place, i) => [place, sites[i]])), COLOURS.absent, 1, [2, 3]);
   }
 
@@ -158,7 +159,8 @@ class Painter extends Brush {
     const { servers, crowded, land, satelliteNames } = this.scene;
     const [rings, discs] = [new Map(), new Map()];
     for (const satellite of satellites) {
-      const [paths, colour] = [servers?.[satellite].size === 0 ? rings : discs, this.colourOf(moment, satellite, shown)];
+      const paths = servers?.[satellite].size === 0 ? rings : discs;
+      const colour = this.colourOf(moment, satellite, shown);
       paths.set(colour, this.discs([moment.satellites[satellite]], this.radiusOf(satellite), paths.get(colour)));
       if (land) continue;
       const [x, y] = moment.satellites[satellite];
@@ -193,13 +195,16 @@ class Painter extends Brush {
     this.stroke(pathBy("fibre"), COLOURS.fibre, 3 * this.scale);
     this.stroke(pathBy("link"), COLOURS.chain, 3 * this.scale);
     this.stroke(pathBy("radio"), COLOURS.chain, 2 * this.scale, [3, 3]);
-    for (const site of gateways) this.stamp(this.shape(SHAPES.triangle, sites[site], 7 * this.scale), COLOURS.station, 3);
+    for (const site of gateways) {
+      this.stamp(this.shape(SHAPES.triangle, sites[site], 7 * this.scale), COLOURS.station, 3);
+    }
     const ends = [chain.source, chain.destination];
     for (const site of ends) this.stamp(this.shape(SHAPES.square, sites[site], 4 * this.scale), COLOURS.chain, 2);
     this.paintSatellites(moment, new Set(nodes.filter((node) => node < satellites.length)), shown);
     this.paintHosts(moment);
     const roles = ends[0] === ends[1] ? ["from and to"] : ["from", "to"];
-    roles.forEach((role, end) => this.labelApart([sites[ends[end]]], [`${role} ${siteNames[ends[end]]}`], COLOURS.chain));
+    const names = roles.map((role, end) => `${role} ${siteNames[ends[end]]}`);
+    this.labelApart(names.map((_, end) => sites[ends[end]]), names, COLOURS.chain);
     if (this.scene.gateways <= MOST_NAMED) return;
     this.labelApart(gateways.map((site) => sites[site]), gateways.map((site) => siteNames[site]), COLOURS.station);
   }

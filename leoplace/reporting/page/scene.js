@@ -22,7 +22,8 @@ function placesIn(hundredths) {
 function serversIn({ kinds, kindOf }) {
   const least = (part) => Math.min(...kinds.filter(([cpu]) => cpu > 0).map((kind) => kind[part]));
   const [leastCpu, leastGb] = [least(0), least(1)];
-  const servers = kinds.map(([cpu, gb]) => ({ cpu, gb, size: cpu && Math.max(cpu / leastCpu, leastGb ? gb / leastGb : 1) }));
+  const sizeOf = (cpu, gb) => cpu && Math.max(cpu / leastCpu, leastGb ? gb / leastGb : 1);
+  const servers = kinds.map(([cpu, gb]) => ({ cpu, gb, size: sizeOf(cpu, gb) }));
   return Array.from(unpack(kindOf, Uint32Array), (kind) => servers[kind]);
 }
 

@@ -48,7 +48,8 @@ function describeSite(scene, moment, site) {
   if (isCenter && !scene.centersHaveAntennas) {
     return [name, "Data center · reached through gateways", scene.land && coordinates(scene.sites[site])];
   }
-  const where = scene.land && `${coordinates(scene.sites[site])} · covered ${percent(scene.covered[site])} of the time`;
+  const covered = `covered ${percent(scene.covered[site])} of the time`;
+  const where = scene.land && joined(coordinates(scene.sites[site]), covered);
   if (site >= scene.users) {
     const inView = counted(moment.inView[site - scene.users], "satellite");
     return [name, `${isCenter ? "Data center" : "Gateway"} · ${inView} in view`, where];
@@ -65,7 +66,8 @@ function chainTitle(scene, chain) {
 function stretchInWords(scene, chain, stretch, before) {
   const names = (satellites) => satellites.map((satellite) => scene.satelliteNames[satellite]);
   const access = ({ paths }) => [paths[0][0], paths.at(-1).at(-1)];
-  const hosts = stretch.data_center === null ? names([...new Set(stretch.hosts)]) : [scene.siteNames[stretch.data_center]];
+  const center = scene.siteNames[stretch.data_center];
+  const hosts = center === undefined ? names([...new Set(stretch.hosts)]) : [center];
   const handovers = before ? access(stretch).filter((satellite, end) => satellite !== access(before)[end]).length : 0;
   const last = stretch.until_slot - 1;
   const hops = (by) => hopsOf(scene, chain, stretch).filter((hop) => hop.by === by).length;
