@@ -19,6 +19,10 @@ _NAMED, _NAMED_OF_MANY = 12, 5
 _MANY = 200
 """So many candidates fill the map, and users' sites are drawn over them."""
 _LEAST_WIDTH_DEG = 40
+_SCORES = {
+    "data-center": "Score: mean one-way delay from users (ms)",
+    "gateway": "Score: mean delay of trips with it (ms)",
+}
 _RING: Style = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.6, "marker": "o", "color": INK}
 _WINNER: Style = _RING | {"color": "#d55e00", "markeredgewidth": 1.3}
 _USER: Style = {"linestyle": "none", "marker": "o", "color": "#b0356f", "markeredgewidth": 0, "markersize": 5}
@@ -32,7 +36,8 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
     """Every candidate of `sites`, coloured by its geometric score, among the users' sites and the other stations.
 
     The leading candidates are named, with their ranks in simulation. A thick ring marks the first, or the chosen set,
-    and thin ones the shortlist. The map is cut to the region that holds the candidates and the users.
+    and thin ones the shortlist. If the location can't matter, nothing is ranked. The map is cut to the region that
+    holds the candidates and the users.
 
         plots.site_scores("results").figure.savefig("candidates.pdf")
     """
@@ -40,11 +45,14 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
         places, view = tree.children["candidates"].to_dataset(inherit=False), view_of(tree)
         at, size = _lon_lat(places, ""), float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
         _land(ax, np.vstack([at, _lon_lat(users_of(view))]))
-        _scores(ax, at, places["score_ms"].values, size)
+        _scores(ax, at, places["score_ms"].values, size, _SCORES[tree.attrs.get("role", "data-center")])
         winners = np.flatnonzero(places["chosen"]) if places["chosen"].any() else np.array([0])
+        is_ranked = bool(tree.attrs.get("location_matters", True))
+        winners = winners if is_ranked else winners[:0]
         rings = _rings(ax, at, places, winners, size)
-        legend(ax, rings, _users(ax, view, over=len(at) > _MANY) | _stations(ax, view, at[winners]))
-        _name(ax, at, places, winners)
+        others = _users(ax, view, over=len(at) > _MANY) | _stations(ax, view, at, places["name"].values)
+        legend(ax, rings, others)
+        _name(ax, at, places, winners, is_ranked)
     return ax
 
 
@@ -73,7 +81,7 @@ def _bearing(degrees: float, sides: str) -> str:
     return f"{abs(degrees):g}°{sides[int(degrees > 0)] if degrees % 180 else ''}"
 
 
-def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float) -> None:
+def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float, label: str) -> None:
     # A few candidates that are often out of reach would take the whole range of colours.
     low, high = np.percentile(scores_ms, [25, 75])
     most = min(scores_ms.max(), high + 3 * (high - low))
@@ -90,7 +98,7 @@ def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float) -> Non
         shrink=0.8,
         pad=0.03,
         extend="max" if most < scores_ms.max() else "neither",
-        label="Score: mean one-way delay from users (ms)",
+        label=label,
     ).outline.set(visible=False)
 
 
@@ -101,7 +109,8 @@ def _rings(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, si
     winner: Style = _WINNER | {"markersize": size + 3}
     ax.plot(*at[simulated].T, clip_on=False, zorder=4, **shortlist)
     ax.plot(*at[winners].T, clip_on=False, zorder=5, **winner)
-    entries = {"chosen set" if places["chosen"].any() else "ranked first": winner | {"markersize": 6.5}}
+    words = "chosen set" if places["chosen"].any() else "ranked first"
+    entries = {words: winner | {"markersize": 6.5}} if len(winners) else {}
     return entries if simulated.all() else entries | {"simulated": shortlist | {"markersize": 4.5}}
 
 
@@ -119,22 +128,24 @@ def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
     return {"users": _USER | {"alpha": alpha}}
 
 
-def _stations(ax: Axes, view: xr.Dataset, winners: np.ndarray) -> dict[str, Style]:
-    """The scenario's own: the view has the winners among them."""
+def _stations(ax: Axes, view: xr.Dataset, candidates: np.ndarray, names: np.ndarray) -> dict[str, Style]:
+    """The scenario's own. The view has some of the candidates among them."""
     at, entries = _lon_lat(view), {}
-    is_winner = np.isclose(at[:, None], winners).all(axis=-1).any(axis=-1)
+    known = set(zip(names, *candidates.T, strict=True))
+    is_candidate = np.array([site in known for site in zip(view["site_name"].values, *at.T, strict=True)])
     for mark, (words, style) in _STATIONS.items():
-        if (own := view[mark].values & ~is_winner).any():
+        if (own := view[mark].values & ~is_candidate).any():
             ax.plot(*at[own].T, zorder=2.5, **style)
             entries[words] = style
     return entries
 
 
-def _name(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray) -> None:
+def _name(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, is_ranked: bool) -> None:
     """Candidates come in the order of their ranks, and then of their scores if they were not simulated."""
     leading = range(min(len(at), _NAMED_OF_MANY if len(at) > _MANY else _NAMED))
     rows = list(dict.fromkeys([*winners[:_NAMED].tolist(), *leading]))
     names, simulated = places["name"].values, places["simulated"].values
-    texts = [f"{row + 1}. {plain(names[row], 16)}" if simulated[row] else plain(names[row], 16) for row in rows]
+    ranks = [f"{row + 1}. " if is_ranked and simulated[row] else "" for row in rows]
+    texts = [rank + plain(names[row], 16) for rank, row in zip(ranks, rows, strict=True)]
     others = np.delete(at, rows, axis=0) if len(at) <= _MANY else at[simulated]
     tag(ax, at[rows], texts, others, opacity=0.9 if len(at) > _MANY else 0.45)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
-from leoplace.plots.contents import has_classes, shown
+from leoplace.plots.contents import NO_CLASSES, has
 from leoplace.plots.drawing import Results, categories, dodge, drawing, measure_on_y, points
 from leoplace.plots.style import FAINT, legend, markers_only
 from leoplace.plots.timeline import Timeline
@@ -20,11 +20,11 @@ def by_class(results: Results, ax: Axes | None = None, *, measure: str = "served
         plots.by_class("results", measure="delay_ms")
     """
     with drawing(results, ax) as (tree, ax):
-        classes = shown(tree, "classes")
-        if classes is None or not has_classes(tree):
-            raise InputError("These results have no classes. Set workload.classes, and run the scenario again.")
         line = Timeline(tree)
-        names = [each.name for each in line.scenario.workload.classes] or classes["service_class"].values.tolist()
+        classes = line.result.shown("classes")
+        if classes is None or not has(classes, "arrived"):
+            raise InputError(NO_CLASSES)
+        names = [each.name for each in line.scenario.workload.classes]
         styles = markers_only(line.styles)
         with measure_on_y(ax, classes.sel(service_class=names), measure) as values:
             for number, (name, style) in enumerate(styles.items()):

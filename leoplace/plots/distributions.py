@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
-from leoplace.plots.contents import shown, users_of, view_of
+from leoplace.plots.contents import users_of, view_of
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.style import INK, Style, legend, say, swatch
 from leoplace.plots.timeline import Timeline
@@ -61,7 +61,7 @@ def _distributions(line: Timeline) -> dict[str, _Distribution]:
     """Of each algorithm that placed something."""
     totals = line.measured[["on_edge", "in_cloud", "arrived"]].sum("time")
     placed = 100 * (totals["on_edge"] + totals["in_cloud"]) / totals["arrived"].where(totals["arrived"] > 0)
-    delays = shown(line.results, "delays")
+    delays = line.result.shown("delays")
     if delays is None:
         view = view_of(line.results)
         counts = dict(zip(view["lane_algorithm"].values.tolist(), view["delay_count"].values, strict=True))

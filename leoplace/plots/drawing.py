@@ -93,7 +93,7 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
         raise InputError(f"There is no measure {name!r}. {suggestion(name, list(map(str, measures)))}")
     values = measures[name]
     yield 100 * values if is_share(name) else values
-    ax.set_ylabel(measure_label(values))
+    ax.set_ylabel(measure_label(name))
     if values.isnull().all():
         say(ax, "Nothing to measure")
     elif name.endswith("_share"):

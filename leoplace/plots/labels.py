@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import xarray as xr
+from leoplace.analysis.measures import AGAINST, MEASURES
 
-MEASURES = {
+_AXES = {
     "served_share": "Service delivered (%)",
     "delay_ms": "Mean delay (ms)",
     "active_delay_ms": "Delay of running chains (ms)",
@@ -23,6 +23,7 @@ MEASURES = {
     "migrations": "Migrations a run",
     "shadow_energy_wh": "Computing energy in shadow (Wh)",
 }
+"""Where a table's label would not stand alone."""
 
 KEYS = {
     "seed": "Seed",
@@ -117,11 +118,14 @@ def is_share(measure: str) -> bool:
     return "_share" in measure
 
 
-def measure_label(values: xr.DataArray) -> str:
-    name, units = str(values.name), values.attrs.get("units", "1")
-    if name in MEASURES:
-        return MEASURES[name]
-    return _with_unit(_spelled(name)[0], "%" if is_share(name) else "" if units == "1" else units)
+def measure_label(measure: str) -> str:
+    """For an axis. A paired difference, such as delay_ms_vs_first, is a "Change in …"."""
+    name, against, _ = measure.partition(AGAINST)
+    words, unit = _spelled(name)
+    known = MEASURES.get(name)
+    in_tables = known.label if known and not known.label.startswith("–") else ""  # a dash needs the row above it
+    label = _AXES.get(name) or in_tables or _with_unit(words, "%" if is_share(name) else unit)
+    return f"Change in {label[0].lower()}{label[1:]}".replace("(%)", "(points)") if against else label
 
 
 def _spelled(name: str) -> tuple[str, str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from leoplace.plots.contents import has_service
 from leoplace.plots.drawing import Results, categories, drawing, measure_on_y, points
 from leoplace.plots.style import MUTED, grey, legend
 from leoplace.plots.timeline import Timeline, styles_of
@@ -44,7 +43,7 @@ def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
     """
     with drawing(results, ax, "compare") as (tree, ax):
         # The first release, which recorded no service, froze at the window's start.
-        froze = Timeline(tree).warmup_slots if has_service(tree) else 0
+        froze = Timeline(tree).warmup_slots if "served_s" in tree.data_vars else 0
         # The fall takes a few slots, so averaging would hide it.
         line = Timeline(tree, -(-tree.sizes["time"] // _DECAY_POINTS), froze, "since the snapshot froze")
         line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")

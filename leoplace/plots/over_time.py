@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from leoplace.plots.contents import need_service
+from leoplace.plots.contents import NO_SERVICE
 from leoplace.plots.drawing import Results, drawing, limit_percent
-from leoplace.plots.labels import MEASURES
+from leoplace.plots.labels import measure_label
 from leoplace.plots.timeline import Timeline
 
 
@@ -22,16 +22,16 @@ def delay(results: Results, ax: Axes | None = None, *, mean_of: int | None = Non
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
         admitted = line.metrics["on_edge"] + line.metrics["in_cloud"]
-        line.draw(ax, line.mean(line.metrics["delay_ms"], admitted), MEASURES["delay_ms"])
+        line.draw(ax, line.mean(line.metrics["delay_ms"], admitted), measure_label("delay_ms"))
     return ax
 
 
 def served(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The share of the seconds that requests wanted in each slot which were served. Arguments as `delay`."""
     with drawing(results, ax) as (tree, ax):
-        need_service(tree)
         line = Timeline(tree, mean_of)
-        line.draw(ax, line.share("served_s", of="wanted_s"), MEASURES["served_share"])
+        line.need("served_s", NO_SERVICE)
+        line.draw(ax, line.share("served_s", of="wanted_s"), measure_label("served_share"))
         limit_percent(ax)
     return ax
 
@@ -40,7 +40,7 @@ def bandwidth(results: Results, ax: Axes | None = None, *, mean_of: int | None =
     """The mean load of the inter-satellite links that are up: equation (25) of Gao et al. Arguments as `delay`."""
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
-        line.draw(ax, line.mean(line.metrics["bandwidth_cost_mbps"]), MEASURES["bandwidth_cost_mbps"])
+        line.draw(ax, line.mean(line.metrics["bandwidth_cost_mbps"]), measure_label("bandwidth_cost_mbps"))
     return ax
 
 
@@ -57,6 +57,6 @@ def placed(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
     """The share of each slot's requests that were placed, on satellites or in the cloud. Arguments as `delay`."""
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
-        line.draw(ax, line.share("on_edge", "in_cloud"), MEASURES["placed_share"])
+        line.draw(ax, line.share("on_edge", "in_cloud"), measure_label("placed_share"))
         limit_percent(ax)
     return ax

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from leoplace.plots.contents import need_power
+from leoplace.plots.contents import NO_POWER
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.style import MUTED
 from leoplace.plots.timeline import Timeline
@@ -20,8 +20,8 @@ def charge(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
         plots.charge("results").figure.savefig("charge.pdf")
     """
     with drawing(results, ax) as (tree, ax):
-        need_power(tree)
         line = Timeline(tree, mean_of)
+        line.need("energy_wh", NO_POWER)
         measures = {
             "mean": line.mean(100 * line.metrics["mean_charge"]),
             "emptiest": line.least(100 * line.metrics["least_charge"]),
@@ -44,8 +44,8 @@ def energy(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
         plots.energy("results").figure.savefig("energy.pdf")
     """
     with drawing(results, ax) as (tree, ax):
-        need_power(tree)
         line = Timeline(tree, mean_of)
+        line.need("energy_wh", NO_POWER)
         slot_h = line.scenario.window.slot_s / 3600
         total_w, shadow_w = (line.metrics[name] / slot_h for name in ("energy_wh", "shadow_energy_wh"))
         unit, watts = ("kW", 1000) if total_w.max() >= _KILOWATTS_FROM_W else ("W", 1)

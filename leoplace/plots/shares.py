@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from leoplace.analysis.summaries import interval
-from leoplace.plots.contents import need_service
+from leoplace.plots.contents import NO_SERVICE
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.style import INK, legend, plain, say, swatch
 from leoplace.plots.timeline import Timeline
@@ -53,8 +53,8 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
         plots.lost_time("results").figure.savefig("lost.pdf")
     """
     with drawing(results, ax) as (tree, ax):
-        need_service(tree)
         line = Timeline(tree)
+        line.need("served_s", NO_SERVICE)
         metrics = tree.to_dataset() if "motion" in tree.dims else line.metrics
         shares = _shares(metrics, _LOSSES, "wanted_s", line.warmup_slots)
         ax.set_xlabel("Service lost (% of the time wanted)")

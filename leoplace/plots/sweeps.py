@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -12,6 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from leoplace.analysis.kinds.sweep import Sweep
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.drawing import Results, categories, curve, dodge, drawing, measure_on_y, points
@@ -41,7 +41,7 @@ def sweep_curves(
         plots.sweep_curves("results", measure="served_share", key="window.slot", at={"placement.repair": "drop"})
     """
     with drawing(results, ax, "sweep") as (tree, ax):
-        measures, keys = tree["summary"].to_dataset(), ranked_keys(tree)
+        measures, keys = tree["summary"].to_dataset(), Sweep(tree).ranked_keys
         key = key or next((each for each in keys if each not in (at or {})), keys[0])
         dashed, held = _other_keys(measures, keys, key, at or {})
         numbers, label = _along_x(key, measures[key].values)
@@ -51,12 +51,6 @@ def sweep_curves(
         ax.set_xlabel("\n".join([plain(label, 48), *conditions]))
         legend(ax, *entries, title=dashed and f"dashes: {_label(dashed, measures[dashed].values.tolist())}")
     return ax
-
-
-def ranked_keys(results: xr.DataTree) -> list[str]:
-    """The varied keys: those with the most values first, and numbers before text."""
-    keys = json.loads(results.attrs["varied"])
-    return sorted(keys, key=lambda key: (-results.sizes[key], results[key].dtype.kind not in "iuf"))
 
 
 def _other_keys(

@@ -11,33 +11,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from leoplace.analysis.kinds import Result, result_of
 from leoplace.errors import InputError
-from leoplace.plots.contents import PAPER_RATE, shown
+from leoplace.plots.contents import has
 from leoplace.plots.drawing import categories, curves, dodge, limit_to_positive, points
 from leoplace.plots.style import DASHES, FAINT, MUTED, Style, algorithm_styles, grey, legend, markers_only, say
-from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
-from leoplace.storage.result_files import stored_scenario
-
-__all__ = ["PAPER_RATE", "Timeline", "shown_scenario", "styles_of"]
 
 EVERY_SLOT_UP_TO = 60
 POINTS = 40
 """More slots than that are averaged into about this many points, which one column can show."""
 
 
-def shown_scenario(results: xr.DataTree) -> Scenario:
-    """The stored scenario; of a sweep, its first point."""
-    scenario = stored_scenario(results)
-    if results.attrs["kind"] != "sweep":
-        return scenario
-    first = {key: values[0] for key, values in scenario.sweep.items()}
-    return changed(scenario.model_copy(update={"sweep": {}}), first)
-
-
 def styles_of(results: xr.DataTree) -> dict[str, Style]:
-    summary = results["summary/batch" if results.attrs["kind"] == "paper" else "summary"]
-    return algorithm_styles(summary.coords["algorithm"].values.tolist())
+    return algorithm_styles(result_of(results).algorithms)
 
 
 @dataclass(frozen=True)
@@ -57,10 +44,18 @@ class Timeline:
             raise InputError(f"mean_of is {self.mean_of!r}. Give a whole number of slots, 1 or more.")
 
     @cached_property
+    def result(self) -> Result:
+        return result_of(self.results)
+
+    @cached_property
     def metrics(self) -> xr.Dataset:
-        metrics = shown(self.results, "metrics")
+        metrics = self.result.shown("metrics")
         assert metrics is not None
         return metrics.drop_vars("time").isel(time=slice(self.first_slot, None))
+
+    def need(self, metric: str, complaint: str) -> None:
+        if not has(self.metrics, metric):
+            raise InputError(complaint)
 
     @property
     def warmup_slots(self) -> int:
@@ -82,12 +77,12 @@ class Timeline:
 
     @cached_property
     def styles(self) -> dict[str, Style]:
-        every = styles_of(self.results)
+        every = algorithm_styles(self.result.algorithms)
         return {name: every[name] for name in self.metrics["algorithm"].values.tolist()}
 
-    @cached_property
+    @property
     def scenario(self) -> Scenario:
-        return shown_scenario(self.results)
+        return self.result.shown_scenario
 
     @cached_property
     def _unit(self) -> tuple[str, float]:

@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 import leoplace
 from leoplace import plots
-from leoplace.plots.contents import has_coverage_gaps
 from leoplace.plots.land import land_rings_deg
 from leoplace.plots.style import algorithm_styles
 from leoplace.reporting import figures
@@ -69,9 +68,10 @@ def test_the_decay_counts_from_the_end_of_the_warm_up(small, ax):
     assert ax.get_xlabel() == "Time since the snapshot froze (min)"
 
 
-def test_coverage_has_gaps_only_if_some_site_goes_without(run, sweep, small):
+def test_coverage_is_charted_only_if_some_site_goes_without(run, sweep, small):
     masked = leoplace.run("iridium", small | {"runs": 1, "ground.min_elevation_deg": 30}, jobs=1)
-    assert [has_coverage_gaps(each) for each in (run, sweep, masked)] == [False, False, True]
+    charted = ["coverage" in [chart.name for chart in charts_of(each)] for each in (run, sweep, masked)]
+    assert charted == [False, False, True]
 
 
 def test_gateways_are_not_counted_as_users(small, ax):

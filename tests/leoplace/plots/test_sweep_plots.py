@@ -56,6 +56,10 @@ def test_keys_are_put_in_words(key, label):
     assert labels.key_label(key) == label
 
 
+def test_a_paired_difference_is_a_change():
+    assert labels.measure_label("served_share_vs_first") == "Change in service delivered (points)"
+
+
 def test_every_key_with_its_own_words_exists():
     schema = Scenario.model_json_schema()
     known = {name for table in (schema, *schema["$defs"].values()) for name in table["properties"]}

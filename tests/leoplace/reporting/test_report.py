@@ -66,7 +66,7 @@ def test_the_page_leads_with_the_finding_and_ends_with_the_rerun(made):
 
 def test_each_chart_is_linked_as_pdf_and_png(made):
     linked = set(re.findall(r'href="(figures/[^"]+)"', (made / "report.html").read_text(encoding="utf-8")))
-    names = "delay", "bandwidth", "split", "handovers", "delay_distribution", "coverage"
+    names = "lost_time", "served", "delay", "delay_distribution", "bandwidth", "split", "handovers"
     assert linked == {f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")}
     assert linked == {name for name in contents(made) if name.startswith("figures")}
     assert b"/Type3" not in (made / "figures/delay.pdf").read_bytes()
@@ -96,7 +96,7 @@ def test_an_emptied_figures_folder_goes_too(folder):
 
 def test_a_new_report_leaves_no_stale_figure(folder, one_chart):
     write_report(folder)
-    assert set(contents(folder / "figures")) == {"delay.pdf", "delay.png"}
+    assert set(contents(folder / "figures")) == {"lost_time.pdf", "lost_time.png"}
 
 
 def test_a_failure_leaves_the_old_report(folder, one_chart, monkeypatch):
