@@ -16,7 +16,7 @@ PERCENTILE_TOLERANCE = 0.01
 
 
 def check_classes(lane: Lane, results: xr.DataTree, verdict: Verdict) -> None:
-    known = results["classes/service_class"].values.tolist() if "classes" in results.children else []
+    known = results["classes"].to_dataset()["service_class"].values.tolist() if "classes" in results.children else []
     for name in sorted({each.service_class or "" for each in lane.requests} - {"", *known}):
         verdict.add(lane.name, f"requests have the class {name!r}, which the results do not")
     if not known:

@@ -1,4 +1,4 @@
-"""GeoJSON (RFC 7946): one slot's footprints, links, satellites and sites."""
+"""GeoJSON (RFC 7946): one slot's footprints, links, fibre, satellites and sites."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 import shapely.ops
-import xarray as xr
 
 import constellation
 from constellation import geodetic
+from leoplace.exporting.source import Source
 from leoplace.exporting.stored import Record, StoredTopology
 from leoplace.exporting.streaming import write_list
 
@@ -21,10 +21,13 @@ _STEP_DEG = 2
 _MAX_STEPS = 128
 
 
-def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:
-    topology, slot = StoredTopology(results), slot or 0
-    topology.require_positions("geojson")
-    layers = _footprints(topology, slot), _links(topology, slot), _points(topology, slot)
+def write(source: Source, folder: Path) -> None:
+    with source.geometry(with_positions=True) as topology:
+        _write_slot(topology, source.slot or 0, folder)
+
+
+def _write_slot(topology: StoredTopology, slot: int, folder: Path) -> None:
+    layers = _footprints(topology, slot), _links(topology, slot), _fibres(topology), _points(topology, slot)
     with open(folder / f"{topology.stem(slot)}.geojson", "w", encoding="utf-8") as file:
         file.write(f'{{"type":"FeatureCollection","slot":{slot},"time":"{topology.times[slot]}","features":')
         write_list(file, itertools.chain(*layers))
@@ -53,6 +56,14 @@ def _links(topology: StoredTopology, slot: int) -> Iterator[Record]:
         yield _feature("link", _ground_track(*(positions_km[end] for end in ends)), {"name": name} | link)
 
 
+def _fibres(topology: StoredTopology) -> Iterator[Record]:
+    """Only those to data centers: a line between every two gateways would hide the map."""
+    for fibre in topology.fibres(between_gateways=False):
+        ends = topology.on_earth([fibre["a"], fibre["b"]])
+        track = _ground_track(*constellation.site_positions_ecef_km(ends))
+        yield _feature("fibre", track, {"name": " – ".join(end.name for end in ends)} | fibre)
+
+
 def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
     def point(place: Record) -> Record:
         lon_deg = place["lon_deg"] - 360 * round(place["lon_deg"] / 360)
@@ -63,7 +74,8 @@ def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
 
     for index, place in topology.places(slot).items():
         properties = {"satellite": index} | topology.satellites[index] | {"height_km": place["height_km"]}
-        yield _feature("satellite", point(place), properties)
+        lit = {"sunlit_share": place["sunlit_share"]} if topology.has_sunlight else {}
+        yield _feature("satellite", point(place), properties | lit)
     in_view: list[list[int]] = [[] for _ in topology.sites]
     for contact in topology.contacts(slot):
         in_view[contact["site"]].append(contact["satellite"])
@@ -72,11 +84,14 @@ def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
 
 
 def _ground_track(start_km: np.ndarray, end_km: np.ndarray) -> Record:
-    """The line under a link, cut in two where it crosses the antimeridian."""
+    """The line on the ground between two positions, cut in two where it crosses the antimeridian."""
     lat_deg, lon_deg, _ = geodetic(np.array([start_km, end_km]))
     span_deg = max(abs((lon_deg[1] - lon_deg[0] + 180) % 360 - 180), abs(lat_deg[1] - lat_deg[0]))
     steps = min(int(span_deg / _STEP_DEG) + 1, _MAX_STEPS)
-    lat_deg, lon_deg, _ = geodetic(np.linspace(start_km, end_km, steps + 1))
+    chord_km = np.linspace(start_km, end_km, steps + 1)
+    # A long fibre's chord runs deep in the Earth, where latitude and longitude say little.
+    radius_km = np.linspace(np.linalg.norm(start_km), np.linalg.norm(end_km), steps + 1)
+    lat_deg, lon_deg, _ = geodetic(chord_km * (radius_km / np.linalg.norm(chord_km, axis=1).clip(min=1))[:, None])
     places = np.round(np.column_stack([lon_deg, lat_deg]), _DECIMALS).tolist()
     lines = [places[:1]]
     for (lon, lat), following in itertools.pairwise(places):
@@ -89,5 +104,5 @@ def _ground_track(start_km: np.ndarray, end_km: np.ndarray) -> Record:
         lines[-1].append(following)
     lines = [line for line in lines if any(place != line[0] for place in line)] or lines[:1]
     if len(lines) == 1:
-        return {"type": "LineString", "coordinates": lines[0]}
+        return {"type": "LineString", "coordinates": lines[0] if len(lines[0]) > 1 else lines[0] * 2}
     return {"type": "MultiLineString", "coordinates": lines}

@@ -9,40 +9,39 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
 import constellation
 from constellation import EQUATORIAL_RADIUS_KM, site_positions_ecef_km
-from leoplace.errors import as_input_error
 from leoplace.exporting.common_epoch import at_epoch
+from leoplace.exporting.source import Source
 from leoplace.exporting.stored import Record, StoredTopology
 from leoplace.scenarios.network_keys import Ground
-from leoplace.storage.result_files import stored_files
 
 _ANY_LENGTH_M = 1e9
 """Hypatia stops with an error at a link that is too long, rather than taking it down."""
+_LEAST_ECCENTRICITY = 1e-7
+"""Hypatia propagates with ephem, which refuses 0. This is the least that a TLE can hold, and moves an orbit by 1 m."""
 
 
-def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:
-    topology = StoredTopology(results)
-    topology.require_positions("hypatia")
-    frozen = topology.scenario.constellation.motion == "frozen"
-    epoch = topology.group["time"].values[0 if frozen else slot or 0].astype("datetime64[us]")
-    with as_input_error():
-        sets = stored_files(results).fleet(topology.scenario)[0].elements_at(epoch)
-        tles = _tles(sets, epoch, topology.satellites)
-    basic, extended = _ground_stations(topology.sites)
+def write(source: Source, folder: Path) -> None:
+    with source.geometry(with_positions=True) as topology:
+        for name, lines in _contents(topology, source.slot).items():
+            (folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
+
+
+def _contents(topology: StoredTopology, slot: int | None) -> dict[str, list[str]]:
+    epoch = topology.group["time"].values[0 if topology.is_frozen else slot or 0].astype("datetime64[us]")
+    sets = topology.fleet().elements_at(epoch)
+    basic, extended = _ground_stations(topology.on_earth(range(len(topology.sites))))
     reach_m = 1000 * _reach_km(float(np.median(sets.altitude_km)), topology.scenario.ground)
-    contents = {
-        "tles.txt": tles,
+    return {
+        "tles.txt": _tles(sets, epoch, topology.satellites),
         "isls.txt": [f"{a} {b}" for a, b in _pairs(topology, slot)],
         "ground_stations.basic.txt": basic,
         "ground_stations.txt": extended,
         "gsl_interfaces_info.txt": [f"{node},1,1.0" for node in range(len(sets) + len(basic))],
         "description.txt": [f"max_gsl_length_m={reach_m:.1f}", f"max_isl_length_m={_ANY_LENGTH_M:.1f}"],
     }
-    for name, lines in contents.items():
-        (folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="\n")
 
 
 def _tles(sets: constellation.Catalogue, epoch: np.datetime64, satellites: list[Record]) -> list[str]:
@@ -54,8 +53,9 @@ def _tles(sets: constellation.Catalogue, epoch: np.datetime64, satellites: list[
     names = [name if name[0].isalpha() else f"satellite-{name}" for name in names]
     # Some tools stop at five digits; the order, not the number, is what identifies a satellite here.
     numbers = sets.catalog_number if sets.catalog_number.max() < 10**5 else np.arange(1, len(sets) + 1)
-    renamed = replace(sets, name=np.array(names), catalog_number=numbers)
-    return [header, *at_epoch(renamed, epoch).to_tle().splitlines()]
+    moved = at_epoch(replace(sets, name=np.array(names), catalog_number=numbers), epoch)
+    eccentricity = np.maximum(moved.eccentricity, _LEAST_ECCENTRICITY)
+    return [header, *replace(moved, eccentricity=eccentricity).to_tle().splitlines()]
 
 
 def _pairs(topology: StoredTopology, slot: int | None) -> list[list[int]]:
@@ -64,9 +64,8 @@ def _pairs(topology: StoredTopology, slot: int | None) -> list[list[int]]:
     return sorted(np.sort(pairs, axis=1).tolist())
 
 
-def _ground_stations(sites: list[Record]) -> tuple[list[str], list[str]]:
+def _ground_stations(places: list[constellation.Site]) -> tuple[list[str], list[str]]:
     """Lines without and with Earth-fixed positions."""
-    places = [constellation.Site(*(site[key] for key in ("name", "lat_deg", "lon_deg", "height_m"))) for site in sites]
     basic = [
         f"{index},{_station_name(place.name)},{place.lat_deg:.8f},{place.lon_deg:.8f},{place.height_m:.3f}"
         for index, place in enumerate(places)

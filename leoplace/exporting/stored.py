@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from constellation import geodetic
-from leoplace.errors import InputError
+import constellation
 from leoplace.feedback import printable
-from leoplace.storage.result_files import stored_scenario
+from leoplace.simulation.fibre import fibre_delays_ms
+from leoplace.storage.result_files import stored_files, stored_scenario
 
 Record = dict[str, Any]
 
 _BLOCK_ROWS = 2**22
+_SERVER = ("cpu", "memory_gb")
 
 
 def iso(times: np.ndarray) -> list[str]:
@@ -30,18 +32,20 @@ def records(**columns: np.ndarray) -> list[Record]:
 
 
 class StoredTopology:
-    def __init__(self, results: xr.DataTree):
-        self.group = results["topology"].to_dataset()
-        self.scenario = stored_scenario(results)
-        self.times = iso(self.group["time"].values)
-        self.has_positions = "position_ecef_km" in self.group
+    """`group` is the geometry of `results`. Released files lack the servers' and gateways' columns."""
 
-    def require_positions(self, format: str) -> None:
-        if not self.has_positions:
-            raise InputError(
-                f"{format} needs positions, and the fixed graph has none. "
-                "Use --format graphml or csv, or simulate with constellation.orbits or .walker."
-            )
+    def __init__(self, results: xr.DataTree, group: xr.Dataset):
+        self._results, self.scenario = results, stored_scenario(results)
+        satellites, table = group.sizes["satellite"], self.scenario.constellation
+        assumed = {name: ("satellite", np.full(satellites, float(getattr(table, name)))) for name in _SERVER}
+        assumed["is_gateway"] = "site", np.zeros(group.sizes["site"], bool)
+        self.group = group.assign({name: column for name, column in assumed.items() if name not in group})
+        self.times = iso(group["time"].values)
+        self.has_positions, self.has_sunlight = "position_ecef_km" in group, "sunlit_share" in group
+        self.is_frozen = table.motion == "frozen"
+
+    def fleet(self) -> constellation.Fleet:
+        return stored_files(self._results).fleet(self.scenario)[0]
 
     def slots(self, only: int | None) -> range:
         return range(len(self.times)) if only is None else range(only, only + 1)
@@ -55,25 +59,43 @@ class StoredTopology:
 
     @cached_property
     def satellites(self) -> list[Record]:
-        found = self._columns(name="satellite_name", catalog_number="catalog_number", shell="shell", plane="plane")
+        found = self._columns(
+            name="satellite_name", **{each: each for each in ("catalog_number", "shell", "plane", *_SERVER)}
+        )
         return [each | {"name": printable(each["name"])} for each in found]
 
     @cached_property
     def sites(self) -> list[Record]:
         place = {name: f"site_{name}" for name in ("lat_deg", "lon_deg", "height_m") if self.has_positions}
-        found = self._columns(name="site_name", **place, weight="site_weight", is_data_center="is_data_center")
+        roles = {name: name for name in ("is_data_center", "is_gateway")}
+        found = self._columns(name="site_name", **place, weight="site_weight", **roles)
         return [each | {"name": printable(each["name"])} for each in found]
+
+    def on_earth(self, sites: Iterable[int]) -> list[constellation.Site]:
+        keys = "name", "lat_deg", "lon_deg", "height_m"
+        return [constellation.Site(*(self.sites[site][key] for key in keys)) for site in sites]
+
+    def fibres(self, between_gateways: bool = True) -> list[Record]:
+        """From each gateway `a` to each data center, and each later gateway, `b`. Both are sites."""
+        is_gateway, is_data_center = self.group["is_gateway"].values, self.group["is_data_center"].values
+        starts, ends = np.flatnonzero(is_gateway), np.flatnonzero(is_data_center | (is_gateway & between_gateways))
+        if len(starts) == 0:
+            return []
+        delays_ms = fibre_delays_ms(self.on_earth(starts), self.on_earth(ends), self.scenario.ground.fibre_stretch)
+        a, b = np.nonzero(is_data_center[ends] | (starts[:, None] < ends))
+        return records(a=starts[a], b=ends[b], delay_ms=delays_ms[a, b])
 
     def positions_ecef_km(self, slot: int) -> np.ndarray:
         return self.group["position_ecef_km"].variable[slot].values
 
     def places(self, slot: int) -> dict[int, Record]:
-        """Where each satellite is, of those that are still flying."""
+        """Where each satellite is, of those that are still flying, and with [power] how much sunlight it gets."""
         if not self.has_positions:
             return {}
         positions_km = self.positions_ecef_km(slot)
-        (lat_deg, lon_deg, height_km), (x, y, z) = geodetic(positions_km), positions_km.T
-        found = records(lat_deg=lat_deg, lon_deg=lon_deg, height_km=height_km, x_km=x, y_km=y, z_km=z)
+        (lat_deg, lon_deg, height_km), (x, y, z) = constellation.geodetic(positions_km), positions_km.T
+        lit = {"sunlit_share": self.group["sunlit_share"].variable[slot].values} if self.has_sunlight else {}
+        found = records(lat_deg=lat_deg, lon_deg=lon_deg, height_km=height_km, x_km=x, y_km=y, z_km=z, **lit)
         return {satellite: found[satellite] for satellite in np.flatnonzero(~np.isnan(x)).tolist()}
 
     @cached_property

@@ -9,51 +9,52 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from leoplace.analysis.kinds import result_of
+from leoplace.exporting.source import Source
 from leoplace.exporting.stored import Record, StoredTopology, iso, records
 from leoplace.storage.csv_files import write_csv
 
 
-def write(results: xr.DataTree, slot: int | None, folder: Path) -> None:
-    match results.attrs["kind"]:
-        case "topology":
-            _write_geometry(StoredTopology(results), slot, folder)
-        case "paper":
-            rows = (
-                {"experiment": name} | row
-                for name in ("batch", "dynamic")
-                for row in _metrics(results[name].to_dataset(), slot)
-            )
-            write_csv(folder / "metrics.csv", rows)
-        case kind:
-            group = results["metrics"] if kind == "run" else results
-            write_csv(folder / "metrics.csv", _metrics(group.to_dataset(), slot))
+def write(source: Source, folder: Path) -> None:
+    if source.kind == "topology":
+        with source.geometry() as topology:
+            _write_geometry(topology, source.slot, folder)
+    else:
+        parts = result_of(source.results).per_slot()
+        rows = (labels | row for labels, metrics in parts for row in _metrics(metrics, source.slot))
+        write_csv(folder / "metrics.csv", rows)
 
 
 def _metrics(metrics: xr.Dataset, slot: int | None) -> Iterator[Record]:
     """A row for each case, algorithm, run and slot that was simulated."""
     keys = [str(name) for name in metrics["arrived"].dims if name not in ("algorithm", "run", "time")]
+    metrics = metrics.load()
     for index in itertools.product(*(range(metrics.sizes[key]) for key in keys)):
         case = metrics.isel(dict(zip(keys, index, strict=True)))
         labels = {key: case[key].item() for key in keys}
         # A sweep's time axis is the union of its points', and each point counts its own slots.
-        times = np.flatnonzero(case["arrived"].notnull().any(["algorithm", "run"]))
-        case = case.isel(time=times).assign_coords(slot=("time", np.arange(len(times))))
-        case = case if slot is None else case.isel(time=slice(slot, slot + 1))
-        yield from (labels | row for row in _case_rows(case))
+        case = case.isel(time=np.flatnonzero(case["arrived"].notnull().any(["algorithm", "run"])))
+        yield from (labels | row for row in _case_rows(case, slot))
 
 
-def _case_rows(case: xr.Dataset) -> Iterator[Record]:
-    # A sweep over starts keeps the time since each point's own.
-    times = case["time"].values + case["start"].values if "start" in case else case["time"].values
-    clock = {"slot": case["slot"].values, "time": np.array(iso(times))}
-    values = {str(name): each.values for name, each in case.items() if name != "start"}
-    for (lane, algorithm), (row, run) in itertools.product(
-        enumerate(case["algorithm"].values.tolist()), enumerate(case["run"].values.tolist())
-    ):
-        columns = clock | {name: each[lane, row] for name, each in values.items()}
-        known = ~np.isnan(columns["arrived"])
-        for record in records(**{name: column[known] for name, column in columns.items()}):
-            yield {"algorithm": algorithm, "run": run} | record
+def _case_rows(case: xr.Dataset, only: int | None) -> Iterator[Record]:
+    slots, elapsed = np.arange(case.sizes["time"]), case["time"].values - case["time"].values[:1]
+    values = {str(name): each.values for name, each in case.items() if "time" in each.dims}
+    algorithms, runs, starts = case["algorithm"].values.tolist(), case["run"].values.tolist(), _run_starts(case)
+    for (lane, algorithm), (row, run) in itertools.product(enumerate(algorithms), enumerate(runs)):
+        kept = ~np.isnan(values["arrived"][lane, row]) & (only is None or slots == only)
+        if kept.any():
+            start, *times = iso(np.append(starts[row], starts[row] + elapsed[kept]))
+            columns = {name: each[lane, row, kept] for name, each in values.items()}
+            for record in records(slot=slots[kept], time=np.array(times), **columns):
+                yield {"algorithm": algorithm, "run": run} | record | {"run_start": start}
+
+
+def _run_starts(case: xr.Dataset) -> np.ndarray:
+    """In released files all runs start together, and a sweep over starts keeps the time since each point's own."""
+    if "run_start" in case.variables:
+        return np.broadcast_to(case["run_start"].values, case.sizes["run"])
+    return np.repeat(case["start"].values if "start" in case else case["time"].values[:1], case.sizes["run"])
 
 
 def _write_geometry(topology: StoredTopology, only: int | None, folder: Path) -> None:
@@ -62,6 +63,8 @@ def _write_geometry(topology: StoredTopology, only: int | None, folder: Path) ->
 
     for name, fixed in (("satellite", topology.satellites), ("site", topology.sites)):
         write_csv(folder / f"{name}s.csv", ({name: index} | each for index, each in enumerate(fixed)))
+    if fibres := topology.fibres():
+        write_csv(folder / "fibres.csv", fibres)
     for name, read in (("positions", positions), ("links", topology.links), ("contacts", topology.contacts)):
         path = folder / f"{name}.csv"
         slots = topology.slots(only)

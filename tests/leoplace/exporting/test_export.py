@@ -130,8 +130,8 @@ def test_czml_moves_satellites_and_switches_links(folder, topology, tmp_path):
     packets = {each["id"]: each for each in json.loads(export(folder, "czml", out=tmp_path)[0].read_text())}
     assert next(iter(packets)) == "document"
     samples = np.reshape(packets["satellite-9"]["position"]["cartesian"], (-1, 4))
-    assert samples[:, 0].tolist() == list(range(0, 480, 60))
-    np.testing.assert_allclose(samples[:, 1:] / 1000, topology["position_ecef_km"][:, 9], atol=METRE_KM)
+    assert samples[:, 0].tolist() == list(range(0, 481, 60))
+    np.testing.assert_allclose(samples[:-1, 1:] / 1000, topology["position_ecef_km"][:, 9], atol=METRE_KM)
     for slot in range(8):
         now = datetime.fromisoformat(f"2026-01-01T00:0{slot}:30Z")
         up = {

@@ -1,0 +1,85 @@
+"""requests.csv: what became of each request of a trace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+import xarray as xr
+
+from leoplace.errors import InputError
+from leoplace.exporting.source import Source
+from leoplace.exporting.stored import Record
+from leoplace.gc_pause import no_garbage_collection
+from leoplace.storage.csv_files import write_csv
+from leoplace.storage.result_files import stored_scenario
+from leoplace.storage.trace_files import Request, Stretch, read_requests, read_stretches, trace_paths
+
+COLUMNS = (
+    *("algorithm", "run", "request", "class", "outcome", "delay_ms", "wanted_s", "served_s", "handovers", "migrations"),
+    *("dropped", "slot", "source", "destination"),
+)
+
+
+def write(source: Source, folder: Path) -> None:
+    if source.kind != "run":
+        raise InputError(f"{source.path}: requests needs a trace, which only `leoplace run --trace` writes.")
+    path = folder / "requests.csv"
+    with no_garbage_collection():
+        write_csv(path, ({name: row[name] for name in COLUMNS} for row in _rows(source)))
+    if not path.stat().st_size:
+        path.write_text(f"{','.join(COLUMNS)}\r\n", encoding="utf-8", newline="")
+
+
+def _rows(source: Source) -> Iterator[Record]:
+    requests_path, placements_path = trace_paths(source.results, source.path)
+    requests, stretches = read_requests(requests_path), read_stretches(placements_path)
+    window, metrics = stored_scenario(source.results).window, source.results["metrics"].to_dataset()
+    slots, slot_s = window.slots, window.slot_s
+    for algorithm in metrics["algorithm"].values.tolist():
+        for run in metrics["run"].values.tolist():
+            recorded, placed = metrics.sel(algorithm=algorithm, run=run), stretches[algorithm, run]
+            _check_whole(source, (len(requests[run]), sum(map(len, placed.values()))), recorded)
+            for request in requests[run].values():
+                if source.slot in (None, request.slot):
+                    history = _history(request, placed.get(request.id, []), slots)
+                    yield {"algorithm": algorithm, "run": run} | _asked(request, slots, slot_s) | history
+
+
+def _check_whole(source: Source, lines: tuple[int, int], recorded: xr.Dataset) -> None:
+    """Every admission and every repair starts a stretch."""
+    total = {name: int(recorded[name].values.sum()) for name in ("arrived", "local", "broken", "dropped")}
+    expected = total["arrived"], total["arrived"] - total["local"] + total["broken"] - total["dropped"]
+    if lines != expected:
+        raise InputError(
+            f"{source.path}: {recorded['algorithm'].item()} had {expected[0]:,} requests and {expected[1]:,} "
+            f"placements in run {recorded['run'].item()}, but the trace has {lines[0]:,} and {lines[1]:,}. "
+            "Run again with --trace."
+        )
+
+
+def _asked(request: Request, slots: int, slot_s: float) -> Record:
+    return {
+        "request": request.id,
+        "class": request.service_class,
+        "wanted_s": (request.until_slot(slots) - request.slot) * slot_s,
+        "slot": request.slot,
+        "source": request.source,
+        "destination": request.destination,
+    }
+
+
+def _history(request: Request, stretches: list[Stretch], slots: int) -> Record:
+    if not stretches:
+        return {"outcome": "local", "delay_ms": None, "served_s": 0.0, "handovers": 0, "migrations": 0, "dropped": 0}
+    repairs = list(pairwise(stretches))
+    return {
+        "outcome": "edge" if stretches[0].data_center is None else "cloud",
+        "delay_ms": stretches[0].delay_ms,
+        "served_s": sum(math.nan if each.served_s is None else each.served_s for each in stretches),
+        "handovers": sum(after.handovers_since(before) for before, after in repairs),
+        "migrations": sum(len(after.migrated_since(before, len(request.cpu))) for before, after in repairs),
+        "dropped": int(stretches[-1].until_slot < request.until_slot(slots)),
+    }
