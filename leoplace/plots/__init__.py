@@ -1,7 +1,7 @@
 """The report's charts as functions: `plots.delay(results, ax=None)`.
 
 Each takes what a command returned, or the folder or file that it wrote. It draws on `ax`, or on a new
-figure one column wide, and returns the axes. Bands and bars are 95% intervals over runs.
+figure one column wide, and returns the axes. Bands and thin lines are 95% intervals over runs.
 """
 
 from leoplace.plots.candidates import site_scores

@@ -37,7 +37,7 @@ _CJK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
 )
-_LEGEND_CHARACTERS = 54
+_LEGEND_CHARACTERS, _HALF_ROW = 54, 21
 _LINE_HANDLE, _MARKER_HANDLE = 2.0, 0.8
 """A handle's length, in font sizes."""
 
@@ -92,7 +92,8 @@ def swatch(colour: str) -> Style:
 
 def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> None:
     """Above the axes, where it hides no data. If one row is too short, each group starts a new one."""
-    labelled = [[(plain(name), style) for name, style in group.items()] for group in groups if group]
+    longest = _longest_name([name for group in groups for name in group])
+    labelled = [[(plain(name, longest), style) for name, style in group.items()] for group in groups if group]
     has_lines = any(style.get("linestyle") != "none" for group in labelled for _, style in group)
     handle = _LINE_HANDLE if has_lines else _MARKER_HANDLE
     columns, entries = _arranged(labelled, 2 * handle + 2)
@@ -113,6 +114,12 @@ def legend(ax: Axes, *groups: Mapping[str, Style], title: str | None = None) -> 
         handletextpad=0.4,
         labelspacing=0.3,
     )
+
+
+def _longest_name(names: list[str]) -> int:
+    """Many names are cut to fit two columns, so as to leave room for the chart, unless two would then read alike."""
+    are_apart = len({plain(name, _HALF_ROW) for name in names}) == len(set(names))
+    return _HALF_ROW if len(names) > 3 and are_apart else 2 * _HALF_ROW
 
 
 def _arranged(groups: list[list[Entry]], handle_characters: float) -> tuple[int, list[Entry]]:

@@ -7,7 +7,7 @@ const COLOURS = {
 };
 // Each ramp grows steadily lighter, so it reads without colour vision too.
 const LOAD_RAMP = ramp([[132, 92, 190], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
-const CHARGE_RAMP = ramp([[190, 30, 60], [240, 90, 50], [250, 185, 70], [240, 255, 205]]);
+const CHARGE_RAMP = ramp([[190, 30, 60], [240, 90, 50], [250, 185, 70], [225, 255, 120]]);
 const LINK_RAMP = ramp([[58, 104, 160], [50, 160, 215], [110, 215, 240], [225, 252, 255]]);
 
 function ramp(stops, shades = 21) {

@@ -100,7 +100,7 @@ class Painter extends Brush {
   /** Each one's area follows its weight, between what can be seen and what would hide its neighbours. */
   squaresOfUsers() {
     const { sites, users, weights, land } = this.scene;
-    const usual = land ? clamp(30 / Math.sqrt(users), 0.8, 4.5) : 4;
+    const usual = land ? clamp(30 / Math.sqrt(users), 0.8, users > MOST_NAMED_USERS ? 2.5 : 4.5) : 4;
     const path = new Path2D();
     for (let site = 0; site < users; site++) {
       const size = clamp(usual * Math.sqrt(weights[site] ?? 1), Math.max(0.65, usual / 3), 3 + 1.3 * usual);

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import leoplace
 from leoplace import plots
 from leoplace.plots.land import land_rings_deg
-from leoplace.plots.style import algorithm_styles
+from leoplace.plots.style import algorithm_styles, legend
 from leoplace.reporting import figures
 from leoplace.reporting.charts import charts_of
 from leoplace.reporting.html_page import page_of
@@ -141,6 +141,17 @@ def test_colours_are_stable_and_distinct():
     assert styles["greedy"] == algorithm_styles(["greedy"])["greedy"]
     assert styles["longest-contact"] == algorithm_styles(["longest-contact"])["longest-contact"]
     assert len({(style["color"], style["linestyle"]) for style in styles.values()}) == len(names)
+
+
+def test_long_names_are_cut_for_two_columns_unless_they_would_read_alike():
+    def shown(names):
+        ax = Figure().add_subplot()
+        legend(ax, algorithm_styles(names))
+        return sorted(text.get_text() for text in ax.get_legend().texts)
+
+    assert max(map(len, shown([f"my own algorithm, in its version {number}" for number in range(4)]))) <= 21
+    alike = [f"my algorithm {number} with a long tail" for number in range(4)]
+    assert shown(alike) == alike
 
 
 def test_names_stay_text_in_figures(run, tmp_path, monkeypatch):
