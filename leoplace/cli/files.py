@@ -106,13 +106,14 @@ def report(folder: Results, force: Force = False) -> None:
 
 def export(
     folder: Results,
-    format: Annotated[str, typer.Option(metavar="F", help="csv, graphml, geojson, czml or hypatia.")],
+    format: Annotated[str, typer.Option(metavar="F", help="csv, requests, latex, graphml, geojson, czml or hypatia.")],
     slot: Annotated[int | None, typer.Option(metavar="N", help="The one slot to export, from 0.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder to write in. [default: DIR/export]")
     ] = None,
+    force: Force = False,
 ) -> None:
     """Write results in other tools' formats."""
-    paths = leoplace.export(folder, format, slot=slot, out=out)
+    paths = leoplace.export(folder, format, slot=slot, out=out, force=force)
     more = f" and {len(paths) - 4} more" if len(paths) > 4 else ""
     print(f"Wrote {', '.join(map(str, paths[:4]))}{more}.")

@@ -131,6 +131,17 @@ def test_topology_replaces_geometry_but_not_results(cli):
     assert set(contents(".")) == {"topology.nc", "results.nc"}
 
 
+def test_export_replaces_only_its_own_files_those_of_the_first_release_included(cli):
+    export = ["export", RELEASED / "results.nc", "--format", "csv", "--out", "."]
+    Path("metrics.csv").write_bytes(b"algorithm,run,slot,time,arrived,on_edge\r\n")
+    assert cli(*export).code == 0
+    assert cli(*export, "--slot", "0").code == 0
+    Path("metrics.csv").write_text("mine")
+    assert refused(cli(*export), "metrics.csv", "--force")
+    assert cli(*export, "--force").code == 0
+    assert Path("metrics.csv").read_text() != "mine"
+
+
 def test_fetch_replaces_only_its_own_file(cli, here, monkeypatch):
     cached = here / "cache"
     monkeypatch.setattr(constellation, "fetch", lambda group: constellation.Download(cached, from_cache=False))

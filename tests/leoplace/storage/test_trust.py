@@ -135,5 +135,5 @@ def test_data_that_is_kept_elsewhere_is_refused(change, cli):
     Path("local").write_text("mine")
     with h5py.File("results.nc", "r+") as file:
         change(file["metrics"])
-    for command in ("export . --format csv", "report .", "run results.nc"):
+    for command in ("export . --format csv", "report .", "audit .", "run results.nc"):
         assert refused(cli(*command.split()), "/metrics/extra points to data elsewhere"), command
