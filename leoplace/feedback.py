@@ -77,7 +77,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.said:
                 self.said = True
-                print("Compiling the kernels: up to a minute, the first time only.", file=sys.stderr, flush=True)
+                print("Compiling the kernels: about half a minute, the first time only.", file=sys.stderr, flush=True)
 
         def on_end(self, _: Any) -> None:
             pass

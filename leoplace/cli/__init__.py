@@ -8,7 +8,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from leoplace.cli import files, studies
+from leoplace.cli import files, inspecting, studies
 from leoplace.errors import LESS_MEMORY, InputError, WriteError
 from leoplace.feedback import printable
 from leoplace.version import __version__
@@ -17,7 +17,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 
 for _command in (
     *(studies.run, studies.compare, studies.sweep, studies.sites, studies.paper, studies.topology),
-    *(files.init, files.inspect, files.fetch, files.audit, files.report, files.export),
+    *(files.init, inspecting.inspect, files.fetch, files.audit, files.report, files.export),
 ):
     app.command()(_command)
 

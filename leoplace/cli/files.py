@@ -1,6 +1,5 @@
 """The commands that read or write files without simulating."""
 
-import json
 import os
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +8,6 @@ import typer
 
 import leoplace
 from leoplace.cli.options import Force, Results, Scenario, Set, overrides
-from leoplace.cli.printing import print_fleet
 from leoplace.errors import InputError, as_input_error
 from leoplace.feedback import Feedback, printable
 
@@ -34,34 +32,6 @@ def init(
     with replacing(out) as partial:
         partial.write_text(commented(chosen), encoding="utf-8")
     print(f"Wrote {out}. Edit it, then: leoplace run {out}")
-
-
-def inspect(
-    orbits: Annotated[list[str], typer.Argument(help="Orbit files, a folder, iridium-nominal or celestrak:GROUP.")],
-    names: Annotated[
-        list[str] | None, typer.Option(metavar="GLOB", help='Keep only these, as in "IRIDIUM 1*".')
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="Try constellation.include, .exclude, .tolerances or window.start.",
-        ),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
-) -> None:
-    """Show an orbit file's shells, planes and spares."""
-    from leoplace.scenarios.input_files import Files
-
-    changes = {"constellation.orbits": orbits, "constellation.names": names} | overrides(settings)
-    with as_input_error():
-        fleet, _ = Files().fleet(leoplace.load_scenario("iridium", changes))
-    Feedback(verbose=True).warn(fleet.warnings)
-    if as_json:
-        print(json.dumps(fleet.describe()))
-    else:
-        print_fleet(fleet.describe(), ", ".join(orbits))
 
 
 def fetch(

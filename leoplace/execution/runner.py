@@ -14,7 +14,6 @@ from typing import Self
 
 import numpy as np
 
-import placement
 from leoplace.errors import InputError
 from leoplace.execution.executors import dask_cluster, local_pool
 from leoplace.execution.tasks import Arrays, Task, joined
@@ -77,7 +76,6 @@ class Runner(ExitStack):
 
             jobs = self._jobs or (loky.cpu_count() if sum(task.work for task in tasks) > WORTH_A_POOL else 1)
             if jobs > 1:
-                _compile(tasks[0])
                 self._executor = self.enter_context(local_pool(min(jobs, len(tasks))))
                 self._backlog = 3 * jobs
         return self._executor
@@ -122,11 +120,3 @@ def _npz(arrays: Arrays) -> bytes:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
                 np.save(file, values, allow_pickle=False)
     return content.getvalue()
-
-
-def _compile(task: Task) -> None:
-    """Fill numba's cache before the workers start, so that they don't each compile the same kernels."""
-    network = placement.paper_network()
-    requests = placement.Workload().draw(600, network.sites)
-    for name in {"d-vnfp", "horizon"} if any(each.spec == "horizon" for each in task.inputs.algorithms) else {"d-vnfp"}:
-        placement.place(network, requests, name)
