@@ -73,7 +73,10 @@ def test_someone_else_s_file_is_refused_before_simulating(name, cli, no_simulati
 
 
 def test_force_replaces_what_is_in_the_way_and_nothing_else(cli, monkeypatch):
-    monkeypatch.setattr("leoplace.reporting.figures.charts_of", lambda results: charts_of(results)[:1])
+    monkeypatch.setattr(
+        "leoplace.reporting.figures.charts_of",
+        lambda results: [each for each in charts_of(results) if each.name == "delay"],
+    )
     Path("figures").mkdir()
     for name in ("report.html", "summary.csv", "figures/delay.png", "figures/photo.png", "notes.txt"):
         Path(name).write_text("mine")
