@@ -38,7 +38,11 @@ BY_CLASS = [
     Wanted("by_class", "Delay by class", "Of admitted requests.", {"measure": "delay_ms"}, "by_class_delay"),
 ]
 POWER = [
-    Wanted("charge", "Charge of the batteries", "The mean over satellites, and the emptiest, at each slot's end."),
+    Wanted(
+        "charge",
+        "Charge of the batteries",
+        "The mean and the emptiest, at each slot's end. The base load can take one below the floor.",
+    ),
     Wanted(
         "energy",
         "Energy for computing",

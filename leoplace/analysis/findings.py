@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from leoplace.analysis.assumptions import Sampling
-from leoplace.analysis.ranking import DELAY, SERVICE, Contender, inseparable, ranked, tied_on_service
+from leoplace.analysis.ranking import DELAY, SERVICE, Contender, beaten_on, inseparable, ranked, tied_on_service
 from leoplace.analysis.summaries import Estimate, Row
 from leoplace.analysis.wording import figure, listing, written
 from leoplace.scenarios.model import Scenario
@@ -14,18 +14,21 @@ MUCH_LOST = 0.02
 """A share of the service that is worth advice."""
 
 
-def verdict(field: Sequence[Contender], noun: str, sampling: Sampling) -> Iterator[str]:
-    """What won, on which measure and by how much; or that these runs can't say. `noun` is the contenders' plural."""
+def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: str = "") -> Iterator[str]:
+    """What won, on which measure and by how much; or that these runs can't say.
+
+    `noun` is the contenders' plural, and `opening` is a clause to start with.
+    """
     order = ranked(field)
     first, sure = order[0], sampling.has_intervals
     if len(order) == 1:
-        yield f"{first.name} delivers {_figures(first, sure)}."
+        yield f"{opening}{first.name} delivers {_figures(first, sure)}."
         return
     if sure:
-        yield from _with_intervals(order)
+        yield from _with_intervals(order, opening)
     else:
-        repeated = "The runs repeat one another, and one" if sampling.runs[1] > 1 else "One"
-        yield f"{repeated} run is too few to rank the {noun}."
+        repeated = "the runs repeat one another, and " if sampling.runs[1] > 1 else ""
+        yield _sentence(f"{opening}{repeated}one run is too few to rank the {noun}.")
         yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {_in_short(order[1])}."
     tied = tied_on_service(order)
     quicker = [each for each in order if each not in tied and each.delay.mean < first.delay.mean]
@@ -34,16 +37,22 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling) -> Iterat
         yield f"The delay of {least.name} is lower, but it delivers less: {_in_short(least)}."
 
 
-def _with_intervals(order: list[Contender]) -> Iterator[str]:
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _with_intervals(order: list[Contender], opening: str) -> Iterator[str]:
     first, rivals = order[0], inseparable(order)
     beaten = [each for each in order[1:] if each not in rivals]
     if not rivals:
-        yield f"{first.name} comes first, ahead of {_margin(order, beaten[0])}."
+        yield f"{opening}{first.name} comes first, ahead of {_margin(order, beaten[0])}."
         yield f"It delivers {_figures(first, True)}."
         return
     service = written(SERVICE, rivals[0].more_service_than(first), signed=True)
     delay = written(DELAY, rivals[0].more_delay_than(first), signed=True)
-    yield f"These runs can't tell {first.name} from {listing([each.name for each in rivals], 'or')}."
+    yield _sentence(
+        f"{opening}these runs can't tell {first.name} from {listing([each.name for each in rivals], 'or')}."
+    )
     yield f"{first.name} delivers {_figures(first, True)}; {rivals[0].name} differs by {service} points and {delay} ms."
     if beaten:
         yield f"{first.name} is ahead of {_margin(order, beaten[0])}."
@@ -51,9 +60,10 @@ def _with_intervals(order: list[Contender]) -> Iterator[str]:
 
 def _margin(order: list[Contender], rival: Contender) -> str:
     first = order[0]
-    if rival in tied_on_service(order):
-        return f"{rival.name} by {written(DELAY, rival.more_delay_than(first))} ms of delay, with service tied"
-    return f"{rival.name} by {written(SERVICE, first.more_service_than(rival))} points of service"
+    if beaten_on(order, rival) == SERVICE:
+        return f"{rival.name} by {written(SERVICE, first.more_service_than(rival))} points of service"
+    tied = ", with service tied" if rival in tied_on_service(order) else ""
+    return f"{rival.name} by {written(DELAY, rival.more_delay_than(first))} ms of delay{tied}"
 
 
 def _figures(contender: Contender, with_intervals: bool) -> str:

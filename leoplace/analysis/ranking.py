@@ -55,9 +55,13 @@ def contenders(measures: xr.Dataset, dimension: str) -> list[Contender]:
     return [Contender.of(label, measures[[SERVICE, DELAY]].isel({dimension: i})) for i, label in enumerate(labels)]
 
 
+def _most_service(field: Sequence[Contender]) -> Contender:
+    return max(field, key=lambda each: np.nan_to_num(each.service.mean))
+
+
 def tied_on_service(field: Sequence[Contender]) -> list[Contender]:
     """The one with the best `served_share`, and those that are tied with it."""
-    best = max(field, key=lambda each: np.nan_to_num(each.service.mean))
+    best = _most_service(field)
 
     def tied(other: Contender) -> bool:
         gap = best.more_service_than(other)
@@ -81,16 +85,17 @@ def ranked(field: Sequence[Contender]) -> list[Contender]:
     return order
 
 
+def beaten_on(field: Sequence[Contender], rival: Contender) -> str | None:
+    """The measure on which the winner is ahead of a rival beyond its interval, or None if there is none."""
+    first = winner(field)
+    lead, slower = first.more_service_than(rival), rival.more_delay_than(first)
+    behind = _most_service(field).more_service_than(rival)
+    could_win_a_tie = slower.mean < 0 and not behind.mean - behind.half > TIED
+    if rival not in tied_on_service(field) and lead.mean > lead.half and not could_win_a_tie:
+        return SERVICE
+    return DELAY if slower.mean > slower.half and slower.mean >= SAME_DELAY_MS else None
+
+
 def inseparable(field: Sequence[Contender]) -> list[Contender]:
-    """The rivals that other runs might well have put before the winner, in their order."""
-    (first, *others), tied = ranked(field), tied_on_service(field)
-
-    def beaten(rival: Contender) -> bool:
-        slower = rival.more_delay_than(first)
-        if rival in tied:
-            return slower.mean > slower.half and slower.mean >= SAME_DELAY_MS
-        lead = first.more_service_than(rival)
-        # A quicker rival would win as soon as it was tied on service.
-        return lead.mean - lead.half > (TIED if slower.mean < 0 else 0)
-
-    return [each for each in others if not beaten(each)]
+    """The rivals that can't be told from the winner, in their order."""
+    return [each for each in ranked(field)[1:] if beaten_on(field, each) is None]

@@ -10,6 +10,7 @@ from leoplace.analysis.measures import AGAINST, MEASURES
 from leoplace.analysis.summaries import Estimate, Row
 
 NOTHING = "–"
+_ROUNDING = 1e-9
 
 
 def written(measure: str, value: Estimate, signed: bool = False) -> str:
@@ -19,7 +20,7 @@ def written(measure: str, value: Estimate, signed: bool = False) -> str:
     if math.isnan(mean):
         return NOTHING
     text = f"{round(mean, decimals) + 0:{'+' if signed else ''},.{decimals}f}"
-    return f"{text} ±{half:,.{decimals}f}" if half > 0 else text
+    return f"{text} ±{half:,.{decimals}f}" if half > _ROUNDING else text
 
 
 def figure(row: Row, name: str) -> str:
@@ -32,11 +33,11 @@ def figure(row: Row, name: str) -> str:
 
 
 def label(name: str) -> str:
-    """A measure's heading. That of a paired difference goes after its measure's."""
-    _, is_difference, other = name.partition(AGAINST)
+    """A measure's heading. That of a paired difference is for the column after its measure's."""
+    measure, is_difference, other = name.partition(AGAINST)
     if not is_difference:
         return MEASURES[name].label
-    return f"– against the {other}"
+    return f"Against the {other} ({'points' if MEASURES[measure].scale == 100 else MEASURES[measure].units})"
 
 
 def setting(value: Any) -> str:
@@ -44,7 +45,7 @@ def setting(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def listing(items: Sequence[str], last: str = "and", most: int = 8) -> str:
+def listing(items: Sequence[str], last: str = "and", most: int = 5) -> str:
     """As in "a, b and c". Past `most` items, the rest are counted."""
     if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} more"]

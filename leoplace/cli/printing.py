@@ -5,19 +5,14 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from leoplace.feedback import printable
 
 if TYPE_CHECKING:
     import xarray as xr
 
-LEFT_OUT_SHOWN = 30
 WIDE = 1000
-INFERRED = (
-    "Shells, planes and links are inferred from the orbits. Elements say nothing of links, so a real fleet may have "
-    "others, or none (links.enabled = false)."
-)
 
 
 def print_table(
@@ -61,35 +56,3 @@ def print_results(results: xr.DataTree, out: Path) -> None:
             print(f"\n{_wrapped(paragraph)}")
     print()
     print(printable(f"In {out}: {', '.join(results.encoding['files'])}"))
-
-
-def print_fleet(fleet: dict[str, Any], source: str) -> None:
-    nominal = " (Iridium's nominal design, not real elements)" if source == "iridium-nominal" else ""
-    print(printable(f"{source}{nominal}: {fleet['objects']:,} objects, {fleet['in_service']:,} in service."))
-    shells = []
-    for number, shell in enumerate(fleet["shells"]):
-        sizes = [len(plane["satellites"]) for plane in shell["planes"]]
-        figures = (
-            f"{shell['altitude_km']:.1f}",
-            f"{shell['inclination_deg']:.1f}",
-            f"{len(sizes)}",
-            f"{sum(sizes):,}",
-        )
-        each = f"{min(sizes)} to {max(sizes)}" if max(sizes) > min(sizes) else f"{min(sizes)}"
-        shells.append([str(number), shell["pattern"], *figures, each])
-    header = ["Shell", "Pattern", "Altitude (km)", "Inclination (°)", "Planes", "Satellites", "In a plane"]
-    print_table("Shells", header, shells, 2)
-    print(_wrapped(INFERRED))
-    if fleet["in_service"] <= 200:
-        planes = [
-            [str(number), f"{plane['raan_deg']:.1f}", " ".join(map(str, plane["satellites"]))]
-            for number, shell in enumerate(fleet["shells"])
-            for plane in shell["planes"]
-        ]
-        print_table("Planes", ["Shell", "Node (°)", "Catalogue numbers, in order along the orbit"], planes, 3)
-    left_out = fleet["left_out"]
-    if left_out:
-        rows = [[str(each["catalog_number"]), each["name"], each["reason"]] for each in left_out[:LEFT_OUT_SHOWN]]
-        print_table("Left out", ["Number", "Name", "Why"], rows, 3)
-    if len(left_out) > LEFT_OUT_SHOWN:
-        print(f"… and {len(left_out) - LEFT_OUT_SHOWN:,} more. --json lists all.")

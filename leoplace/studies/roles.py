@@ -11,7 +11,7 @@ import numpy as np
 
 import constellation
 from leoplace.analysis.ranking import DELAY, SERVICE
-from leoplace.errors import InputError, suggestion
+from leoplace.errors import InputError
 from leoplace.feedback import Feedback
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
@@ -88,5 +88,5 @@ ROLES: dict[str, Role] = {"data-center": DataCenter(), "gateway": Gateway()}
 
 def role_named(name: str) -> Role:
     if name not in ROLES:
-        raise InputError(f"--role is {name!r}. {suggestion(str(name), list(ROLES))}")
+        raise InputError(f"--role is {name!r}. Give one of {', '.join(ROLES)}.")
     return ROLES[name]

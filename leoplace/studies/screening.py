@@ -86,13 +86,17 @@ class Screen(ABC):
 
     def shortlist(self, size: int, choose: int) -> list[int]:
         """The best alone. For a set, also those that best add to the ones before, which lie elsewhere."""
-        listed = np.argsort(self.scores_ms(), kind="stable")[:size].tolist()
+        listed = self.best_alone()[:size]
         chosen = listed[:1]
         for _ in range(choose - 1):
             best = [each for each in np.argsort(self.scores_ms(chosen), kind="stable").tolist() if each not in chosen]
             listed += best[: max(size // 4, 1)]
             chosen.append(best[0])
         return sorted(set(listed))
+
+    def best_alone(self) -> list[int]:
+        """Every candidate, by its score."""
+        return np.argsort(self.scores_ms(), kind="stable").tolist()
 
     def _fibre_ms(self, starts: Sequence[int], ends: Sequence[int]) -> np.ndarray:
         sites, stretch = self._inputs.geometry.sites, self._inputs.scenario.ground.fibre_stretch
@@ -193,6 +197,11 @@ class GatewayScreen(Screen):
         to_cloud_ms = now.down_to(ends[:, 0], to_satellites[2 * count :]).min(axis=0)
         nearest = np.broadcast_to(cloud.min(axis=0), sources.shape)
         return np.r_[direct_ms, to_cloud_ms], np.r_[sources, sources], np.r_[destinations, nearest]
+
+    def best_alone(self) -> list[int]:
+        """A first gateway may be of no use before there is a second. Of equals, those nearest the users lead."""
+        nearness_ms = np.mean([np.minimum(near, UNREACHABLE_MS).mean(axis=0) for _, near, _ in self._trips], axis=0)
+        return np.lexsort((nearness_ms, self.scores_ms().round(3))).tolist()
 
     def scores_ms(self, beside: Sequence[int] = ()) -> np.ndarray:
         onward_ms = self._fibre_ms([self._candidates[each] for each in beside], self._candidates).astype(np.float32)

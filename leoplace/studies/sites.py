@@ -130,8 +130,7 @@ class _Contest:
 
     def __init__(self, places: list[constellation.Site], role: Role, screen: Screen, trials: Trials):
         self._places, self._role, self._screen, self.trials = places, role, screen, trials
-        scores_ms = screen.scores_ms()
-        self.singles = trials.ranked((each,) for each in sorted(trials.pool, key=lambda each: scores_ms[each]))
+        self.singles = trials.ranked((each,) for each in screen.best_alone() if each in trials.pool)
         self._without = trials.cases[trials.ranked([()])[0]] if role.adds else None
         self._sets: list[Choice] = []
 
@@ -184,7 +183,7 @@ class _Contest:
         scores_ms, out_of_view = self._screen.scores_ms(), np.full(len(self._places), np.nan)
         out_of_view[self.trials.pool] = self.trials.out_of_view_share()
         simulated = [each for (each,) in self.singles]
-        order = list(dict.fromkeys([*simulated, *np.argsort(scores_ms, kind="stable").tolist()]))
+        order = list(dict.fromkeys([*simulated, *self._screen.best_alone()]))
         places = [self._places[each] for each in order]
         columns = {
             "name": ([place.name for place in places], "1", "name"),

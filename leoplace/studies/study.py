@@ -13,6 +13,7 @@ import xarray as xr
 import placement
 from leoplace.analysis import assumptions
 from leoplace.analysis.kinds import result_of
+from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
 from leoplace.scenarios.files import Source, changed, pinned
@@ -96,6 +97,7 @@ class Study(ExitStack):
         read = input_paths(self._source, self.files, self._prepared)
         self._output.begin(["summary.csv", *names], read)
         self.stage, self.path = self._output.stage, self._output.path
+        compile_for(self._prepared, self.feedback)
 
     def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:
         """The result with the root's attributes and its finding. summary.csv is written too."""

@@ -7,7 +7,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
+from leoplace.studies.labels import labels_of
 from leoplace.studies.study import Algorithms, Folder, Study
 
 
@@ -91,10 +92,7 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
             raise InputError(f"--vary {key}: give a list of one or more values, not {given!r}.")
         if key == "window.start":
             values = [datetime.now(UTC).replace(microsecond=0) if value == NOW else value for value in values]
-        numeric = all(type(value) in (int, float) for value in values)
-        labels[key] = values if numeric else [_label(value, short=True) for value in values]
-        if len(set(labels[key])) < len(values) and not numeric:
-            labels[key] = [_label(value, short=False) for value in values]
+        labels[key] = labels_of(values)
         if repeated := [label for label, count in Counter(labels[key]).items() if count > 1]:
             raise InputError(f"--vary {key}: {repeated[0]} is listed twice. Remove one.")
         grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values]
@@ -106,14 +104,6 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
     if (size := math.prod(map(len, grid.values()))) > limits.SWEEP_POINTS:
         raise InputError(f"The grid has {size:,} points, and the limit is {limits.SWEEP_POINTS:,}. Vary less.")
     return grid, labels
-
-
-def _label(value: Any, short: bool) -> str:
-    if isinstance(value, date):
-        return value.isoformat().replace("+00:00", "Z")
-    if isinstance(value, dict) and {"planes", "per_plane", "altitude_km"} <= value.keys() and short:
-        return f"{value['planes']}×{value['per_plane']} at {value['altitude_km']} km"
-    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
 
 
 def _point_names(labels: dict[str, list]) -> list[str]:

@@ -14,7 +14,6 @@ from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.summaries import Estimate, Row
 from leoplace.analysis.tables import Table, grouped, known
 from leoplace.analysis.wording import NOTHING, figure, label, listing, written
-from leoplace.scenarios.durations import in_words
 
 _MEASURES = [
     *("served_share", "placed_share", "dropped", "active_delay_ms", "delay_ms"),
@@ -89,7 +88,7 @@ class Comparison(Result):
                 f"{moving['migrations_vs_frozen']:,.0f} migrations."
             )
         if not math.isnan(half_life_s := frozen["frozen_plan_half_life_s"]):
-            yield f"Left unrepaired, half of the frozen plan fails within {in_words(half_life_s)} of freezing."
+            yield f"Left unrepaired, half of the frozen plan fails within {half_life_s:,.0f} s of freezing."
         elif not math.isnan(frozen["frozen_plan_valid_share"]):
             yield "In at least one run, more than half of the frozen plan works until the window ends."
         yield from lost_inside_slots(self.cases[1::2], self.shown_scenario)

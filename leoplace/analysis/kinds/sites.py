@@ -90,15 +90,14 @@ class Sites(Result):
 
     def _conclusions(self) -> Iterator[str]:
         field = contenders(self.measures, "candidate")
-        yield f"As one {'more ' if 'without' in self.tree.children else ''}{self.noun}, under {self.algorithms[0]}:"
-        yield from verdict(field, "locations", self.sampling)
+        which = "one more" if "without" in self.tree.children else "the only"
+        yield from verdict(field, "places", self.sampling, f"As {which} {self.noun} under {self.algorithms[0]}, ")
         yield from self._gain(field[0])
         yield from self._other_algorithms(field[0].name)
         if "sets" in self.tree.children:
             sets = contenders(self.tree["sets"].to_dataset(), "set")
-            size = sum(place["chosen"] for place in self.places)
-            yield f"Of the sets of {size} that the heuristic tried:"
-            yield from verdict(sets, "sets", self.sampling)
+            yield f"The heuristic chooses the set {sets[0].name}."
+            yield from verdict(sets, "sets", self.sampling, "Of the sets that it tried, ")
             yield from self._gain(sets[0])
         yield from lost_inside_slots(self.cases[:1], self.shown_scenario)
 
@@ -125,9 +124,9 @@ class Sites(Result):
         service, delay = first.more_service_than(today), first.more_delay_than(today)
         if not self.sampling.has_intervals:
             service, delay = bare(service), bare(delay)
-        and_delay = "" if math.isnan(delay.mean) else f" and {written(DELAY, delay, signed=True)} ms"
+        and_delay = "" if math.isnan(delay.mean) else f" and delay by {written(DELAY, delay, signed=True)} ms"
         points = written(SERVICE, service, signed=True)
-        yield f"Against adding none, {first.name} makes {points} points of service{and_delay}."
+        yield f"Against adding none, {first.name} changes service by {points} points{and_delay}."
 
     def _other_algorithms(self, first: str) -> Iterator[str]:
         if "other_algorithms" not in self.tree.children:

@@ -18,6 +18,7 @@ from leoplace.analysis.ranking import DELAY, SERVICE
 from leoplace.analysis.summaries import Estimate, rows
 from leoplace.analysis.tables import Table, cases_down, not_zero
 from leoplace.analysis.wording import listing, setting, written
+from leoplace.scenarios.durations import microseconds
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_scenario
@@ -128,11 +129,20 @@ def _curves(measure: str, key: str) -> Wanted:
     return Wanted("sweep_curves", title, f"Against {key}.", {"measure": measure, "key": key}, file)
 
 
+def _ascending(values: list) -> list[int]:
+    """The order of numbers, or of lengths of time. Other values keep the user's."""
+    try:
+        sizes = [microseconds(each) if isinstance(each, str) else each for each in values]
+    except ValueError:
+        return list(range(len(values)))
+    return np.argsort(sizes).tolist()
+
+
 class _Trend:
     """Service and delay along one key: from its first value to its last, or its least to its greatest."""
 
     def __init__(self, line: xr.Dataset, key: str, with_intervals: bool):
-        self._line = line.sortby(key) if line[key].dtype.kind in "iuf" else line
+        self._line = line.isel({key: _ascending(line[key].values.tolist())})
         self._key, self._values = key, [setting(value) for value in self._line[key].values.tolist()]
         self._with_intervals = with_intervals
 

@@ -1,5 +1,6 @@
 import csv
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -60,6 +61,36 @@ def test_shorter_slots_break_fewer_chains_inside_them():
         return float(results["broken_within_slot_share"].mean())
 
     assert inside("1s", "6s") < 0.03 < 0.15 < inside("60s", "6m") < 0.35
+
+
+def test_the_sky_freezes_when_the_warm_up_ends_and_the_half_life_counts_from_then():
+    window = {"window.start": "2026-01-01T00:00Z", "window.duration": "16m", "window.warmup": "10m"}
+    results = leoplace.compare(overrides=SMALL | ONE | window | {"window.snapshot": "whole-slot"}, jobs=1)
+    alone = run(SMALL | ONE | window | {"window.start": "2026-01-01T00:10Z", "constellation.motion": "frozen"})
+    np.testing.assert_allclose(results["delay_ms"].sel(motion="frozen"), alone["metrics/delay_ms"])
+    valid = results["frozen_plan_valid_share"].values[0]
+    assert np.isnan(valid[:, :10]).all()
+    assert (valid[:, 10] == 1).all()
+    for share, half_life_s in zip(valid[:, 10:], results["summary/frozen_plan_half_life_s"].values[0], strict=True):
+        assert np.interp(half_life_s, np.arange(6) * 60, share) == pytest.approx(0.5)
+    np.testing.assert_allclose(results["summary/frozen_plan_valid_share"][0], valid[:, 10:].mean(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({"workload.arrivals_per_slot": 5}, ["workload.arrivals_per_slot, workload.mean_lifetime_slots"]),
+        ({"workload.arrivals_per_s": 0.1, "window.warmup": 1}, ["window.warmup"]),
+        ({"workload.arrivals_per_s": 0.1}, []),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
+def test_varying_the_slot_warns_of_what_is_counted_in_slots(overrides, expected):
+    short = {"window.duration": "2m", "runs": 1, "algorithms": ["greedy"], "ground.sites": 9}
+    results = leoplace.sweep(overrides=short | overrides, vary={"window.slot": ["15s", "30s"]}, jobs=1)
+    found = [each for each in json.loads(results.attrs["warnings"]) if each.startswith("window.slot varies")]
+    assert len(found) == len(expected)
+    assert all(words in warning for words, warning in zip(expected, found, strict=True))
 
 
 def test_each_point_of_a_sweep_is_that_run(cli, here):
