@@ -19,6 +19,7 @@ from placement.running.service import Service
 from placement.solvers.algorithms import ALGORITHMS, accept, place, solve
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import paper_network
+from placement.solvers.proposals import Proposals
 from placement.solvers.search import reroute
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Placements",
     "Power",
     "Problem",
+    "Proposals",
     "Request",
     "Requests",
     "Service",

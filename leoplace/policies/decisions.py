@@ -1,0 +1,91 @@
+"""A problem as one decision after another, and a policy as an algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from leoplace.errors import InputError
+from leoplace.policies.features import FEATURES, Array, Features
+from leoplace.policies.graph_features import GraphFeatures, blank_graph
+from placement import Algorithm, Placements, Problem, Proposals
+
+ACTIONS = (*Proposals.KINDS, "refuse")
+"""What each action takes."""
+REFUSE = ACTIONS.index("refuse")
+
+Observation: TypeAlias = Array | dict[str, Array]
+Policy: TypeAlias = Callable[[Any, Array], Any]
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What is observed: the vector alone, or the graph too."""
+
+    graph: bool = False
+    mean_degree: int = 4
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.mean_degree, Integral) or self.mean_degree < 1:
+            raise InputError(f"mean_degree is {self.mean_degree!r}. Give a whole number, 1 or more.")
+
+    def blank(self, satellites: int) -> Observation:
+        """An observation of nothing."""
+        vector = np.zeros(len(FEATURES), np.float32)
+        return {"vector": vector} | blank_graph(satellites, self.mean_degree) if self.graph else vector
+
+
+class Decisions:
+    """Everything here comes from the `Problem` alone, so a policy sees the same in training as in a study."""
+
+    def __init__(self, problem: Problem, sight: Sight, after: Decisions | None = None):
+        self.proposals: Proposals = Proposals(problem, reuse=None if after is None else after.proposals)
+        self._exists, self._vector = self.proposals.measures["exists"], Features(self.proposals)
+        self._graph = GraphFeatures(self.proposals, sight.mean_degree) if sight.graph else None
+
+    def observation(self) -> Observation:
+        return self._vector() if self._graph is None else {"vector": self._vector()} | self._graph()
+
+    def mask(self) -> Array:
+        mask = np.empty(len(ACTIONS), bool)
+        mask[:REFUSE], mask[REFUSE] = self._exists, True
+        return mask
+
+    def kind_of(self, action: Any) -> int | None:
+        """The proposal that an action takes; None if it refuses, is masked or is out of range."""
+        number: Any = action.item() if isinstance(action, np.ndarray | np.generic) and action.size == 1 else action
+        if not isinstance(number, int | float):
+            raise InputError(f"The action is {action!r}. Give one number, from 0 to {REFUSE}.")
+        return int(number) if number in range(REFUSE) and self._exists[int(number)] else None
+
+
+class _PolicyAlgorithm:
+    def __init__(self, policy: Policy, name: str, sight: Sight):
+        self.policy, self.__name__, self.sight = policy, name, sight
+
+    def __call__(self, problem: Problem) -> Placements:
+        decisions = Decisions(problem, self.sight)
+        while not decisions.proposals.done:
+            action = self.policy(decisions.observation(), decisions.mask())
+            decisions.proposals.choose(decisions.kind_of(action))
+        return decisions.proposals.answer
+
+
+def as_algorithm(policy: Policy, name: str = "policy", *, graph: bool = False, mean_degree: int = 4) -> Algorithm:
+    """A policy as an algorithm, for `run`, `sweep`, `compare`, `sites` and `Simulation.step`.
+
+    `policy(observation, mask)` returns an action, and is given just what the environment would give it. `name`
+    labels its results. `graph` and `mean_degree` are as for the environment. Each run gets its own copy of the policy.
+
+        first_allowed = as_algorithm(lambda observation, mask: mask.argmax(), name="first-allowed")
+        leoplace.run("iridium", algorithms=["d-vnfp", first_allowed])
+    """
+    if not callable(policy):
+        raise InputError(f"The policy is {policy!r}. Give a function of (observation, mask) that returns an action.")
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"The name is {name!r}. Give some text.")
+    return _PolicyAlgorithm(policy, name, Sight(graph, mean_degree))
