@@ -19,7 +19,7 @@ HOP_SHARE = 0.05
 """Crossing a link at the batch's mean bandwidth is charged this share of the mean link delay."""
 HASTE = 1.05
 """In a large network the search overrates the delay still to go by this factor, and so looks at far fewer paths."""
-PRICE_STEPS_MS = (2.0, 1.0, 0.5, 0.25)
+PRICE_STEPS_MS = (2.5, 1.0, 0.3)
 """For each pass that learns prices, how fast they move."""
 SCARCE_SHARE = 0.01
 """Prices are learnt once the resources that have run out are more than this share of the number of servers."""
