@@ -13,6 +13,7 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from leoplace.gc_pause import no_garbage_collection
 from leoplace.plots.style import settings
 from leoplace.reporting.charts import Chart, charts_of
 from leoplace.reporting.lean_font import lean_font, use_font
@@ -28,7 +29,8 @@ _SAVING = {
 def write_figures(results: xr.DataTree, folder: Path) -> list[tuple[Chart, str]]:
     """Returns each chart with its SVG element."""
     folder.mkdir()
-    with matplotlib.style.context(["default", settings() | _SAVING]), warnings.catch_warnings(), lean_font() as font:
+    style = matplotlib.style.context(["default", settings() | _SAVING])
+    with no_garbage_collection(), style, warnings.catch_warnings(), lean_font() as font:
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         return [(chart, _write(chart, results, folder, font)) for chart in charts_of(results)]
 

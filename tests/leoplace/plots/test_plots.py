@@ -11,6 +11,7 @@ import pytest
 import scipy.stats
 import shapely
 from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
 
 import leoplace
 from leoplace import plots
@@ -19,6 +20,7 @@ from leoplace.plots.style import algorithm_styles, legend
 from leoplace.reporting import figures
 from leoplace.reporting.charts import charts_of
 from leoplace.reporting.html_page import page_of
+from leoplace.reporting.lean_font import lean_font, use_font
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
@@ -163,6 +165,15 @@ def test_names_stay_text_in_figures(run, tmp_path, monkeypatch):
     [(_, svg)] = figures.write_figures(renamed, tmp_path / "figures")
     texts = {html.unescape(text).strip() for text in re.findall(r">([^<]*)</text>", svg)}
     assert {"$x^$ 東京\\x01", "_</svg><img src=x>"} <= texts
+
+
+@pytest.mark.parametrize(("label", "is_lean"), [("Delay (ms) ±5°", True), ("Zürich", False)])
+def test_the_lean_font_is_used_only_if_it_has_every_letter(label, is_lean, ax):
+    text = ax.set_xlabel(label)
+    with lean_font() as font:
+        use_font(ax.figure, font)
+        assert ({ord(letter) for letter in label} <= FT2Font(str(font)).get_charmap().keys()) == is_lean
+    assert (text.get_fontproperties().get_file() is not None) == is_lean
 
 
 def test_without_axes_a_plot_makes_its_own_and_leaves_the_style_alone(run):

@@ -69,7 +69,9 @@ def test_each_chart_is_linked_as_pdf_and_png(made):
     names = "lost_time", "served", "delay", "delay_distribution", "bandwidth", "split", "handovers"
     assert linked == {f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png")}
     assert linked == {name for name in contents(made) if name.startswith("figures")}
-    assert b"/Type3" not in (made / "figures/delay.pdf").read_bytes()
+    pdf = (made / "figures/delay.pdf").read_bytes()
+    assert b"/Type3" not in pdf
+    assert b"+DejaVuSans" in pdf
 
 
 def test_the_result_file_alone_gives_the_same_map_and_figures(made, tmp_path, one_chart):
