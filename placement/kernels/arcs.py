@@ -18,12 +18,20 @@ def link_tie_break_ms(a: int, b: int) -> float:
 
 @kernel
 def sort_arcs(ends: Array, links: Array, delays: Array, fibre_from: int, cursor: Array, arcs: tuple) -> None:
-    """Write both arcs of each link at the `cursor` of the node that they leave. A counting sort.
+    """Fill in a graph's arrays from `arc_start` to `arc_weight`, by a counting sort. `cursor` starts at zero.
 
-    `ends` is (2, link), and the links from `fibre_from` on are fibre, whose arcs come last.
+    `ends` is (2, link), and the links from `fibre_from` on are fibre.
     """
-    arc_head, arc_link, arc_delay, arc_weight = arcs
+    arc_start, fibre_start, arc_head, arc_link, arc_delay, arc_weight = arcs
+    for i in range(len(links)):
+        cursor[ends[0, i]] += 1
+        cursor[ends[1, i]] += 1
+    arc_start[0] = 0
+    for node in range(len(cursor)):
+        cursor[node], arc_start[node + 1] = arc_start[node], arc_start[node] + cursor[node]
     for first, last in ((0, fibre_from), (fibre_from, len(links))):
+        for node in range(len(cursor)):
+            fibre_start[node] = cursor[node]
         for side in range(2):
             for i in range(first, last):
                 tail, head = ends[side, i], ends[1 - side, i]

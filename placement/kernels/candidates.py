@@ -89,12 +89,14 @@ def _find_detour(
         if key >= best:
             break
         cost = frontier.cost[state]
+        if graph.satellites <= state < graph.nodes and key > cost + at_least(trees, guide, state):
+            continue  # a gateway that has been improved since, and whose many arcs have been tried
         contact = find_contact(graph, ends[1], state) if key <= cost + nearly_there else -1
         if contact >= 0 and cost + graph.contact_delay[contact] < best:
             best, last = cost + graph.contact_delay[contact], state
         for arc in onward_arcs(graph, state):
-            head = graph.arc_head[arc]
-            onward, through = state_after(graph, state, head), cost + graph.arc_weight[arc]
+            head = np.uint32(graph.arc_head[np.uint32(arc)])  # unsigned indices are quicker: none wraps round
+            onward, through = state_after(graph, state, head), cost + graph.arc_weight[np.uint32(arc)]
             if improves(frontier, onward, through):
                 reach(frontier, onward, through, at_least(trees, guide, head), state)
     if best == np.inf:

@@ -18,6 +18,7 @@ from placement.kernels.arrays import (
 from placement.kernels.candidates import ALL, ensure
 from placement.kernels.compiled import inline, step
 from placement.kernels.frontier import Frontier
+from placement.kernels.guides import expect_search
 from placement.kernels.paths import DOWN_LEG, UP_LEG, Paths, open_entry
 from placement.kernels.trees import Trees
 
@@ -87,6 +88,7 @@ def place_in_cloud(
     best = np.inf
     for site in graph.data_centers:
         portal = graph.portal[site]
+        expect_search(trees, portal)
         ends = (demands.source[i], portal), (demands.destination[i], portal)
         entries = open_entry(graph, paths, ends[0], UP_LEG), open_entry(graph, paths, ends[1], DOWN_LEG)
         up, down = entries

@@ -16,8 +16,8 @@ from placement.kernels.frontier import Frontier, improves, pop, reach, restart, 
 from placement.kernels.landmarks import bound_by_landmarks, take_bearings
 from placement.kernels.trees import Trees, delay_to_cloud, row_of, tree_to
 
-SEARCHES_PER_TREE = 64
-"""About how many searches by landmarks it takes to lose the time in which a tree is grown."""
+NODES_PER_SEARCH = 160
+"""A tree grows over about this many nodes in the time that it then saves one search."""
 
 
 @step
@@ -30,10 +30,14 @@ def guide_to(graph: Graph, trees: Trees, site: int) -> int:
 
 
 @inline
-def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
-    """For a search that has no ties: the site's tree, once it is there or has been wanted often enough."""
+def expect_search(trees: Trees, site: int) -> None:
     trees.searches[site] += 1
-    if trees.root[row_of(trees, site)] == site or trees.searches[site] > SEARCHES_PER_TREE:
+
+
+@inline
+def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
+    """For a search that has no ties: the site's tree, if it is there or enough searches are expected to repay it."""
+    if trees.root[row_of(trees, site)] == site or trees.searches[site] * NODES_PER_SEARCH > graph.nodes:
         trees.searches[site] = 0
         return tree_to(graph, trees, site)
     return guide_to(graph, trees, site)

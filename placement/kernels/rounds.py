@@ -17,6 +17,7 @@ from placement.kernels.candidates import ensure
 from placement.kernels.cloud import place_in_cloud
 from placement.kernels.compiled import inline, kernel, step
 from placement.kernels.frontier import Frontier
+from placement.kernels.guides import expect_search
 from placement.kernels.ledger import Bill, reserve
 from placement.kernels.paths import WHOLE, Paths, open_entry
 from placement.kernels.references import by_reference
@@ -82,6 +83,8 @@ def place_in_rounds(
     Those in a round plan against the same state, and then commit in order. One that no longer fits plans
     again in the next round. Adds each one's signalling to `setup`; returns the rounds and the conflicts.
     """
+    for i in pending:
+        expect_search(planner.trees, demands.destination[i])
     rounds = conflicts = 0
     for first in range(0, len(pending), together):
         waiting = pending[first : first + together]

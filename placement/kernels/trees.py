@@ -19,7 +19,7 @@ class Trees(NamedTuple):
     farthest: Array  # by satellite; negative until found
     queue: Array
     queued: Array
-    searches: Array  # by site: how often a path to it has been searched for without its tree
+    searches: Array  # by site: how many searches for a path to it have been expected
     landmarks: Landmarks
 
 

@@ -27,7 +27,7 @@ def checked_fields(network: Network) -> dict[str, Any]:
     fields |= _links(network, satellites) | _contacts(network, satellites, sites) | _ground(network, sites)
     for name, count in (("cpu", satellites), ("memory_gb", satellites), ("bandwidth_mbps", len(fields["link_a"]))):
         fields[name] = _capacity(name, getattr(network, name), count)
-    fields["feeder_bandwidth_mbps"] = float(_amounts("feeder_bandwidth_mbps", network.feeder_bandwidth_mbps, ()))
+    fields["feeder_bandwidth_mbps"] = _amount("feeder_bandwidth_mbps", network.feeder_bandwidth_mbps)
     return fields | _motion(network, satellites, len(fields["link_a"]), len(fields["contact_satellite"]))
 
 
@@ -44,7 +44,7 @@ def indices(name: str, given: Any, count: int, dtype: type = np.int32) -> Array:
     values = _array(name, given, "iu", "whole numbers")
     if values.ndim != 1:
         raise InputError(f"{name} has the shape {values.shape}. Give a flat list.")
-    if len(values) and not 0 <= values.min() <= values.max() < count:
+    if len(values) and not 0 <= values[values.argmin()] <= values[values.argmax()] < count:
         _refuse(name, values, (values < 0) | (values >= count), f"Indices count from 0, and these stop before {count}.")
     return _frozen(values, dtype)
 
@@ -66,18 +66,23 @@ def _links(network: Network, satellites: int) -> dict[str, Array]:
     a, b = indices("link_a", network.link_a, satellites), indices("link_b", network.link_b, satellites)
     _check_shape("link_b", b, a.shape)
     delay_ms = _amounts("link_delay_ms", network.link_delay_ms, a.shape, nan="while it is down")
-    if (a == b).any():
+    if np.count_nonzero(a == b):
         _refuse("link_b", b, a == b, "So is link_a there, and a link joins two different satellites.")
     pairs = np.sort((np.minimum(a, b).astype(np.int64) * satellites + np.maximum(a, b))[~np.isnan(delay_ms)])
-    for pair in pairs[1:][pairs[1:] == pairs[:-1]].tolist():
-        raise InputError(f"Two links join the satellites {divmod(pair, satellites)}. Give one, for both directions.")
+    if repeated := pairs[1:][pairs[1:] == pairs[:-1]].tolist():
+        raise InputError(f"Two links join the satellites {divmod(repeated[0], satellites)}. Give one, for both ways.")
     return {"link_a": a, "link_b": b, "link_delay_ms": delay_ms}
 
 
 def _contacts(network: Network, satellites: int, sites: int) -> dict[str, Array]:
     satellite = indices("contact_satellite", network.contact_satellite, satellites)
     start = indices("contact_start", network.contact_start, len(satellite) + 1, np.int64)
-    if len(start) != sites + 1 or start[0] != 0 or start[-1] != len(satellite) or (start[1:] < start[:-1]).any():
+    if (
+        len(start) != sites + 1
+        or start[0] != 0
+        or start[-1] != len(satellite)
+        or np.count_nonzero(start[1:] < start[:-1])
+    ):
         raise InputError(
             f"contact_start is {np.array2string(start, threshold=8)}. For {sites} sites, give {sites + 1} numbers "
             f"that rise from 0 to the number of contacts, {len(satellite)}."
@@ -85,7 +90,7 @@ def _contacts(network: Network, satellites: int, sites: int) -> dict[str, Array]
     out_of_order = np.zeros(len(satellite) + 1, bool)
     np.less_equal(satellite[1:], satellite[:-1], out=out_of_order[1:-1])
     out_of_order[start] = False
-    if out_of_order.any():
+    if np.count_nonzero(out_of_order):
         _refuse("contact_satellite", satellite, out_of_order, "List each site's satellites once, in rising order.")
     delay_ms = _amounts("contact_delay_ms", network.contact_delay_ms, satellite.shape)
     return {"contact_start": start, "contact_satellite": satellite, "contact_delay_ms": delay_ms}
@@ -94,7 +99,9 @@ def _contacts(network: Network, satellites: int, sites: int) -> dict[str, Array]
 def _ground(network: Network, sites: int) -> dict[str, Array | None]:
     centers = indices("data_center_sites", network.data_center_sites, sites, np.int64)
     gateways = indices("gateway_sites", network.gateway_sites, sites, np.int64)
-    for site in np.flatnonzero(np.bincount(np.concatenate([centers, gateways])) > 1):
+    roles = centers.tolist() + gateways.tolist()
+    if len(set(roles)) < len(roles):
+        site = Counter(roles).most_common(1)[0][0]
         raise InputError(f"Site {site} is in data_center_sites and gateway_sites more than once. Give it one role.")
     fibre = network.fibre_delay_ms
     if fibre is not None:
@@ -129,7 +136,12 @@ def _motion(network: Network, satellites: int, links: int, contacts: int) -> dic
 
 def _capacity(name: str, given: Any, count: int) -> float | Array:
     values = _array(name, given, "iuf", "numbers")
-    return _amounts(name, values, (count,)) if values.ndim else float(_amounts(name, values, ()))
+    return _amounts(name, values, (count,)) if values.ndim else _amount(name, given)
+
+
+def _amount(name: str, given: Any) -> float:
+    plainly_right = type(given) in (float, int) and 0 <= given <= LARGEST
+    return float(given if plainly_right else _amounts(name, given, ()))
 
 
 def _amounts(name: str, given: Any, shape: tuple[int, ...], most: float = LARGEST, nan: str = "") -> Array:
@@ -162,7 +174,7 @@ def _check_shape(name: str, values: Array, shape: tuple[int, ...]) -> None:
 def _frozen(values: Array, dtype: Any) -> Array:
     """A copy, so that the caller's array stays writable and changing it changes nothing here."""
     copy = np.array(values, dtype, order="C")
-    copy.flags.writeable = False
+    copy.setflags(write=False)
     return copy
 
 

@@ -93,7 +93,7 @@ def graph_of(network: Network) -> Graph:
         )
     arrays = *arcs, *contacts, network.data_center_sites, portal
     for array in arrays:  # to numba a read-only array is another type, which it would compile every kernel for again
-        array.flags.writeable = False
+        array.setflags(write=False)
     return Graph(satellites, nodes, len(network.link_a), *arrays)
 
 
@@ -101,14 +101,11 @@ def _arcs(nodes: int, kinds: list[Links], fibres: int) -> tuple[Array, ...]:
     """The arrays of `Graph` from `arc_start` to `arc_weight`. The last of the links are `fibres`."""
     a, b, link, delay_ms = zip(*kinds, strict=True)
     ends = np.concatenate([*a, *b], dtype=np.int64).reshape(2, -1)
-    start = np.zeros(nodes + 1, np.int32)
-    np.cumsum(np.bincount(ends.ravel(), minlength=nodes), out=start[1:])
-    fibre_from, count = ends.shape[1] - fibres, ends.size
-    fibre_start = start[1:] - np.bincount(ends[:, fibre_from:].ravel(), minlength=nodes).astype(np.int32)
-    arcs = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count), np.empty(count)
     links, delays = np.concatenate(link, dtype=np.int64), np.concatenate(delay_ms, dtype=float)
-    sort_arcs(ends, links, delays, fibre_from, start.copy(), arcs)
-    return start, fibre_start, *arcs
+    indices = [np.empty(count, np.int32) for count in (nodes + 1, nodes, ends.size, ends.size)]
+    arcs: tuple[Array, ...] = (*indices, np.empty(ends.size), np.empty(ends.size))
+    sort_arcs(ends, links, delays, len(links) - fibres, np.zeros(nodes, np.int32), arcs)
+    return arcs
 
 
 def _contacts_of(network: Network, sites: Array) -> tuple[Array, Array]:

@@ -67,8 +67,9 @@ class Network:
         for name, value in checked_fields(self).items():
             object.__setattr__(self, name, value)
         if len(self.gateway_sites) and not isinstance(self._nodes, range):
-            for label in set(self.satellites).intersection(self.gateways):
-                raise InputError(f"{label!r} is both a satellite and a gateway. Give the gateway's site another name.")
+            shared = [label for label in self.satellites if self._node(label) >= len(self.satellites)]
+            if shared:
+                raise InputError(f"{shared[0]!r} is both a satellite and a gateway. Give the gateway another name.")
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies and pickles are built afresh, so that theirs are read-only too."""
