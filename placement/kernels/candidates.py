@@ -95,8 +95,8 @@ def _find_detour(
         if contact >= 0 and cost + graph.contact_delay[contact] < best:
             best, last = cost + graph.contact_delay[contact], state
         for arc in onward_arcs(graph, state):
-            head = np.uint32(graph.arc_head[np.uint32(arc)])  # unsigned indices are quicker: none wraps round
-            onward, through = state_after(graph, state, head), cost + graph.arc_weight[np.uint32(arc)]
+            head = graph.arc_head[arc]
+            onward, through = state_after(graph, state, head), cost + graph.arc_weight[arc]
             if improves(frontier, onward, through):
                 reach(frontier, onward, through, at_least(trees, guide, head), state)
     if best == np.inf:

@@ -13,7 +13,7 @@ from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of, find_contact
 from placement.kernels.compiled import inline, kernel, step
 from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
-from placement.kernels.landmarks import bound_by_landmarks, take_bearings
+from placement.kernels.landmarks import bound_by_landmarks, bound_through_landmark, take_bearings
 from placement.kernels.trees import Trees, delay_to_cloud, row_of, tree_to
 
 NODES_PER_SEARCH = 160
@@ -26,6 +26,9 @@ def guide_to(graph: Graph, trees: Trees, site: int) -> int:
     if len(trees.landmarks.part) == 0:
         return tree_to(graph, trees, site)
     take_bearings(graph, trees.landmarks, site)
+    if len(trees.hubs.part):
+        take_bearings(graph, trees.in_orbit, site)
+        take_bearings(graph, trees.hubs, site)
     return -1 - site
 
 
@@ -43,10 +46,23 @@ def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
     return guide_to(graph, trees, site)
 
 
+@step
+def _bound_with_gateways(trees: Trees, site: int, node: int) -> float:
+    """Gateways join the shells into one part, for which its landmarks are too few. But a path either passes through
+    a hub or stays in orbit, and each of those has a closer bound."""
+    anyhow = bound_by_landmarks(trees.landmarks, site, node)
+    through_hub = bound_through_landmark(trees.hubs, node) if anyhow < np.inf else anyhow
+    return max(anyhow, min(through_hub, bound_by_landmarks(trees.in_orbit, site, node)))
+
+
 @inline
 def at_least(trees: Trees, guide: int, node: int) -> float:
     """No more than the least delay from a node to the guide's site. It is infinite just if there is no way there."""
-    return trees.delay[guide, node] if guide >= 0 else bound_by_landmarks(trees.landmarks, -1 - guide, node)
+    if guide >= 0:
+        return trees.delay[guide, node]
+    if len(trees.hubs.part):
+        return _bound_with_gateways(trees, -1 - guide, node)
+    return bound_by_landmarks(trees.landmarks, -1 - guide, node)
 
 
 @inline

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
-from placement.kernels.compiled import inline, kernel
-from placement.kernels.lanes import FULL, LANES, farthest_outside, lower_to_sum, raise_to_difference
+from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.lanes import FULL, LANES, farthest_outside, least_sum, lower_to_sum, raise_to_difference
 from placement.kernels.references import by_reference
 
 
@@ -73,28 +73,31 @@ def _sweep(graph: Graph, steps: Array, steps_per_ms: float, nodes: Array, change
 
 
 @kernel
-def find_landmarks(graph: Graph, landmarks: Landmarks, order: Array, depth: Array, changed: Array) -> None:
+def find_landmarks(
+    graph: Graph, landmarks: Landmarks, chosen: bool, order: Array, depth: Array, changed: Array
+) -> None:
     """Fill in `landmarks`, whose `steps` start `FULL`, and `part` at -1. `changed` starts true.
 
-    Half are sites and half are nodes, both evenly spaced in their lists. On real Starlink, a search then visits
-    about a third fewer nodes than with nodes alone.
+    Landmarks that are `chosen` already have their zeros in `steps`. Otherwise half are sites and half are nodes, both
+    evenly spaced in their lists: on real Starlink a search then visits a third fewer nodes than with nodes alone.
     """
     steps, part, sites = landmarks.steps, landmarks.part, len(graph.portal)
     steps_per_ms = FULL / _find_parts(graph, part, order, depth)
     landmarks.step_ms[0] = 1 / steps_per_ms
-    for lane in range(0, LANES if sites else 0, 2):
+    to_choose = 0 if chosen else LANES
+    for lane in range(0, to_choose if sites else 0, 2):
         for contact in contacts_of(graph, sites * (lane + 1) // LANES):
             steps[graph.contact_satellite[contact], lane] = _in_steps(steps_per_ms, graph.contact_delay[contact])
     first = 0
     for end in range(1, graph.nodes + 1):
         if end == graph.nodes or part[order[end]] != part[order[first]]:
-            for lane in range(1, LANES, 2):
+            for lane in range(1, to_choose, 2):
                 steps[order[first + (end - first) * lane // LANES], lane] = 0
             _sweep(graph, steps, steps_per_ms, order[first:end], changed)
             first = end
 
 
-@inline
+@step
 def take_bearings(graph: Graph, landmarks: Landmarks, site: int) -> None:
     """Note where a site's contacts lie from the landmarks, for `bound_by_landmarks`."""
     steps_per_ms = 1 / landmarks.step_ms[0]
@@ -116,3 +119,9 @@ def bound_by_landmarks(landmarks: Landmarks, site: int, node: int) -> float:
     if landmarks.target[part] != site:
         return np.inf
     return landmarks.step_ms[0] * farthest_outside(landmarks.steps[node], landmarks.near[part], landmarks.far[part])
+
+
+@inline
+def bound_through_landmark(landmarks: Landmarks, node: int) -> float:
+    """The same for paths that pass through a landmark, from a node that has a way to the site."""
+    return landmarks.step_ms[0] * least_sum(landmarks.steps[node], landmarks.near[landmarks.part[node]])

@@ -39,12 +39,18 @@ def farthest_outside(row: Array, low: Array, high: Array) -> int:
     return int(np.maximum(low.astype(int) - row, row.astype(int) - high).max(initial=0))
 
 
+def least_sum(row: Array, other: Array) -> int:
+    """The least element of `row + other`."""
+    return int((row.astype(int) + other).min(initial=FULL))
+
+
 def _in_kernels(function: Callable[..., Any], result: Any) -> Callable[[Callable[..., Any]], None]:
     """Have kernels run the decorated code for `function`. It is given a row's address for each array."""
 
     def register(emit: Callable[..., Any]) -> None:
-        type_callable(function)(lambda context: lambda first, second, third: result)
+        type_callable(function)(lambda context: lambda first, second, third=None: result)
 
+        @lower_builtin(function, types.Array, types.Array)
         @lower_builtin(function, types.Array, types.Array, types.Any)
         def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             operands = [
@@ -92,3 +98,9 @@ def _farthest_outside(builder: Any, row: Any, low: Any, high: Any) -> Any:
     row, low, high = (_load(builder, address) for address in (row, low, high))
     outside = _llvm(builder, "umax", _llvm(builder, "usub.sat", low, row), _llvm(builder, "usub.sat", row, high))
     return builder.zext(_llvm(builder, "vector.reduce.umax", outside, result=_LANE), ir.IntType(64))
+
+
+@_in_kernels(least_sum, types.int64)
+def _least_sum(builder: Any, row: Any, other: Any) -> Any:
+    sums = _llvm(builder, "uadd.sat", _load(builder, row), _load(builder, other))
+    return builder.zext(_llvm(builder, "vector.reduce.umin", sums, result=_LANE), ir.IntType(64))

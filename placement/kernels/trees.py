@@ -21,6 +21,8 @@ class Trees(NamedTuple):
     queued: Array
     searches: Array  # by site: how many searches for a path to it have been expected
     landmarks: Landmarks
+    in_orbit: Landmarks  # with gateways: those of the graph without them
+    hubs: Landmarks  # with gateways: each is a group of them
 
 
 @step

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -68,12 +68,17 @@ def gateway_links(network: Network) -> Links:
     )
 
 
+def mesh_ms(network: Network) -> Array:
+    """(gateway, gateway): the delay of the fibre between them, or NaN."""
+    return _fibre_ms(network)[:, : len(network.gateway_sites)]
+
+
 def fibre_links(network: Network) -> Links:
-    mesh_ms, resources = _fibre_ms(network)[:, : len(network.gateway_sites)], network._resources
-    laid = np.triu(~np.isnan(mesh_ms), 1)
+    delay_ms, resources = mesh_ms(network), network._resources
+    laid = np.triu(~np.isnan(delay_ms), 1)
     a, b = np.nonzero(laid)
     link = np.full(len(a), resources.fibre.start - resources.links.start)
-    return Links(len(network.satellites) + a, len(network.satellites) + b, link, mesh_ms[laid])
+    return Links(len(network.satellites) + a, len(network.satellites) + b, link, delay_ms[laid])
 
 
 def graph_of(network: Network) -> Graph:
@@ -91,10 +96,24 @@ def graph_of(network: Network) -> Graph:
             np.concatenate([contacts[1], portals.node], dtype=np.int32),
             np.concatenate([contacts[2], portals.delay_ms]),
         )
-    arrays = *arcs, *contacts, network.data_center_sites, portal
-    for array in arrays:  # to numba a read-only array is another type, which it would compile every kernel for again
+    return Graph(
+        satellites, nodes, len(network.link_a), *_read_only(*arcs, *contacts, network.data_center_sites, portal)
+    )
+
+
+def graph_in_orbit(network: Network) -> Graph:
+    """The network's graph with no arcs but those between satellites."""
+    graph = network._graph
+    names = "arc_start", "fibre_start", "arc_head", "arc_link", "arc_delay", "arc_weight"
+    arcs: dict[str, Any] = dict(zip(names, _read_only(*_arcs(graph.nodes, [satellite_links(network)], 0)), strict=True))
+    return graph._replace(**arcs)
+
+
+def _read_only(*arrays: Array) -> tuple[Array, ...]:
+    """A graph's arrays all are: to numba a writable one is another type, for which it would compile again."""
+    for array in arrays:
         array.setflags(write=False)
-    return Graph(satellites, nodes, len(network.link_a), *arrays)
+    return arrays
 
 
 def _arcs(nodes: int, kinds: list[Links], fibres: int) -> tuple[Array, ...]:

@@ -8,18 +8,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from placement.kernels.arrays import Array, Graph, Routes
+from placement.errors import InputError
+from placement.kernels.arrays import Array, Routes
 from placement.kernels.compiled import OutOfRoom
 from placement.kernels.frontier import Frontier
 from placement.kernels.guides import site_delays
-from placement.kernels.landmarks import Landmarks, find_landmarks
-from placement.kernels.lanes import FULL, LANES
 from placement.kernels.layered import new_searcher
 from placement.kernels.ledger import Bill
 from placement.kernels.paths import Paths
 from placement.kernels.rounds import Planner
 from placement.kernels.trees import FIRST_SITE_ROW, Trees
 from placement.kernels.viterbi import Beam
+from placement.model.checks import indices
+from placement.model.landmarks import new_landmarks, survey
 from placement.model.network import Network
 from placement.model.requests import MAX_VNFS
 
@@ -37,10 +38,9 @@ def new_bill(width: int) -> Bill:
     return Bill(np.zeros(items, np.int64), np.zeros(items), np.zeros(items), np.zeros(1, np.int64))
 
 
-def _new_trees(nodes: int, sites: int) -> Trees:
+def _new_trees(nodes: int, sites: int, gateways: int) -> Trees:
     rows = FIRST_SITE_ROW + max(1, min(sites, TREE_BYTES // (8 * nodes + 8)))
     marked = nodes if nodes >= LANDMARKS_FROM else 0
-    steps, near, far = _aligned_rows(3 * marked).reshape(3, marked, LANES)
     return Trees(
         root=np.full(rows, -1),
         delay=np.empty((rows, nodes)),
@@ -48,22 +48,10 @@ def _new_trees(nodes: int, sites: int) -> Trees:
         queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int32),
         queued=np.zeros(nodes, np.uint8),
         searches=np.zeros(sites, np.int64),
-        landmarks=Landmarks(steps, np.empty(marked, np.int32), np.ones(1), np.empty(marked, np.int64), near, far),
+        landmarks=new_landmarks(marked),
+        in_orbit=new_landmarks(marked if gateways else 0),
+        hubs=new_landmarks(marked if gateways else 0),
     )
-
-
-def _aligned_rows(count: int) -> Array:
-    """Rows of lanes that start where the processor's cache lines do."""
-    room = np.empty((count + 1) * LANES, np.uint16)
-    start = -room.ctypes.data % (LANES * room.itemsize) // room.itemsize
-    return room[start : start + count * LANES]
-
-
-def _find_landmarks(graph: Graph, landmarks: Landmarks) -> None:
-    landmarks.steps.fill(FULL)
-    landmarks.part.fill(-1)
-    landmarks.target.fill(-1)
-    find_landmarks(graph, landmarks, np.empty(graph.nodes, np.int32), np.empty(graph.nodes), np.ones(graph.nodes, bool))
 
 
 def _new_paths(sites: int, candidates: int, width: int) -> Paths:
@@ -108,26 +96,23 @@ class Workspace:
         if network is self._network and candidates in (None, self._candidates):
             return self
         graph, self._network = network._graph, None
-        size = graph.nodes, len(graph.contact_start) - 1, len(graph.data_centers)
-        if size != self._size or len(graph.arc_head) > self._arcs or candidates not in (None, self._candidates):
-            self._size, self._arcs, self._candidates = (
-                size,
-                len(graph.arc_head) * 3 // 2,
-                candidates or self._candidates,
-            )
-            self.trees = _new_trees(*size[:2])
+        size = graph.nodes, len(graph.contact_start) - 1, len(network.gateway_sites), len(graph.data_centers)
+        candidates = candidates or self._candidates
+        if (size, candidates) != (self._size, self._candidates) or len(graph.arc_head) > self._arcs:
+            self._size, self._candidates = size, candidates
+            self._arcs = len(graph.arc_head) * 3 // 2  # with room for the links that will come up
+            self.trees = _new_trees(*size[:3])
             self._allocate(16)
         self.trees.root.fill(-1)
         self.trees.farthest.fill(-1)
         self.trees.searches.fill(0)
         self.planner.paths.pair.fill(-1)
-        if len(self.trees.landmarks.part):
-            _find_landmarks(graph, self.trees.landmarks)
+        survey(network, self.trees)
         self._network = network
         return self
 
     def _allocate(self, width: int) -> None:
-        nodes, sites, centers = self._size
+        nodes, sites, _, centers = self._size
         self.width, self.bill = width, new_bill(width)
         self.frontier = _new_frontier((MAX_VNFS + 1) * nodes + centers, (nodes + self._arcs + centers + 1) * width)
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
@@ -158,8 +143,17 @@ def workspace(network: Network, candidates: int | None = None) -> Workspace:
 
 
 def least_delays_ms(network: Network, sources: Array, destinations: Array) -> Array:
-    """The least delay between each pair of sites (indices); destination -1 is the nearest data center."""
-    delays = np.empty(len(sources))
-    space, ends = workspace(network), (np.array(sources, np.int64), np.array(destinations, np.int64))
-    space.with_room(lambda: site_delays(network._graph, space.trees, space.frontier, ends, delays))
+    """The least delay between each pair of sites, given as indices; infinite where there is no route.
+
+    A destination of -1 is the nearest data center. Capacity is ignored, and so is time spent computing.
+
+        least_delays_ms(paper_network(), np.array([0, 0]), np.array([7, -1]))
+    """
+    sites, to_cloud = len(network.sites), np.equal(destinations, -1)
+    sources = np.array(indices("sources", sources, sites, np.int64))
+    destinations = indices("destinations", np.where(to_cloud, 0, destinations), sites, np.int64) - to_cloud
+    if len(sources) != len(destinations):
+        raise InputError(f"There are {len(sources)} sources and {len(destinations)} destinations. Give them in pairs.")
+    space, delays = workspace(network), np.empty(len(sources))
+    space.with_room(lambda: site_delays(network._graph, space.trees, space.frontier, (sources, destinations), delays))
     return delays

@@ -53,6 +53,13 @@ def _watch_kernels():
     return unused
 
 
+def _proposed(problem):
+    proposals = placement.Proposals(problem)
+    while not proposals.done:
+        proposals.choose(proposals.row % len(proposals.KINDS))
+    return proposals.answer
+
+
 def _two_slots(network, requests, algorithm):
     lasting_s = np.linspace(10, 200, len(network.contact_satellite))
     network, chains = replace(network, contact_remaining_s=lasting_s), placement.Chains()
@@ -70,7 +77,7 @@ def exercise():
     unused = _watch_kernels()
     with pytest.raises(IndexError):
         _strictly(np.zeros((2, 2)))[0][-1]
-    algorithms = [name for name in placement.ALGORITHMS if name != "optimal"]
+    algorithms = [name for name in placement.ALGORITHMS if name != "optimal"] + [_proposed]
     for seed in range(8):
         with landmarks_everywhere() if seed % 2 else nullcontext():
             network, requests = random_case(seed, requests=12, tight=0.5, gateways=seed % 3 * 2)

@@ -13,7 +13,8 @@ from tests.placement.cases import landmarks_everywhere, random_case
 
 @numba.njit
 def in_lanes(a, b, c, amount):
-    return lanes.farthest_outside(a, b, c), lanes.lower_to_sum(a, b, amount), lanes.raise_to_difference(c, b, amount)
+    found = lanes.farthest_outside(a, b, c), lanes.least_sum(a, b)
+    return found, lanes.lower_to_sum(a, b, amount), lanes.raise_to_difference(c, b, amount)
 
 
 @given(seed=st.integers(0, 10**6), amount=st.sampled_from([0, 1, 300, 40_000, lanes.FULL]))
@@ -40,7 +41,7 @@ def test_landmarks_never_overrate_a_delay_and_are_nearly_exact_when_all_nodes_ar
         np.testing.assert_allclose(bounds[within_range], exact[within_range], atol=0.05)
 
 
-@given(seed=st.integers(0, 10**6), gateways=st.integers(0, 3))
+@given(seed=st.integers(0, 10**6), gateways=st.sampled_from([0, 3, 70]))
 def test_a_search_by_landmarks_finds_the_delays_of_the_trees(seed, gateways):
     network, _ = random_case(seed, 100, 130, requests=1, gateways=gateways)
     ends = np.divmod(np.arange(49), 7)

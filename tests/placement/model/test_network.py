@@ -97,3 +97,11 @@ def test_loads_are_shares_of_each_capacity():
     np.testing.assert_allclose(free.link_load, [2 / 10, np.nan])
     free.free_cpu[0] = 0.5
     assert (free.cpu("a"), free.free_memory_gb.tolist()) == (0.5, [9, 0, 1])
+
+
+def test_least_delays_between_sites_and_to_the_cloud():
+    network = Network(**LINE)
+    assert placement.least_delays_ms(network, [0, 0], [1, -1]) == pytest.approx([1 + 5 + 7 + 2, 1 + 5 + 3])
+    for sources, destinations in (([3], [0]), ([0], [-2]), ([0, 1], [0])):
+        with pytest.raises(InputError):
+            placement.least_delays_ms(network, sources, destinations)
