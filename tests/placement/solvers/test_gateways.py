@@ -8,6 +8,7 @@ import pytest
 
 import placement
 from placement import InputError, Network, Placement, PlacementError, place
+from placement.model.workspace import LANDMARKS_FROM
 from tests.placement.cases import chain, network_of, random_case
 
 EVERY_ALGORITHM = ["d-vnfp", "viterbi", "greedy", "horizon", "optimal"]
@@ -137,5 +138,6 @@ def test_delays_in_an_empty_network_are_those_of_networkx(algorithm, satellites,
     pairs = list(combinations(sites[:20], 2))
     expected = np.array([least[a].get(("to", b), np.nan) for a, b in pairs])
     found = place(network, [chain(a, b, 0, mbps=0) for a, b in pairs], algorithm).delay_ms
-    np.testing.assert_allclose(found, expected, atol=1e-5)
+    hurries = algorithm == "horizon" and satellites >= LANDMARKS_FROM
+    np.testing.assert_allclose(found, expected, atol=1e-5, rtol=0.02 if hurries else 0)
     assert np.isfinite(expected).sum() > 50
