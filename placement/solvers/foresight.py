@@ -58,7 +58,7 @@ def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
     Returns each request's row or -1, a table of seconds by (row, satellite), and each row's greatest.
     Hosts that outlast the look-ahead are taken to last for the whole of `life_s`.
     """
-    network, demands, slot_s = problem.network, problem.requests._demands, problem.slot_s
+    network, demands, slot_s = problem.network, problem.requests._demands, float(problem.slot_s)
     allowed = demands.max_delay - demands.compute.sum(axis=1) + SLACK / 2
     rows = _pressed_for_time(problem, allowed, life_s)
     if len(rows) == 0:

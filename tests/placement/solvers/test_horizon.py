@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -58,3 +60,25 @@ def test_the_cloud_takes_the_request_that_loses_least_by_it():
     requests = [chain("near", "far"), chain("far", "far")]
     assert place(network, requests, "viterbi").outcomes == ["edge", "cloud"]
     assert place(network, requests, "horizon").outcomes == ["cloud", "edge"]
+
+
+@given(seed=st.integers(0, 10**6))
+def test_at_stability_0_remaining_times_change_nothing(seed):
+    network, requests = random_case(seed)
+    rng, still = np.random.default_rng(seed), Settings(stability=0)
+    timed = replace(
+        network,
+        link_remaining_s=rng.uniform(0, 200, len(network.link_a)),
+        contact_remaining_s=rng.uniform(0, 200, len(network.contact_satellite)),
+    )
+    found = place(timed, requests, "horizon", settings=still, future=[timed.without(links=[0])])
+    assert list(found) == list(place(network, requests, "horizon", settings=still))
+
+
+@given(seed=st.integers(0, 10**6), stability=st.sampled_from([0, 1, 1e9]))
+def test_no_charge_makes_it_refuse_what_has_room_and_can_be_in_time(seed, stability):
+    network, requests = random_case(seed, tight=100, gateways=seed % 3)
+    timed = replace(network, contact_remaining_s=np.linspace(0, 300, len(network.contact_satellite)))
+    future = [timed.without(links=[slot]) for slot in range(3)]
+    found = place(timed, requests, "horizon", settings=Settings(stability=stability), future=future)
+    assert "no_capacity" not in found.outcomes
