@@ -17,6 +17,7 @@ CASES = {
     "power": "whole_runs",
     "starlink_slots": "whole_runs",
     "starlink_day": "whole_runs",
+    "environment": "learning",
     "slots": "scaling",
     "requests": "scaling",
     "cores": "scaling",
