@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -34,11 +35,11 @@ class Contender:
     def of(cls, name: str, measures: xr.Dataset) -> Self:
         return cls(name, *(measures.variables[each].values.ravel() for each in (SERVICE, DELAY)))
 
-    @property
+    @cached_property
     def service(self) -> Estimate:
         return Estimate.of(self.served_share)
 
-    @property
+    @cached_property
     def delay(self) -> Estimate:
         return Estimate.of(self.active_delay_ms)
 
@@ -64,9 +65,10 @@ def tied_on_service(field: Sequence[Contender]) -> list[Contender]:
     best = _most_service(field)
 
     def tied(other: Contender) -> bool:
-        gap = best.more_service_than(other)
-        within = TIED_IF_UNSURE if gap.may_be_zero else TIED
-        return not gap.mean > within + _ROUNDING  # NaN where no service was wanted
+        gap = best.service.mean - other.service.mean - _ROUNDING
+        if not gap > TIED:  # NaN where no service was wanted
+            return True
+        return gap <= TIED_IF_UNSURE and best.more_service_than(other).may_be_zero
 
     return [each for each in field if tied(each)]
 

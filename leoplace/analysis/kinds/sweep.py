@@ -27,6 +27,8 @@ KEYS_SHOWN = 4
 """In the charts and the finding."""
 TRENDS_SHOWN = 4
 """Keys × algorithms, past which the finding is of the first algorithm alone."""
+UNLIKE = 0.02
+"""How much a key's effect on service has to depend on the other keys, for the finding to say so."""
 _CURVES = {
     "served_share": ("served", "Service delivered"),
     "delay_ms": ("delay", "Delay"),
@@ -60,7 +62,7 @@ class Sweep(Result):
 
     @property
     def shown_words(self) -> str:
-        return f"The first run of the sweep's first point ({self._first_values(self.varied)})"
+        return f"The first run of the sweep's first point ({self._values(dict.fromkeys(self.varied, 0))})"
 
     @cached_property
     def shown_scenario(self) -> Scenario:
@@ -75,8 +77,8 @@ class Sweep(Result):
         own = {"algorithm": known.any(["run", "time"]).values, "time": known.any(["run", "algorithm"]).values}
         return dataset.isel(first | own)
 
-    def _first_values(self, keys: list[str]) -> str:
-        return ", ".join(f"{key} = {setting(self.tree.coords[key].values[0].item())}" for key in keys)
+    def _values(self, places: dict[str, int]) -> str:
+        return ", ".join(f"{key} = {setting(self.tree.coords[key].values[at].item())}" for key, at in places.items())
 
     def assumptions(self) -> list[str]:
         differ = any(key.startswith(("links", "constellation", "ground.min_elevation_deg")) for key in self.varied)
@@ -93,17 +95,31 @@ class Sweep(Result):
         lanes = self._lanes()
         told = list(lanes)[: max(TRENDS_SHOWN // len(keys), 1)]
         for key in keys:
-            held = self._first_values([other for other in changing if other != key])
+            held = self._values({other: 0 for other in changing if other != key})
             for name in told:
-                line = lanes[name].isel({other: 0 for other in self.varied if other != key})
-                trend = _Trend(line, key, self.sampling.has_intervals)
+                others = {other: 0 for other in self.varied if other != key}
+                trend = _Trend(lanes[name].isel(others), key, self.sampling.has_intervals)
                 yield f"Under {name}{f' at {held}' if held else ''}, {trend.in_words()}."
+                yield from self._elsewhere(lanes[name][SERVICE], key)
         if untold := [*changing[KEYS_SHOWN:], *(name for name in lanes if name not in told)]:
             yield f"The table has {listing(untold)} too."
         if not {"window.slot", "window.snapshot", "window"} & set(self.varied):
             first = rows(self.summary.isel(dict.fromkeys(self.varied, 0)), ["algorithm"])
             advice = lost_inside_slots(list(first), self.shown_scenario)
             yield from (f"At the first point, {each}" for each in advice)
+
+    def _elsewhere(self, service: xr.DataArray, key: str) -> Iterator[str]:
+        """The values of the other keys at which a key's effect on service is most unlike that at their first."""
+        order, others = _ascending(service[key].values.tolist()), [each for each in self.varied if each != key]
+        by_run = (service.isel({key: order[-1]}) - service.isel({key: order[0]})).transpose(*others, "run").values
+        changes = {place: Estimate.of(by_run[place]) for place in np.ndindex(by_run.shape[:-1])}
+        at_first = next(iter(changes.values())).mean
+        unlike = {place: abs(each.mean - at_first) for place, each in changes.items()}
+        if clear := [place for place in changes if unlike[place] >= UNLIKE]:
+            place = max(clear, key=unlike.__getitem__)
+            change = changes[place] if self.sampling.has_intervals else bare(changes[place])
+            where = self._values({other: each for other, each in zip(others, place, strict=True) if each})
+            yield f"At {where}, service changes by {written(SERVICE, change, signed=True)} points instead."
 
     def _lanes(self) -> dict[str, xr.Dataset]:
         """Each algorithm's service and delay; or, where points have other algorithms, those of each point's first."""
@@ -142,6 +158,8 @@ class _Trend:
     """Service and delay along one key: from its first value to its last, or its least to its greatest."""
 
     def __init__(self, line: xr.Dataset, key: str, with_intervals: bool):
+        wanted = line[SERVICE].notnull().any("run").values
+        line = line.isel({key: wanted}) if wanted.any() else line
         self._line = line.isel({key: _ascending(line[key].values.tolist())})
         self._key, self._values = key, [setting(value) for value in self._line[key].values.tolist()]
         self._with_intervals = with_intervals

@@ -124,6 +124,15 @@ def test_a_sweep_says_how_service_and_delay_change_along_each_key():
     )
 
 
+def test_a_key_whose_effect_depends_on_another_says_so():
+    served = [[[[99]], [[100]]], [[[80]], [[95]]], [[[np.nan]], [[np.nan]]]]
+    figures = measures({"load": [1, 2, 0], "safe": ["no", "yes"], "algorithm": ["a"]}, served, 50)
+    found = made("sweep", figures, varied='["load", "safe"]').finding()
+    assert found.startswith("Under a at safe = no, as load goes from 1 to 2, service falls from 99.0% to 80.0%")
+    assert "(+1.0 points), and the delay of the chains that run is 50.00 ms at both. At load = 2, service " in found
+    assert "service changes by +15.0 points instead." in found
+
+
 def test_lengths_of_time_are_taken_in_their_order():
     figures = measures({"step": ["1m", "5s", "15s"], "algorithm": ["a"]}, [[[80]], [[99]], [[95]]], 50)
     assert "goes from 5s to 1m, service falls from 99.0% to 80.0% (-19.0 points), and" in (
