@@ -119,7 +119,7 @@ class Sweep(Result):
             place = max(clear, key=unlike.__getitem__)
             change = changes[place] if self.sampling.has_intervals else bare(changes[place])
             where = self._values({other: each for other, each in zip(others, place, strict=True) if each})
-            yield f"At {where}, service changes by {written(SERVICE, change, signed=True)} points instead."
+            yield f"At {where}, the same step changes service by {written(SERVICE, change, signed=True)} points."
 
     def _lanes(self) -> dict[str, xr.Dataset]:
         """Each algorithm's service and delay; or, where points have other algorithms, those of each point's first."""

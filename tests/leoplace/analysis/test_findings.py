@@ -129,8 +129,8 @@ def test_a_key_whose_effect_depends_on_another_says_so():
     figures = measures({"load": [1, 2, 0], "safe": ["no", "yes"], "algorithm": ["a"]}, served, 50)
     found = made("sweep", figures, varied='["load", "safe"]').finding()
     assert found.startswith("Under a at safe = no, as load goes from 1 to 2, service falls from 99.0% to 80.0%")
-    assert "(+1.0 points), and the delay of the chains that run is 50.00 ms at both. At load = 2, service " in found
-    assert "service changes by +15.0 points instead." in found
+    assert "(+1.0 points), and the delay of the chains that run is 50.00 ms at both. At load = 2, the same " in found
+    assert "the same step changes service by +15.0 points." in found
 
 
 def test_lengths_of_time_are_taken_in_their_order():
