@@ -147,7 +147,9 @@ def _beside_the_fewest(case: Case, options: argparse.Namespace, run: int, with_m
 def times(options: argparse.Namespace) -> None:
     """Processor time of one whole run alone, and of its decisions, beside D-VNFP's."""
     leoplace.run("long-lived", {"window.duration": "2m"}, jobs=1)  # loads the kernels
-    for name, case in at_hand(CASES | {"real Starlink": Case("iridium", STARLINK)}).items():
+    hurried = STARLINK | {"workload.max_delay_ms": 130, "window.duration": "5m"}
+    large = {"real Starlink": Case("iridium", STARLINK), "the same within 130 ms, 5 minutes": Case("iridium", hurried)}
+    for name, case in at_hand(CASES | large).items():
         seconds = []
         for algorithm in ("d-vnfp", "horizon"):
             started = time.process_time()

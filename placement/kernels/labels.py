@@ -21,7 +21,7 @@ class Labels(NamedTuple):
     frontier: Frontier  # each label's cost and parent, and the heap of those that wait
     state: Array  # by label
     delay: Array
-    count: Array  # one number
+    used: Array  # one number
     seen_in: Array  # by state: the search for which the next two hold
     cheapest: Array  # its cheapest label
     expanded: Array  # the label that was expanded last, or `NONE`
@@ -37,7 +37,7 @@ def new_labels(states: int, room: int) -> Labels:
 @inline
 def forget(labels: Labels) -> None:
     restart(labels.frontier)
-    labels.count[0] = 0
+    labels.used[0] = 0
 
 
 @inline
@@ -56,10 +56,10 @@ def is_useful(labels: Labels, state: int, cost: float, delay: float) -> bool:
 @inline
 def add(labels: Labels, state: int, cost: float, delay: float, estimate: float, parent: int) -> None:
     """Queue a useful label. `estimate` is the cost still to go."""
-    frontier, label = labels.frontier, labels.count[0]
+    frontier, label = labels.frontier, labels.used[0]
     if label == len(labels.state):
         raise OutOfRoom
-    labels.count[0], labels.state[label], labels.delay[label] = label + 1, state, delay
+    labels.used[0], labels.state[label], labels.delay[label] = label + 1, state, delay
     reach(frontier, label, cost, estimate, parent)
     if labels.seen_in[state] != frontier.counters[SEARCH]:
         labels.seen_in[state], labels.cheapest[state], labels.expanded[state] = frontier.counters[SEARCH], label, NONE

@@ -17,6 +17,7 @@ from placement.solvers.foresight import hosts_reach, remaining_s, sees_motion
 PLANNED_S = 1800.0
 """No more of a lifetime than this is planned for."""
 LONGEST_PASS_S = 960.0
+"""What a contact counts as in the mean, if its end is not foreseen."""
 
 # In hop-seconds, at stability 1:
 HANDOVER = 350.0
@@ -27,6 +28,7 @@ INTERRUPTION = 2000.0
 OUTAGE = 8.0
 """For each second between a link or contact going down and the next slot."""
 OFF_CENTRE = 0.1
+"""For each ms between a new host and the middle of its path, where it is likeliest to stay near the next one."""
 
 SHADOW_HOPS = 0.4
 """For each vCPU that is run from a full battery. From one at its floor it is `1 + DRAINED` times as much."""

@@ -66,7 +66,7 @@ def _place(problem: Problem, tariff: Tariff) -> Routes:
     few = SCARCE_SHARE * np.count_nonzero(exists[network._resources.cpu])
 
     def is_scarce(free: Array) -> bool:
-        return np.count_nonzero((free < largest) & exists) > few
+        return bool(np.count_nonzero((free < largest) & exists) > few)
 
     routes, free, order = new_routes(problem), problem.free._free.copy(), np.arange(len(demands.id))
     if not is_scarce(free):
