@@ -53,6 +53,14 @@ def test_candidates_never_take_two_fibre_hops_in_a_row_but_optimal_may():
     assert place(network, request, "optimal")[0].paths == [["b", "east", "west"], ["west", "east", "b"]]
 
 
+def test_a_leg_that_goes_up_from_a_gateway_and_back_pays_for_the_contact_twice():
+    coverage = COVERAGE | {"west": {"a": 3, "c": 7}}
+    ground = {"gateways": ["west", "east"], "fibre_ms": {("west", "east"): 50, ("west", "dc"): 5}}
+    network = network_of([], coverage, ["dc"], cpu=0, feeder_bandwidth_mbps=3, **ground)
+    up, down = place(network, [chain("Tokyo", "Tokyo")])[0].paths
+    assert (up, down) == (["b", "east", "west", "a", "west"], ["west", "c", "west", "east", "b"])
+
+
 def test_a_gateway_does_not_host_even_a_vnf_of_no_size():
     nothing = placement.Request("London", "Tokyo", [0], [0], [0], [9, 1])
     with pytest.raises(PlacementError, match="gateway 'west' hosts nothing"):
