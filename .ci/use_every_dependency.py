@@ -40,7 +40,7 @@ def workers() -> None:
 
 def libraries_and_learning() -> None:
     fleet = constellation.load("iridium-nominal")
-    assert len(fleet.snapshot(fleet.default_start).to_graph()) == len(fleet)
+    assert len(fleet.snapshot(fleet.default_start).graph) == len(fleet)
     env = gymnasium.make("leoplace.learning:leoplace/Placement-v0", scenario="iridium", overrides=SMALL)
     env.reset(seed=1)
     env.step(int(env.unwrapped.action_masks().argmax()))
