@@ -127,6 +127,11 @@ class Sites(Result):
         and_delay = "" if math.isnan(delay.mean) else f" and delay by {written(DELAY, delay, signed=True)} ms"
         points = written(SERVICE, service, signed=True)
         yield f"Against adding none, {first.name} changes service by {points} points{and_delay}."
+        pair = [today, first]
+        if winner(pair) is today:
+            yield "By the same rule, that is no better than adding none."
+        elif self.sampling.has_intervals and inseparable(pair):
+            yield "These runs can't tell that from adding none."
 
     def _other_algorithms(self, first: str) -> Iterator[str]:
         if "other_algorithms" not in self.tree.children:

@@ -157,6 +157,16 @@ def test_sites_says_what_a_gateway_adds_and_who_would_choose_differently():
     )
 
 
+@pytest.mark.parametrize(
+    ("today", "words"),
+    [([95, 95, 95], "that is no better than adding none."), ([84, 87, 90], "can't tell that from adding none.")],
+)
+def test_a_gateway_that_gains_nothing_is_called_so(today, words):
+    figures = measures({"candidate": ["Oslo"], "algorithm": ["a"]}, [[[89, 90, 91]]], 50)
+    groups = {"without": measures({"algorithm": ["a"]}, [today], 50)}
+    assert words in made("sites", figures, groups=groups, role="gateway").finding()
+
+
 def test_the_paper_s_finding_counts_matches_and_smaller_gains():
     columns = {
         "figure": ["Delay", "Delay", "Placed", "Delay, gain over x", "Delay, gain over y"],
