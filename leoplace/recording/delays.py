@@ -61,7 +61,7 @@ class DelayDistribution(_Backlog):
         new = np.rint(np.log(np.maximum(delays_ms[~np.isnan(delays_ms)], _SHORTEST_MS)) / RESOLUTION).astype(np.int64)
         if len(new):
             bins = np.concatenate([self._bins, new])
-            counts = np.bincount(bins - bins.min(), np.concatenate([self._counts, np.ones(len(new))]))
+            counts: np.ndarray = np.bincount(bins - bins.min(), np.concatenate([self._counts, np.ones(len(new))]))
             self._bins, self._counts = np.flatnonzero(counts) + bins.min(), counts[counts > 0]
 
 
