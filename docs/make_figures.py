@@ -1,0 +1,72 @@
+"""Remakes the guides' figures: all of them, or those named, as in `python docs/make_figures.py load.png`."""
+
+import contextlib
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib
+from pages import run_examples
+from PIL import Image
+
+import leoplace
+from leoplace import plots
+
+DOCS = Path(__file__).resolve().parent
+DPI = 150
+COLOURS = 128
+
+
+def example_of(page: str) -> Callable[[str], None]:
+    """For a figure that the page's own examples save."""
+
+    def draw(name: str) -> None:
+        list(run_examples(DOCS / page))
+
+    return draw
+
+
+def service_along(scenario: str) -> Callable[[str], None]:
+    def draw(name: str) -> None:
+        plots.sweep_curves(leoplace.sweep(scenario), measure="served_share").figure.savefig(name, dpi=DPI)
+
+    return draw
+
+
+def frozen_plan(name: str) -> None:
+    results = leoplace.compare("static-vs-moving", {"window.spread": "24h"}, algorithms=["d-vnfp"])
+    plots.frozen_plan_decay(results).figure.savefig(name, dpi=DPI)
+
+
+def site_scores(name: str) -> None:
+    list(run_examples(DOCS / "ground-stations.md"))
+    plots.site_scores(leoplace.sites("north.toml", candidates="candidates.csv")).figure.savefig(name, dpi=DPI)
+
+
+FIGURES = {
+    "lost-time.png": example_of("getting-started.md"),
+    "deadline.png": example_of("tle-to-paper.md"),
+    "hour-of-day.png": example_of("real-time-windows.md"),
+    "load.png": example_of("sweeps.md"),
+    "gateways.png": service_along("bent-pipe"),
+    "service-by-slot.png": service_along("slot-length-in-seconds"),
+    "frozen-plan.png": frozen_plan,
+    "site-scores.png": site_scores,
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(FIGURES):
+        sys.exit(f"No such figure: {', '.join(sorted(unknown))}. They are {', '.join(FIGURES)}.")
+    matplotlib.use("agg")
+    for name in names or FIGURES:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            FIGURES[name](name)
+            with Image.open(name) as picture:
+                picture.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(DOCS / name, optimize=True)
+        print(f"Wrote {DOCS / name}.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
