@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-import matplotlib
+import matplotlib.pyplot as plt
 from pages import run_examples
 from PIL import Image
 
@@ -44,6 +44,14 @@ def site_scores(name: str) -> None:
     plots.site_scores(leoplace.sites("north.toml", candidates="candidates.csv")).figure.savefig(name, dpi=DPI)
 
 
+def power(name: str) -> None:
+    results = leoplace.run("eclipse", topology=False)
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.2), layout="constrained")
+    plots.charge(results, left)
+    plots.energy(results, right)
+    figure.savefig(name, dpi=100)
+
+
 FIGURES = {
     "lost-time.png": example_of("getting-started.md"),
     "deadline.png": example_of("tle-to-paper.md"),
@@ -51,6 +59,7 @@ FIGURES = {
     "load.png": example_of("sweeps.md"),
     "gateways.png": service_along("bent-pipe"),
     "service-by-slot.png": service_along("slot-length-in-seconds"),
+    "power.png": power,
     "frozen-plan.png": frozen_plan,
     "site-scores.png": site_scores,
 }
@@ -59,7 +68,7 @@ FIGURES = {
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(FIGURES):
         sys.exit(f"No such figure: {', '.join(sorted(unknown))}. They are {', '.join(FIGURES)}.")
-    matplotlib.use("agg")
+    plt.switch_backend("agg")
     for name in names or FIGURES:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             FIGURES[name](name)

@@ -41,13 +41,22 @@ def run_examples(page: Path) -> Iterator[tuple[Block, str]]:
         if block.title:
             Path(block.title).write_text(block.text, encoding="utf-8")
         elif block.runs:
-            with contextlib.redirect_stdout(io.StringIO()) as printed:
-                if block.language == "python":
-                    exec(compile(block.text, page.name, "exec"), names)
-                else:
-                    for line in block.text.replace("\\\n", " ").splitlines():
-                        run_command(line)
+            printed = io.StringIO()
+            try:
+                with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+                    _run(block, page, names)
+            except Exception as error:
+                error.add_note(printed.getvalue())
+                raise
             yield block, printed.getvalue()
+
+
+def _run(block: Block, page: Path, names: dict[str, Any]) -> None:
+    if block.language == "python":
+        exec(compile(block.text, page.name, "exec"), names)
+    else:
+        for line in block.text.replace("\\\n", " ").splitlines():
+            run_command(line)
 
 
 def run_command(line: str) -> None:

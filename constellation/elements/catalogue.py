@@ -31,7 +31,11 @@ STATUS_SUFFIX = re.compile(r" ?\[([-+PBSXD?])\]$")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Catalogue:
-    """SGP4 element sets, one row each, in file order. A satellite with a history has several rows."""
+    """SGP4 element sets, one row each, in file order. A satellite with a history has several rows.
+
+    `read_orbits` makes one. Each field is an array over the rows, but for `warnings`, which are those of reading it.
+    `Fleet.infer` finds the satellites in service in it, and `to_tle` writes it as text.
+    """
 
     catalog_number: np.ndarray
     name: np.ndarray

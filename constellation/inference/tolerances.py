@@ -7,7 +7,16 @@ from constellation.basics.errors import check_number, check_whole_number
 
 @dataclass(frozen=True)
 class Tolerances:
-    """The settings of `Fleet.infer`. docs/orbits.md says where each one acts."""
+    """How strictly `load` and `Fleet.infer` tell shells, planes and spares apart.
+
+    Satellites within `altitude_km` and `inclination_deg` of each other fly together, and nodes within `raan_deg` are
+    one plane. Planes at their own heights join a shell in steps up to `plane_step_km`. A plane needs
+    `min_plane_fraction` of the usual size, and a lesser shell `shell_satellites`. Extras within `slot_fraction` of the
+    spacing from a slot are spares. A satellite whose elements lag by over `max_lag_days` is out of service.
+    docs/orbits.md gives the method.
+
+        load("starlink.tle", tolerances=Tolerances(altitude_km=3))
+    """
 
     altitude_km: float = field(default=1.5, metadata={"doc": "Satellites within this of a common height fly together."})
     inclination_deg: float = field(

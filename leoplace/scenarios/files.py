@@ -49,7 +49,11 @@ def bundled_scenarios() -> dict[str, Path]:
 def load_scenario(source: Source = "iridium", overrides: Mapping[str, Any] | None = None) -> Scenario:
     """A scenario from a TOML file, a bundled name or another scenario.
 
-    `overrides` maps dotted keys to values, as `--set` does; None puts a key back to its default.
+    `overrides` maps dotted keys to values, as `--set` does; None puts a key back to its default. The result has
+    each table and key as an attribute, and any study takes it. A wrong key or value raises `InputError`.
+
+        scenario = leoplace.load_scenario("starlink-shell", {"window.slot": "15s"})
+        print(scenario.ground.min_elevation_deg)
     """
     if isinstance(source, Scenario):
         return changed(source, overrides or {})
