@@ -110,6 +110,7 @@ class Placements(Sequence[Placement | None]):
 
     @property
     def proven_optimal(self) -> bool:
+        """Whether `optimal` proved all three of its objectives for this batch."""
         return self.objectives_proven == 3
 
     @property
