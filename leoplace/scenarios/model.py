@@ -29,7 +29,7 @@ class Window(Table):
     duration: Duration = "2h"
     """There are duration / slot slots, the first at start."""
     slot: Duration = "60s"
-    """From "100ms" to "1d". The geometry is held for this long."""
+    """From "100ms" to "1d". The algorithms decide once in each."""
     warmup: Annotated[int, Field(ge=0)] | Duration = 0
     """Slots, or a length of time, left out of summaries while the load builds up."""
     snapshot: Literal["start", "whole-slot"] = "start"

@@ -10,7 +10,10 @@ from placement.kernels.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Power:
-    """Each figure is one number for all satellites, or an array with one for each.
+    """Satellites' panels and batteries. Each figure is one number for all, or an array with one for each.
+
+    The panels give `solar_w` in sunlight. A satellite always draws `base_w`, and `cpu_w` for each vCPU in use. Its
+    battery starts at the share `initial_charge`, and computing never takes it below `min_charge`.
 
     For example `Power(solar_w=300, battery_wh=150, base_w=60, cpu_w=4)`.
     """

@@ -22,7 +22,11 @@ MAX_CANDIDATES = 1024
 
 @dataclass(frozen=True)
 class Settings:
-    """The built-in algorithms' settings."""
+    """The built-in algorithms' settings, as in `place(network, requests, settings=Settings(beam_width=1))`.
+
+    `candidate_paths` and `beam_width` are the paper's d and B. `stability` and `sunlight` say how much delay `horizon`
+    gives up to avoid repairs and to compute in sunlight; 0 is none. `time_limit_s` is for each batch of `optimal`.
+    """
 
     candidate_paths: int = 8
     """The paper's d."""
@@ -48,7 +52,17 @@ class Settings:
 
 @dataclass(frozen=True)
 class Problem:
-    """One batch to place: a slot's new requests, or its broken chains."""
+    """One batch to place: a slot's new requests, or its broken chains.
+
+    An algorithm answers with a `Placement`, or None, for each of `requests` in order. They must hold in `network` and
+    fit together in `free`, which is its own copy to reserve from. `previous` has the old placements of broken chains,
+    and is None for new requests. `future` has the coming slots' networks, and `slot`, `slot_s` and `whole_slot`
+    describe this slot. `interruptions` prices a repair. With batteries, `power` has their figures and `charge_wh`
+    their charge.
+
+        problem = Problem(network, Workload().draw(10, network.sites), Capacity(network))
+        placed = solve(problem, "d-vnfp")
+    """
 
     network: Network
     requests: Requests

@@ -14,7 +14,13 @@ from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests, as_
 
 @dataclass(frozen=True)
 class Workload:
-    """How chains are drawn. Each pair is the range of a continuous uniform distribution."""
+    """How chains are drawn. Each pair is the range of a continuous uniform distribution.
+
+    `vnf_count_weights` are for chains with 0, 1, 2… computing VNFs. `cpu`, `memory_gb`, `compute_ms` and `state_mb` are
+    drawn for each VNF, and `bandwidth_mbps` for each chain edge. Lifetimes are exponential, and rounded up.
+
+        requests = Workload(cpu=(2, 4), max_delay_ms=150).draw(100, network.sites, seed=1)
+    """
 
     vnf_count_weights: Sequence[float] = (0.25, 0.1111, 0.0625, 0.04, 0.0278, 0.0204)
     """For chains with 0, 1, 2… computing VNFs. The default is 1/k² for k = 2 to 7 functions in all."""

@@ -17,7 +17,11 @@ from placement.solvers.gao import viterbi
 
 
 class Energy(NamedTuple):
-    """One slot of each satellite."""
+    """One slot of each satellite, as `Batteries.spend` returns it.
+
+    `shadow_wh` is the part of `computing_wh` that was done in the Earth's shadow. `spilled_wh` is sunlight that a full
+    battery could not take, `unmet_wh` base load that a flat one could not give, and `charge` the share left at the end.
+    """
 
     computing_wh: Array
     shadow_wh: Array
@@ -31,7 +35,11 @@ class Energy(NamedTuple):
 
 
 class Batteries:
-    """The charge of so many `satellites` through slots of `slot_s` seconds. Networks must have a `sunlit_share`."""
+    """The charge of so many `satellites` through slots of `slot_s` seconds. Networks must have a `sunlit_share`.
+
+    In each slot, place within `cpu_on_offer(network)`, and then call `spend(network, cpu_in_use)`. `charge_wh` has each
+    satellite's charge now.
+    """
 
     def __init__(self, power: Power, satellites: int, slot_s: float):
         self.power, self._slot_s = power, slot_s

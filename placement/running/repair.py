@@ -13,7 +13,11 @@ from placement.model.placements import Placements
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """One attempt to repair some chains. Each array has a value for every chain, which is 0 if it was not repaired."""
+    """One attempt to repair some chains. Each array has a value for every chain, which is 0 if it was not repaired.
+
+    `before` and `after` are the placements. `handovers` counts the ends that changed their access satellite,
+    `migrations` the VNFs that changed their host, and `moved_mb` their state. `interruption_s` is the time that takes.
+    """
 
     before: Placements
     """Where the chains ran until they broke. `before.requests` are the chains."""

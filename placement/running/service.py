@@ -8,7 +8,11 @@ from placement.kernels.arrays import Array
 
 
 class Service(NamedTuple):
-    """One slot of each running chain. The first three arrays add up to the slot's length."""
+    """One slot of each running chain, as `Chains.serve` returns it. The first three arrays add up to its length.
+
+    `lost_repair_s` lasts from the slot's start until an interruption is over. `lost_motion_s` lasts from `lasting_s`,
+    when the first of the chain's contacts or links goes down, until the slot's end.
+    """
 
     served_s: Array
     lost_repair_s: Array
