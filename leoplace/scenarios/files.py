@@ -108,7 +108,11 @@ def pinned(scenario: Scenario) -> Scenario:
 
 
 def to_toml(scenario: Scenario) -> str:
-    return tomli_w.dumps(scenario.model_dump(exclude_none=True, exclude=None if scenario.sweep else {"sweep"}))
+    """With every default written out, but for one that a replayed file could still change."""
+    values = scenario.model_dump(exclude_none=True, exclude=None if scenario.sweep else {"sweep"})
+    if "lookahead_slots" not in scenario.placement.model_fields_set:
+        values["placement"].pop("lookahead_slots", None)
+    return tomli_w.dumps(values)
 
 
 def _validated(

@@ -136,12 +136,13 @@ def _motion(network: Network, satellites: int, links: int, contacts: int) -> dic
 
 def _capacity(name: str, given: Any, count: int) -> float | Array:
     values = _array(name, given, "iuf", "numbers")
-    return _amounts(name, values, (count,)) if values.ndim else _amount(name, given)
+    return _amounts(name, values, (count,), np.inf) if values.ndim else _amount(name, given)
 
 
 def _amount(name: str, given: Any) -> float:
-    plainly_right = type(given) in (float, int) and 0 <= given <= LARGEST
-    return float(given if plainly_right else _amounts(name, given, ()))
+    """One capacity, which may be infinite."""
+    plainly_right = type(given) in (float, int) and given >= 0
+    return float(given if plainly_right else _amounts(name, given, (), np.inf))
 
 
 def _amounts(name: str, given: Any, shape: tuple[int, ...], most: float = LARGEST, nan: str = "") -> Array:

@@ -111,6 +111,13 @@ def test_a_trace_in_real_time_replays_at_another_slot_length(tmp_path):
         xr.testing.assert_equal(replayed[group].to_dataset(), direct[group].to_dataset())
 
 
+def test_a_stored_scenario_leaves_the_look_ahead_to_a_file_that_it_later_replays(tmp_path):
+    run(REAL_TIME, out=tmp_path / "timed", trace=True)
+    run({"ground.sites": 30, "window.duration": "6m", "workload.batch": 1, "algorithms": ["greedy"]}, out=tmp_path)
+    again = run({"workload.requests": tmp_path / "timed" / "requests.jsonl"}, tmp_path / "results.nc")
+    assert 'lookahead = "16m"' in again.attrs["scenario"]
+
+
 def test_real_times_stand_in_for_slots_to_the_microsecond(tmp_path):
     request = {
         "id": 0,

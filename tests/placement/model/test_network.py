@@ -105,3 +105,11 @@ def test_least_delays_between_sites_and_to_the_cloud():
     for sources, destinations in (([3], [0]), ([0], [-2]), ([0, 1], [0])):
         with pytest.raises(InputError):
             placement.least_delays_ms(network, sources, destinations)
+
+
+@pytest.mark.parametrize("algorithm", ["d-vnfp", "horizon"])
+def test_a_capacity_may_be_infinite(algorithm):
+    endless = dict.fromkeys(["cpu", "memory_gb", "feeder_bandwidth_mbps"], math.inf)
+    network = replace(placement.paper_network(), **endless, bandwidth_mbps=1e6)
+    placed = placement.place(network, placement.Workload().draw(2000, range(12)), algorithm)
+    assert placed.outcome_counts["edge"] > 1900
