@@ -14,17 +14,25 @@ import xarray as xr
 from sb3_contrib import MaskablePPO
 from scipy import stats
 from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import VecNormalize
 
 import leoplace
-from leoplace.learning import ACTIONS, Reward, as_algorithm
+from leoplace.learning import ACTIONS, FEATURES, Reward, as_algorithm
+
+LASTING, REFUSE = ACTIONS.index("lasting"), ACTIONS.index("refuse")
+VNFS, IS_REPAIR = FEATURES.index("request.vnfs"), FEATURES.index("request.is_repair")
 
 SCENARIO = "learning"
-STEPS = 400_000
-LATER = {"seed": 1001, "window.start": "2026-04-10T07:13:00Z"}
+STEPS = 500_000
+GAMMA = 0.98
+"""A chain holds its memory while about 50 more requests arrive."""
+LATER = {"seed": 1001, "window.start": "2026-01-05T07:13:00Z"}
 SHELL = {"pattern": "delta", "planes": 72, "per_plane": 22, "phasing": 39, "altitude_km": 550, "inclination_deg": 53}
+DELTA = {"pattern": "delta", "planes": 6, "per_plane": 12, "phasing": 1, "altitude_km": 1200, "inclination_deg": 55}
 CASES = {
     "Iridium, other seeds and start times": LATER,
-    "A Starlink shell": LATER | {"constellation.walker": SHELL, "ground.min_elevation_deg": 25},
+    "A Walker delta of 72 satellites": LATER | {"constellation.walker": DELTA, "ground.min_elevation_deg": 10},
+    "A Starlink shell of 1,584": LATER | {"constellation.walker": SHELL, "ground.min_elevation_deg": 25},
 }
 
 
@@ -34,8 +42,9 @@ def train(path: str, seed: int) -> None:
 
     model = MaskablePPO(
         "MlpPolicy",
-        make_vec_env(make, n_envs=16, seed=seed),
-        gamma=0.5,
+        VecNormalize(make_vec_env(make, n_envs=16, seed=seed), norm_obs=False, gamma=GAMMA),
+        gamma=GAMMA,
+        n_epochs=5,
         n_steps=256,
         batch_size=512,
         learning_rate=lambda left: 2e-3 * left,
@@ -50,20 +59,31 @@ def learnt(path: str):
     return lambda observation, mask: network.predict(observation, action_masks=mask, deterministic=True)[0]
 
 
-def constant(action: int):
-    """Where its action is masked it takes the first that is allowed, which is a harder rival than one that refuses."""
-    return lambda observation, mask: action if mask[action] else mask.argmax()
+def always(name: str):
+    action = ACTIONS.index(name)
+    return lambda observation, mask: action
+
+
+def lasting_or_any(observation: np.ndarray, mask: np.ndarray) -> int:
+    return LASTING if mask[LASTING] else int(mask.argmax())
+
+
+def short_chains(observation: np.ndarray, mask: np.ndarray) -> int:
+    """A rule written by hand: refuse new chains of three VNFs or more."""
+    return REFUSE if observation[VNFS] >= 0.5 and not observation[IS_REPAIR] else LASTING
 
 
 def at_random():
     """It never refuses a request that it could place."""
     rng = np.random.default_rng(0)
-    return lambda observation, mask: rng.choice(np.flatnonzero(mask[:-1])) if mask[:-1].any() else len(mask) - 1
+    return lambda observation, mask: rng.choice(np.flatnonzero(mask[:REFUSE])) if mask[:REFUSE].any() else REFUSE
 
 
 def evaluate(path: str) -> None:
-    policies = {"learnt": learnt(path), "random": at_random()}
-    policies |= {f"always {name}": constant(action) for action, name in enumerate(ACTIONS[:-1])}
+    policies = {"learnt": learnt(path), "random": at_random(), "short chains": short_chains}
+    # Here the other constant actions earn nothing: there is no power or cloud, and a new request has nothing to keep.
+    policies |= {f"always {name}": always(name) for name in ("quickest", "lasting", "least-loaded")}
+    policies |= {"lasting, else any": lasting_or_any}
     algorithms = {name: as_algorithm(policy) for name, policy in policies.items()}
     algorithms |= {"d-vnfp": "d-vnfp", "horizon": "horizon"}
     for title, overrides in CASES.items():

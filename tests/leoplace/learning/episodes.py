@@ -10,7 +10,7 @@ from leoplace.learning import ACTIONS
 
 ID = "leoplace.learning:leoplace/Placement-v0"
 REFUSE = ACTIONS.index("refuse")
-SMALL = {"window.duration": "6m", "ground.sites": 20, "workload.arrivals_per_slot": 12}
+SMALL = {"window.duration": "6m", "ground.sites": 20, "workload.arrivals_per_slot": 12, "placement.lookahead_slots": 6}
 POWER = {"power": {"solar_w": 120, "battery_wh": 4, "base_w": 60, "cpu_w": 10}}
 SLOW_REPAIRS = {"workload.state_mb": [100, 3000], "interruptions": {"handover_ms": 500, "restart_s": 3}}
 CLASSES = [{"name": "control", "max_delay_ms": 90}, {"name": "video", "bandwidth_mbps": [5, 20]}]

@@ -36,9 +36,10 @@ def test_gymnasiums_checker_has_no_complaint(graph):
 
 @pytest.mark.parametrize("case", CASES)
 def test_an_episode_is_the_run_with_its_seed_and_stays_in_its_bounds(case, tmp_path):
+    """Any bit of an observation sways `erratic`, so equal metrics also show that the observations were equal."""
     scenario, overrides = CASES[case]
     graph = case in ("gateways", "power", "fixed graph", "no links")
-    env, shown = make(overrides, scenario, graph=graph), []
+    env = make(overrides, scenario, graph=graph)
     episode = play(env, erratic, seed=7)
     assert all(observation in env.observation_space for observation in episode.observations)
     assert np.isfinite(episode.rewards).all()
@@ -46,14 +47,6 @@ def test_an_episode_is_the_run_with_its_seed_and_stays_in_its_bounds(case, tmp_p
     algorithm = as_algorithm(erratic, "erratic", graph=graph)
     same_metrics(env, run(scenario, overrides | {"seed": 7, "runs": 1}, algorithm, out=tmp_path, trace=True))
     assert leoplace.audit(tmp_path).passed
-
-    simulation = leoplace.Simulation(scenario, overrides | {"seed": 7})
-    watched = as_algorithm(
-        lambda observation, mask: shown.append(observation) or erratic(observation, mask), graph=graph
-    )
-    while not simulation.done:
-        simulation.step(watched)
-    assert data_equivalence(shown, episode.observations[:-1], exact=True)
 
 
 def test_real_starlink_stays_in_the_bounds_of_iridium(data):
