@@ -91,7 +91,7 @@ def test_a_headline_has_the_figures_of_the_section_that_it_links_to(claim):
 def test_the_example_algorithm_crosses_gateways(empty_folder):
     (code,) = (block.text for block in blocks(DOCS / "your-own-algorithm.md") if block.title == "roomiest.py")
     Path("roomiest.py").write_text(code, encoding="utf-8")
-    bent_pipe = {"links.enabled": False, "ground.gateways": "cities:40", "ground.sites": "cities:20"}
+    bent_pipe = {"links.enabled": False, "ground.gateways": "cities:15", "ground.sites": "cities:20"}
     small = {"window.duration": "3m", "workload.arrivals_per_slot": 30}
     leoplace.run("iridium", bent_pipe | small, algorithms=["roomiest.py:roomiest"], trace=True, report=False, out="out")
     placements = map(json.loads, text_of(Path("out/placements.jsonl")).splitlines())
