@@ -12,7 +12,7 @@ from leoplace.recording.trace import Record, Stretches
 from leoplace.scenarios.request_files import request_records
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
-from leoplace.simulation.sky_survey import Survey
+from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.netcdf import described
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class ViewRecorder:
     def __init__(self, inputs: Inputs):
         geometry = inputs.geometry
         self._frames, self._users = frame_slots(inputs), geometry.users
-        self.survey = Survey(geometry)
+        self.survey = SkySurvey(geometry)
         shape = len(inputs.algorithms), len(self._frames)
         self._satellite_load = np.zeros((*shape, geometry.satellite_count), np.float32)
         self._link_load = np.zeros((*shape, len(geometry.links[0])), np.float32)

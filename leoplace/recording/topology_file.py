@@ -18,7 +18,7 @@ from leoplace.scenarios.model import Scenario
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.situations import BlockWatcher
-from leoplace.simulation.sky_survey import Survey
+from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.checked_file import checked_file
 from leoplace.storage.netcdf import add_variable
 from leoplace.storage.publishing import check_room
@@ -122,9 +122,9 @@ def topology_bytes(inputs: Inputs, timed: bool = False) -> float:
     )
 
 
-def write_topology(path: Path, inputs: Inputs, feedback: Feedback, timed: bool = False) -> Survey:
+def write_topology(path: Path, inputs: Inputs, feedback: Feedback, timed: bool = False) -> SkySurvey:
     """Start a netCDF file with this group. The same pass surveys the geometry."""
-    survey = Survey(inputs.geometry)
+    survey = SkySurvey(inputs.geometry)
     with topology_writer(path, inputs, feedback, timed, [survey.see]):
         return survey
 

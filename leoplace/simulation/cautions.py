@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from leoplace.scenarios.durations import in_words, microseconds
 from leoplace.scenarios.model import Scenario
-from leoplace.simulation.demand import Kind
+from leoplace.simulation.demand import RequestKind
 from leoplace.simulation.geometry import Geometry
 
 SHORT_LIFETIME_SLOTS = 3
@@ -23,7 +23,7 @@ _GEOGRAPHY = [
 _DRAWN = ["max_delay_ms", "max_distance_km", "mean_lifetime", "state_mb", "daily_cycle", "classes"]
 
 
-def cautions(scenario: Scenario, geometry: Geometry, kinds: Sequence[Kind]) -> list[str]:
+def cautions(scenario: Scenario, geometry: Geometry, kinds: Sequence[RequestKind]) -> list[str]:
     return [
         *_idle_keys(scenario),
         *_left_over_time(scenario),
@@ -75,7 +75,7 @@ def _left_over_time(scenario: Scenario) -> Iterator[str]:
         )
 
 
-def _short_lifetimes(scenario: Scenario, kinds: Sequence[Kind]) -> Iterator[str]:
+def _short_lifetimes(scenario: Scenario, kinds: Sequence[RequestKind]) -> Iterator[str]:
     workload, window = scenario.workload, scenario.window
     tables = [workload.of_class(each) for each in workload.classes] or [workload]
     in_seconds = [

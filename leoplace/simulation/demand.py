@@ -19,7 +19,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
-class Kind:
+class RequestKind:
     """One class of request, or all requests if there are no classes."""
 
     share: float
@@ -28,7 +28,7 @@ class Kind:
     max_distance_km: float | None
 
 
-def kinds_of(scenario: Scenario) -> tuple[Kind, ...]:
+def kinds_of(scenario: Scenario) -> tuple[RequestKind, ...]:
     table, slot_s = scenario.workload, scenario.window.slot_s
     if not table.classes:
         return (_kind(table, 1.0, slot_s, "workload."),)
@@ -39,7 +39,7 @@ def kinds_of(scenario: Scenario) -> tuple[Kind, ...]:
     )
 
 
-def _kind(table: Workload, share: float, slot_s: float, key: str) -> Kind:
+def _kind(table: Workload, share: float, slot_s: float, key: str) -> RequestKind:
     if table.mean_lifetime_slots is None:
         mean_s = microseconds(table.mean_lifetime or MEAN_LIFETIME) / SECOND_US
         mean_slots = mean_s / slot_s
@@ -49,13 +49,13 @@ def _kind(table: Workload, share: float, slot_s: float, key: str) -> Kind:
     values["mean_lifetime_slots"] = mean_slots
     with as_input_error(key):
         workload = placement.Workload(**values)
-    return Kind(share, workload, mean_s, table.max_distance_km)
+    return RequestKind(share, workload, mean_s, table.max_distance_km)
 
 
 class Demand:
     """Draws one run's requests from its random stream."""
 
-    def __init__(self, kinds: Sequence[Kind], users: Sequence[constellation.Site], rng: np.random.Generator):
+    def __init__(self, kinds: Sequence[RequestKind], users: Sequence[constellation.Site], rng: np.random.Generator):
         self._kinds, self._rng = kinds, rng
         self._weights = np.array([site.weight for site in users])
         self._reaches = [_reach(users, kind.max_distance_km) for kind in kinds]

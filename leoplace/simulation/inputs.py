@@ -21,7 +21,7 @@ from leoplace.scenarios.model import LOOKAHEAD, Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, Plugin, find_algorithms
 from leoplace.scenarios.request_files import Replay, parse_requests
 from leoplace.simulation.cautions import cautions
-from leoplace.simulation.demand import Kind, kinds_of
+from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
 from leoplace.simulation.servers import Servers, servers_of
@@ -38,7 +38,7 @@ class Inputs:
     geometry: Geometry
     """Of the scenario's own start. `of_run` gives each run's."""
     servers: Servers
-    kinds: tuple[Kind, ...]
+    kinds: tuple[RequestKind, ...]
     algorithms: tuple[Plugin, ...]
     pairs: np.ndarray | None
     replay: Replay | None
@@ -234,7 +234,7 @@ def _starting(scenario: Scenario, default: np.datetime64) -> Scenario:
     return pinned(scenario) if scenario.window.start else changed(scenario, {"window.start": default})
 
 
-def _check_size(scenario: Scenario, kinds: Sequence[Kind]) -> None:
+def _check_size(scenario: Scenario, kinds: Sequence[RequestKind]) -> None:
     workload, window = scenario.workload, scenario.window
     per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
     held_slots = sum(kind.share * np.clip(kind.workload.mean_lifetime_slots, 1, window.slots) for kind in kinds)

@@ -15,7 +15,7 @@ def _first_few(items: list[str]) -> str:
     return ", ".join([*items[:3], "…"] if len(items) > 3 else items)
 
 
-class Survey:
+class SkySurvey:
     def __init__(self, geometry: Geometry):
         self._geometry, self._slots, self._split_slots, self._worst_share = geometry, 0, 0, 1.0
         self._covered, self._in_view = np.zeros((2, geometry.site_count), np.int64)
@@ -24,7 +24,7 @@ class Survey:
         self._events: list[str] = []
 
     @classmethod
-    def of(cls, geometry: Geometry, times: np.ndarray) -> Survey:
+    def of(cls, geometry: Geometry, times: np.ndarray) -> SkySurvey:
         survey = cls(geometry)
         for block in geometry.blocks(times[:1] if geometry.still else times):
             survey.see(block)

@@ -19,7 +19,7 @@ from leoplace.feedback import Feedback
 from leoplace.scenarios.files import Source, changed, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs, prepare
-from leoplace.simulation.sky_survey import Survey
+from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.trust import NamedByUser, confirm_code
@@ -69,7 +69,7 @@ class Study(ExitStack):
         self.runner = Runner(self.out, jobs, scheduler, self.feedback)
         self._output = Output(kind, self.out, report, force)
         self._prepared: list[Inputs] = []
-        self._surveys: dict[str, Survey] = {}
+        self._surveys: dict[str, SkySurvey] = {}
 
     def __enter__(self) -> Self:
         self.enter_context(self._output)
@@ -83,10 +83,10 @@ class Study(ExitStack):
         self.feedback.warn(inputs.warnings if warn else ())
         return inputs
 
-    def survey(self, inputs: Inputs) -> Survey:
+    def survey(self, inputs: Inputs) -> SkySurvey:
         key = inputs.geometry_fingerprint
         if key not in self._surveys:
-            self._surveys[key] = Survey.of(inputs.geometry, inputs.times())
+            self._surveys[key] = SkySurvey.of(inputs.geometry, inputs.times())
         return self._surveys[key]
 
     def begin(self, names: Iterable[str] = ()) -> None:

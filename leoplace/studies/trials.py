@@ -13,7 +13,7 @@ from leoplace.execution.tasks import Task, split
 from leoplace.scenarios.plugins import Plugin
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs
-from leoplace.simulation.sky_survey import Survey
+from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.studies.cases import Groups, groups_of
 from leoplace.studies.study import Study
 
@@ -39,7 +39,7 @@ class Trials:
         self._own, self._sites = [place[site] for site in own], {each: place[candidates[each]] for each in pool}
         runs = inputs.scenario.runs if inputs.scenario.window.spread_us else 1
         self._windows = [_recorded(self._inputs.of_run(run), MAX_RECORDED_BYTES // runs) for run in range(runs)]
-        self._surveys = [Survey.of(each.geometry, each.times()) for each in self._windows]
+        self._surveys = [SkySurvey.of(each.geometry, each.times()) for each in self._windows]
         study.feedback.warn(self._surveys[0].warnings(of_stations=False))
         self.cases: dict[Choice, Groups] = {}
 
