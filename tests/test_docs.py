@@ -74,7 +74,7 @@ def test_the_examples_run_and_print_what_is_shown(page, empty_folder):
 
 
 def test_the_readme_shows_the_default_run(empty_folder, capsys):
-    run_command("leoplace run --no-report --no-topology")
+    run_command("leoplace run --set algorithms=d-vnfp,horizon --no-report --no-topology")
     (shown,) = (block.text for block in blocks(README) if block.language == "text")
     assert not_printed(shown, capsys.readouterr().out) == []
 
