@@ -1,6 +1,6 @@
 """Train MaskablePPO to place chains on Iridium, and compare it with its rivals. docs/learning.md is the guide.
 
-pip install "leoplace[learning]" sb3-contrib
+pip install ".[learning]" sb3-contrib
 python examples/maskable_ppo.py train policy.zip
 python examples/maskable_ppo.py evaluate policy.zip
 """

@@ -37,7 +37,9 @@ def audit(folder: str | os.PathLike[str]) -> Verdict:
     """
     path = Path(folder) if os.path.isfile(folder) else Path(folder) / "results.nc"
     if not path.is_file():
-        raise InputError(f"{folder}: it has no results.nc. Make it with: leoplace run --trace --out {folder}")
+        raise InputError(
+            f"{folder}: it has no results.nc. Only a traced run can be audited: leoplace run YOUR-SCENARIO --trace"
+        )
     with open_results(path) as results, no_garbage_collection(), as_input_error():
         return _Audit(results, *trace_paths(results, path)).verdict()
 

@@ -11,7 +11,7 @@ except ModuleNotFoundError as error:
     if error.name != "gymnasium":
         raise
     raise ModuleNotFoundError(
-        'leoplace.learning needs gymnasium. Install it with: pip install "leoplace[learning]"', name="gymnasium"
+        'leoplace.learning needs gymnasium. Install it with: pip install ".[learning]"', name="gymnasium"
     ) from None
 
 from leoplace.learning.environment import PlacementEnv

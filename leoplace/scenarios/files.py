@@ -144,11 +144,15 @@ def _assign(values: dict[str, Any], key: str, value: Any, origin: str) -> None:
         tables, last = ["sweep"], key.removeprefix("sweep.").strip('"')
     elif key in known_keys():
         *tables, last = key.split(".")
+    elif inner := re.fullmatch(r"(ground\.\w+\.(?:columns|where))\.(.+)", key):
+        tables, last = inner[1].split("."), inner[2].strip('"')
     else:
         raise InputError(f"{origin}: {unknown_key(key)}")
     table = values
     for name in tables:
         _drop_alternatives(values, table, name)
+        if f"ground.{name}" in _SITE_KEYS and isinstance(table.get(name), str) and table is values.get("ground"):
+            table[name] = {"file": table[name]}
         table = table.setdefault(name, {})
         if not isinstance(table, dict):
             raise InputError(f"{origin}: {key} can't be set, because {name} is not one table. Set {name} whole.")

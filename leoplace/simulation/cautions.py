@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from leoplace.scenarios.alternatives import LIFETIMES
 from leoplace.scenarios.durations import in_words, microseconds
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.demand import RequestKind
@@ -50,6 +51,11 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
         idle["without ground.gateways"] = _OF_GATEWAYS
     if workload.requests:
         idle["on requests replayed from a file"] = [f"workload.{key}" for key in _DRAWN]
+    elif workload.classes:
+        own = set.intersection(*(set(each.model_dump(exclude_none=True)) for each in workload.classes))
+        own |= set(LIFETIMES) if own & set(LIFETIMES) else set()
+        overridden = [f"workload.{key}" for key in type(workload).model_fields if key in own]
+        idle["where every class sets its own"] = [key for key in overridden if _value(scenario, key) is not None]
     if workload.batch is not None:
         idle["on one batch"] = ["workload.daily_cycle"]
     defaults = Scenario()

@@ -36,22 +36,37 @@ def named_outages(scenario: Scenario, geometry: Geometry) -> tuple[np.ndarray, l
 
 def random_outages(scenario: Scenario, geometry: Geometry, run: int) -> np.ndarray:
     """Each thing fails as a Poisson process. Some are out already when the window starts, as on any day."""
-    window, mean_us = scenario.window, microseconds(scenario.failures.mean_duration)
-    window_us, parts = window.slots * window.slot_us, [np.zeros(0, OUTAGE)]
+    parts, seed = [np.zeros(0, OUTAGE)], [scenario.seed, run]
     for kind, (expected, population) in enumerate(
         zip(_expected(scenario, geometry), _populations(geometry), strict=True)
     ):
-        if expected > 0:
-            rng = np.random.default_rng([scenario.seed, run, FAILURE_STREAM + kind])
-            part = np.zeros(rng.poisson(expected), OUTAGE)
-            start_us = np.maximum(rng.uniform(-mean_us, window_us, len(part)), 0)
-            end_us = start_us + rng.exponential(mean_us, len(part))
-            part["kind"] = kind
-            part["target"] = population.start + rng.integers(len(population), size=len(part))
-            part["from_slot"] = np.ceil(start_us / window.slot_us)
-            part["until_slot"] = np.minimum(np.ceil(end_us / window.slot_us), window.slots)
-            parts.append(part[part["from_slot"] < part["until_slot"]])
+        if expected > 0 and kind != GATEWAY:
+            parts.append(_drawn(scenario, kind, population, expected, [*seed, FAILURE_STREAM + kind]))
+        elif expected > 0:  # a stream each, so that adding a gateway leaves the others' failures as they were
+            parts += [
+                _drawn(
+                    scenario,
+                    kind,
+                    range(site, site + 1),
+                    expected / len(population),
+                    [*seed, FAILURE_STREAM + kind, number],
+                )
+                for number, site in enumerate(population)
+            ]
     return np.concatenate(parts)
+
+
+def _drawn(scenario: Scenario, kind: int, population: range, expected: float, seed: list[int]) -> np.ndarray:
+    window, mean_us = scenario.window, microseconds(scenario.failures.mean_duration)
+    rng = np.random.default_rng(seed)
+    outages = np.zeros(rng.poisson(expected), OUTAGE)
+    start_us = np.maximum(rng.uniform(-mean_us, window.slots * window.slot_us, len(outages)), 0)
+    end_us = start_us + rng.exponential(mean_us, len(outages))
+    outages["kind"] = kind
+    outages["target"] = population.start + rng.integers(len(population), size=len(outages))
+    outages["from_slot"] = np.ceil(start_us / window.slot_us)
+    outages["until_slot"] = np.minimum(np.ceil(end_us / window.slot_us), window.slots)
+    return outages[outages["from_slot"] < outages["until_slot"]]
 
 
 def during(outages: np.ndarray, slot: int, network: Network) -> Network:

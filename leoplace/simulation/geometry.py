@@ -34,6 +34,8 @@ class Geometry:
     whole_slot: bool = False
     sunlight: bool = False
     """Whether the blocks say who is in sunlight."""
+    spread: bool = False
+    """Whether other runs of the scenario have other windows."""
     recorded: tuple[constellation.Block, ...] = ()
     """The window's blocks with their remaining times, if they have been worked out already."""
 

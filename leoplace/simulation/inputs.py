@@ -189,6 +189,7 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
         slot_s=window.slot_s,
         whole_slot=window.snapshot == "whole-slot",
         sunlight=scenario.power is not None,
+        spread=window.spread_us > 0 and scenario.runs > 1,
     )
     warnings += [*fleet.warnings, *_over_all_runs(sky, scenario).warnings]
     return scenario, geometry, pairs

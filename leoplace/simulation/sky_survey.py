@@ -77,7 +77,7 @@ class SkySurvey:
                 f"The graph is disconnected in {self._split_slots / self._slots:.0%} of the slots: at worst, "
                 f"{self._worst_share:.1%} of the satellites are in the largest connected part of their shell."
             )
-        return found
+        return [f"In the first run's window: {each}" for each in found] if geometry.spread else found
 
     def _connected_share(self, up: np.ndarray) -> float:
         from scipy.sparse import coo_array

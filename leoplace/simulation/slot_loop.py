@@ -46,7 +46,8 @@ class SlotLoop:
         self._interruptions = placement.Interruptions(**scenario.interruptions.model_dump())
         self._chains = placement.Chains(self._slot_s, self._interruptions)
         self._batteries = placement.Batteries(power, inputs.geometry.satellite_count, self._slot_s) if power else None
-        self._fewest_handovers = placement.FewestHandovers() if scenario.placement.bound else None
+        warmup_slots = scenario.window.warmup_slots
+        self._fewest_handovers = placement.FewestHandovers(warmup_slots) if scenario.placement.bound else None
         self._refused, self._dropped = Unserved(), Unserved()
         self._open: placement.Problem | None = None  # its `free` is the real one
 

@@ -121,14 +121,19 @@ def blank_demands(count: int, vnfs: int) -> Demands:
 
 
 def _column(name: str, doc: str) -> Any:
-    return property(lambda self: getattr(self._demands, name), doc=doc)
+    def read_only(requests: Requests) -> Array:
+        view = getattr(requests._demands, name).view()
+        view.flags.writeable = False  # every algorithm of a run is shown the same batch
+        return view
+
+    return property(read_only, doc=doc)
 
 
 class Requests(Sequence[Request]):
     """A batch of requests in order of arrival, stored as arrays.
 
     `batch[3]` makes a `Request`. A slice, or an array of positions, gives a smaller batch. The properties are the
-    arrays themselves, with a row for each request: read them, and don't change them.
+    arrays themselves, with a row for each request: they are read-only.
     """
 
     id: Array = _column("id", "Each request's id.")

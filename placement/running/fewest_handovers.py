@@ -11,10 +11,13 @@ class FewestHandovers:
 
     Taking the satellite that stays longest is optimal each time. That needs no foresight here: an end must change
     its satellite in the first slot in which none has covered it ever since its last change.
+
+    The bound holds for the sum from the first slot, and for that from the end of `warmup_slots`, just before which
+    any end may have changed its satellite.
     """
 
-    def __init__(self) -> None:
-        self._slot = -1
+    def __init__(self, warmup_slots: int = 0):
+        self._slot, self._warmup_slots = -1, warmup_slots
         self._contacts = self._contact_since = self._ids = np.zeros(0, np.int64)
         self._attached_since = np.zeros((0, 2), np.int64)
 
@@ -24,6 +27,8 @@ class FewestHandovers:
         since = np.full((len(chains), 2), self._slot)
         _, now, before = np.intersect1d(chains.id, self._ids, assume_unique=True, return_indices=True)
         since[now] = self._attached_since[before]
+        if self._slot == self._warmup_slots:
+            since[now] = self._slot - 1
         due = self._oldest_contacts(network)[chains.ends] > since
         self._ids, self._attached_since = chains.id, np.where(due, self._slot, since)
         return int(due.sum())

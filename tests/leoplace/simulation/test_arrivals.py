@@ -163,3 +163,17 @@ def test_the_warning_about_short_lifetimes_gives_the_load_that_they_add(arrival)
     added = 100 * (np.mean([each["lifetime_slots"] for each in drawn(overrides)]) * 180 / 120 - 1)
     assert float(warning.split("adds ")[1].split("%")[0]) == pytest.approx(added, abs=2.5)
     assert not prepare(leoplace.load_scenario("iridium", overrides | {"window.slot": "15s"}), Files()).warnings
+
+
+def test_a_key_that_every_class_overrides_gets_a_warning():
+    def warnings(classes):
+        overrides = {"workload.max_delay_ms": 20, "workload.classes": classes}
+        return prepare(leoplace.load_scenario("iridium", overrides), Files()).warnings
+
+    assert warnings(CLASSES) == ()
+    assert warnings(CLASSES[:1]) == ("No effect where every class sets its own: workload.max_delay_ms.",)
+
+
+def test_an_algorithm_cannot_change_the_requests_that_the_others_see():
+    with pytest.raises(leoplace.InputError, match="read-only"):
+        run(REAL_TIME, algorithms=[lambda problem: problem.requests.lifetime_slots.sort()])

@@ -7,6 +7,8 @@ import pytest
 import leoplace
 import placement
 from benchmarks import round_trips
+from leoplace.scenarios.input_files import Files
+from leoplace.simulation.inputs import prepare
 from tests.leoplace.small import SMALL, lines, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
@@ -88,3 +90,34 @@ def test_round_trips_follow_starlink_s_own(data):
     fit = round_trips.judged(ours_ms + 2 * round_trips.access_delay_ms(ours_ms, true_ms), true_ms)
     assert fit.r >= 0.85
     assert fit.median_error_ms <= 3.5
+
+
+def test_one_more_gateway_leaves_the_others_failures_as_they_were():
+    def outages(count):
+        gateways = [{"name": str(lon), "lat_deg": 0, "lon_deg": lon} for lon in range(count)]
+        scenario = leoplace.load_scenario(
+            "iridium", {"ground.gateways": gateways, "failures.gateway_rate_per_day": 120}
+        )
+        return prepare(scenario, Files()).outages(0).tolist()
+
+    few, more = outages(20), outages(21)
+    assert few == more[: len(few)] != more
+    assert len(few) == pytest.approx(20 * 120 * 130 / 1440, rel=0.2)
+
+
+def test_a_site_file_s_columns_can_be_set_one_by_one(tmp_path):
+    (tmp_path / "g.csv").write_text("name,lat,lon,state\nA,1,2,on\nB,3,4,off\n")
+    overrides = {
+        "ground.gateways": tmp_path / "g.csv",
+        "ground.gateways.where.state": "off",
+        "ground.gateways.columns.lat": "lon",
+        "ground.gateways.columns.lon": "lat",
+    }
+    last = prepare(leoplace.load_scenario("iridium", overrides), Files()).geometry.sites[-1]
+    assert (last.name, last.lat_deg, last.lon_deg) == ("B", 4, 3)
+
+
+def test_warnings_about_coverage_say_which_run_they_are_of():
+    sparse = SMALL | {"ground.min_elevation_deg": 60, "runs": 2, "algorithms": ["greedy"], "window.duration": "1m"}
+    assert "first run" not in run(sparse).attrs["warnings"]
+    assert "In the first run's window: " in run(sparse | {"window.spread": "1h"}).attrs["warnings"]

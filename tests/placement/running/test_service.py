@@ -43,15 +43,17 @@ def test_interruptions_run_on_and_the_later_end_counts():
     assert slot(chains, sky("a", 8), placement.reroute)[1] == [1.5, 6.5, 2]
 
 
-@given(st.lists(st.sets(st.sampled_from("abc"), min_size=1), min_size=2, max_size=6), st.integers(0, 2))
-def test_the_fewest_handovers_are_those_of_brute_force(covers, late):
-    chains, fewest, found = placement.Chains(), placement.FewestHandovers(), 0
+@given(
+    st.lists(st.sets(st.sampled_from("abc"), min_size=1), min_size=2, max_size=6), st.integers(0, 2), st.integers(0, 4)
+)
+def test_the_fewest_handovers_are_those_of_brute_force(covers, late, warmup):
+    chains, fewest, found = placement.Chains(), placement.FewestHandovers(warmup), 0
     for number, cover in enumerate(covers):
         network = line({"user": dict.fromkeys(cover, 1), "far": {"a": 1}})
         if number == late:
             chains.admit(placement.place(network, [chain("user", "far", lifetime_slots=9)]))
-        found += fewest.see(network, chains)
-    choices = itertools.product(*covers[late:])
+        found += fewest.see(network, chains) * (number >= warmup)
+    choices = itertools.product(*covers[max(late, warmup - 1) :])
     assert found == min(sum(a != b for a, b in itertools.pairwise(choice)) for choice in choices)
 
 
