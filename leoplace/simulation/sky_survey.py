@@ -20,7 +20,6 @@ class SkySurvey:
         self._geometry, self._slots, self._split_slots, self._worst_share = geometry, 0, 0, 1.0
         self._covered, self._in_view = np.zeros((2, geometry.site_count), np.int64)
         self._blocked = np.zeros(len(geometry.links[0]), bool)
-        self._last_up: tuple[np.ndarray, float] | None = None
         self._events: list[str] = []
 
     @classmethod
@@ -37,11 +36,8 @@ class SkySurvey:
         self._in_view += in_view.sum(axis=0)
         self._blocked |= block.blocked
         self._events += block.warnings
-        for up in ~np.isnan(block.link_delay_ms):
-            if self._last_up is None or not np.array_equal(up, self._last_up[0]):
-                self._last_up = up, self._connected_share(up)
-            self._split_slots += self._last_up[1] < 1
-            self._worst_share = min(self._worst_share, self._last_up[1])
+        if self._geometry.has_links:
+            self._see_links(~np.isnan(block.link_delay_ms))
 
     @property
     def covered_share(self) -> np.ndarray:
@@ -72,18 +68,31 @@ class SkySurvey:
             if hidden := [site for site in sites if 1 - share[site] > OFTEN]:
                 listed = _first_few([f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden])
                 found.append(f"{noun} that are often out of view, by share of slots: {listed}.")
-        if self._split_slots and geometry.has_links:
+        if self._split_slots:
             found.append(
                 f"The graph is disconnected in {self._split_slots / self._slots:.0%} of the slots: at worst, "
                 f"{self._worst_share:.1%} of the satellites are in the largest connected part of their shell."
             )
         return [f"In the first run's window: {each}" for each in found] if geometry.spread else found
 
-    def _connected_share(self, up: np.ndarray) -> float:
+    def _see_links(self, up: np.ndarray) -> None:
+        """`up` is a mask over (time, link). Only the times at which it changes are looked into."""
+        changes = np.flatnonzero(np.r_[True, (up[1:] != up[:-1]).any(axis=1)])
+        shares = self._connected_shares(up[changes])
+        self._split_slots += int(np.diff(changes, append=len(up))[shares < 1].sum())
+        self._worst_share = min(self._worst_share, shares.min())
+
+    def _connected_shares(self, up: np.ndarray) -> np.ndarray:
+        """For each time, the share of satellites that are in the largest connected part of their shell."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
         (a, b), shell = self._geometry.links, self._geometry.satellites["shell"]
-        graph = coo_array((np.ones(up.sum(), bool), (a[up], b[up])), (len(shell), len(shell)))
-        _, part = connected_components(graph, directed=False)
-        return sum(int(np.bincount(part[shell == each]).max()) for each in np.unique(shell)) / len(shell)
+        (time, link), nodes = np.nonzero(up), len(up) * len(shell)
+        ends = time * len(shell) + a[link], time * len(shell) + b[link]  # all times side by side, as one graph
+        _, part = connected_components(coo_array((np.ones(len(link), bool), ends), (nodes, nodes)), directed=False)
+        largest = np.zeros(len(up))
+        for each in np.unique(shell):
+            members = part.reshape(len(up), -1)[:, shell == each]
+            largest += np.bincount(members.ravel())[members].max(axis=1)
+        return largest / len(shell)

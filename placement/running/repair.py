@@ -35,7 +35,7 @@ class Moves:
 
 def moves_between(before: Placements, after: Placements, interruptions: Interruptions) -> Moves:
     mended, requests = after.admitted, before.requests
-    handovers = (_access(before._routes) != _access(after._routes)).sum(axis=0) * mended
+    handovers = np.not_equal(_access(before._routes), _access(after._routes)).sum(axis=0) * mended
     exists = np.arange(requests.state_mb.shape[1]) < requests.vnf_count[:, None]
     moved = (_hosts(before._routes) != _hosts(after._routes)) & exists & mended[:, None]
     migrating_s = (interruptions.migration_s(requests.state_mb) * moved).max(axis=1, initial=0.0)
@@ -43,11 +43,13 @@ def moves_between(before: Placements, after: Placements, interruptions: Interrup
     return Moves(before, after, handovers, moved.sum(axis=1), (requests.state_mb * moved).sum(axis=1), interruption_s)
 
 
-def _access(routes: Routes) -> Array:
-    return np.stack([routes.node[:, 0], routes.node[np.arange(len(routes.length)), routes.length - 1]])
+def _access(routes: Routes) -> tuple[Array, Array]:
+    return routes.node[:, 0], routes.node[np.arange(len(routes.length)), routes.length - 1]
 
 
 def _hosts(routes: Routes) -> Array:
     """(request, VNF): the satellite, or for a data center a negative number of its own."""
-    on_board = np.take_along_axis(routes.node, routes.stop, axis=1)
-    return np.where((routes.outcome == CLOUD)[:, None], -1 - routes.data_center[:, None], on_board)
+    hosts = routes.node.take(routes.stop + (np.arange(len(routes.stop)) * routes.node.shape[1])[:, None])
+    in_cloud = np.flatnonzero(routes.outcome == CLOUD)
+    hosts[in_cloud] = -1 - routes.data_center[in_cloud, None]
+    return hosts

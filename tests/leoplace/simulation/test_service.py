@@ -1,6 +1,7 @@
 import itertools
 from collections import defaultdict
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -104,3 +105,16 @@ def test_a_fleet_other_than_iridium_gets_a_note_until_its_mask_is_set():
     with pytest.warns(leoplace.ResultWarning, match="Iridium's mask of 8.2°"):
         run(shell)
     assert "mask" not in run(shell | {"ground.min_elevation_deg": 8.2}).attrs["warnings"]
+
+
+def test_the_warning_of_a_split_graph_has_networkx_s_figures():
+    with pytest.warns(leoplace.ResultWarning):
+        results = run(SMALL | ALONE | {"links.max_range_km": 3700, "window.duration": "20m", "workload.batch": 1})
+    sky, largest = results["topology"], []
+    for up in np.isfinite(sky["link_delay_ms"].values):
+        graph = nx.Graph(list(zip(sky["link_a"].values[up], sky["link_b"].values[up], strict=True)))
+        largest.append(max(map(len, nx.connected_components(graph))) / 66)
+    assert (
+        f"in {np.mean(np.less(largest, 1)):.0%} of the slots: at worst, {min(largest):.1%} "
+        in results.attrs["warnings"]
+    )
