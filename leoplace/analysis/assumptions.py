@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from leoplace.analysis.wording import listing
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs
 
-ATTRIBUTE = "runs_differ_in"
+ATTRIBUTE, IN_SOME_CASES = "runs_differ_in", "some_runs_differ_in"
 REQUESTS, FAILURES, STARTS = "requests", "failures", "start times"
 
 
-def runs_differ_in(cases: Iterable[Inputs]) -> str:
-    """The root attribute that lists what differs from run to run in every one of a study's cases."""
+def runs_differ_in(cases: Iterable[Inputs]) -> dict[str, str]:
+    """The root attributes that list what differs from run to run in all of a study's cases, and in only some."""
     differences = [set(_differences(inputs)) for inputs in cases]
-    return json.dumps([each for each in (REQUESTS, FAILURES, STARTS) if all(each in case for case in differences)])
+    anywhere = [each for each in (REQUESTS, FAILURES, STARTS) if any(each in case for case in differences)]
+    everywhere = [each for each in anywhere if all(each in case for case in differences)]
+    partly = [each for each in anywhere if each not in everywhere]
+    return {ATTRIBUTE: json.dumps(everywhere)} | ({IN_SOME_CASES: json.dumps(partly)} if partly else {})
 
 
 def _differences(inputs: Inputs) -> Iterator[str]:
@@ -39,6 +42,8 @@ class Sampling:
     runs: tuple[int, int]
     """The fewest and the most that a case has."""
     has_intervals: bool
+    partly: Sequence[str] = ()
+    """What differs between the runs at only some of a sweep's points."""
 
     @property
     def note(self) -> str:
@@ -54,15 +59,18 @@ class Sampling:
     @property
     def sentences(self) -> Iterator[str]:
         """For the end of a finding."""
-        one_sky = STARTS not in self.differences and not self.scenario.constellation.graph
+        anywhere = [*self.differences, *self.partly]
+        one_sky = STARTS not in anywhere and not self.scenario.constellation.graph
         if self.has_intervals:
             yield f"The 95% intervals cover {self._covered}."
-            if REQUESTS not in self.differences:
+            if REQUESTS not in anywhere:
                 yield "Every run replays the same requests."
             if one_sky:
                 yield 'They don\'t cover the geometry, since every run has the same sky: set window.spread = "24h".'
-        elif REQUESTS in self.differences:
-            if self.runs[1] == 1:
+        elif REQUESTS in anywhere:
+            if self.runs[1] == 1 and self.scenario.workload.requests:
+                yield "One run of the file is replayed, so there is no interval: that needs a trace of several runs."
+            elif self.runs[1] == 1:
                 more = 'runs = 5 and window.spread = "24h"' if one_sky else "runs = 5"
                 yield f"There is no interval: for one, set {more}."
         else:
@@ -71,7 +79,9 @@ class Sampling:
 
     @property
     def _covered(self) -> str:
-        return listing([f"the {each}" for each in self.differences]) or "what differs between the runs"
+        everywhere, partly = (listing([f"the {name}" for name in each]) for each in (self.differences, self.partly))
+        parts = [everywhere, f"{partly} only at the points where those differ between runs" if partly else ""]
+        return ", and ".join(filter(None, parts)) or "what differs between the runs"
 
 
 def inferred(scenario: Scenario) -> Iterator[str]:

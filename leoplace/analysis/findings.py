@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from leoplace.analysis.assumptions import Sampling
-from leoplace.analysis.ranking import DELAY, SERVICE, Contender, beaten_on, inseparable, ranked, tied_on_service
+from leoplace.analysis.ranking import DELAY, SERVICE, TIED, Contender, beaten_on, inseparable, ranked, tied_on_service
 from leoplace.analysis.summaries import Estimate, Row
 from leoplace.analysis.wording import figure, listing, written
 from leoplace.scenarios.model import Scenario
 
 MUCH_LOST = 0.02
 """A share of the service that is worth advice."""
+_VISIBLE = 0.0005
+"""A smaller gap in service is written as 0.0 points."""
 
 
 def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: str = "") -> Iterator[str]:
@@ -30,11 +32,32 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: 
         repeated = "the runs repeat one another, and " if sampling.runs[1] > 1 else ""
         yield _sentence(f"{opening}{repeated}one run is too few to rank the {noun}.")
         yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {_in_short(order[1])}."
-    tied = tied_on_service(order)
-    quicker = [each for each in order if each not in tied and each.delay.mean < first.delay.mean]
-    if quicker:
+    if quicker := _quicker_but_behind(order, sure):
         least = min(quicker, key=lambda each: each.service.mean)
         yield f"The delay of {least.name} is lower, but it delivers less: {_in_short(least)}."
+
+
+def _quicker_but_behind(order: list[Contender], sure: bool) -> list[Contender]:
+    """The rivals with less delay than the winner and less service, each beyond its interval if there is one."""
+    first, tied = order[0], tied_on_service(order)
+    quicker = [each for each in order if each not in tied and each.delay.mean < first.delay.mean]
+    if not sure:
+        return quicker
+    return [
+        each for each in quicker if beaten_on(order, each) == SERVICE and not each.more_delay_than(first).may_be_zero
+    ]
+
+
+def why_inseparable(first: Contender, rival: Contender) -> str:
+    """A clause on why the winner has not clearly beaten a rival, or "" if both intervals include zero and so say it."""
+    lead, slower = first.more_service_than(rival), rival.more_delay_than(first)
+    clear_lead = abs(lead.mean) >= _VISIBLE and not lead.may_be_zero
+    margin = "the half point that counts as a tie"
+    if slower.mean < 0 and (clear_lead or not slower.may_be_zero):
+        return f"the gap in service may be within {margin}, and {rival.name} would then win on delay"
+    if not clear_lead:
+        return ""
+    return f"the gap in service is within {margin}" if abs(lead.mean) <= TIED else "they count as tied on service"
 
 
 def _sentence(text: str) -> str:
@@ -45,7 +68,7 @@ def _with_intervals(order: list[Contender], opening: str) -> Iterator[str]:
     first, rivals = order[0], inseparable(order)
     beaten = [each for each in order[1:] if each not in rivals]
     if not rivals:
-        yield f"{opening}{first.name} comes first, ahead of {_margin(order, beaten[0])}."
+        yield f"{opening}{first.name} comes first, ahead of {_margin(order, beaten)}."
         yield f"It delivers {_figures(first, True)}."
         return
     service = written(SERVICE, rivals[0].more_service_than(first), signed=True)
@@ -54,15 +77,19 @@ def _with_intervals(order: list[Contender], opening: str) -> Iterator[str]:
         f"{opening}these runs can't tell {first.name} from {listing([each.name for each in rivals], 'or')}."
     )
     yield f"{first.name} delivers {_figures(first, True)}; {rivals[0].name} differs by {service} points and {delay} ms."
+    if reason := why_inseparable(first, rivals[0]):
+        yield _sentence(f"{reason}.")
     if beaten:
-        yield f"{first.name} is ahead of {_margin(order, beaten[0])}."
+        yield f"{first.name} is ahead of {_margin(order, beaten)}."
 
 
-def _margin(order: list[Contender], rival: Contender) -> str:
-    first = order[0]
+def _margin(order: list[Contender], beaten: list[Contender]) -> str:
+    """The lead over the nearest of `beaten`: the quickest of those tied on service, or else the one serving most."""
+    first, level = order[0], [each for each in beaten if each in tied_on_service(order)]
+    rival = min(level, key=lambda each: each.delay.mean) if level else max(beaten, key=lambda each: each.service.mean)
     if beaten_on(order, rival) == SERVICE:
         return f"{rival.name} by {written(SERVICE, first.more_service_than(rival))} points of service"
-    tied = ", with service tied" if rival in tied_on_service(order) else ""
+    tied = ", with service tied" if level else ""
     return f"{rival.name} by {written(DELAY, rival.more_delay_than(first))} ms of delay{tied}"
 
 
@@ -82,15 +109,18 @@ def bare(value: Estimate) -> Estimate:
     return Estimate(value.mean, 0)
 
 
-def lost_inside_slots(cases: Sequence[Row], scenario: Scenario) -> Iterator[str]:
-    """What to change, if the case that loses most between decisions loses much."""
+def lost_inside_slots(cases: Sequence[Row], scenario: Scenario, about: str = "") -> Iterator[str]:
+    """What to change, if much is lost between decisions: by the algorithm `about`, or else by the one losing most."""
     much = [case for case in cases if case["lost_motion_share"] >= MUCH_LOST]
     if not much:
         return
-    worst = max(much, key=lambda case: case["lost_motion_share"])
+    named = max(much, key=lambda case: (case["algorithm"] == about, case["lost_motion_share"]))
+    lost = f"{figure(named, 'lost_motion_share')}%"
+    singled_out = len(cases) > 1 and named["algorithm"] != about
+    loses = f"loses the most inside slots, {lost}" if singled_out else f"loses {lost} inside slots"
     in_slots = scenario.workload.arrivals_per_slot is not None
     same_load = " (with workload.arrivals_per_s, to keep the load)" if in_slots else ""
     yield (
-        f"{worst['algorithm']} loses {figure(worst, 'lost_motion_share')}% inside slots, where a path that goes down "
+        f"{named['algorithm']} {loses}, where a path that goes down "
         f'waits for the next decision: set window.snapshot = "whole-slot", or shorten window.slot{same_load}.'
     )

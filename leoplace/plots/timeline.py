@@ -49,8 +49,10 @@ class Timeline:
 
     @cached_property
     def metrics(self) -> xr.Dataset:
-        metrics = self.result.shown("metrics")
+        metrics, measures = self.result.shown("metrics"), self.result.shown("summary")
         assert metrics is not None
+        if measures is not None and not (sampled := measures["arrived"].notnull().any("algorithm")).all():
+            metrics = metrics.where(sampled)  # a replayed file left some runs empty
         return metrics.drop_vars("time").isel(time=slice(self.first_slot, None))
 
     def need(self, metric: str, complaint: str) -> None:

@@ -21,7 +21,16 @@ _IN_THE_USERS_ORDER = ("algorithm", "service_class")
 def groups_of(inputs: Inputs, arrays: Arrays) -> Groups:
     metrics, whole_run = metrics_dataset(inputs, arrays), whole_run_datasets(inputs, arrays)
     measures = per_run(metrics, inputs.scenario.window.warmup_slots, whole_run["delays"])
-    return {"metrics": metrics, "summary": measures} | whole_run
+    by_run = {name: of_samples(inputs, each) for name, each in ({"summary": measures} | whole_run).items()}
+    return {"metrics": metrics} | by_run
+
+
+def of_samples(inputs: Inputs, figures: xr.Dataset) -> xr.Dataset:
+    """NaN for the runs that a replayed file leaves empty, so that no mean or interval counts them."""
+    if not (inputs.replay and inputs.replay.batches):
+        return figures
+    sampled = figures["run"].isin(list({run for run, _ in inputs.replay.batches}))
+    return figures if sampled.all() else figures.where(sampled)
 
 
 def on_grid(cases: Sequence[Groups], labels: Mapping[str, list]) -> Groups:

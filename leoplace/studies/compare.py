@@ -17,7 +17,7 @@ from leoplace.recording.metrics import metrics_dataset
 from leoplace.recording.motion_checks import BROKEN_INSIDE, FROZEN_VALID
 from leoplace.scenarios.files import Source, changed
 from leoplace.simulation.inputs import check_rows
-from leoplace.studies.cases import groups_of, metrics_at_the_root, on_grid
+from leoplace.studies.cases import groups_of, metrics_at_the_root, of_samples, on_grid
 from leoplace.studies.study import Algorithms, Folder, Study
 
 
@@ -36,8 +36,8 @@ def compare(
     """What a static study promises and what is delivered: the same requests under a frozen sky and a moving one.
 
     The frozen run has, from first slot to last, the snapshot of the moment that `window.warmup` ends. There are 5 runs
-    unless the scenario sets `runs`; set `window.spread` too, or all freeze the same sky. The arguments are those of
-    `run`.
+    unless the scenario sets `runs` or a replayed file names its own; set `window.spread` too, or all freeze the same
+    sky. The arguments are those of `run`.
 
     Returns a tree like that of `run`, with the metrics at its root, and a dimension `motion`: "frozen", "moving". The
     summary has the paired differences `NAME_vs_frozen`, and three checks against the real sky:
@@ -63,7 +63,7 @@ def compare(
         groups = on_grid([groups_of(moving, each) for each in arrays], {"motion": ["frozen", "moving"]})
         checked = {name: (MEASURES[name].units, MEASURES[name].long_name) for name in (FROZEN_VALID, BROKEN_INSIDE)}
         checks = metrics_dataset(moving, arrays[0] | arrays[1], checked)[list(checked)]
-        measured = checks.isel(time=slice(window.warmup_slots, None))
+        measured = of_samples(moving, checks.isel(time=slice(window.warmup_slots, None)))
         measures = paired(groups["summary"], {"motion": 0}, "_vs_frozen")
         measures.update(measured.mean("time", keep_attrs=True))
         measures["frozen_plan_half_life_s"] = _half_life_s(measured[FROZEN_VALID], window.slot_s)
@@ -79,7 +79,7 @@ def compare(
 def _half_life_s(valid: xr.DataArray, slot_s: float) -> xr.DataArray:
     """How long after the first slot the valid share falls to a half, between slots by a straight line.
 
-    NaN for all of an algorithm's runs if it never does in one, since a mean of the rest would be too short.
+    NaN for all of an algorithm's runs if it never does in one that has chains, as the mean of the rest is too short.
     """
 
     def first_crossing(share: np.ndarray) -> float:
@@ -92,4 +92,5 @@ def _half_life_s(valid: xr.DataArray, slot_s: float) -> xr.DataArray:
 
     seconds = xr.apply_ufunc(first_crossing, valid, input_core_dims=[["time"]], vectorize=True)
     attributes = MEASURES["frozen_plan_half_life_s"].attributes
-    return seconds.where(seconds.notnull().all("run")).drop_attrs().assign_attrs(attributes)
+    never = seconds.isnull() & valid.notnull().any("time")
+    return seconds.where(~never.any("run")).drop_attrs().assign_attrs(attributes)

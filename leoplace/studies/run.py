@@ -67,8 +67,9 @@ def run(
     - `verbose`: show progress, and print warnings rather than raise them as `ResultWarning`.
     - `topology`: false leaves the geometry out of the result; report, audit and exports work it out again.
 
-    Returns an `xarray.DataTree`. `metrics` is over algorithm, run and time. `summary`, `delays`, `timing` and
-    `classes` have each run's figures after the warm-up, and `leoplace.summary` gives their means with intervals.
+    Returns an `xarray.DataTree`. `metrics` is over algorithm, run and time. `summary`, `delays` and `classes` have
+    each run's figures after the warm-up, and `timing` has its time to decide, warm-up included. They are NaN for a run
+    that a replayed file leaves empty. `leoplace.summary` gives the means with intervals, and
     `attrs["finding"]` says what they show. Bad input raises `InputError`.
 
         results = leoplace.run("iridium", {"window.duration": "10m", "runs": 3, "window.spread": "24h"})

@@ -58,9 +58,9 @@ def sites(
     other algorithms are tried on the leading twelve, to see whether they agree. `choose` above one also picks a set of
     so many, by a heuristic.
 
-    There are 5 runs unless the scenario sets `runs`, spread over 24 hours unless it sets `window.start` or
-    `window.spread`. `scenario`, `overrides`, `algorithms`, `out`, `report`, `jobs`, `scheduler`, `verbose` and `force`
-    are those of `run`.
+    There are 5 runs unless the scenario sets `runs` or a replayed file names its own, spread over 24 hours unless it
+    sets `window.start` or `window.spread`. `scenario`, `overrides`, `algorithms`, `out`, `report`, `jobs`, `scheduler`,
+    `verbose` and `force` are those of `run`.
 
     Returns a tree like that of `run`, with the metrics at its root, and a dimension `candidate`, best first. Its group
     `candidates` lists every place with its score, and marks those `chosen`; `sets` has the sets that were tried.

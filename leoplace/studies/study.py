@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,6 +14,7 @@ import xarray as xr
 import placement
 from leoplace.analysis import assumptions
 from leoplace.analysis.kinds import result_of
+from leoplace.errors import as_input_error
 from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
@@ -29,6 +31,7 @@ Folder = str | os.PathLike[str] | None
 Algorithms = Sequence[str | placement.Algorithm] | Mapping[str, str | placement.Algorithm] | None
 
 STUDY_RUNS = 5
+_NAMED_RUN = re.compile(r'"run"\s*:\s*(\d{1,18})')
 
 
 class Study(ExitStack):
@@ -62,8 +65,8 @@ class Study(ExitStack):
         if is_result_file(source) and algorithms is None:
             confirm_code(str(source), scenario, named, self.feedback)
         self.scenario = pinned(scenario)
-        if kind != "run" and "runs" not in self.scenario.model_fields_set:
-            self.scenario = changed(self.scenario, {"runs": STUDY_RUNS})
+        self._chooses_runs = kind != "run" and "runs" not in self.scenario.model_fields_set
+        self.choose_runs([self.scenario.workload.requests])
         if kind != "sweep" and self.scenario.sweep:
             self.feedback.warn([f"The [sweep] table is for `leoplace sweep`; `leoplace {kind}` does not use it."])
         self.runner = Runner(self.out, jobs, scheduler, self.feedback)
@@ -75,6 +78,18 @@ class Study(ExitStack):
         self.enter_context(self._output)
         self.enter_context(self.runner)
         return self
+
+    def choose_runs(self, replayed: Iterable[str | None]) -> None:
+        """Unless the user set `runs`, make as many as the fullest of these request files has. None is no file."""
+        if self._chooses_runs:
+            runs, path = max((self._runs_in(path), path or "") for path in replayed)
+            self.scenario = changed(self.scenario, {"runs": runs}, origin=f"the runs that {path} names")
+
+    def _runs_in(self, path: str | None) -> int:
+        """Up to the last that a line names. A line that is wrong is reported when the file is replayed."""
+        with as_input_error():
+            named = _NAMED_RUN.findall(self.files.requests(path)) if path else []
+        return max(map(int, named)) + 1 if named else STUDY_RUNS
 
     def prepare(self, scenario: Scenario, algorithms: Algorithms = None, warn: bool = True) -> Inputs:
         """Read all that a scenario names. None of those files will be replaced by an output."""
@@ -103,7 +118,7 @@ class Study(ExitStack):
         """The result with the root's attributes and its finding. summary.csv is written too."""
         root = groups.get("/", xr.Dataset())
         root.attrs = root_attributes(self.kind, scenario, self.feedback.warnings) | attributes
-        root.attrs[assumptions.ATTRIBUTE] = assumptions.runs_differ_in(self._prepared)
+        root.attrs |= assumptions.runs_differ_in(self._prepared)
         tree = xr.DataTree.from_dict(groups | {"/": root})
         result = result_of(tree)
         tree.attrs["finding"] = result.finding()

@@ -44,8 +44,8 @@ def sweep(
     """Simulate every combination of some keys' values.
 
     `vary` maps dotted keys to lists of values, and adds to the scenario's `[sweep]` table. Every point is checked
-    before any is run, and has 5 runs unless the scenario sets `runs`. With `out`, a sweep that was stopped goes on
-    from the tasks that it had finished. The other arguments are those of `run`.
+    before any is run, and has 5 runs unless the scenario sets `runs` or a replayed file names its own. With `out`, a
+    sweep that was stopped goes on from the tasks that it had finished. Other arguments are those of `run`.
 
     Returns a tree like that of `run`, with the metrics at its root, and a dimension named after each key. Numbers
     label themselves, and other values are labelled as text. What a point lacks is NaN. In the summary,
@@ -68,6 +68,8 @@ def sweep(
         given=vary,
     ) as study:
         grid, labels = _grid(study.scenario, vary or {})
+        if files := [each for each in grid.get("workload.requests", []) if isinstance(each, str)]:
+            study.choose_runs(files)
         points = _prepared(study, grid, labels, algorithms)
         study.begin()
         _warn(study, points, labels)

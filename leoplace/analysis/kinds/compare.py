@@ -91,7 +91,7 @@ class Comparison(Result):
             yield f"Left unrepaired, half of the frozen plan fails within {half_life_s:,.0f} s of freezing."
         elif not math.isnan(frozen["frozen_plan_valid_share"]):
             yield "In at least one run, more than half of the frozen plan works until the window ends."
-        yield from lost_inside_slots(self.cases[1::2], self.shown_scenario)
+        yield from lost_inside_slots(self.cases[1::2], self.shown_scenario, moving["algorithm"])
 
     def charts(self) -> list[Wanted]:
         pairs = [

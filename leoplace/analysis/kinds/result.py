@@ -144,7 +144,8 @@ class Result(ABC):
         drawn = [] if scenario.workload.requests else [assumptions.REQUESTS]
         differences = json.loads(self.tree.attrs.get(assumptions.ATTRIBUTE, json.dumps(drawn)))
         counts = int(np.nanmin(runs[runs > 0])), int(np.nanmax(runs))
-        return Sampling(scenario, differences, counts, bool(self.summary[f"arrived{CI}"].notnull().any()))
+        partly = json.loads(self.tree.attrs.get(assumptions.IN_SOME_CASES, "[]"))
+        return Sampling(scenario, differences, counts, bool(self.summary[f"arrived{CI}"].notnull().any()), partly)
 
     def assumptions(self) -> list[str]:
         return list(assumptions.inferred(self.shown_scenario))

@@ -8,7 +8,7 @@ from leoplace.analysis import charts
 from leoplace.analysis.charts import Wanted
 from leoplace.analysis.findings import lost_inside_slots, verdict
 from leoplace.analysis.kinds.result import REFUSALS, Result
-from leoplace.analysis.ranking import contenders
+from leoplace.analysis.ranking import contenders, winner
 from leoplace.analysis.tables import Groups, Table, cases_across, not_zero
 
 _QUICK = {"d-vnfp", "viterbi", "greedy", "horizon"}
@@ -68,8 +68,9 @@ class Run(Result):
         }
 
     def _conclusions(self) -> Iterator[str]:
-        yield from verdict(contenders(self.measures, "algorithm"), "algorithms", self.sampling)
-        yield from lost_inside_slots(self.cases, self.shown_scenario)
+        field = contenders(self.measures, "algorithm")
+        yield from verdict(field, "algorithms", self.sampling)
+        yield from lost_inside_slots(self.cases, self.shown_scenario, winner(field).name)
 
     def charts(self) -> list[Wanted]:
         several_slots = self.tree["metrics"].sizes["time"] > 1

@@ -11,7 +11,7 @@ import xarray as xr
 
 from leoplace.analysis import charts
 from leoplace.analysis.charts import Wanted
-from leoplace.analysis.findings import bare, lost_inside_slots, verdict
+from leoplace.analysis.findings import bare, lost_inside_slots, verdict, why_inseparable
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.ranking import DELAY, SERVICE, Contender, contenders, inseparable, winner
 from leoplace.analysis.summaries import CI, over_runs, rows
@@ -120,7 +120,7 @@ class Sites(Result):
     def _gain(self, first: Contender) -> Iterator[str]:
         if "without" not in self.tree.children:
             return
-        today = Contender.of("", self.tree["without"].to_dataset())
+        today = Contender.of("adding none", self.tree["without"].to_dataset())
         service, delay = first.more_service_than(today), first.more_delay_than(today)
         if not self.sampling.has_intervals:
             service, delay = bare(service), bare(delay)
@@ -131,7 +131,8 @@ class Sites(Result):
         if winner(pair) is today:
             yield "By the same rule, that is no better than adding none."
         elif self.sampling.has_intervals and inseparable(pair):
-            yield "These runs can't tell that from adding none."
+            reason = why_inseparable(first, today)
+            yield f"That is no clear win: {reason}." if reason else "These runs can't tell that from adding none."
 
     def _other_algorithms(self, first: str) -> Iterator[str]:
         if "other_algorithms" not in self.tree.children:

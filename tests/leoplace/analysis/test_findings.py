@@ -63,8 +63,41 @@ def test_a_rival_that_can_t_be_told_apart_is_named():
     found = of_run([[90] * 3, [90.2] * 3, [80] * 3], [[79, 80, 81], [79, 81, 83], [99] * 3])
     assert found.finding() == (
         "These runs can't tell a from b. a delivers 90.0% of the service wanted, with running chains at 80.00 ±2.48 "
-        f"ms; b differs by +0.2 points and +1.00 ±2.48 ms. a is ahead of c by 10.0 points of service. {COVERS_ALL}"
+        "ms; b differs by +0.2 points and +1.00 ±2.48 ms. The gap in service is within the half point that counts as "
+        f"a tie. a is ahead of c by 10.0 points of service. {COVERS_ALL}"
     )
+
+
+def test_a_clear_gap_that_may_be_a_tie_is_explained_and_not_then_called_a_loss():
+    found = of_run([[90] * 3, [87.3, 88, 88.7]], [[80] * 3, [79] * 3]).finding()
+    assert found.endswith(
+        "b differs by -2.0 ±1.7 points and -1.00 ms. The gap in service may be within the half point that counts as a "
+        f"tie, and b would then win on delay. {COVERS_ALL}"
+    )
+
+
+def test_a_delay_that_may_be_no_lower_is_not_called_lower():
+    assert "is lower" not in of_run([[90] * 3, [70] * 3], [[80] * 3, [77, 79, 81]]).finding()
+
+
+def test_the_lead_is_over_the_next_best_service_and_not_over_the_second_by_the_tie_rule():
+    found = of_run([[96] * 3, [88.6] * 3, [89] * 3], [[70, 71, 72], [80] * 3, [90] * 3]).finding()
+    assert found.startswith("a comes first, ahead of c by 7.0 points of service.")
+
+
+def test_advice_is_about_the_winner_or_says_why_not():
+    both, other = (of_run([[80], [90]], 70, lost_motion_share=[[0.1], [lost]]).finding() for lost in (0.03, 0.01))
+    assert "b loses 3.0% inside slots" in both
+    assert "a loses the most inside slots, 10.0%, where" in other
+
+
+def test_a_gateway_s_clear_gain_that_may_be_a_tie_says_so():
+    figures = measures({"candidate": ["Oslo"], "algorithm": ["a"]}, [[[89.3, 90, 90.7]]], 51)
+    groups = {"without": measures({"algorithm": ["a"]}, [[88] * 3], 50)}
+    assert (
+        "+2.0 ±1.7 points and delay by +1.00 ms. That is no clear win: the gap in service may be within the half point "
+        "that counts as a tie, and adding none would then win on delay."
+    ) in made("sites", figures, groups=groups, role="gateway").finding()
 
 
 def test_one_run_crowns_nobody():
