@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from leoplace.analysis.summaries import Row
-from leoplace.analysis.wording import figure, label, setting
+from leoplace.analysis.wording import figure, label, short_settings
 
 Groups = Mapping[str, Sequence[str]]
 """Measures under headings."""
@@ -45,9 +45,14 @@ def grouped(title: str, header: list[str], groups: Mapping[str, list[list[str]]]
     return Table(title, header, rows, 1, note, headings)
 
 
+def _labels(cases: Sequence[Row], keys: Iterable[str]) -> list[tuple[str, ...]]:
+    """For each case, its value of each key."""
+    return list(zip(*(short_settings([case[key] for case in cases]) for key in keys), strict=True))
+
+
 def cases_across(title: str, cases: Sequence[Row], keys: Sequence[str], measures: Groups, note: str = "") -> Table:
     """A column for each case, headed by its `keys`, and a row for each measure."""
-    header = ["", *(", ".join(setting(case[key]) for key in keys) for case in cases)]
+    header = ["", *map(", ".join, _labels(cases, keys))]
     groups = {
         heading: [[label(name), *(figure(case, name) for case in cases)] for name in known(cases, names)]
         for heading, names in measures.items()
@@ -60,5 +65,6 @@ def cases_down(
 ) -> Table:
     """A row for each case and a column for each measure. `keys` name a case, and each has a heading."""
     names = known(cases, measures)
-    rows = [[*(setting(case[key]) for key in keys), *(figure(case, name) for name in names)] for case in cases]
+    labelled = zip(_labels(cases, keys), cases, strict=True)
+    rows = [[*labels, *(figure(case, name) for name in names)] for labels, case in labelled]
     return Table(title, [*keys.values(), *map(label, names)], rows, len(keys), note)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from leoplace.analysis.summaries import Estimate, Row
 
 NOTHING = "–"
 _ROUNDING = 1e-9
+_FILE = re.compile(r"[^=\[{]*\.[A-Za-z]\w*")
 
 
 def written(measure: str, value: Estimate, signed: bool = False) -> str:
@@ -43,6 +45,17 @@ def label(name: str) -> str:
 def setting(value: Any) -> str:
     """A varied key's value, as it was typed."""
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def short_settings(values: Sequence[Any]) -> list[str]:
+    """Each `setting` of one key, and files with no more of their folders than it takes to tell them apart."""
+    texts = [setting(value) for value in values]
+    parts = {text: re.split(r"[/\\]", text) if _FILE.fullmatch(text) else [text] for text in texts}
+    for depth in range(1, max(map(len, parts.values()), default=0)):
+        short = {text: "/".join(each[-depth:]) for text, each in parts.items()}
+        if len(set(short.values())) == len(short):
+            return [short[text] for text in texts]
+    return texts
 
 
 def listing(items: Sequence[str], last: str = "and", most: int = 5) -> str:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import string
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from leoplace.analysis.kinds import result_of
@@ -18,6 +20,10 @@ from leoplace.exporting.source import Source
 PAGE_DIGITS, PAGE_LINES = 81, 46
 """What the article class holds in \\footnotesize, with room for a caption."""
 _LABEL_CHARACTERS, _HEADING_CHARACTERS = 34, 9
+_LABEL_WRAPS = range(_LABEL_CHARACTERS, 13, -2)
+"""Labels are wrapped this tightly, if that saves a table."""
+_GROUP_CHARACTERS = 64
+_MAY_BREAK = "\0 "
 _GAP_DIGITS, _SPELLED_OUT_DIGITS = 1.9, 8
 _NARROW, _WIDE = " .,:;!'ijlf[]", f"{string.ascii_uppercase}mw%&#@+-−±<>="
 _FIGURE = re.compile(r"([-+−]?[\d,.]+)(?: ±([\d,.]+))?")
@@ -40,14 +46,15 @@ class _Column:
     heading: str
     cells: list[str]
     is_label: bool
+    most_characters: int = _LABEL_CHARACTERS
 
-    @property
+    @cached_property
     def wrap(self) -> int:
         """How many characters go on a line."""
-        words = [len(word) for word in self.heading.split()]
-        return min(max([_HEADING_CHARACTERS, *words, *map(len, self.cells)]), _LABEL_CHARACTERS)
+        words = [len(word) for word in re.split(r"(?<=[._])| ", self.heading)]
+        return min(max([_HEADING_CHARACTERS, *words, *map(len, self.cells)]), self.most_characters)
 
-    @property
+    @cached_property
     def width(self) -> float:
         lines = [line for text in (self.heading, *self.cells) for line in self._lines(text)]
         means, _, intervals = zip(*(cell.partition("±") for cell in ["", *self.cells]), strict=True)
@@ -76,7 +83,7 @@ class _Column:
         return mean if self.span == 1 else f"{mean} & " + (rf"$\pm${figure[2]}" if figure[2] else "")
 
     def _lines(self, text: str) -> list[str]:
-        return textwrap.wrap(text, self.wrap, break_on_hyphens=False) or [""]
+        return _wrapped(text, self.wrap)
 
     def _text(self, text: str, anchor: str) -> str:
         side, lines = "l" if self.is_label else "rc"[self.span - 1], [as_latex(line) for line in self._lines(text)]
@@ -86,18 +93,72 @@ class _Column:
         return body if self.span == 1 else rf"\multicolumn{{2}}{{c}}{{{body}}}"
 
 
+def _wrapped(text: str, characters: int) -> list[str]:
+    """A key or a file's name that is too long for a line breaks after a dot, an underscore, a hyphen or a slash."""
+    if len(text) <= characters:
+        return [text]
+    words = [
+        re.sub(r"(?<=[-._/])(?=\D)", _MAY_BREAK, word) if len(word) > characters else word for word in text.split()
+    ]
+    lines = textwrap.wrap(" ".join(words), characters, break_on_hyphens=False)
+    return [line.replace(_MAY_BREAK, "").replace(_MAY_BREAK[0], "") for line in lines] or [""]
+
+
 def floats_of(table: Table) -> Iterator[str]:
     """One `table` environment, or more if it is too wide or too long."""
-    columns = [
-        _Column(heading, [row[k] for row in table.rows], k < table.labels) for k, heading in enumerate(table.header)
-    ]
-    labels, caption = columns[: table.labels], f"{table.title}. {table.note}"
-    room = PAGE_DIGITS - sum(column.width for column in labels)
-    heights = [max(each.height(row) for each in columns) + 2 * (row in table.groups) for row in range(len(table.rows))]
-    for across in _pieces([column.width for column in columns[table.labels :]], room):
-        for rows in _pieces(heights, PAGE_LINES):
-            yield _float(caption, [*labels, *(columns[table.labels + k] for k in across)], rows, table)
+    table, caption = _folded(table), f"{table.title}. {table.note}"
+    parts = min((_side_by_side(table, characters) for characters in _LABEL_WRAPS), key=len)
+    for columns in parts:
+        for rows in _pages(table, columns):
+            yield _float(caption, columns, rows, table)
             caption = f"{table.title}, continued."
+
+
+def _columns(table: Table, label_characters: int = _LABEL_CHARACTERS) -> tuple[list[_Column], list[_Column]]:
+    """Those of labels, and those of figures."""
+    every = [_Column(name, [row[k] for row in table.rows], k < table.labels) for k, name in enumerate(table.header)]
+    return [replace(each, most_characters=label_characters) for each in every[: table.labels]], every[table.labels :]
+
+
+def _folded(table: Table) -> Table:
+    """Where more than two labels would take a third of the page, the leading ones become headings over their rows."""
+    widths = [column.width for column in _columns(table)[0]]
+    count = sum(sum(widths[first:]) > PAGE_DIGITS / 3 for first in range(table.labels - 2))
+    if not count or table.groups:
+        return table
+    headings = [", ".join(map(" = ".join, zip(table.header[:count], row, strict=False))) for row in table.rows]
+    groups = {row: heading for row, heading in enumerate(headings) if row == 0 or heading != headings[row - 1]}
+    rows = [row[count:] for row in table.rows]
+    return replace(table, header=table.header[count:], rows=rows, labels=table.labels - count, groups=groups)
+
+
+def _side_by_side(table: Table, label_characters: int) -> list[list[_Column]]:
+    """The columns of each of the fewest tables that fit the page's width, shared out evenly."""
+    labels, figures = _columns(table, label_characters)
+    widths, room = [each.width for each in figures], PAGE_DIGITS - sum(each.width for each in labels)
+    pieces = list(_pieces(widths, room))
+    while room > 0 and len(narrower := list(_pieces(widths, room := room - 1))) == len(pieces):
+        pieces = narrower
+    return [[*labels, *(figures[k] for k in piece)] for piece in pieces]
+
+
+def _pages(table: Table, columns: list[_Column]) -> Iterator[range]:
+    """The rows of each table. Those that differ only in their last label, the algorithm, stay together if they can."""
+    rows = range(len(table.rows))
+    headings = {row: 1 + len(_wrapped(heading, _GROUP_CHARACTERS)) for row, heading in table.groups.items()}
+    heights = [max(each.height(row) for each in columns) + headings.get(row, 0) for row in rows]
+    room, blocks = PAGE_LINES - max(headings.values(), default=0), list[list[int]]()
+    for _, members in itertools.groupby(rows, lambda row: (_heading(table, row), table.rows[row][: table.labels - 1])):
+        block = list(members)
+        blocks += [block] if sum(heights[row] for row in block) <= room else [[row] for row in block]
+    starts = [*(block[0] for block in blocks), len(rows)]
+    for piece in _pieces([sum(heights[row] for row in block) for block in blocks], room):
+        yield range(starts[piece.start], starts[piece.stop])
+
+
+def _heading(table: Table, row: int) -> str:
+    """Of the group that a row is in."""
+    return table.groups.get(max((first for first in table.groups if first <= row), default=-1), "")
 
 
 def _pieces(sizes: Sequence[float], room: float) -> Iterator[range]:
@@ -122,10 +183,11 @@ def _float(caption: str, columns: list[_Column], rows: range, table: Table) -> s
         r"\midrule",
     ]
     for row in rows:
-        if heading := table.groups.get(row):
+        if heading := _heading(table, row) if row == rows.start else table.groups.get(row):
             lines += [r"\addlinespace"] if row != rows.start else []
             span = sum(column.span for column in columns)
-            lines.append(_row([rf"\multicolumn{{{span}}}{{l}}{{\textit{{{as_latex(heading)}}}}}"]))
+            texts = map(as_latex, _wrapped(heading, _GROUP_CHARACTERS))
+            lines += [_row([rf"\multicolumn{{{span}}}{{l}}{{\textit{{{text}}}}}"]) for text in texts]
         lines.append(_row([column.cell(row) for column in columns]))
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 

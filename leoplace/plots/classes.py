@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from leoplace.errors import InputError
 from leoplace.plots.contents import NO_CLASSES, has
 from leoplace.plots.drawing import Results, categories, dodge, drawing, measure_on_y, points
-from leoplace.plots.style import FAINT, legend, markers_only
+from leoplace.plots.labels import key_label
+from leoplace.plots.style import FAINT, legend, markers_only, plain
 from leoplace.plots.timeline import Timeline
 
 
@@ -24,7 +25,7 @@ def by_class(results: Results, ax: Axes | None = None, *, measure: str = "served
         classes = line.result.shown("classes")
         if classes is None or not has(classes, "arrived"):
             raise InputError(NO_CLASSES)
-        names = [each.name for each in line.scenario.workload.classes]
+        names = classes["service_class"].values[classes["arrived"].notnull().any(["algorithm", "run"])].tolist()
         styles = markers_only(line.styles)
         with measure_on_y(ax, classes.sel(service_class=names), measure) as values:
             for number, (name, style) in enumerate(styles.items()):
@@ -32,6 +33,7 @@ def by_class(results: Results, ax: Axes | None = None, *, measure: str = "served
                 points(ax, x, values.sel(algorithm=name), style | {"markersize": 5})
         ax.vlines(np.arange(1, len(names)) - 0.5, 0, 1, FAINT, transform=ax.get_xaxis_transform(), linewidth=0.6)
         categories(ax, names)
-        ax.set_xlabel("Class of service")
+        point = [plain(f"{key_label(key)}: {value}", 56) for key, value in line.result.shown_point.items()]
+        ax.set_xlabel("\n".join(["Class of service", *point]))
         legend(ax, styles)
     return ax

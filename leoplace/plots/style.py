@@ -21,6 +21,7 @@ COLUMN_IN = 3.5, 2.5
 """One column of a two-column paper."""
 FONT = "DejaVu Sans"
 INK, MUTED, FAINT = "#1d2733", "#66727f", "#e6eaee"
+_NO_DATA = "no-data"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
 
 # The colours are Okabe and Ito's for the built-in algorithms, and from Paul Tol's muted scheme for others.
@@ -139,8 +140,13 @@ def _arranged(groups: list[list[Entry]], handle_characters: float) -> tuple[int,
 
 def say(ax: Axes, message: str) -> None:
     """In place of data that there is none of."""
-    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED, gid=_NO_DATA)
     ax.set(xticks=[], yticks=[])
+
+
+def is_blank(ax: Axes) -> bool:
+    """Whether a chart had no data, and only `say`s so."""
+    return any(text.get_gid() == _NO_DATA for text in ax.texts)
 
 
 def markers_only(styles: Mapping[str, Style]) -> dict[str, Style]:

@@ -50,6 +50,10 @@ class Comparison(Result):
     def shown_words(self) -> str:
         return "The first run of the moving constellation"
 
+    @property
+    def shown_point(self) -> dict[str, str]:
+        return {"motion": "moving"}
+
     def _shown_case(self, dataset: xr.Dataset) -> xr.Dataset:
         return dataset.sel(motion="moving")
 

@@ -98,6 +98,11 @@ class Result(ABC):
         dataset = self._group(group)
         return None if dataset is None else self._shown_case(dataset)
 
+    @property
+    def shown_point(self) -> dict[str, str]:
+        """The keys that single that case out, each with its value there."""
+        return {}
+
     @cached_property
     def shown_scenario(self) -> Scenario:
         return stored_scenario(self.tree)

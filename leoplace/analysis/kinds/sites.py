@@ -50,6 +50,10 @@ class Sites(Result):
     def shown_words(self) -> str:
         return f"The first run, with the {'chosen set' if 'chosen' in self.tree.children else 'first candidate'}"
 
+    @property
+    def shown_point(self) -> dict[str, str]:
+        return {"candidate": str(self.measures["candidate"].values[0])}
+
     def _shown_case(self, dataset: xr.Dataset) -> xr.Dataset:
         return dataset.isel(candidate=0)
 

@@ -17,7 +17,7 @@ from leoplace.analysis.measures import MEASURES
 from leoplace.analysis.ranking import DELAY, SERVICE
 from leoplace.analysis.summaries import Estimate, rows
 from leoplace.analysis.tables import Table, cases_down, not_zero
-from leoplace.analysis.wording import listing, setting, written
+from leoplace.analysis.wording import listing, short_settings, written
 from leoplace.scenarios.durations import microseconds
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
@@ -25,8 +25,8 @@ from leoplace.storage.result_files import stored_scenario
 
 KEYS_SHOWN = 4
 """In the charts and the finding."""
-TRENDS_SHOWN = 4
-"""Keys × algorithms, past which the finding is of the first algorithm alone."""
+ALGORITHMS_SHOWN = 4
+"""In the finding of one key. That of several keys is of the first algorithm alone."""
 UNLIKE = 0.02
 """How much a key's effect on service has to depend on the other keys, for the finding to say so."""
 _CURVES = {
@@ -78,7 +78,14 @@ class Sweep(Result):
         return dataset.isel(first | own)
 
     def _values(self, places: dict[str, int]) -> str:
-        return ", ".join(f"{key} = {setting(self.tree.coords[key].values[at].item())}" for key, at in places.items())
+        return ", ".join(f"{key} = {self._labels(key)[at]}" for key, at in places.items())
+
+    def _labels(self, key: str) -> list[str]:
+        return short_settings(self.tree.coords[key].values.tolist())
+
+    @property
+    def shown_point(self) -> dict[str, str]:
+        return {key: self._labels(key)[0] for key in self.varied}
 
     def assumptions(self) -> list[str]:
         differ = any(key.startswith(("links", "constellation", "ground.min_elevation_deg")) for key in self.varied)
@@ -93,20 +100,25 @@ class Sweep(Result):
         changing = [key for key in self.ranked_keys if self.tree.sizes[key] > 1]
         keys = changing[:KEYS_SHOWN] or self.varied[:1]
         lanes = self._lanes()
-        told = list(lanes)[: max(TRENDS_SHOWN // len(keys), 1)]
-        for key in keys:
-            held = self._values({other: 0 for other in changing if other != key})
-            for name in told:
-                others = {other: 0 for other in self.varied if other != key}
-                trend = _Trend(lanes[name].isel(others), key, self.sampling.has_intervals)
-                yield f"Under {name}{f' at {held}' if held else ''}, {trend.in_words()}."
-                yield from self._elsewhere(lanes[name][SERVICE], key)
+        told = list(lanes)[: ALGORITHMS_SHOWN if len(keys) == 1 else 1]
+        if len(keys) == 1:
+            yield from (f"Under {name}, {self._trend(lanes[name], keys[0]).in_words()}." for name in told)
+        else:
+            held = self._values(dict.fromkeys(changing, 0))
+            yield f"Under {told[0]}, one key moves at a time, and the others are held at {held}."
+            for key in keys:
+                yield f"{self._trend(lanes[told[0]], key).in_short()}."
+                yield from self._elsewhere(lanes[told[0]][SERVICE], key)
         if untold := [*changing[KEYS_SHOWN:], *(name for name in lanes if name not in told)]:
             yield f"The table has {listing(untold)} too."
         if not {"window.slot", "window.snapshot", "window"} & set(self.varied):
             first = rows(self.summary.isel(dict.fromkeys(self.varied, 0)), ["algorithm"])
             advice = lost_inside_slots(list(first), self.shown_scenario)
             yield from (f"At the first point, {each}" for each in advice)
+
+    def _trend(self, lane: xr.Dataset, key: str) -> _Trend:
+        others = {other: 0 for other in self.varied if other != key}
+        return _Trend(lane.isel(others), key, self.sampling.has_intervals)
 
     def _elsewhere(self, service: xr.DataArray, key: str) -> Iterator[str]:
         """The values of the other keys at which a key's effect on service is most unlike that at their first."""
@@ -119,7 +131,7 @@ class Sweep(Result):
             place = max(clear, key=unlike.__getitem__)
             change = changes[place] if self.sampling.has_intervals else bare(changes[place])
             where = self._values({other: each for other, each in zip(others, place, strict=True) if each})
-            yield f"At {where}, the same step changes service by {written(SERVICE, change, signed=True)} points."
+            yield f"With {where} instead, service changes by {written(SERVICE, change, signed=True)} points."
 
     def _lanes(self) -> dict[str, xr.Dataset]:
         """Each algorithm's service and delay; or, where points have other algorithms, those of each point's first."""
@@ -161,7 +173,7 @@ class _Trend:
         wanted = line[SERVICE].notnull().any("run").values
         line = line.isel({key: wanted}) if wanted.any() else line
         self._line = line.isel({key: _ascending(line[key].values.tolist())})
-        self._key, self._values = key, [setting(value) for value in self._line[key].values.tolist()]
+        self._key, self._values = key, short_settings(self._line[key].values.tolist())
         self._with_intervals = with_intervals
 
     def in_words(self) -> str:
@@ -173,6 +185,16 @@ class _Trend:
             f"service {self._change(SERVICE, '%', 'points')}, "
             f"and the delay of the chains that run {self._change(DELAY, ' ms', 'ms')}"
         )
+
+    def in_short(self) -> str:
+        """For one of several keys. Of delay it has only the change."""
+        if len(self._values) == 1:
+            return f"There is service to measure at one value: {self.in_words()}"
+        by_run = self._by_run(DELAY)
+        change = self._difference(by_run[-1] - by_run[0])
+        delay = "" if np.isnan(change.mean) else f", and delay changes by {written(DELAY, change, signed=True)} ms"
+        service = self._change(SERVICE, "%", "points")
+        return f"As {self._key} goes from {self._values[0]} to {self._values[-1]}, service {service}{delay}"
 
     def _by_run(self, measure: str) -> np.ndarray:
         return self._line[measure].transpose(self._key, "run").values

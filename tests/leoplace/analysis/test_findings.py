@@ -150,20 +150,38 @@ def test_a_sweep_says_how_service_and_delay_change_along_each_key():
     delay = [[[[70, 71, 72]]], [[[70, 70, 70]]], [[[99, 99, 99]]]]
     figures = measures({"load": [30, 10, 20], "seed": [1, 2], "algorithm": ["a"]}, served, delay)
     assert made("sweep", figures, varied='["load", "seed"]').finding() == (
-        "Under a at seed = 1, as load goes from 10 to 30, service falls from 90.0% to 61.0% (-29.0 ±2.5 points), and "
-        "the delay of the chains that run goes from 70.00 ms to 71.00 ms, which may be chance (+1.00 ±2.48 ms), with a "
-        "high of 99.00 ms at 20. Under a at load = 30, as seed goes from 1 to 2, service rises from 61.0% to 62.0% "
-        f"(+1.0 points), and the delay of the chains that run is 71.00 ms at both. {COVERS_ALL}"
+        "Under a, one key moves at a time, and the others are held at load = 30, seed = 1. As load goes from 10 to 30, "
+        "service falls from 90.0% to 61.0% (-29.0 ±2.5 points), and delay changes by +1.00 ±2.48 ms. As seed goes from "
+        f"1 to 2, service rises from 61.0% to 62.0% (+1.0 points), and delay changes by +0.00 ms. {COVERS_ALL}"
     )
+    assert made("sweep", figures.isel(seed=[0]), varied='["load", "seed"]').finding() == (
+        "Under a, as load goes from 10 to 30, service falls from 90.0% to 61.0% (-29.0 ±2.5 points), and "
+        "the delay of the chains that run goes from 70.00 ms to 71.00 ms, which may be chance (+1.00 ±2.48 ms), with a "
+        f"high of 99.00 ms at 20. {COVERS_ALL}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("paths", "names"),
+    [
+        (["../in/a.tle", "../in/b.tle"], ["a.tle", "b.tle"]),
+        (["../in/old/a.tle", "../in/new/a.tle"], ["old/a.tle", "new/a.tle"]),
+        (["53:66/6/1", "53:72/6/2"], ["53:66/6/1", "53:72/6/2"]),
+    ],
+)
+def test_files_are_called_by_as_little_of_their_paths_as_tells_them_apart(paths, names):
+    found = made("sweep", measures({"file": paths, "algorithm": ["a"]}, [[[80]], [[90]]], 50), varied='["file"]')
+    assert f"goes from {names[0]} to {names[1]}," in found.finding()
+    assert [row[0] for row in found.tables()[0].rows] == names
+    assert [row["file"] for row in found.rows()] == paths
 
 
 def test_a_key_whose_effect_depends_on_another_says_so():
     served = [[[[99]], [[100]]], [[[80]], [[95]]], [[[np.nan]], [[np.nan]]]]
     figures = measures({"load": [1, 2, 0], "safe": ["no", "yes"], "algorithm": ["a"]}, served, 50)
     found = made("sweep", figures, varied='["load", "safe"]').finding()
-    assert found.startswith("Under a at safe = no, as load goes from 1 to 2, service falls from 99.0% to 80.0%")
-    assert "(+1.0 points), and the delay of the chains that run is 50.00 ms at both. At load = 2, the same " in found
-    assert "the same step changes service by +15.0 points." in found
+    assert "held at load = 1, safe = no. As load goes from 1 to 2, service falls from 99.0% to 80.0%" in found
+    assert "(+1.0 points), and delay changes by +0.00 ms. With load = 2 instead, service changes by +15.0 " in found
 
 
 def test_lengths_of_time_are_taken_in_their_order():

@@ -1,5 +1,6 @@
 """The summary in LaTeX: its figures, and the page that pdflatex makes of it."""
 
+import itertools
 import re
 import shutil
 import subprocess
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 
 import leoplace
-from leoplace.analysis.tables import Table
+from leoplace.analysis.tables import Table, cases_down
 from leoplace.exporting.latex import floats_of
 from leoplace.exporting.latex_text import as_latex
 from tests.leoplace.small import SMALL, run
@@ -75,6 +76,32 @@ def test_a_large_table_is_cut_to_fit_and_loses_nothing(tmp_path):
     table = Table("Large", ["", *["A heading of many words"] * 10], rows, groups={0: "First", 30: "Second"})
     found = re.findall(r"−(\d+\.\d) ±1.5", typeset("".join(floats_of(table)), tmp_path))
     assert sorted(found) == sorted(f"{r}.{c}" for r in range(60) for c in range(10))
+
+
+def test_a_sweep_of_three_keys_fits_and_keeps_each_point_s_algorithms_together(tmp_path):
+    grid = {
+        "constellation.orbits": [f"../downloads/{name}-2026-12-21.json" for name in ("iridium-NEXT", "oneweb")],
+        "links.enabled": ["true", "false"],
+        "ground.min_elevation_deg": [10, 25, 35],
+        "algorithm": ["d-vnfp", "viterbi", "greedy", "horizon"],
+    }
+    names = ["served_share", "placed_share", "dropped", "active_delay_ms", "delay_ms", "handovers"]
+    figures = dict.fromkeys(names, 0.965) | {f"{name}_ci95": 0.125 for name in names}
+    cases = [dict(zip(grid, point, strict=True)) | figures for point in itertools.product(*grid.values())]
+    floats = list(floats_of(cases_down("Sweep", cases, {key: key for key in grid}, names)))
+    assert len(floats) <= 4
+    assert all(each.count("d-vnfp") == each.count("horizon") for each in floats)
+    page = typeset("".join(floats), tmp_path)
+    assert "oneweb-2026-12-21.json" in page
+    assert "downloads" not in page
+
+
+@pytest.mark.parametrize(("algorithms", "in_each"), [(4, [4]), (6, [3, 3])])
+def test_algorithms_share_a_table_or_are_shared_out_evenly(algorithms, in_each, tmp_path):
+    row = ["Delay of requests that all placed (ms)", *["1,234.50 ±12.34"] * algorithms]
+    floats = list(floats_of(Table("Summary", ["", *["mine"] * algorithms], [row])))
+    assert [each.count("mine") for each in floats] == in_each
+    typeset("".join(floats), tmp_path)
 
 
 @pytest.mark.parametrize(("place", "slot"), [("results.nc", 0), ("topology/topology.nc", None)])

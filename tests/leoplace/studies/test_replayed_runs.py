@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 import leoplace
 from leoplace import plots
+from leoplace.plots.style import is_blank
 from tests.leoplace.small import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
@@ -44,6 +45,17 @@ def test_runs_that_the_trace_leaves_empty_are_no_samples(study, tmp_path):
     assert (three.children.get("metrics", three)["arrived"].isel(run=[1, 2]) == 0).all()
     drawn = [plots.handovers(each, Figure().add_subplot()).lines[0].get_ydata().tolist() for each in (one, three)]
     assert drawn[0] == drawn[1]
+
+
+def test_a_class_chart_has_the_trace_s_classes_and_says_which_point_it_shows(tmp_path):
+    classes = [{"name": "any"}, {"name": "none", "max_delay_ms": 0.1}]
+    run(SKY | {"workload.arrivals_per_slot": 20, "workload.classes": classes}, out=tmp_path, trace=True)
+    replay = SKY | {"workload.requests": str(tmp_path / "requests.jsonl")}
+    found = leoplace.sweep(overrides=replay, vary={"ground.min_elevation_deg": [89.9, 10]}, jobs=1)
+    served, delay = (plots.by_class(found, Figure().add_subplot(), measure=m) for m in ("served_share", "delay_ms"))
+    assert served.get_xlabel() == "Class of service\nMinimum elevation (°): 89.9"
+    assert [each.get_text() for each in served.get_xticklabels()] == ["any", "none"]
+    assert (is_blank(served), is_blank(delay)) == (False, True)
 
 
 def test_a_sweep_of_the_spread_does_not_claim_one_sky():
