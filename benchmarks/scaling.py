@@ -56,5 +56,5 @@ def start_up() -> Iterator[Line]:
     )
     yield "the default run, with its report", f"{command_s('run'):.1f} s"
     with tempfile.TemporaryDirectory() as cache:
-        first = command_s(*one_slot, repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-    yield "one slot, compiling everything", f"{first:.0f} s (target 60)"
+        first = command_s("run", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+    yield "the same, the very first time", f"{first:.0f} s (target 35)"
