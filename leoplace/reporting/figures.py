@@ -14,7 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from leoplace.gc_pause import no_garbage_collection
-from leoplace.plots.style import settings
+from leoplace.plots.style import is_blank, settings
 from leoplace.reporting.charts import Chart, charts_of
 from leoplace.reporting.lean_font import lean_font, use_font
 from leoplace.storage.signatures import figure_signature
@@ -27,18 +27,22 @@ _SAVING = {
 
 
 def write_figures(results: xr.DataTree, folder: Path) -> list[tuple[Chart, str]]:
-    """Returns each chart with its SVG element."""
+    """Returns each chart that has something to show, with its SVG element."""
     folder.mkdir()
     style = matplotlib.style.context(["default", settings() | _SAVING])
     with no_garbage_collection(), style, warnings.catch_warnings(), lean_font() as font:
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        return [(chart, _write(chart, results, folder, font)) for chart in charts_of(results)]
+        drawn = [(chart, _write(chart, results, folder, font)) for chart in charts_of(results)]
+    return [(chart, svg) for chart, svg in drawn if svg]
 
 
 def _write(chart: Chart, results: xr.DataTree, folder: Path, font: Path) -> str:
     figure = Figure(dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
-    chart.draw(results, figure.add_subplot())
+    ax = figure.add_subplot()
+    chart.draw(results, ax)
+    if is_blank(ax):
+        return ""
     # Laying out is most of the cost, and would be done again for each format.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
