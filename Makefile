@@ -7,10 +7,12 @@ BIN = $(VENV)/bin
 run: $(VENV)/.run
 	$(BIN)/leoplace run $(ARGS)
 
-# The one-slot run compiles the kernels once, before the test processes each would.
+# A file's tests stay in one process, so that its fixtures are made once.
+test: export OMP_NUM_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.test
-	$(BIN)/python -c "import leoplace; leoplace.run(overrides={'window.duration': '2m'})"
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -c "from tests.compiling import compile_all; compile_all()"
+	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

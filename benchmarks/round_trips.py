@@ -95,9 +95,7 @@ def main(picture: str | None) -> None:
     for title, fit in fits.items():
         errors_ms = fit.predicted_ms - true_ms
         worst = ", ".join(f"{names[each]} {errors_ms[each]:+.1f}" for each in np.argsort(-abs(errors_ms))[:5])
-        print(
-            f"{title}: r {fit.r:.3f}, errors {fit.median_error_ms:.2f} median, {fit.mean_error_ms:.2f} mean; {worst}"
-        )
+        print(f"{title}: r {fit.r:.3f}, errors {fit.median_error_ms:.2f} median, {fit.mean_error_ms:.2f} mean; {worst}")
     held_out = judged(ours_ms[1::2] + 2 * access_delay_ms(ours_ms[::2], true_ms[::2]), true_ms[1::2])
     print(f"Fitted on every other country, the median error on the rest is {held_out.median_error_ms:.2f} ms")
     if picture:

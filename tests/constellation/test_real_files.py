@@ -132,8 +132,17 @@ def test_every_format_loads(data):
 
 
 def test_every_ground_file_loads(data):
-    lists = [read_sites(path) for path in sorted(data.glob("ground/*"))]
-    assert [len({site.name for site in sites}) for sites in lists] == [12, 100, 1000, 357]
+    columns = {"oneweb_gateways_lon_lat.csv": {"lon": 0, "lat": 1}}
+    lists = {path.name: read_sites(path, columns.get(path.name)) for path in data.glob("ground/*")}
+    assert {name: len({site.name for site in sites}) for name, sites in lists.items()} == {
+        "aws.geojson": 12,
+        "cloud_regions.json": 267,
+        "hypatia_cities_top_100.basic.txt": 100,
+        "hypatia_cities_top_1000.basic.txt": 1000,
+        "oneweb_gateways_lon_lat.csv": 40,
+        "starlink_gateways_and_pops.json": 357,
+        "starlink_pops.csv": 52,
+    }
 
 
 def test_saved_error_pages_are_refused_with_their_first_line(data):

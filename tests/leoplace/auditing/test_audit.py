@@ -33,7 +33,8 @@ def test_every_heuristic_passes(repair, more, tmp_path):
 
 def test_optimal_passes(tmp_path):
     few = {"workload.arrivals_per_slot": 6, "constellation.memory_gb": 4, "algorithms": ["optimal"]}
-    assert run(TIGHT | few, out=tmp_path, trace=True)["metrics/optimality_gap"].max() == 0
+    found = run(TIGHT | few | {"window.duration": "3m"}, out=tmp_path, trace=True)["metrics"]
+    assert found["optimality_gap"].max() == 0 < found["broken"].sum()
     assert leoplace.audit(tmp_path).passed
 
 

@@ -5,7 +5,8 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -40,10 +41,17 @@ def start():
         yield start
 
 
+@pytest.fixture(scope="module")
+def swept_in_this_process(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("alone")):
+        Path("mine.py").write_text(PAUSING)
+        return leoplace.sweep(overrides=SCENARIO, vary={"seed": [1, 2, 3, 4, 5]}, jobs=1).to_dataset()
+
+
 @pytest.fixture
-def alone(here):
+def alone(swept_in_this_process, here):
     (here / "mine.py").write_text(PAUSING)
-    return leoplace.sweep(overrides=SCENARIO, vary={"seed": [1, 2, 3, 4, 5]}, jobs=1).to_dataset()
+    return swept_in_this_process
 
 
 def wait_for(condition):

@@ -178,4 +178,4 @@ def test_without_gymnasium_the_message_names_the_extra_and_a_policy_still_loads(
     command = [sys.executable, "-c", f"{code}; import leoplace.learning"]
     done = subprocess.run(command, input=plugin.payload, capture_output=True, check=False)
     assert done.stdout.split() == [b"mine"]
-    assert b'pip install "leoplace[learning]"' in done.stderr.splitlines()[-1]
+    assert b'pip install ".[learning]"' in done.stderr.splitlines()[-1]

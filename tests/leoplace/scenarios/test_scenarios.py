@@ -177,7 +177,9 @@ REQUEST = {
 def test_any_request_loads_or_is_refused_by_its_line(changes):
     for key, value in changes:
         try:
-            assert parse_requests("\n" + json.dumps(REQUEST | {key: value}, default=str), "r.jsonl", 2, 1, 1, 10**6).text
+            assert parse_requests(
+                "\n" + json.dumps(REQUEST | {key: value}, default=str), "r.jsonl", 2, 1, 1, 10**6
+            ).text
         except leoplace.InputError as error:
             assert str(error).startswith("r.jsonl line 2: ")
 

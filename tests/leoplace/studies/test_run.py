@@ -207,7 +207,7 @@ def test_a_failed_run_leaves_the_finished_one(tmp_path):
 
 def test_real_iridium_over_twenty_days(data, tmp_path):
     history = {"constellation.orbits": data / "iridium-daily", "window.duration": "20d", "window.slot": "12h"}
-    results = run(SMALL | history, out=tmp_path, trace=True)
+    results = run(SMALL | history | {"placement.lookahead_slots": 1}, out=tmp_path, trace=True)
     assert results["topology"].sizes["satellite"] == 66
     assert "stale" not in results.attrs["warnings"]
     assert leoplace.audit(tmp_path).passed
