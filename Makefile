@@ -7,10 +7,12 @@ BIN = $(VENV)/bin
 run: $(VENV)/.run
 	$(BIN)/leoplace run $(ARGS)
 
+# Bytecode and kernels are compiled once, before the test processes each would.
 # A file's tests stay in one process, so that its fixtures are made once.
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q leoplace placement constellation
 	$(BIN)/python -c "from tests.compiling import compile_all; compile_all()"
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 

@@ -32,14 +32,14 @@ class HeldFile:
         _HELD.add(self)
 
     def __call__(self, mode: str) -> Any:
-        import h5netcdf
+        from leoplace.storage.hdf5 import NetcdfFile
 
         if _identity(self.path) != self.identity:
             raise InputError(
                 f"{self.path} has been replaced or removed since these results were opened. "
                 "Open it again, and use `.load()` on results that must outlive their file."
             )
-        return h5netcdf.File(self.path, mode, decode_vlen_strings=True)
+        return NetcdfFile(self.path, mode)
 
     def __deepcopy__(self, memo: dict) -> Self:
         return self

@@ -30,10 +30,10 @@ def described(variables: Mapping[str, tuple[Any, Any, str, str]], coords: Any = 
 
 def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
     """Add groups to a file, or start it."""
-    import h5netcdf
+    from leoplace.storage.hdf5 import NetcdfFile
 
     mode = "r+" if path.exists() else "w"
-    with checked_file(path) as disk, h5netcdf.File(disk, mode) as file:
+    with checked_file(path) as disk, NetcdfFile(disk, mode) as file:
         for name, dataset in groups.items():
             group = file if name == "/" else file.create_group(name)
             group.dimensions.update(dataset.sizes)

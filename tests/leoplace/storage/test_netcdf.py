@@ -1,6 +1,9 @@
+import h5py
 import numpy as np
+import pytest
 import xarray as xr
 
+from leoplace.storage.hdf5 import NetcdfFile
 from leoplace.storage.netcdf import write_groups
 
 
@@ -11,3 +14,15 @@ def test_xarray_reads_back_coordinates_as_coordinates(tmp_path):
     write_groups(tmp_path / "a.nc", {"/": dataset, "metrics": dataset})
     for group in ("/", "metrics"):
         xr.testing.assert_identical(xr.load_dataset(tmp_path / "a.nc", group=group), dataset)
+
+
+def test_a_file_is_free_once_it_is_closed_or_forgotten(tmp_path):
+    path = tmp_path / "a.nc"
+    write_groups(path, {"/": xr.Dataset({"x": ("n", [1, 2])})})
+    closed, forgotten = NetcdfFile(path, "r"), NetcdfFile(path, "r")
+    assert closed["x"][:].tolist() == forgotten["x"][:].tolist() == [1, 2]
+    with pytest.raises(OSError, match="already open"):
+        h5py.File(path, "r+")
+    closed.close()
+    del forgotten
+    h5py.File(path, "r+").close()
