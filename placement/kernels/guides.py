@@ -25,10 +25,11 @@ def guide_to(graph: Graph, trees: Trees, site: int) -> int:
     """A guide that depends on nothing but the network, so that a search breaks its ties the same way every time."""
     if len(trees.landmarks.part) == 0:
         return tree_to(graph, trees, site)
-    take_bearings(graph, trees.landmarks, site)
     if len(trees.hubs.part):
         take_bearings(graph, trees.in_orbit, site)
         take_bearings(graph, trees.hubs, site)
+    else:
+        take_bearings(graph, trees.landmarks, site)
     return -1 - site
 
 
@@ -48,11 +49,12 @@ def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
 
 @step
 def _bound_with_gateways(trees: Trees, site: int, node: int) -> float:
-    """Gateways join the shells into one part, for which its landmarks are too few. But a path either passes through
-    a hub or stays in orbit, and each of those has a closer bound."""
-    anyhow = bound_by_landmarks(trees.landmarks, site, node)
-    through_hub = bound_through_landmark(trees.hubs, node) if anyhow < np.inf else anyhow
-    return max(anyhow, min(through_hub, bound_by_landmarks(trees.in_orbit, site, node)))
+    """Gateways join the shells into one part, for which any one set of landmarks is too few. But a path either
+    passes through a hub or stays in orbit, and each of those has a closer bound."""
+    anyhow = bound_by_landmarks(trees.hubs, site, node)
+    if anyhow == np.inf:
+        return anyhow
+    return max(anyhow, min(bound_through_landmark(trees.hubs, node), bound_by_landmarks(trees.in_orbit, site, node)))
 
 
 @inline

@@ -20,7 +20,7 @@ class Trees(NamedTuple):
     queue: Array
     queued: Array
     searches: Array  # by site: how many searches for a path to it have been expected
-    landmarks: Landmarks
+    landmarks: Landmarks  # with gateways, only the layered search uses them
     in_orbit: Landmarks  # with gateways: those of the graph without them
     hubs: Landmarks  # with gateways: each is a group of them
 

@@ -18,12 +18,18 @@ def new_landmarks(nodes: int) -> Landmarks:
 
 
 def survey(network: Network, trees: Trees) -> None:
-    """Fill in each kind of landmarks that `trees` has room for."""
-    if len(trees.landmarks.part):
-        _find(network._graph, trees.landmarks)
+    """Fill in the landmarks that guide a search for a path, if `trees` has room for any."""
     if len(trees.hubs.part):
         _find(graph_in_orbit(network), trees.in_orbit)
         _find(network._graph, trees.hubs, _hub_of_each_gateway(network))
+    elif len(trees.landmarks.part):
+        _find(network._graph, trees.landmarks)
+
+
+def survey_for_layers(network: Network, trees: Trees) -> None:
+    """Fill in those that only the layered search needs, which the paper's algorithms shouldn't wait for."""
+    if len(trees.hubs.part):
+        _find(network._graph, trees.landmarks)
 
 
 def _find(graph: Graph, landmarks: Landmarks, lane_of_gateway: Array | None = None) -> None:

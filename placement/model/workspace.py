@@ -13,14 +13,14 @@ from placement.kernels.arrays import Array, Routes
 from placement.kernels.compiled import OutOfRoom
 from placement.kernels.frontier import Frontier
 from placement.kernels.guides import site_delays
-from placement.kernels.layered import new_searcher
+from placement.kernels.layered import Searcher, new_searcher
 from placement.kernels.ledger import Bill
 from placement.kernels.paths import Paths
 from placement.kernels.rounds import Planner
 from placement.kernels.trees import FIRST_SITE_ROW, Trees
 from placement.kernels.viterbi import Beam
 from placement.model.checks import indices
-from placement.model.landmarks import new_landmarks, survey
+from placement.model.landmarks import new_landmarks, survey, survey_for_layers
 from placement.model.network import Network
 from placement.model.requests import MAX_VNFS
 
@@ -108,8 +108,16 @@ class Workspace:
         self.trees.searches.fill(0)
         self.planner.paths.pair.fill(-1)
         survey(network, self.trees)
-        self._network = network
+        self._network, self._surveyed_for_layers = network, False
         return self
+
+    @property
+    def searcher(self) -> Searcher:
+        """The layered search's arrays, ready for the network that is bound."""
+        if self._network is not None and not self._surveyed_for_layers:
+            survey_for_layers(self._network, self.trees)
+            self._surveyed_for_layers = True
+        return self._searcher
 
     def _allocate(self, width: int) -> None:
         nodes, sites, _, centers = self._size
@@ -117,7 +125,7 @@ class Workspace:
         self.frontier = _new_frontier((MAX_VNFS + 1) * nodes + centers, (nodes + self._arcs + centers + 1) * width)
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
         self.planner = Planner(self.trees, _new_paths(sites, self._candidates, width), self.frontier, beam, self.bill)
-        self.searcher = new_searcher(
+        self._searcher = new_searcher(
             self.trees, self.bill, MAX_VNFS + 1, len(self.frontier.cost), len(self.frontier.heap_key)
         )
 

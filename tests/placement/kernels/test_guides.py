@@ -37,7 +37,8 @@ def test_landmarks_never_overrate_a_delay_and_are_nearly_exact_when_all_nodes_ar
         assert guide < 0
         assert (bounds <= exact).all()
         assert (np.isinf(bounds) == np.isinf(exact)).all()
-        within_range = exact < lanes.FULL * trees.landmarks.step_ms[0]
+        used = (trees.hubs, trees.in_orbit) if gateways else (trees.landmarks,)
+        within_range = exact < lanes.FULL * min(each.step_ms[0] for each in used)
         np.testing.assert_allclose(bounds[within_range], exact[within_range], atol=0.05)
 
 

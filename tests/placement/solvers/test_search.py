@@ -104,3 +104,22 @@ def test_an_infinite_charge_forbids_the_edge_or_the_cloud():
     for source, change, in_cloud in ((0, {"edge_ms": np.inf}, True), (5, {"cloud_ms": np.inf}, False)):
         problem = Problem(network, Requests.of([chain(source, 6)], network.sites), Capacity(network))
         assert (search(problem, delay_only(problem)._replace(**change)).data_center is not None) == in_cloud
+
+
+def test_with_gateways_landmarks_find_the_delays_of_the_trees_in_one_snapshot_after_another():
+    """Capacity is ample, since the search is exact only while a chain does not compete with itself."""
+
+    def delays_ms():
+        found = []
+        for seed in range(10):
+            network, requests = random_case(seed, 60, 90, requests=10, tight=100, gateways=5)
+            for request in requests:
+                problem = Problem(network, Requests.of([request], network.sites), Capacity(network))
+                best = search(problem, delay_only(problem))
+                found.append(oracle_of(network).delay_ms(request, best) if best else np.nan)
+        return found
+
+    by_trees = delays_ms()
+    assert np.isfinite(by_trees).sum() > 30
+    with landmarks_everywhere():
+        np.testing.assert_allclose(delays_ms(), by_trees, atol=1e-4)
