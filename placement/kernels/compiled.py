@@ -36,6 +36,29 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+class Repeated:
+    """A kernel for one caller, who passes arguments of exactly the same types each time. Only the first are checked.
+
+    numba chooses a kernel's version by the type of every array in its arguments. With a hundred arrays that takes
+    longer than a search.
+    """
+
+    def __init__(self, entry_point: Any):
+        self._entry_point = entry_point
+        self._chosen: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._chosen is not None:
+            return self._chosen(*arguments)
+        result = self._entry_point(*arguments)
+        versions = list(getattr(self._entry_point, "overloads", {}).values())  # none with NUMBA_DISABLE_JIT
+        self._chosen = versions[0].entry_point if len(versions) == 1 else self._entry_point
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Repeated, (self._entry_point,)  # machine code can't be pickled
+
+
 def has_disk_cache(entry_point: Any) -> bool:
     """Whether what one process compiles of a kernel reaches another."""
     return is_jitted(entry_point) and entry_point.stats.cache_path is not None

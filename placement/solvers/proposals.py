@@ -6,7 +6,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Routes
-from placement.kernels.compiled import OutOfRoom
+from placement.kernels.compiled import OutOfRoom, Repeated
 from placement.kernels.proposals import MEASURES, Conditions, Offers, propose, take
 from placement.model.capacity import resource_kinds
 from placement.model.placements import Placement, Placements, blank_routes
@@ -58,6 +58,7 @@ class Proposals:
         self._tariffs, self._conditions = _tariffs(problem, self._price), _conditions(problem)
         self._asked = _asked(problem)
         self._routes = blank_routes(len(problem.requests), self._demands.cpu.shape[1], 0)
+        self._find, self._take = Repeated(propose), Repeated(take)
         self._propose()
 
     @property
@@ -89,7 +90,7 @@ class Proposals:
             raise InputError("Every request is decided. Read `answer`.")
         if kind is not None and self.exists[kind := _position(kind)]:
             chosen = self._routes, self._offered, kind, self._space.bill_for(self._routes)
-            take(self._graph, self.free._free, self._demands, self.row, *chosen, self._price, self._slope)
+            self._take(self._graph, self.free._free, self._demands, self.row, *chosen, self._price, self._slope)
         self.row += 1
         self._propose()
 
@@ -107,7 +108,7 @@ class Proposals:
         self._clear()
         offers = Offers(self._asked[self.row], self._offered, self.measures)
         request = self._graph, self.free._free, self._demands, self.row, self._routes
-        propose(*request, self._tariffs, self._space.searcher, self._conditions, offers)
+        self._find(*request, self._tariffs, self._space.searcher, self._conditions, offers)
 
     def _widen(self, width: int) -> None:
         node = self._routes.node
