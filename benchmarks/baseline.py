@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -43,6 +44,12 @@ def cost(scenario: str, overrides: dict[str, Any], repeats: int = 1, released: b
     env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(code), os.environ.get("PYTHONPATH")]))}
     done = subprocess.run([sys.executable, "-c", _WORKER, job], cwd=code, env=env, stdout=subprocess.PIPE, check=True)
     return Cost(*json.loads(done.stdout))
+
+
+def in_turns(*cases: Callable[[], Cost], rounds: int = 4) -> list[float]:
+    """The least time of each case. They take turns, so that a slow minute of the machine doesn't fall on one alone."""
+    times = [[case().seconds for case in cases] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
 
 
 def _released_code() -> Path:

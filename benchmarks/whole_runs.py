@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.baseline import cost
+from benchmarks.baseline import cost, in_turns
 from benchmarks.timing import Line
 
 DATA = Path(os.environ.get("LEOPLACE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -44,7 +45,7 @@ def release() -> Iterator[Line]:
         ),
     }
     for name, (scenario, overrides, options) in cases.items():
-        then, now = (cost(scenario, overrides, 3, released, **options).seconds for released in (True, False))
+        then, now = in_turns(*(partial(cost, scenario, overrides, released=old, **options) for old in (True, False)))
         yield name, f"{now:.2f} s against {then:.2f} s = {now / then:.2f} times"
 
 
