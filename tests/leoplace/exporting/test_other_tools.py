@@ -141,8 +141,10 @@ def test_results_without_a_topology_export_the_same(folder, tmp_path):
     "fleet",
     [{}, {"constellation.walker": {"planes": 6, "per_plane": 12, "altitude_km": 1200, "inclination_deg": 53}}],
 )
-def test_ephem_flies_the_hypatia_export_where_we_do(fleet, tmp_path):
-    settings = fleet | {"window.duration": "2h", "window.slot": "1h", "window.start": "2026-01-02T03:04:05Z"}
+@pytest.mark.parametrize("start", [START, datetime(2026, 1, 2, 3, 4, 5)], ids=["at the epoch", "later"])
+def test_ephem_flies_the_hypatia_export_where_we_do(fleet, start, tmp_path):
+    """Only at its own epoch does a circular orbit keep the eccentricity of 0 that ephem refuses."""
+    settings = fleet | {"window.duration": "2h", "window.slot": "1h", "window.start": f"{start.isoformat()}Z"}
     with leoplace.topology("iridium", settings | {"ground.sites": 1}, out=tmp_path / "sky.nc") as results:
         ours_km = results["topology/position_ecef_km"].values[1]
     export(tmp_path / "sky.nc", "hypatia", out=tmp_path)
@@ -150,7 +152,7 @@ def test_ephem_flies_the_hypatia_export_where_we_do(fleet, tmp_path):
     assert len(lines) == 3 * len(ours_km)
     for index, (x, y, z) in enumerate(ours_km):
         satellite = ephem.readtle(*lines[3 * index : 3 * index + 3])
-        satellite.compute("2026/1/2 04:04:05")
+        satellite.compute(start + timedelta(hours=1))
         ours = math.atan2(y, x), math.atan2(z, math.hypot(x, y))
         assert ephem.separation(ours, (satellite.sublong, satellite.sublat)) * math.hypot(x, y, z) < 2  # km
 
