@@ -1,4 +1,4 @@
-"""Timing a run in a fresh process, with this code or with release 0.1.0's from the git history."""
+"""Timing a run in a fresh process, with this code or with the last release's from the git history."""
 
 import io
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "7c2f43e"
+RELEASE = "f681af3"
 
 _WORKER = """
 import json, resource, sys, tempfile, time, warnings

@@ -11,8 +11,9 @@ import constellation
 import leoplace
 import placement
 from benchmarks.whole_runs import DATA
+from constellation import MEAN_RADIUS_KM
 from leoplace.execution.stepping import stepping_inputs
-from leoplace.simulation.fibre import RADIUS_KM, unit_vectors
+from leoplace.simulation.fibre import unit_vectors
 
 SNAPSHOTS = 24
 TRUTH = "truth/starlink_round_trips_2026-08.csv"
@@ -64,7 +65,7 @@ def access_delay_ms(ours_ms: np.ndarray, true_ms: np.ndarray) -> float:
 def distance_rule(data: Path, towns: list[constellation.Site], true_ms: np.ndarray) -> tuple[Fit, np.ndarray]:
     """A straight line through the distance to the nearest point of presence, and its slope and intercept."""
     pops = unit_vectors(constellation.read_sites(data / "ground/starlink_pops.csv"))
-    distance_km = RADIUS_KM * np.arccos(np.clip(unit_vectors(towns) @ pops.T, -1, 1)).min(axis=1)
+    distance_km = MEAN_RADIUS_KM * np.arccos(np.clip(unit_vectors(towns) @ pops.T, -1, 1)).min(axis=1)
     line = np.polyfit(distance_km, true_ms, 1)
     return judged(np.polyval(line, distance_km), true_ms), line
 

@@ -1,4 +1,4 @@
-"""Whole runs: against release 0.1.0, with batteries, and on the real Starlink."""
+"""Whole runs: against the last release, with batteries, and on the real Starlink."""
 
 import os
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ NO_DATA = "skipped", "set LEOPLACE_TEST_DATA to the folder of real files"
 
 
 def release() -> Iterator[Line]:
-    """Processor time beside release 0.1.0's, which measured no service (target 1.3 times or less)."""
+    """Processor time beside the last release's, on one core (target 1.05 times or less)."""
     cases: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
         "the default run": ("iridium", {}, {}),
         "the default run, with its report": ("iridium", {}, {"report": True}),
@@ -61,7 +61,7 @@ def starlink_slots() -> Iterator[Line]:
         yield NO_DATA
         return
     then, now = (cost("iridium", STARLINK, released=released).seconds for released in (True, False))
-    yield "release 0.1.0; now", f"{then:.1f} s; {now:.1f} s = {then / now:.1f} times as fast (target 4)"
+    yield "the last release; now", f"{then:.1f} s; {now:.1f} s = {then / now:.1f} times as fast"
     base = cost("iridium", STARLINK, topology=False).seconds
     yield "with --no-topology, as the rest", f"{base:.1f} s = {then / base:.1f} times as fast"
     others: dict[str, tuple[dict[str, Any], int]] = {

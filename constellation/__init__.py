@@ -5,9 +5,11 @@
 
 from constellation.basics.errors import InputError
 from constellation.basics.places import Site, SiteList, spread_sites
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM, MEAN_RADIUS_KM
 from constellation.basics.rules import GroundRules, LinkRules
 from constellation.basics.shells import Plane, Shell
 from constellation.basics.times import parse_time
+from constellation.city_table import cities
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.celestrak import Download, fetch
 from constellation.elements.sources import bundled_names, read_orbits
@@ -15,21 +17,21 @@ from constellation.elements.walker import Walker
 from constellation.fleet import Fleet, compile_kernels, load
 from constellation.formats.orbits import NoOrbitsError
 from constellation.formats.pairs import read_pairs
-from constellation.formats.site_records import NoSitesError
-from constellation.formats.sites import read_sites
+from constellation.formats.sites.reading import read_sites
+from constellation.formats.sites.records import NoSitesError
 from constellation.formats.text import read_text
 from constellation.geometry.blocks import Block
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, geodetic, site_positions_ecef_km
+from constellation.geometry.earth import geodetic, site_positions_ecef_km
 from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import sun_direction_ecef
 from constellation.inference.tolerances import Tolerances
-from constellation.sites import cities
 from constellation.sky import Sky
 from constellation.snapshot import Snapshot
 
 __all__ = [
     "EQUATORIAL_RADIUS_KM",
+    "MEAN_RADIUS_KM",
     "Block",
     "Catalogue",
     "Download",

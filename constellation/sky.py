@@ -45,7 +45,9 @@ class Sky:
         links: LinkRules = DEFAULT_LINKS,
         ground: GroundRules = DEFAULT_GROUND,
     ) -> None:
-        self.fleet, self.links, self.ground = fleet, links, ground
+        self.fleet = fleet
+        self.links = links
+        self.ground = ground
         self.start, self.end = parse_window(start, end)
         fleet.require_satellites()
         self._history = History(fleet.catalogue, fleet.catalog_number)
@@ -81,8 +83,8 @@ class Sky:
         # Importing numba is slow, and reading orbits has no need of it.
         from constellation.geometry.contacts import ContactFinder, antennas_at
         from constellation.geometry.links import link_delays_ms, link_limits
-        from constellation.geometry.outlook import Outlook
         from constellation.geometry.positions import Flight
+        from constellation.geometry.remaining import LookAhead
 
         times = parse_times(times)
         if np.any(times[1:] < times[:-1]):
@@ -91,10 +93,13 @@ class Sky:
         check_number("ahead_s", ahead_s, 0)
         if not len(times):
             return
-        antennas, limits = antennas_at(sites, self.ground, min_elevation_deg), link_limits(self.links)
-        finder, propagator = ContactFinder(antennas), Propagator(self._history)
-        flight, track = Flight(propagator, self.fleet.retired_at, times[0]), Track(propagator, self.fleet.retired_at)
-        outlook = Outlook(track, self._partners, limits, antennas, slot_s, max(slot_s, ahead_s))
+        antennas = antennas_at(sites, self.ground, min_elevation_deg)
+        limits = link_limits(self.links)
+        finder = ContactFinder(antennas)
+        propagator = Propagator(self._history)
+        flight = Flight(propagator, self.fleet.retired_at, times[0])
+        track = Track(propagator, self.fleet.retired_at)
+        look_ahead = LookAhead(track, self._partners, limits, antennas, slot_s, max(slot_s, ahead_s))
         contacts = finder.expected_contacts(self._history.sets.altitude_km[self._history.first])
         bytes_per_time = 73 * len(self.fleet) + 8 * len(self.link_a) + 24 * len(sites) + 32 * contacts
         length = max(1, int(_BLOCK_BYTES / bytes_per_time))
@@ -109,9 +114,9 @@ class Sky:
             found = finder.find(position_km, int(contacts * len(time)))
             block = Block(time, position_km, delay_ms, *found, blocked, warnings)
             if slot_s or ahead_s:
-                block = outlook.with_remaining(block)
+                block = look_ahead.with_remaining(block)
             if sunlight:
-                block = outlook.with_sunlight(block)
+                block = look_ahead.with_sunlight(block)
             yield lasting(block, slot_s) if whole_slot else block
 
     def _losses(self, lost: np.ndarray, time: np.ndarray, position_km: np.ndarray) -> Iterator[str]:

@@ -47,7 +47,8 @@ class Snapshot:
         """
         import networkx
 
-        fleet, position_km = self._sky.fleet, self._block.position_ecef_km
+        fleet = self._sky.fleet
+        position_km = self._block.position_ecef_km
         nodes = {
             "name": fleet.name.tolist(),
             "shell": fleet.shell.tolist(),
@@ -55,7 +56,8 @@ class Snapshot:
             "position_ecef_km": list(map(tuple, position_km[0].tolist())),
             "sunlit": is_sunlit(position_km, self._block.time)[0].tolist(),
         }
-        numbers, graph = fleet.catalog_number.tolist(), networkx.Graph()
+        numbers = fleet.catalog_number.tolist()
+        graph = networkx.Graph()
         for satellite in np.flatnonzero(~np.isnan(position_km[0, :, 0])).tolist():
             graph.add_node(numbers[satellite], **{key: values[satellite] for key, values in nodes.items()})
         sky, block = self._hour_ahead

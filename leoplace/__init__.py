@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from leoplace.exporting import export
     from leoplace.reporting import write_report
     from leoplace.scenarios.files import load_scenario
+    from leoplace.scenarios.model import Scenario
+    from leoplace.simulation.reports import SlotReport, Step
     from leoplace.storage.result_files import open_results
     from leoplace.studies.compare import compare
     from leoplace.studies.paper import paper
@@ -24,7 +26,10 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "ResultWarning",
+    "Scenario",
     "Simulation",
+    "SlotReport",
+    "Step",
     "__version__",
     "audit",
     "compare",
@@ -43,7 +48,10 @@ __all__ = [
 
 # Imported when first used, so that `leoplace --help` loads no scientific library.
 _HOMES = {
+    "Scenario": "scenarios.model",
     "Simulation": "execution.stepping",
+    "SlotReport": "simulation.reports",
+    "Step": "simulation.reports",
     "audit": "auditing",
     "compare": "studies.compare",
     "export": "exporting",

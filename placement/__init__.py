@@ -8,8 +8,10 @@ from placement.model.placements import Placement, Placements
 from placement.model.power import Power
 from placement.model.problem import Algorithm, Problem, Settings
 from placement.model.requests import Request, Requests
+from placement.model.traits import Traits, traits_of
 from placement.model.workload import Workload
 from placement.model.workspace import least_delays_ms
+from placement.request_fields import REQUEST_FIELDS, RequestField
 from placement.running.batteries import Batteries, Energy
 from placement.running.chains import Chains
 from placement.running.compiling import compile_kernels
@@ -24,6 +26,7 @@ from placement.solvers.search import reroute
 
 __all__ = [
     "ALGORITHMS",
+    "REQUEST_FIELDS",
     "Algorithm",
     "Batteries",
     "Capacity",
@@ -41,9 +44,11 @@ __all__ = [
     "Problem",
     "Proposals",
     "Request",
+    "RequestField",
     "Requests",
     "Service",
     "Settings",
+    "Traits",
     "Workload",
     "accept",
     "compile_kernels",
@@ -53,4 +58,5 @@ __all__ = [
     "place",
     "reroute",
     "solve",
+    "traits_of",
 ]

@@ -29,7 +29,7 @@ def follow_hosts():
 
 
 def find_landmarks():
-    graph = paper_network()._graph
+    graph = paper_network().kernel_graph
     _find(graph, new_landmarks(graph.nodes))
 
 

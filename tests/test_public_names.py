@@ -1,6 +1,7 @@
 """leoplace uses only what the two libraries offer everyone. import-linter sees modules; this sees names."""
 
 import ast
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -21,14 +22,28 @@ def is_private(name):
     return name.startswith("_") and not name.endswith("__") and name not in OF_ANY_NAMED_TUPLE
 
 
+def internal_names(nodes):
+    """Those whose docstring starts "Internal:"."""
+    names = {node.name for node in nodes if isinstance(node, ast.FunctionDef) and says_internal(node.body[0])}
+    for function in (node for node in nodes if isinstance(node, ast.FunctionDef)):
+        for statement, following in pairwise(function.body):
+            if says_internal(following):
+                names.add(getattr(statement, "target", None) or statement.targets[0])
+    return {getattr(name, "attr", name) for name in names}
+
+
+def says_internal(statement):
+    return isinstance(statement, ast.Expr) and str(getattr(statement.value, "value", "")).startswith("Internal:")
+
+
 @pytest.fixture(scope="module")
 def private_names():
-    """Every private name that the libraries use."""
+    """Every private name that the libraries use, and those that `placement` shares only within itself."""
     nodes = [
         node for each in LIBRARIES.values() for path in sources(each) for node in ast.walk(ast.parse(path.read_bytes()))
     ]
     names = {getattr(node, field, None) for node in nodes for field in ("attr", "id", "name")}
-    return {name for name in names if isinstance(name, str) and is_private(name)}
+    return {name for name in names if isinstance(name, str) and is_private(name)} | internal_names(nodes)
 
 
 def trespasses(source, private_names):
@@ -63,8 +78,8 @@ def test_leoplace_uses_only_public_names(private_names):
         "from placement import kernels",
         "from constellation.sky import Sky",
         "import constellation as c; c.geometry",
-        "problem.network._graph",
-        "getattr(placed, '_routes')",
+        "problem.network.kernel_graph",
+        "getattr(placed, 'routes')",
     ],
 )
 def test_each_kind_of_trespass_is_seen(source, private_names):

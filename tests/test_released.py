@@ -1,6 +1,7 @@
 """What has been released keeps working: stored files, signatures, flags, keys and numbers.
 
-Everything under stored/version-1 was written by release 0.1.0. Add to it; never regenerate it.
+stored/version-1 was written by release 0.1.0, and stored/release-0.2.0 by that release, with scripts/pin_release.py.
+Add to them; never regenerate them.
 """
 
 import csv
@@ -17,35 +18,44 @@ import xarray as xr
 
 import constellation
 import leoplace
+import leoplace.learning
 import placement
 from leoplace.cli import app
-from leoplace.scenarios.complaints import known_keys
+from leoplace.scenarios.key_errors import known_keys
 
 STORED = Path(__file__).parent / "stored" / "version-1"
-SIGNATURES, NAMES, NUMBERS = (
-    json.loads((STORED / f"{name}.json").read_text()) for name in ("signatures", "flags-and-keys", "numbers")
-)
+RELEASES = {"0.1.0": STORED, "0.2.0": STORED.with_name("release-0.2.0")}
+
+
+def pinned(release, name):
+    return json.loads((RELEASES[release] / f"{name}.json").read_text())
+
+
+NUMBERS = {f"{release} {name}": case for release in RELEASES for name, case in pinned(release, "numbers").items()}
 PACKAGES = {package.__name__: package for package in (constellation, placement, leoplace)}
 STUDIES = {
-    "run": ("results.nc", ["algorithm"]),
-    "compare": ("compare/compare.nc", ["algorithm", "motion"]),
-    "sweep": ("sweep/sweep.nc", ["workload.arrivals_per_slot", "algorithm"]),
-    "sites": ("sites/sites.nc", ["candidate", "algorithm"]),
-    "paper": ("paper/paper.nc", ["experiment", "load", "algorithm"]),
+    "run": ("results.nc", {"algorithm"}),
+    "compare": ("compare/compare.nc", {"algorithm", "motion"}),
+    "sweep": ("sweep/sweep.nc", {"workload.arrivals_per_slot", "workload.arrivals_per_s", "algorithm"}),
+    "sites": ("sites/sites.nc", {"candidate", "algorithm"}),
+    "paper": ("paper/paper.nc", {"experiment", "load", "algorithm"}),
 }
+
+STORED_STUDIES = [(release, kind) for release in RELEASES for kind in STUDIES if (release, kind) != ("0.2.0", "paper")]
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
 
 @pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(STORED, tmp_path / "stored")
+def stored(tmp_path, release):
+    return shutil.copytree(RELEASES[release], tmp_path / "stored")
 
 
-def test_released_names_keep_their_parameters_in_order_with_their_defaults():
-    for name, released in SIGNATURES.items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_names_keep_their_parameters_in_order_with_their_defaults(release):
+    for name, released in pinned(release, "signatures").items():
         package, *path = name.split(".")
-        assert path[0] in PACKAGES[package].__all__, name
+        assert path[0] in [*PACKAGES[package].__all__, "learning"], name
         thing = functools.reduce(getattr, path, PACKAGES[package])
         if released is None:
             continue
@@ -60,17 +70,19 @@ def test_released_names_keep_their_parameters_in_order_with_their_defaults():
         assert not [each for each in added if now[each].default is inspect.Parameter.empty], name
 
 
-def test_released_flags_and_keys_are_still_there():
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_flags_and_keys_are_still_there(release):
+    names = pinned(release, "flags-and-keys")
     commands = typer.main.get_command(app).commands
     now = {name: {flag for each in command.params for flag in each.opts} for name, command in commands.items()}
     now["scenario keys"] = set(known_keys())
-    assert {name: set(released) - now[name] for name, released in NAMES.items()} == {name: set() for name in NAMES}
+    assert {name: set(released) - now[name] for name, released in names.items()} == {name: set() for name in names}
 
 
 @pytest.mark.parametrize("name", NUMBERS)
-def test_the_paper_s_algorithms_keep_their_numbers(name, request):
+def test_every_algorithm_but_horizon_keeps_its_numbers(name, request):
     case = NUMBERS[name]
-    overrides = case["overrides"] | {"algorithms": ["d-vnfp", "viterbi", "greedy"]}
+    overrides = {"algorithms": ["d-vnfp", "viterbi", "greedy"]} | case["overrides"]
     if "constellation.orbits" in overrides:
         overrides["constellation.orbits"] = request.getfixturevalue("data") / overrides["constellation.orbits"]
     found = leoplace.run(case["scenario"], overrides, jobs=1)["summary"]
@@ -78,7 +90,7 @@ def test_the_paper_s_algorithms_keep_their_numbers(name, request):
         np.testing.assert_allclose(found[measure], np.array(released, float), rtol=1e-11, err_msg=measure)
 
 
-@pytest.mark.parametrize("kind", STUDIES)
+@pytest.mark.parametrize(("release", "kind"), STORED_STUDIES)
 def test_a_stored_study_is_reported_and_exported(kind, stored):
     path = stored / STUDIES[kind][0]
     assert "Delay" in leoplace.write_report(path).read_text(encoding="utf-8")
@@ -86,33 +98,36 @@ def test_a_stored_study_is_reported_and_exported(kind, stored):
     assert {"arrived", "delay_ms"} <= set(table.read_text(encoding="utf-8").partition("\n")[0].split(","))
 
 
-@pytest.mark.parametrize("kind", ["compare", "sweep", "sites", "paper"])
-def test_a_stored_study_has_the_summary_that_was_written_beside_it(kind):
+@pytest.mark.parametrize(("release", "kind"), [each for each in STORED_STUDIES if each[1] != "run"])
+def test_a_stored_study_has_the_summary_that_was_written_beside_it(release, kind):
     file, dimensions = STUDIES[kind]
-    with leoplace.open_results(STORED / file) as results:
+    with leoplace.open_results(RELEASES[release] / file) as results:
         summary = leoplace.summary(results)
-    for row in csv.DictReader((STORED / kind / "summary.csv").read_text(encoding="utf-8").splitlines()):
-        found = summary.sel({name: int(row[name]) if row[name].isdigit() else row[name] for name in dimensions})
+    for row in csv.DictReader((RELEASES[release] / kind / "summary.csv").read_text(encoding="utf-8").splitlines()):
+        found = summary.sel({name: summary[name].dtype.type(row[name]) for name in dimensions & row.keys()})
         for measure in ("placed_share", "delay_ms", "delay_ms_ci95", "handovers"):
             assert float(found[measure]) == pytest.approx(float(row[measure] or "nan"), nan_ok=True)
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("file", ["results.nc", "topology/topology.nc"])
 @pytest.mark.parametrize("format", ["graphml", "geojson", "czml", "hypatia"])
 def test_stored_geometry_is_exported(file, format, stored):
     assert all(path.stat().st_size for path in leoplace.export(stored / file, format))
 
 
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_stored_trace_passes_the_audit_and_replays(stored):
     assert leoplace.audit(stored).passed
-    assert leoplace.load_scenario(stored / "scenario.toml").failures.outages
+    assert leoplace.load_scenario(stored / "scenario.toml").window.duration == "4m"
     again = leoplace.run(stored / "results.nc", {"workload.requests": stored / "requests.jsonl"})
     xr.testing.assert_allclose(
         again["metrics/delay_ms"].drop_vars("run_start"),
-        xr.load_dataset(STORED / "results.nc", group="metrics").delay_ms,
+        xr.load_dataset(stored / "results.nc", group="metrics").delay_ms.drop_vars("run_start", errors="ignore"),
     )
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize(
     ("kind", "options"), [("compare", {}), ("sweep", {}), ("sites", {"grid": 60, "shortlist": 3, "choose": 2})]
 )
@@ -125,8 +140,9 @@ def test_a_stored_study_runs_again_into_its_own_folder(kind, options, stored):
     np.testing.assert_allclose(after, before, rtol=1e-11)
 
 
-def test_stored_geometry_is_worked_out_again():
-    path = STORED / "topology" / "topology.nc"
+@pytest.mark.parametrize("release", RELEASES)
+def test_stored_geometry_is_worked_out_again(release):
+    path = RELEASES[release] / "topology" / "topology.nc"
     before, after = xr.load_dataset(path, group="topology"), leoplace.topology(path)["topology"]
     for name in ("position_ecef_km", "link_delay_ms", "contact_satellite", "contact_delay_ms"):
         np.testing.assert_allclose(after[name], before[name], rtol=1e-11)

@@ -6,7 +6,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
 _MONTH_NUMBERS = {name[:end]: k for k, name in enumerate(_MONTHS.split(), 1) for end in (3, 4, len(name))}
 _WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,? )?"
-_YEAR, _DAY, _MONTH_NAME = r"(?P<year>\d{4})", r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?", r"(?P<month>[A-Z]{3,9})\.?"
+_YEAR = r"(?P<year>\d{4})"
+_DAY = r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?"
+_MONTH_NAME = r"(?P<month>[A-Z]{3,9})\.?"
 _DATES = [
     re.compile(rf"{_WEEKDAY}{form}(?!\d)", re.A)
     for form in (

@@ -11,6 +11,7 @@ import numpy as np
 from sgp4.earth_gravity import wgs72
 
 from constellation.basics.errors import InputError
+from constellation.basics.radii import SGP4_RADIUS_KM
 from constellation.formats.element_set import ElementSet, Reading
 from constellation.formats.tle_writer import write_tle
 
@@ -148,4 +149,4 @@ def mean_altitude_km(
     kepler_axis = (wgs72.xke / rad_per_minute) ** (2 / 3)
     delta = oblateness / kepler_axis**2
     axis = kepler_axis * (1 - delta / 3 - delta**2 - 134 / 81 * delta**3)
-    return (kepler_axis * np.abs(1 + oblateness / axis**2) ** (2 / 3) - 1) * wgs72.radiusearthkm
+    return (kepler_axis * np.abs(1 + oblateness / axis**2) ** (2 / 3) - 1) * SGP4_RADIUS_KM

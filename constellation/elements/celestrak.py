@@ -72,7 +72,8 @@ def _url(group: str, base_url: str) -> str:
 
 def _fetch_under_lock(group: str, url: str, path: Path) -> Download:
     # Each file's date is that of the last attempt, or refusal; its text is what went wrong, if anything.
-    attempt, refusal = path.with_suffix(".attempt"), path.with_name(".refusal")
+    attempt = path.with_suffix(".attempt")
+    refusal = path.with_name(".refusal")
     if not _is_recent(attempt) and not _is_recent(refusal) and _try_download(group, url, path, attempt, refusal):
         return Download(path, from_cache=False)
     if _is_recent(attempt):

@@ -50,11 +50,13 @@ def with_own_numbers(catalogue: Catalogue, label: str) -> Catalogue:
 def without_repeats(catalogue: Catalogue, label: str) -> Catalogue:
     """One set for each satellite and epoch: the last one given, in the place of the first."""
     order = np.lexsort((catalogue.epoch, catalogue.catalog_number))
-    number, epoch = catalogue.catalog_number[order], catalogue.epoch[order]
+    number = catalogue.catalog_number[order]
+    epoch = catalogue.epoch[order]
     repeats = (number[1:] == number[:-1]) & (epoch[1:] == epoch[:-1])
     first, last = order[np.r_[True, ~repeats]], order[np.r_[~repeats, True]]
     unique = catalogue.take(last[np.argsort(first)])
-    node, phase = catalogue.raan_deg[order], (catalogue.arg_perigee_deg + catalogue.mean_anomaly_deg)[order]
+    node = catalogue.raan_deg[order]
+    phase = (catalogue.arg_perigee_deg + catalogue.mean_anomaly_deg)[order]
     moved_deg = np.abs((np.diff([node, phase]) + 180) % 360 - 180).max(axis=0)
     # A revised set puts the satellite where it was; another satellite under the same number does not.
     if len(clashes := number[1:][repeats & (moved_deg > 0.1)]):
@@ -71,7 +73,8 @@ def _shared_numbers(catalogue: Catalogue) -> np.ndarray:
     """The numbers whose sets mostly contradict each other. A real history has only the odd set that does."""
     order = np.lexsort((catalogue.mean_anomaly_deg, catalogue.raan_deg, catalogue.epoch, catalogue.catalog_number))
     same_number = np.diff(catalogue.catalog_number[order]) == 0
-    earlier, later = catalogue.take(order[:-1][same_number]), catalogue.take(order[1:][same_number])
+    earlier = catalogue.take(order[:-1][same_number])
+    later = catalogue.take(order[1:][same_number])
     days = (later.epoch - earlier.epoch) / DAY
     moved_deg = _apart_deg(earlier, later, days)
     other_height = np.abs(later.mean_motion_rev_per_day - earlier.mean_motion_rev_per_day) > 0.01 + days
@@ -93,7 +96,8 @@ def _apart_deg(earlier: Catalogue, later: Catalogue, days: np.ndarray) -> np.nda
 
 def _directions(sets: Catalogue, ahead_deg: np.ndarray) -> np.ndarray:
     """Unit vectors (2, 3, set): the normal of each orbit, and the satellite's mean place."""
-    node, tilt = np.radians(sets.raan_deg), np.radians(sets.inclination_deg)
+    node = np.radians(sets.raan_deg)
+    tilt = np.radians(sets.inclination_deg)
     phase = np.radians(sets.arg_perigee_deg + sets.mean_anomaly_deg + ahead_deg)
     to_node = np.array([np.cos(node), np.sin(node), np.zeros_like(node)])
     normal = np.array([np.sin(node) * np.sin(tilt), -np.cos(node) * np.sin(tilt), np.cos(tilt)])

@@ -42,7 +42,8 @@ def read_orbits(
     if not isinstance(sources, Sequence) or not sources:
         raise InputError(f"{quoted(source)} names no orbits. Give a file, a folder or a bundled name.")
     label = first_few(sources)
-    parts, sets = [], 0
+    parts = []
+    sets = 0
     for each in sources:
         for part in _read_source(each, checksums):
             parts.append(part)
@@ -118,7 +119,8 @@ def _folder_members(folder: Path) -> Iterator[Member | Path]:
 
 def _read_several(members: Iterable[Member | Path], whole: str, checksums: Checksums) -> Iterator[Catalogue]:
     """The sets of a folder or an archive. A README or a saved error page among them is only a warning."""
-    last, skipped = None, []
+    last = None
+    skipped = []
     for member in members:
         if isinstance(member, Path):
             skipped.append((member.name, f"{member} is not a file; folders inside a folder are not searched."))

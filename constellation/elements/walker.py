@@ -7,6 +7,7 @@ import numpy as np
 
 from constellation.basics.errors import InputError, check_number, check_whole_number, quoted
 from constellation.basics.limits import MAX_PER_PLANE, MAX_SATELLITES
+from constellation.basics.radii import SGP4_RADIUS_KM
 from constellation.basics.shells import Plane, Shell
 from constellation.elements.catalogue import Catalogue, concatenate, mean_altitude_km
 
@@ -88,7 +89,7 @@ def _mean_motion_rev_per_day(walker: Walker) -> float:
     mean_motion = np.array(15.0)
     for _ in range(6):
         altitude_km = mean_altitude_km(mean_motion, np.array(0.0), np.array(walker.inclination_deg))
-        mean_motion = mean_motion * ((altitude_km + 6378.135) / (walker.altitude_km + 6378.135)) ** 1.5
+        mean_motion = mean_motion * ((altitude_km + SGP4_RADIUS_KM) / (walker.altitude_km + SGP4_RADIUS_KM)) ** 1.5
     return float(mean_motion)
 
 

@@ -40,7 +40,9 @@ class _Allowance:
     """What may still be unpacked from one file, over all its members and layers."""
 
     def __init__(self, source: str, max_bytes: int) -> None:
-        self.source, self.max_bytes, self.left = source, max_bytes, max_bytes
+        self.source = source
+        self.max_bytes = max_bytes
+        self.left = max_bytes
 
     def spend(self, size: int) -> None:
         self.left -= size

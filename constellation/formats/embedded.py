@@ -53,9 +53,13 @@ def read_embedded(text: str, source: str, checksums: Checksums) -> Reading | Non
 
 def _pairs(text: str, source: str) -> tuple[list[tuple[_Found, _Found]], str]:
     """Each line 1 with its line 2, whichever comes first, and the text after the last."""
-    pairs, first, end, number = [], None, 0, 1
+    pairs = []
+    first = None
+    end = 0
+    number = 1
     for match in _LINE.finditer(text):
-        before, end = text[end : match.start()], match.end()
+        before = text[end : match.start()]
+        end = match.end()
         number += before.count("\n")
         line = _Found(match[0].rstrip(), number, before)
         if first and first.text[0] == line.text[0]:

@@ -37,7 +37,8 @@ def _have_lost_seconds(coarse: list[tuple[ElementSet, str]]) -> bool:
     sets = [each for each, _ in coarse]
     if _look_measured(sets):
         return True
-    epochs, numbers = {each.epoch for each in sets}, {each.catalog_number for each in sets}
+    epochs = {each.epoch for each in sets}
+    numbers = {each.catalog_number for each in sets}
     if len(epochs) == 1 or len(sets) == len(epochs) * len(numbers):
         return False
     lacks_seconds = not any(_SECONDS.search(text) for _, text in coarse)

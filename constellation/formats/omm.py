@@ -57,7 +57,8 @@ def read_kvn(text: str, source: str) -> Reading:
     strays: list[tuple[int, str]] = []
 
     def records() -> Iterator[_Record]:
-        first_line, values = 0, dict[str, str]()
+        first_line = 0
+        values = dict[str, str]()
         for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
             if not line or line.startswith("COMMENT"):
                 continue

@@ -36,7 +36,8 @@ def _scan(
     text: str, source: str, checksums: Checksums
 ) -> tuple[list[tuple[Line, Line]], list[list[_NumberedText]], list[_NumberedText]]:
     """The pairs of element lines, the possible names above each, and the lines that are neither."""
-    pairs, headings = [], []
+    pairs = []
+    headings = []
     strays: list[_NumberedText] = []
     heading: list[_NumberedText] = []
     first = None
@@ -53,7 +54,8 @@ def _scan(
         elif first:
             pairs.append((first, split_line(line, source, number, checksums)))
             headings.append(heading)
-            first, heading = None, []
+            first = None
+            heading = []
         else:
             raise unpaired(line[0], source, number)
     if first:
@@ -81,7 +83,8 @@ def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | N
     if only_a_title or 10 * named <= len(headings):
         headings = [[line for line in lines if line[1].startswith("0 ")] for lines in headings]
     sure = [lines[0][1] for lines in headings if len(lines) == 1]
-    starts, shapes = Counter(text[:4] for text in sure), Counter(text.translate(_ANY_DIGIT) for text in sure)
+    starts = Counter(text[:4] for text in sure)
+    shapes = Counter(text.translate(_ANY_DIGIT) for text in sure)
 
     def likeness(line: _NumberedText) -> tuple[int, ...]:
         number, text = line

@@ -36,7 +36,8 @@ def _xml_pairs(element: Element) -> Iterator[tuple[str, Any]]:
     if text := (element.text or "").strip():
         yield "description", text
     for child in element:
-        attributes, text = _attributes(child), (child.text or "").strip()
+        attributes = _attributes(child)
+        text = (child.text or "").strip()
         if named := _named_value(child, attributes, text):
             yield named
         elif len(child) or (attributes and not text) or len(attributes) > 1:
@@ -123,7 +124,8 @@ def _yaml_documents(text: str, source: str) -> Iterator[Any]:
 
 
 def _collection(children: list[_Node], is_mapping: bool, source: str) -> _Node:
-    size, depth = 1 + sum(child.size for child in children), 1 + max((child.depth for child in children), default=0)
+    size = 1 + sum(child.size for child in children)
+    depth = 1 + max((child.depth for child in children), default=0)
     if depth > MAX_NESTING:
         raise too_deep(source)
     if size > MAX_TREE_VALUES:

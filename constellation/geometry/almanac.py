@@ -25,17 +25,22 @@ class Almanac:
 
     def __init__(self, fleet: Roster, start: np.datetime64) -> None:
         fleet.require_satellites()
-        self._fleet, self._start, self._first = fleet, start, int(to_ticks(start))
+        self._fleet = fleet
+        self._start = start
+        self._first = int(to_ticks(start))
         self._history = History(fleet.catalogue, fleet.catalog_number)
         propagator = Propagator(self._history)
-        self._track, self._lost = Track(propagator, fleet.retired_at), propagator.decayed_before(start)
+        self._track = Track(propagator, fleet.retired_at)
+        self._lost = propagator.decayed_before(start)
 
     def passes(self, site: Site, ground: GroundRules, end: np.datetime64) -> list[Pass]:
         """The passes over a site until `end`, in order of rise."""
-        antennas, satellites = antennas_at([site], ground), np.arange(len(self._fleet), dtype=np.int32)
+        antennas = antennas_at([site], ground)
+        satellites = np.arange(len(self._fleet), dtype=np.int32)
         search = partial(search_contacts, antennas, np.zeros_like(satellites), satellites)
         spells = self._spells(search, int(to_ticks(end)), on=True)
-        peak, elevation_deg = np.empty_like(spells.start), np.empty(len(spells.start))
+        peak = np.empty_like(spells.start)
+        elevation_deg = np.empty(len(spells.start))
         by_satellite = np.argsort(spells.thing)
         for first in range(0, len(peak), _PASSES_PER_BATCH):
             rows = by_satellite[first : first + _PASSES_PER_BATCH]
@@ -59,7 +64,8 @@ class Almanac:
     def _spells(self, search: Search, stop: int, on: bool) -> Spells:
         """The spells of one state, in order of start and satellite."""
         # Whoever is not in that state leaves it at the first tick, and so has a spell of no length.
-        ends, guess = Ends(len(self._fleet), self._first), np.full(len(self._fleet), on)
+        ends = Ends(len(self._fleet), self._first)
+        guess = np.full(len(self._fleet), on)
         rounds = ends.spells(self._track, search, guess, self._first, stop)
         found = Spells(*map(np.concatenate, zip(*rounds, strict=True)))
         rows = np.flatnonzero((found.on == on) & (found.stop > found.start) & ~self._lost[found.thing])
@@ -80,7 +86,9 @@ class Almanac:
 
     def _culminations(self, antennas: Antennas, passes: Spells) -> tuple[np.ndarray, np.ndarray]:
         """The tick of each pass's highest point, and its elevation there in degrees."""
-        rows, early, late = np.arange(len(passes.thing)), passes.start, passes.stop
+        rows = np.arange(len(passes.thing))
+        early = passes.start
+        late = passes.stop
         while True:
             ticks = early[:, None] + (late - early)[:, None] * np.arange(_SAMPLES) // (_SAMPLES - 1)
             state = self._track.states(np.repeat(passes.thing, _SAMPLES), ticks.ravel())
@@ -89,4 +97,5 @@ class Almanac:
             best = np.nan_to_num(sine, nan=-1).argmax(axis=1)
             if np.all(late - early <= _CULMINATION_TICKS * (_SAMPLES - 1)):
                 return ticks[rows, best], np.degrees(np.arcsin(np.minimum(sine[rows, best], 1)))
-            early, late = ticks[rows, np.maximum(best - 1, 0)], ticks[rows, np.minimum(best + 1, _SAMPLES - 1)]
+            early = ticks[rows, np.maximum(best - 1, 0)]
+            late = ticks[rows, np.minimum(best + 1, _SAMPLES - 1)]

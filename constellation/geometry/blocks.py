@@ -35,7 +35,8 @@ def lasting(block: Block, slot_s: float) -> Block:
     """The block with only those contacts and links that stay up for `slot_s`."""
     if block.link_remaining_s is None or block.contact_remaining_s is None:
         return block
-    links, rows = block.link_remaining_s >= slot_s, np.flatnonzero(block.contact_remaining_s >= slot_s)
+    links = block.link_remaining_s >= slot_s
+    rows = np.flatnonzero(block.contact_remaining_s >= slot_s)
     return replace(
         block,
         link_delay_ms=np.where(links, block.link_delay_ms, np.nan),

@@ -15,8 +15,9 @@ from numba.extending import register_jitable
 
 from constellation.basics.errors import InputError, check_number, counted, quoted
 from constellation.basics.places import Site
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.rules import GroundRules
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, LIGHT_KM_PER_MS, site_positions_ecef_km, site_zeniths
+from constellation.geometry.earth import LIGHT_KM_PER_MS, site_positions_ecef_km, site_zeniths
 
 # The ellipsoid's normal leans from the radius by at most 0.193°.
 _MAX_LEAN_DEG = 0.2
@@ -81,7 +82,8 @@ class ContactFinder:
     """Finds the contacts of a fixed list of sites."""
 
     def __init__(self, antennas: Antennas) -> None:
-        self._sites, self._grid = len(antennas.zenith), _sort_into_cells(antennas)
+        self._sites = len(antennas.zenith)
+        self._grid = _sort_into_cells(antennas)
         lowest_km = np.linalg.norm(antennas.position_km, axis=1).min(initial=EQUATORIAL_RADIUS_KM)
         self._elevation = np.arcsin(antennas.sin_mask.min(initial=1)) - np.radians(_MAX_LEAN_DEG)
         self._view = _View(lowest_km, np.sin(self._elevation), np.cos(self._elevation), antennas.max_range_km)
@@ -98,7 +100,9 @@ class ContactFinder:
         times = len(position_ecef_km)
         room = int(1.5 * max(expected, self._found_per_time * times)) + 64
         while True:
-            row, satellite, range_km = np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room)
+            row = np.empty(room, np.int64)
+            satellite = np.empty(room, np.int32)
+            range_km = np.empty(room)
             found = _scan(position_ecef_km, self._grid, self._view, row, satellite, range_km) if self._sites else 0
             if found < room:
                 break
@@ -106,7 +110,8 @@ class ContactFinder:
         self._found_per_time = found / times
         start = np.zeros(times * self._sites + 1, dtype=np.int64)
         np.cumsum(np.bincount(row[:found], minlength=len(start) - 1), out=start[1:])
-        sorted_satellite, delay_ms = np.empty(found, np.int32), np.empty(found)
+        sorted_satellite = np.empty(found, np.int32)
+        delay_ms = np.empty(found)
         _sort_by_row(row[:found], satellite, range_km, start.copy(), sorted_satellite, delay_ms)
         delay_ms /= LIGHT_KM_PER_MS
         return Contacts(start, sorted_satellite, delay_ms)
@@ -137,7 +142,9 @@ def _scan(
 ) -> int:
     """Count the contacts, and record them by time and then satellite. The record is whole if it has room to spare."""
     bands, sectors, cell_start, site, antenna = grid
-    found, last, sites = 0, len(row) - 1, len(site) // 2
+    found = 0
+    last = len(row) - 1
+    sites = len(site) // 2
     for t in range(position_km.shape[0]):
         for s in range(position_km.shape[1]):
             x, y, z = position_km[t, s, 0], position_km[t, s, 1], position_km[t, s, 2]
@@ -145,11 +152,16 @@ def _scan(
             for band in range(south, north):
                 for entry in range(cell_start[band * 2 * sectors + west], cell_start[band * 2 * sectors + east]):
                     # Unsigned indices and no branch: this loop is most of the cost of many sites.
-                    k, place = np.uint64(entry), np.uint64(min(found, last))
-                    dx, dy, dz = x - antenna[k, 0], y - antenna[k, 1], z - antenna[k, 2]
+                    k = np.uint64(entry)
+                    place = np.uint64(min(found, last))
+                    dx = x - antenna[k, 0]
+                    dy = y - antenna[k, 1]
+                    dz = z - antenna[k, 2]
                     distance_km = sqrt(dx * dx + dy * dy + dz * dz)
                     rise_km = dx * antenna[k, 3] + dy * antenna[k, 4] + dz * antenna[k, 5]
-                    row[place], satellite[place], range_km[place] = t * sites + site[k], s, distance_km
+                    row[place] = t * sites + site[k]
+                    satellite[place] = s
+                    range_km[place] = distance_km
                     found += (rise_km >= antenna[k, 6] * distance_km) & (distance_km <= view.max_range_km)
     return found
 
@@ -168,13 +180,16 @@ def _cells_under(x: float, y: float, z: float, view: _View, bands: int, sectors:
     sin_lat, cos_lat = z / radius_km, sqrt(x * x + y * y) / radius_km
     lowest = -1.0 if -sin_lat >= cos_edge else sin_lat * cos_edge - cos_lat * sin_edge
     highest = 1.0 if sin_lat >= cos_edge else sin_lat * cos_edge + cos_lat * sin_edge
-    south, north = min(int((lowest + 1) * bands / 2), bands - 1), min(int((highest + 1) * bands / 2) + 1, bands)
+    south = min(int((lowest + 1) * bands / 2), bands - 1)
+    north = min(int((highest + 1) * bands / 2) + 1, bands)
     # The tangent of half the width in longitude is more than that angle, and cheaper.
     half_rad = sin_edge / sqrt(cos_lat * cos_lat - sin_edge * sin_edge)
     if abs(sin_lat) >= cos_edge or not half_rad < pi:
         return south, north, 0, sectors
-    middle, per_rad = atan2(y, x) + 3 * pi, sectors / (2 * pi)
-    west, east = int((middle - half_rad) * per_rad), int((middle + half_rad) * per_rad) + 1
+    middle = atan2(y, x) + 3 * pi
+    per_rad = sectors / (2 * pi)
+    west = int((middle - half_rad) * per_rad)
+    east = int((middle + half_rad) * per_rad) + 1
     return south, north, west % sectors, west % sectors + min(east - west, sectors)
 
 

@@ -60,11 +60,14 @@ def search_contacts(
     for first in range(0, len(rows), _BATCH):
         past = min(first + _BATCH, len(rows))
         while past > first:
-            turns, past = range(first, past), first
+            turns = range(first, past)
+            past = first
             for turn in turns:
                 k = rows[turn]
-                motion, i = _motion(leg, satellite[k], until[k]), site[k]
-                place_km, zenith = _row(antennas.position_km, i, 0), _row(antennas.zenith, i, 0)
+                motion = _motion(leg, satellite[k], until[k])
+                i = site[k]
+                place_km = _row(antennas.position_km, i, 0)
+                zenith = _row(antennas.zenith, i, 0)
                 sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[i], antennas.max_range_km, up[k])
                 until[k], ended[k] = _step(until[k], sure_s, motion.stop)
                 rows[past] = k
@@ -99,7 +102,8 @@ def search_sunlight(
     """Follow each satellite's sunlight, or its shadow where not `lit`."""
     for k in rows:
         while not ended[k] and until[k] < leg.stop:
-            motion, sun = _motion(leg, k, until[k]), _motion(leg, len(leg.first) - 1, until[k])
+            motion = _motion(leg, k, until[k])
+            sun = _motion(leg, len(leg.first) - 1, until[k])
             until[k], ended[k] = _step(until[k], _sunlight_s(motion, sun, radius_km, lit[k]), motion.stop)
 
 
@@ -137,13 +141,16 @@ def _contact_s(motion: _Motion, place_km: Vector, zenith: Vector, sin_mask: floa
 @_helper
 def _line_of_sight_s(a: _Motion, b: _Motion, limits: LinkLimits) -> float:
     """For how long a link is sure to stay clear of the Earth, and in range."""
-    span_km, span_km_s = _plus(b.km, -1.0, a.km), _plus(b.km_s, -1.0, a.km_s)
+    span_km = _plus(b.km, -1.0, a.km)
+    span_km_s = _plus(b.km_s, -1.0, a.km_s)
     squared = max(_dot(span_km, span_km), 1e-12)
     along = min(max(-_dot(a.km, span_km) / squared, 0.0), 1.0)
-    lowest_km, lowest_km_s = _plus(a.km, along, span_km), _plus(a.km_s, along, span_km_s)
+    lowest_km = _plus(a.km, along, span_km)
+    lowest_km_s = _plus(a.km_s, along, span_km_s)
     # The lowest point slides along the link. The bound on that holds until the link has shrunk by a quarter.
     slide = _dot(lowest_km, span_km_s) + _dot(span_km, lowest_km_s)
-    km_s2, radius_km = max(a.km_s2, b.km_s2), limits.grazing_radius_km
+    km_s2 = max(a.km_s2, b.km_s2)
+    radius_km = limits.grazing_radius_km
     bend = 4 * slide * slide / squared + 2 * km_s2 * (radius_km + km_s2 * _LONGEST_S * _LONGEST_S / 4)
     sure_s = _positive_s(_dot(lowest_km, lowest_km) - radius_km * radius_km, 2 * _dot(lowest_km, lowest_km_s), bend)
     sure_s = min(sure_s, squared / max(-4 * _dot(span_km, span_km_s), 1e-15))
@@ -156,11 +163,13 @@ def _line_of_sight_s(a: _Motion, b: _Motion, limits: LinkLimits) -> float:
 @_helper
 def _below_cutoff_s(motion: _Motion, limits: LinkLimits) -> float:
     """For how long a satellite is sure to stay out of both polar caps."""
-    (x, y, z), (vx, vy, vz) = motion.km, motion.km_s
+    (x, y, z) = motion.km
+    (vx, vy, vz) = motion.km_s
     from_axis_km = max(sqrt(x * x + y * y), 1e-12)
     margin = limits.cutoff_sin * from_axis_km - limits.cutoff_cos * limits.cutoff_apex_km + 1e-9
     slope = limits.cutoff_sin * (x * vx + y * vy) / from_axis_km
-    north, north_slope = limits.cutoff_cos * z, limits.cutoff_cos * vz
+    north = limits.cutoff_cos * z
+    north_slope = limits.cutoff_cos * vz
     return min(
         _positive_s(margin - north, slope - north_slope, motion.km_s2),
         _positive_s(margin + north, slope + north_slope, motion.km_s2),
@@ -198,9 +207,11 @@ def _motion(leg: Leg, body: int, tick: int) -> _Motion:
     knot = leg.first[body] + int((tick - leg.start) * (1 / leg.step))
     while leg.tick[knot + 1] <= tick:
         knot += 1
-    span_s, t = (leg.tick[knot + 1] - leg.tick[knot]) * _S_PER_TICK, (tick - leg.tick[knot]) * _S_PER_TICK
+    span_s = (leg.tick[knot + 1] - leg.tick[knot]) * _S_PER_TICK
+    t = (tick - leg.tick[knot]) * _S_PER_TICK
     per_s = 1 / span_s
-    km, km_s = _row(leg.state, knot, 0), _row(leg.state, knot, 3)
+    km = _row(leg.state, knot, 0)
+    km_s = _row(leg.state, knot, 3)
     drift = _plus(_times(per_s, _plus(_row(leg.state, knot + 1, 0), -1.0, km)), -1.0, km_s)
     cubic = _times(per_s * per_s, _plus(_plus(_row(leg.state, knot + 1, 3), -1.0, km_s), -2.0, drift))
     square = _plus(_times(per_s, drift), -span_s, cubic)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from constellation.basics.places import Site
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.times import MICROSECONDS_PER_DAY
 
-EQUATORIAL_RADIUS_KM = 6378.137
 FLATTENING = 1 / 298.257223563
 ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
 LIGHT_KM_PER_MS = 299.792458

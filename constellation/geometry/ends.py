@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.geometry.crossings import search_sunlight
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
 from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
 
 # What SGP4 says has just risen may rise a fraction of a tick later on the cubics, and must not be taken to
@@ -35,7 +35,8 @@ class Ends:
     """For each thing, the first tick at which its state is not known to hold, and whether it changes there."""
 
     def __init__(self, count: int, until: int = -_NEVER) -> None:
-        self.until, self.ended = np.full(count, until), np.zeros(count, dtype=bool)
+        self.until = np.full(count, until)
+        self.ended = np.zeros(count, dtype=bool)
 
     def restart(self, time: np.datetime64) -> None:
         """Search afresh from `time` for whatever is not known to outlast it."""
@@ -45,7 +46,8 @@ class Ends:
 
     def forget(self, these: np.ndarray) -> None:
         """Have the next `restart` search for these afresh, and search for them no more until then."""
-        self.until[these], self.ended[these] = -_NEVER, True
+        self.until[these] = -_NEVER
+        self.ended[these] = True
 
     def abandon(self, these: np.ndarray) -> None:
         """Take it that these never change again."""
@@ -56,7 +58,8 @@ class Ends:
     ) -> np.ndarray:
         """Seconds from `time` to each end, or inf beyond the horizon."""
         now = time.astype(np.int64) / 1000
-        last, rows = now + horizon_s * TICKS_PER_S + 1, np.flatnonzero(~self.ended)
+        last = now + horizon_s * TICKS_PER_S + 1
+        rows = np.flatnonzero(~self.ended)
         while len(rows := rows[~self.ended[rows] & (self.until[rows] <= last)]):
             ticks = self.until[rows]
             leg = track.leg(ticks.min())
@@ -75,10 +78,14 @@ class Ends:
             over = np.flatnonzero(ended & (until < min(stop, leg.stop)))
             # Only for a lost satellite does a state fail at the very tick at which its opposite did.
             lost = changed[over] & (until[over] == since[over])
-            until[over[lost]], since[over[lost]] = _NEVER, _NEVER
+            until[over[lost]] = _NEVER
+            since[over[lost]] = _NEVER
             over = over[~lost]
             yield Spells(over, since[over], until[over], state[over])
-            since[over], state[over], ended[over], changed[over] = until[over], ~state[over], False, True
+            since[over] = until[over]
+            state[over] = ~state[over]
+            ended[over] = False
+            changed[over] = True
         rest = np.flatnonzero(since < stop)
         yield Spells(rest, since[rest], np.full(len(rest), stop), state[rest])
 

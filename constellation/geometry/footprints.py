@@ -46,10 +46,8 @@ def footprint(position_ecef_km: np.ndarray, ground: GroundRules = DEFAULT_GROUND
         between = np.linspace(azimuth[coarse], azimuth[coarse + 1], 5, axis=1)[:, 1:-1].ravel()
         added_deg = _edge_deg(position_km, axes, between, ground.min_elevation_deg, max_range_km)
         places = np.repeat(coarse + 1, 3)
-        azimuth, edge_deg = (
-            np.insert(azimuth, places, between),
-            np.insert(edge_deg, places, added_deg, axis=0),
-        )
+        azimuth = np.insert(azimuth, places, between)
+        edge_deg = np.insert(edge_deg, places, added_deg, axis=0)
     return _on_map(edge_deg, pole_deg=90 if lat_deg > 0 else -90)
 
 

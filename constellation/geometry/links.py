@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.rules import LinkRules
-from constellation.geometry.earth import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_KM, LIGHT_KM_PER_MS, normal_radius_km
+from constellation.geometry.earth import ECCENTRICITY_SQUARED, LIGHT_KM_PER_MS, normal_radius_km
 from constellation.geometry.partners import Partners
 
 
@@ -69,11 +70,17 @@ def _measure(
     for t in range(len(position_km)):
         for link in due:
             a, b = link_a[link], link_b[link]
-            ax, ay, az = position_km[t, a, 0], position_km[t, a, 1], position_km[t, a, 2]
-            bx, by, bz = position_km[t, b, 0], position_km[t, b, 1], position_km[t, b, 2]
+            ax = position_km[t, a, 0]
+            ay = position_km[t, a, 1]
+            az = position_km[t, a, 2]
+            bx = position_km[t, b, 0]
+            by = position_km[t, b, 1]
+            bz = position_km[t, b, 2]
             if cut_off[link] and (_is_polar(ax, ay, az, limits) or _is_polar(bx, by, bz, limits)):
                 continue
-            dx, dy, dz = bx - ax, by - ay, bz - az
+            dx = bx - ax
+            dy = by - ay
+            dz = bz - az
             length_squared = dx * dx + dy * dy + dz * dz
             if not length_squared <= limits.max_range_km**2:  # Also true if an end is out of service.
                 continue

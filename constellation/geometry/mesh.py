@@ -39,7 +39,8 @@ class Mesh:
         """Each flying satellite with the next along its plane."""
         order = np.lexsort((phase_deg[self._satellite], self._ring))
         order = order[~np.isnan(phase_deg[self._satellite[order]])]
-        satellite, ring = self._satellite[order], self._ring[order]
+        satellite = self._satellite[order]
+        ring = self._ring[order]
         following = np.roll(satellite, -1)
         following[np.diff(ring, append=-1) != 0] = satellite[np.diff(ring, prepend=-1) != 0]
         return np.column_stack([satellite, following])[satellite != following]
@@ -57,7 +58,8 @@ class _Matching:
     """The one-to-one partners between two planes, kept until the planes have slid."""
 
     def __init__(self, west: np.ndarray, east: np.ndarray) -> None:
-        self._west, self._east = west, east
+        self._west = west
+        self._east = east
         self._size = min(len(west), len(east))
         self._spacing_deg = 360 / self._size
         self._pairs = np.empty((0, 2), dtype=np.int64)
@@ -65,9 +67,11 @@ class _Matching:
 
     def review(self, phase_deg: np.ndarray) -> np.ndarray:
         if self._last_phase_deg is None:
-            self._pairs, self._last_phase_deg = self._best(phase_deg), phase_deg
+            self._pairs = self._best(phase_deg)
+            self._last_phase_deg = phase_deg
         elif self._slide(self._last_phase_deg, phase_deg) > _REAL_SLIDE:
-            best, self._last_phase_deg = self._best(phase_deg), phase_deg
+            best = self._best(phase_deg)
+            self._last_phase_deg = phase_deg
             if self._total(best, phase_deg) < _WORTH_CHANGING * self._total(self._pairs, phase_deg):
                 self._pairs = best
         return self._pairs
@@ -89,7 +93,8 @@ class _Matching:
 
     def _best(self, phase_deg: np.ndarray) -> np.ndarray:
         cost = self._cost(self._west[:, None], self._east, phase_deg)
-        rows, columns = np.arange(len(self._west)), cost.argmin(axis=1)
+        rows = np.arange(len(self._west))
+        columns = cost.argmin(axis=1)
         # Where nobody's nearest is also another's, as in any even shell, that is the optimum.
         if len(np.unique(columns)) < len(columns):
             from scipy.optimize import linear_sum_assignment

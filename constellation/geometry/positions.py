@@ -2,8 +2,8 @@
 
 import numpy as np
 from numba import njit
-from sgp4.earth_gravity import wgs72
 
+from constellation.basics.radii import SGP4_RADIUS_KM
 from constellation.geometry.earth import rotation_angle_rad
 from constellation.geometry.propagation import Propagator
 
@@ -20,7 +20,7 @@ class Flight:
         """Positions (time, satellite, 3) in km at the next ascending times; NaN for the lost."""
         error, teme_km, _ = self._propagator.states(times)
         lost_from = np.where(self._lost, 0, np.searchsorted(times, self._retired_at))
-        _find_failures(error, teme_km, wgs72.radiusearthkm, self._propagator.max_radius_km, lost_from)
+        _find_failures(error, teme_km, SGP4_RADIUS_KM, self._propagator.max_radius_km, lost_from)
         self._lost = lost_from < len(times)
         position_km = np.empty((len(times), len(teme_km), 3))
         _rotate(teme_km, rotation_angle_rad(times), lost_from, position_km)

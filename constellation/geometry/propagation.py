@@ -2,8 +2,8 @@
 
 import numpy as np
 from sgp4.api import WGS72, Satrec, SatrecArray
-from sgp4.earth_gravity import wgs72
 
+from constellation.basics.radii import SGP4_RADIUS_KM
 from constellation.basics.times import DAY, julian_dates
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.history import History
@@ -19,7 +19,7 @@ class Propagator:
     def __init__(self, history: History) -> None:
         self.history = history
         sets = history.sets
-        apogee_km = (sets.altitude_km + wgs72.radiusearthkm) * (1 + sets.eccentricity)
+        apogee_km = (sets.altitude_km + SGP4_RADIUS_KM) * (1 + sets.eccentricity)
         # SGP4 reports no error when the drag term flings a decayed satellite out to any distance.
         self.max_radius_km = np.zeros(len(history.first))
         np.maximum.at(self.max_radius_km, history.satellite, 1.1 * apogee_km)
@@ -34,7 +34,8 @@ class Propagator:
         `times` ascend. Each uses the element set nearest to it.
         """
         day, fraction = julian_dates(times)
-        rows, last_rows = self.history.nearest(times[0]), self.history.nearest(times[-1])
+        rows = self.history.nearest(times[0])
+        last_rows = self.history.nearest(times[-1])
         error, position_km, velocity_km_s = self._load(rows).sgp4(day, fraction)
         for satellite in np.flatnonzero(last_rows > rows):
             handovers = self.history.used_until[rows[satellite] : last_rows[satellite] + 1]
@@ -61,7 +62,7 @@ class Propagator:
     def is_sane(self, satellite: np.ndarray, error: np.ndarray, position_km: np.ndarray) -> np.ndarray:
         """Whether each state came with no error, and at a distance that its satellite could have."""
         radius_km = np.sqrt(np.einsum("...k,...k->...", position_km, position_km))
-        return (error == 0) & (radius_km >= wgs72.radiusearthkm) & (radius_km <= self.max_radius_km[satellite])
+        return (error == 0) & (radius_km >= SGP4_RADIUS_KM) & (radius_km <= self.max_radius_km[satellite])
 
     def decayed_before(self, time: np.datetime64) -> np.ndarray:
         """Who fails halfway from its epoch to `time`.
@@ -93,7 +94,8 @@ class Propagator:
         for satellite in changed:
             self._models[satellite] = self._model(rows[satellite])
         if len(changed) or self._batch is None:
-            self._rows, self._batch = rows, SatrecArray(self._models)
+            self._rows = rows
+            self._batch = SatrecArray(self._models)
         return self._batch
 
     def _model(self, row: int) -> Satrec:

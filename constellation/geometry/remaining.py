@@ -1,23 +1,55 @@
 """How long contacts, links and sunlight will last. Each end is found once, and carried from slot to slot."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numba import njit
 
+from constellation.geometry.blocks import Block
 from constellation.geometry.contacts import Antennas, Contacts
 from constellation.geometry.crossings import search_contacts, search_links
 from constellation.geometry.ends import Ends, Search, follow_sunlight
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.partners import Partners
+from constellation.geometry.sun import is_sunlit
 from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
+
+
+class LookAhead:
+    """Adds what lies ahead to consecutive blocks, as far as `horizon_s`."""
+
+    def __init__(
+        self, track: Track, partners: Partners, limits: LinkLimits, antennas: Antennas, slot_s: float, horizon_s: float
+    ) -> None:
+        self._links = LinkWatch(track, partners, limits, horizon_s)
+        self._contacts = ContactWatch(track, antennas, horizon_s)
+        self._sun = SunWatch(track, slot_s, horizon_s)
+
+    def with_remaining(self, block: Block) -> Block:
+        """The next block, with the remaining times of its links and contacts."""
+        contacts = Contacts(block.contact_start, block.contact_satellite, block.contact_delay_ms)
+        return replace(
+            block,
+            link_remaining_s=self._links.remaining_s(block.time, block.link_delay_ms),
+            contact_remaining_s=self._contacts.remaining_s(block.time, contacts),
+        )
+
+    def with_sunlight(self, block: Block) -> Block:
+        """The next block, with its sunlight."""
+        lit = is_sunlit(block.position_ecef_km, block.time)
+        share, change_s = self._sun.share_and_change_s(block.time, lit, np.isnan(block.position_ecef_km[..., 0]))
+        return replace(block, sunlit=lit, sunlit_share=share, sunlit_change_s=change_s)
 
 
 class LinkWatch:
     """The remaining times of a sky's links, at ascending times."""
 
     def __init__(self, track: Track, partners: Partners, limits: LinkLimits, horizon_s: float) -> None:
-        self._track, self._partners, self._limits, self._horizon_s = track, partners, limits, horizon_s
+        self._track = track
+        self._partners = partners
+        self._limits = limits
+        self._horizon_s = horizon_s
         self._ends = Ends(len(partners.a))
 
     def remaining_s(self, times: np.ndarray, delay_ms: np.ndarray) -> np.ndarray:
@@ -41,8 +73,11 @@ class ContactWatch:
     """The remaining times of some sites' contacts, at ascending times."""
 
     def __init__(self, track: Track, antennas: Antennas, horizon_s: float) -> None:
-        self._track, self._antennas, self._horizon_s = track, antennas, horizon_s
-        self._start, self._satellite = np.zeros(len(antennas.zenith) + 1, np.int64), np.empty(0, np.int32)
+        self._track = track
+        self._antennas = antennas
+        self._horizon_s = horizon_s
+        self._start = np.zeros(len(antennas.zenith) + 1, np.int64)
+        self._satellite = np.empty(0, np.int32)
         self._ends = Ends(0)
 
     def remaining_s(self, times: np.ndarray, contacts: Contacts) -> np.ndarray:
@@ -60,10 +95,13 @@ class ContactWatch:
 
     def _move_to(self, start: np.ndarray, satellite: np.ndarray) -> Search:
         """Take up the next slot's contacts, and return the search that follows them."""
-        ends, site = Ends(len(satellite)), np.empty(len(satellite), np.int32)
+        ends = Ends(len(satellite))
+        site = np.empty(len(satellite), np.int32)
         before = (self._start, self._satellite, self._ends.until, self._ends.ended)
         _carry(before, (start, satellite, ends.until, ends.ended), site, np.full(self._track.satellites, -1))
-        self._start, self._satellite, self._ends = start, satellite, ends
+        self._start = start
+        self._satellite = satellite
+        self._ends = ends
         return partial(search_contacts, self._antennas, site, satellite)
 
 
@@ -71,12 +109,16 @@ class SunWatch:
     """Each satellite's sunlight in the slots that begin at ascending times."""
 
     def __init__(self, track: Track, slot_s: float, horizon_s: float) -> None:
-        self._track, self._slot, self._horizon_s = track, round(slot_s * TICKS_PER_S), horizon_s
-        self._ends, self._lit = Ends(track.satellites), np.zeros(track.satellites, dtype=bool)
+        self._track = track
+        self._slot = round(slot_s * TICKS_PER_S)
+        self._horizon_s = horizon_s
+        self._ends = Ends(track.satellites)
+        self._lit = np.zeros(track.satellites, dtype=bool)
 
     def share_and_change_s(self, times: np.ndarray, lit: np.ndarray, lost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sunlit share of each slot, and seconds to the next entry or exit, each (time, satellite)."""
-        share, change_s = lit.astype(float), np.full(lit.shape, np.inf, np.float32)
+        share = lit.astype(float)
+        change_s = np.full(lit.shape, np.inf, np.float32)
         if not self._horizon_s:
             return share, change_s
         for t, time in enumerate(times):
@@ -105,6 +147,8 @@ def _carry(before: tuple[np.ndarray, ...], now: tuple[np.ndarray, ...], site: np
         for old in range(old_start[i], old_start[i + 1]):
             row_of[old_satellite[old]] = old
         for k in range(start[i], start[i + 1]):
-            site[k], old = i, row_of[satellite[k]]
+            site[k] = i
+            old = row_of[satellite[k]]
             if old >= old_start[i]:
-                until[k], ended[k] = old_until[old], old_ended[old]
+                until[k] = old_until[old]
+                ended[k] = old_ended[old]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.times import DAY, Times, parse_times
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM, rotation_angle_rad
+from constellation.geometry.earth import rotation_angle_rad
 
 _J2000 = np.datetime64("2000-01-01T12:00", "us")
 

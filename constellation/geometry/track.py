@@ -15,7 +15,8 @@ from constellation.geometry.sun import direction_ecef
 TICKS_PER_S = 1000
 # Cubics are within 0.4 m of SGP4 at steps of 60 s, and a few cm at 20 s. That tells only where a link
 # creeps past its range, as a ring's may, so only small fleets pay for it.
-_STEP, _FINE_STEP = 60 * TICKS_PER_S, 20 * TICKS_PER_S
+_STEP = 60 * TICKS_PER_S
+_FINE_STEP = 20 * TICKS_PER_S
 _SMALL_FLEET = 1000
 _KNOTS_PER_LEG = 150_000
 _LONGEST_LEG = 20 * _STEP
@@ -50,7 +51,8 @@ class Track:
     """A fleet's legs, each made when it is first needed. Only the last few are kept."""
 
     def __init__(self, propagator: Propagator, retired_at: np.ndarray) -> None:
-        self._propagator, self._retired_at = propagator, retired_at
+        self._propagator = propagator
+        self._retired_at = retired_at
         self.satellites = len(retired_at)
         self._step = _FINE_STEP if self.satellites <= _SMALL_FLEET else _STEP
         self._length = min(self._step * max(_KNOTS_PER_LEG // self.satellites, 2), _LONGEST_LEG)
@@ -71,17 +73,23 @@ class Track:
 
     def _make_leg(self, start: int) -> Leg:
         grid = np.arange(start, start + self._length + 1, self._step)
-        times, satellites = to_times(grid), np.arange(self.satellites)
+        times = to_times(grid)
+        satellites = np.arange(self.satellites)
         state = self._earth_fixed(satellites[:, None], times, *self._propagator.states(times))
         broken, before = np.concatenate([self._handovers(grid), self._losses(grid, state)], axis=1)
         bodies = np.arange(len(satellites) + 1)
-        body, tick = np.repeat(bodies, len(grid)), np.tile(grid, len(bodies))
+        body = np.repeat(bodies, len(grid))
+        tick = np.tile(grid, len(bodies))
         state = np.concatenate([state.reshape(-1, 6), _sun_states(times)])
         if len(broken):
-            broken, beside = np.tile(broken, 2), np.r_[before, before + 1]
-            body, tick = np.r_[body, broken], np.r_[tick, beside]
+            broken = np.tile(broken, 2)
+            beside = np.r_[before, before + 1]
+            body = np.r_[body, broken]
+            tick = np.r_[tick, beside]
             order = np.lexsort((tick, body))
-            body, tick, state = body[order], tick[order], np.concatenate([state, self.states(broken, beside)])[order]
+            body = body[order]
+            tick = tick[order]
+            state = np.concatenate([state, self.states(broken, beside)])[order]
         return Leg(start, start + self._length, self._step, np.searchsorted(body, bodies), tick, state)
 
     def _handovers(self, grid: np.ndarray) -> np.ndarray:
@@ -95,11 +103,13 @@ class Track:
         """Who goes out of service within the grid, and its last tick in service: (2, n)."""
         lost = np.isnan(state[..., 0])
         satellite, knot = np.nonzero(lost[:, 1:] & ~lost[:, :-1])
-        flying, gone = grid[knot], grid[knot + 1]
+        flying = grid[knot]
+        gone = grid[knot + 1]
         while np.any(gone - flying > 1):
             middle = (flying + gone) // 2
             is_gone = np.isnan(self.states(satellite, middle)[:, 0])
-            flying, gone = np.where(is_gone, flying, middle), np.where(is_gone, middle, gone)
+            flying = np.where(is_gone, flying, middle)
+            gone = np.where(is_gone, middle, gone)
         return np.array([satellite, flying])
 
     def _earth_fixed(
@@ -107,7 +117,8 @@ class Track:
     ) -> np.ndarray:
         angle_rad = rotation_angle_rad(times)
         cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-        (x, y, z), (vx, vy, vz) = np.moveaxis(teme_km, -1, 0), np.moveaxis(teme_km_s, -1, 0)
+        (x, y, z) = np.moveaxis(teme_km, -1, 0)
+        (vx, vy, vz) = np.moveaxis(teme_km_s, -1, 0)
         x, y = cos * x + sin * y, cos * y - sin * x
         vx, vy = cos * vx + sin * vy + ROTATION_RAD_PER_S * y, cos * vy - sin * vx - ROTATION_RAD_PER_S * x
         state = np.stack([x, y, z, vx, vy, vz], axis=-1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.rules import DEFAULT_LINKS
-from constellation.geometry.earth import EQUATORIAL_RADIUS_KM
 from constellation.geometry.mesh import Mesh
 from constellation.inference.grouping import Group, size, to_shell
 from constellation.inference.survey import Survey
@@ -41,7 +41,8 @@ def _connected_share(survey: Survey, group: Group) -> np.ndarray:
     shell = to_shell(survey, group)
     members = np.sort(np.concatenate(group))
     a, b = Mesh([shell], survey.catalog_number[members]).review(survey.phase_deg[members]).T
-    node, tilt = np.radians(survey.node_deg[members]), np.radians(shell.inclination_deg)
+    node = np.radians(survey.node_deg[members])
+    tilt = np.radians(shell.inclination_deg)
     to_node = np.array([np.cos(node), np.sin(node), np.zeros_like(node)])
     to_apex = np.array([-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.full_like(node, np.sin(tilt))])
     connected = np.zeros(len(survey.name))

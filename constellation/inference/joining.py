@@ -19,12 +19,14 @@ def nearest_group(
     survey: Survey, groups: list[Group], objects: np.ndarray, within_km: float, within_deg: float
 ) -> np.ndarray:
     """For each object, the group of its inclination that is nearest in height; -1 if none is near."""
-    nearest, nearest_km = np.full(len(objects), -1), np.full(len(objects), within_km)
+    nearest = np.full(len(objects), -1)
+    nearest_km = np.full(len(objects), within_km)
     for index, group in enumerate(map(members, groups)):
         apart_km = np.abs(survey.altitude_km[objects] - np.median(survey.altitude_km[group]))
         tilt_deg = np.abs(survey.inclination_deg[objects] - np.median(survey.inclination_deg[group]))
         nearer = (apart_km < nearest_km) & (tilt_deg <= within_deg)
-        nearest[nearer], nearest_km[nearer] = index, apart_km[nearer]
+        nearest[nearer] = index
+        nearest_km[nearer] = apart_km[nearer]
     return nearest
 
 

@@ -44,17 +44,17 @@ def _crowds(objects: np.ndarray, value_of: np.ndarray, tolerance: float) -> Iter
 
 def _grow(values: np.ndarray, free: np.ndarray, center: float, tolerance: float) -> np.ndarray:
     """The free values near a center, which moves to their median; a noisy crowd gets more room."""
-    crowd, width = np.empty(0, dtype=np.int64), tolerance
+    crowd = np.empty(0, dtype=np.int64)
+    width = tolerance
     for _ in range(10):
-        first, past = (
-            np.searchsorted(values, center - width),
-            np.searchsorted(values, center + width, "right"),
-        )
+        first = np.searchsorted(values, center - width)
+        past = np.searchsorted(values, center + width, "right")
         found = first + np.flatnonzero(free[first:past])
         if len(found) == 1:
             return found
         if not len(found) or np.array_equal(found, crowd):
             break
-        crowd, center = found, float(np.median(values[found]))
+        crowd = found
+        center = float(np.median(values[found]))
         width = min(max(_SIGMAS * scatter(values[crowd]), tolerance), _MOST_WIDENING * tolerance)
     return crowd

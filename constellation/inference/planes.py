@@ -20,7 +20,8 @@ def find_planes(survey: Survey, level: np.ndarray, tolerances: Tolerances) -> li
     level = level[np.argsort(survey.node_deg[level], kind="stable")]
     gap_deg = gaps_deg(survey.node_deg[level])
     shift = -1 - int(gap_deg.argmax())
-    level, gap_deg = np.roll(level, shift), np.roll(gap_deg, shift)
+    level = np.roll(level, shift)
+    gap_deg = np.roll(gap_deg, shift)
     widest_deg = _widest_gap_in_plane_deg(gap_deg, tolerances.raan_deg)
     cuts = np.flatnonzero(gap_deg[:-1] > tolerances.raan_deg)
     pieces = np.split(level, cuts + 1)

@@ -18,7 +18,7 @@ from constellation.inference.joining import admit, adopt, nearest_group
 from constellation.inference.levels import find_levels
 from constellation.inference.planes import find_planes, usual_size
 from constellation.inference.screening import TOP_OF_LEO_KM, screen
-from constellation.inference.slots import slot_sharers
+from constellation.inference.spares import slot_sharers
 from constellation.inference.steps import OWN_INCLINATION, join_part_filled_planes, join_stepped_planes
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
@@ -66,7 +66,8 @@ def _for_height(altitude_km: np.ndarray, tolerances: Tolerances) -> Tolerances:
 
 def _find_groups(survey: Survey, candidates: np.ndarray, tolerances: Tolerances) -> tuple[list[Group], np.ndarray]:
     """The planes of everything that may be a shell, and the strays between those planes."""
-    groups, strays = [], []
+    groups = []
+    strays = []
     for level in find_levels(survey, candidates, tolerances):
         planes = find_planes(survey, level, tolerances)
         least = tolerances.min_plane_fraction * usual_size(planes)
@@ -82,7 +83,9 @@ def _split_working(
 ) -> tuple[list[Group], np.ndarray, np.ndarray]:
     """The working shells; the satellites of levels too thin to be connected; those cut off from a shell."""
     largest = max(map(size, groups), default=0)
-    working, thin, cut_off = [], [], []
+    working = []
+    thin = []
+    cut_off = []
     for group in groups:
         if is_major(group, largest):
             working.append(group)

@@ -74,9 +74,11 @@ def _further_steps(survey: Survey, host: Group, groups: list[Group], tolerances:
 
 def _is_next_step(survey: Survey, shell: Group, group: Group, least: float, tolerances: Tolerances) -> bool:
     """Near in height and at new nodes; and, if it has fewer than `least` in a plane, just where a plane is missing."""
-    heights_km, own_km = survey.altitude_km[members(shell)], survey.altitude_km[members(group)]
+    heights_km = survey.altitude_km[members(shell)]
+    own_km = survey.altitude_km[members(group)]
     step_km = max(own_km.min() - heights_km.max(), heights_km.min() - own_km.max())
-    apart_deg, near_deg = _apart_deg(survey, shell, group), _OWN_NODE * tolerances.raan_deg
+    apart_deg = _apart_deg(survey, shell, group)
+    near_deg = _OWN_NODE * tolerances.raan_deg
     if step_km > tolerances.plane_step_km or apart_deg.min() <= near_deg:
         return False
     if min(map(len, group)) >= least:

@@ -10,8 +10,11 @@ from leoplace.analysis.wording import listing
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs
 
-ATTRIBUTE, IN_SOME_CASES = "runs_differ_in", "some_runs_differ_in"
-REQUESTS, FAILURES, STARTS = "requests", "failures", "start times"
+ATTRIBUTE = "runs_differ_in"
+IN_SOME_CASES = "some_runs_differ_in"
+REQUESTS = "requests"
+FAILURES = "failures"
+STARTS = "start times"
 
 
 def runs_differ_in(cases: Iterable[Inputs]) -> dict[str, str]:

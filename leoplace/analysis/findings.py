@@ -22,7 +22,8 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: 
     `noun` is the contenders' plural, and `opening` is a clause to start with.
     """
     order = ranked(field)
-    first, sure = order[0], sampling.has_intervals
+    first = order[0]
+    sure = sampling.has_intervals
     if len(order) == 1:
         yield f"{opening}{first.name} delivers {_figures(first, sure)}."
         return
@@ -39,7 +40,8 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: 
 
 def _quicker_but_behind(order: list[Contender], sure: bool) -> list[Contender]:
     """The rivals with less delay than the winner and less service, each beyond its interval if there is one."""
-    first, tied = order[0], tied_on_service(order)
+    first = order[0]
+    tied = tied_on_service(order)
     quicker = [each for each in order if each not in tied and each.delay.mean < first.delay.mean]
     if not sure:
         return quicker
@@ -50,7 +52,8 @@ def _quicker_but_behind(order: list[Contender], sure: bool) -> list[Contender]:
 
 def why_inseparable(first: Contender, rival: Contender) -> str:
     """A clause on why the winner has not clearly beaten a rival, or "" if both intervals include zero and so say it."""
-    lead, slower = first.more_service_than(rival), rival.more_delay_than(first)
+    lead = first.more_service_than(rival)
+    slower = rival.more_delay_than(first)
     clear_lead = abs(lead.mean) >= _VISIBLE and not lead.may_be_zero
     margin = "the half point that counts as a tie"
     if slower.mean < 0 and (clear_lead or not slower.may_be_zero):
@@ -65,7 +68,8 @@ def _sentence(text: str) -> str:
 
 
 def _with_intervals(order: list[Contender], opening: str) -> Iterator[str]:
-    first, rivals = order[0], inseparable(order)
+    first = order[0]
+    rivals = inseparable(order)
     beaten = [each for each in order[1:] if each not in rivals]
     if not rivals:
         yield f"{opening}{first.name} comes first, ahead of {_margin(order, beaten)}."
@@ -85,7 +89,8 @@ def _with_intervals(order: list[Contender], opening: str) -> Iterator[str]:
 
 def _margin(order: list[Contender], beaten: list[Contender]) -> str:
     """The lead over the nearest of `beaten`: the quickest of those tied on service, or else the one serving most."""
-    first, level = order[0], [each for each in beaten if each in tied_on_service(order)]
+    first = order[0]
+    level = [each for each in beaten if each in tied_on_service(order)]
     rival = min(level, key=lambda each: each.delay.mean) if level else max(beaten, key=lambda each: each.service.mean)
     if beaten_on(order, rival) == SERVICE:
         return f"{rival.name} by {written(SERVICE, first.more_service_than(rival))} points of service"

@@ -12,7 +12,8 @@ import xarray as xr
 
 from leoplace.analysis.summaries import Estimate
 
-SERVICE, DELAY = "served_share", "active_delay_ms"
+SERVICE = "served_share"
+DELAY = "active_delay_ms"
 
 TIED = 0.005
 """Within this of the best `served_share`, a rival is tied on service."""
@@ -80,7 +81,8 @@ def winner(field: Sequence[Contender]) -> Contender:
 
 def ranked(field: Sequence[Contender]) -> list[Contender]:
     """The winner, then the winner of the rest, and so on."""
-    rest, order = list(field), []
+    rest = list(field)
+    order = []
     while rest:
         order.append(winner(rest))
         rest.remove(order[-1])
@@ -90,7 +92,8 @@ def ranked(field: Sequence[Contender]) -> list[Contender]:
 def beaten_on(field: Sequence[Contender], rival: Contender) -> str | None:
     """The measure on which the winner is ahead of a rival beyond its interval, or None if there is none."""
     first = winner(field)
-    lead, slower = first.more_service_than(rival), rival.more_delay_than(first)
+    lead = first.more_service_than(rival)
+    slower = rival.more_delay_than(first)
     behind = _most_service(field).more_service_than(rival)
     could_win_a_tie = slower.mean < 0 and not behind.mean - behind.half > TIED
     if rival not in tied_on_service(field) and lead.mean > lead.half and not could_win_a_tie:

@@ -87,7 +87,8 @@ def over_runs(measures: xr.Dataset) -> xr.Dataset:
         kept = [dimension for dimension in values.dims if dimension != "run"]
         mean, half = (xr.Variable(kept, each, values.attrs) for each in _interval(_runs_last(values)))
         repeated = repeats.all([each for each in repeats.dims if each not in kept])
-        variables[name], variables[name + CI] = mean, half.copy(data=half.where(~repeated).values)
+        variables[name] = mean
+        variables[name + CI] = half.copy(data=half.where(~repeated).values)
     return xr.Dataset(variables, {name: values for name, values in measures.coords.items() if name != "run"})
 
 

@@ -17,8 +17,10 @@ _FILE = re.compile(r"[^=\[{]*\.[A-Za-z]\w*")
 
 def written(measure: str, value: Estimate, signed: bool = False) -> str:
     """A mean with its interval if it has one, in the units of the measure's label."""
-    scale, decimals = MEASURES[measure].scale, MEASURES[measure].decimals
-    mean, half = value.mean * scale, value.half * scale
+    scale = MEASURES[measure].scale
+    decimals = MEASURES[measure].decimals
+    mean = value.mean * scale
+    half = value.half * scale
     if math.isnan(mean):
         return NOTHING
     text = f"{round(mean, decimals) + 0:{'+' if signed else ''},.{decimals}f}"

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from leoplace.auditing.lanes import Lane
+from leoplace.auditing.algorithm_runs import AlgorithmRun
+from leoplace.auditing.request_checks import check_real_time
 from leoplace.auditing.servers import Servers, check_stored_servers, servers_of
 from leoplace.auditing.snapshots import Snapshots
-from leoplace.auditing.stretches import check_real_time
 from leoplace.auditing.verdict import Verdict
 from leoplace.auditing.whole_runs import check_classes, check_delays
 from leoplace.auditing.world import World
@@ -21,7 +21,7 @@ from leoplace.errors import InputError, as_input_error
 from leoplace.gc_pause import no_garbage_collection
 from leoplace.recording.topology_file import topology_of
 from leoplace.storage.result_files import open_results, stored_scenario
-from leoplace.storage.trace_files import read_requests, read_stretches, trace_paths
+from leoplace.storage.trace_files import read_requests, read_spans, trace_paths
 
 __all__ = ["audit"]
 
@@ -46,9 +46,12 @@ def audit(folder: str | os.PathLike[str]) -> Verdict:
 
 class _Audit:
     def __init__(self, results: xr.DataTree, requests_path: Path, placements_path: Path):
-        self._results, self._scenario, self._verdict = results, stored_scenario(results), Verdict()
+        self._results = results
+        self._scenario = stored_scenario(results)
+        self._verdict = Verdict()
         self._metrics = results["metrics"].to_dataset().load()
-        self._requests, self._stretches = read_requests(requests_path), read_stretches(placements_path)
+        self._requests = read_requests(requests_path)
+        self._spans = read_spans(placements_path)
         self._servers: Servers | None = None
 
     def verdict(self) -> Verdict:
@@ -56,7 +59,7 @@ class _Audit:
         for sharing_a_sky in [[run] for run in runs] if self._scenario.window.spread_us else [runs]:
             with topology_of(self._results, sharing_a_sky[0]) as topology:
                 self._check_runs(sharing_a_sky, topology)
-        for algorithm, run in self._stretches:
+        for algorithm, run in self._spans:
             self._verdict.add(f"{algorithm}, run {run}", "the results have no such algorithm and run")
         for run in self._requests.keys() - set(runs):
             self._verdict.add(f"run {run}", "it has requests, but the results have no such run")
@@ -68,25 +71,28 @@ class _Audit:
             check_stored_servers(self._servers, topology, self._verdict)
         world = World(self._scenario, topology, self._servers)
         snapshots = Snapshots(world, topology, self._results["outages"].to_dataset())
-        lanes = {run: self._lanes(run, world) for run in runs}
+        algorithm_runs = {run: self._algorithm_runs(run, world) for run in runs}
         for snapshot in snapshots:
             for run in runs:
                 in_service = snapshots.with_outages(snapshot, run)
-                for lane in lanes[run]:
-                    lane.check(in_service)
+                for algorithm_run in algorithm_runs[run]:
+                    algorithm_run.check(in_service)
         for run in runs:
-            for lane in lanes[run]:
-                lane.finish()
-                check_classes(lane, self._results, self._verdict)
-            check_delays(lanes[run], self._results, self._verdict)
+            for algorithm_run in algorithm_runs[run]:
+                algorithm_run.finish()
+                check_classes(algorithm_run, self._results, self._verdict)
+            check_delays(algorithm_runs[run], self._results, self._verdict)
 
-    def _lanes(self, run: int, world: World) -> list[Lane]:
-        requests, lanes = self._requests[run], []
+    def _algorithm_runs(self, run: int, world: World) -> list[AlgorithmRun]:
+        requests = self._requests[run]
+        algorithm_runs = []
         for request in requests.values():
             if complaint := check_real_time(request, world):
                 self._verdict.add(f"run {run}, request {request.id}", complaint)
         for algorithm in self._metrics["algorithm"].values.tolist():
-            lane = Lane(algorithm, run, self._metrics.sel(algorithm=algorithm, run=run), world, self._verdict)
-            lane.read(requests, self._stretches.pop((algorithm, run), {}))
-            lanes.append(lane)
-        return lanes
+            algorithm_run = AlgorithmRun(
+                algorithm, run, self._metrics.sel(algorithm=algorithm, run=run), world, self._verdict
+            )
+            algorithm_run.read(requests, self._spans.pop((algorithm, run), {}))
+            algorithm_runs.append(algorithm_run)
+        return algorithm_runs

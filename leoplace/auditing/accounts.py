@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from leoplace.auditing.world import World
-from leoplace.storage.trace_files import Request, Stretch
+from leoplace.storage.trace_files import PlacementSpan, Request
 
 TOLERANCE = 1e-6
 _COUNTS = ("arrived", "on_edge", "in_cloud", "local", "broken", "dropped", "handovers", "migrations")
@@ -28,36 +28,38 @@ class Accounts:
     """One algorithm in one run."""
 
     def __init__(self, recorded: xr.Dataset, world: World):
-        self._recorded, self._world = {str(name): each.values for name, each in recorded.data_vars.items()}, world
+        self._recorded = {str(name): each.values for name, each in recorded.data_vars.items()}
+        self._world = world
         self.has_service = any(name in self._recorded for name in _SINCE_THE_FIRST_RELEASE)
         self._events = {name: [0.0] * (world.slots + 1) for name in (*_COUNTS, *_UNSERVED, "migration_gb")}
         """For those in seconds, how many more requests count from each slot on."""
         self._measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(world.slots))
         self._is_measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(world.slots, bool))
 
-    def count(self, request: Request, stretches: list[Stretch]) -> list[float]:
-        """Enter a request and its history. Returns how long it is interrupted from the start of each stretch."""
+    def count(self, request: Request, spans: list[PlacementSpan]) -> list[float]:
+        """Enter a request and its history. Returns how long it is interrupted from the start of each span."""
         first, until = request.slot, request.until_slot(self._world.slots)
         self._events["arrived"][first] += 1
         self._throughout("wanted_s", first, until)
-        if not stretches:
+        if not spans:
             self._events["local"][first] += 1
             self._throughout("lost_refused_s", first, until)
             return []
-        self._events["on_edge" if stretches[0].data_center is None else "in_cloud"][first] += 1
-        if (last := stretches[-1].until_slot) < until:
+        self._events["on_edge" if spans[0].data_center is None else "in_cloud"][first] += 1
+        if (last := spans[-1].until_slot) < until:
             self._events["broken"][last] += 1
             self._events["dropped"][last] += 1
             self._throughout("lost_dropped_s", last, until)
         interrupted_s = [0.0]
-        for before, after in pairwise(stretches):
+        for before, after in pairwise(spans):
             left_s = interrupted_s[-1] - (after.from_slot - before.from_slot) * self._world.slot_s
             interrupted_s.append(max(left_s, self._repair(request, before, after)))
         return interrupted_s
 
     def measure(self, slot: int, **values: float) -> None:
         for name, value in values.items():
-            self._measured[name][slot], self._is_measured[name][slot] = value, True
+            self._measured[name][slot] = value
+            self._is_measured[name][slot] = True
 
     def disagreements(self) -> Iterator[tuple[int, str]]:
         """Each with its slot."""
@@ -70,7 +72,8 @@ class Accounts:
                 continue
             # Remaining times are stored in single precision.
             tolerance = TOLERANCE * (1 + found["wanted_s"] / 10 if name in _IN_SECONDS else 1)
-            recorded, checked = self._recorded[name], self._is_measured.get(name, True)
+            recorded = self._recorded[name]
+            checked = self._is_measured.get(name, True)
             for slot in np.flatnonzero(differs(recorded, values, tolerance) & checked).tolist():
                 yield slot, f"the metric {name} is {recorded[slot]:.9g}, but the trace gives {values[slot]:.9g}"
         yield from self._below_the_bound(np.cumsum(found["handovers"]))
@@ -85,10 +88,12 @@ class Accounts:
         self._events[name][first] += 1
         self._events[name][until] -= 1
 
-    def _repair(self, request: Request, before: Stretch, after: Stretch) -> float:
+    def _repair(self, request: Request, before: PlacementSpan, after: PlacementSpan) -> float:
         """Enter a repair. Returns how long it takes."""
-        costs, slot = self._world.scenario.interruptions, after.from_slot
-        handovers, migrated = after.handovers_since(before), after.migrated_since(before, len(request.cpu))
+        costs = self._world.scenario.interruptions
+        slot = after.from_slot
+        handovers = after.handovers_since(before)
+        migrated = after.migrated_since(before, len(request.cpu))
         moved_mb = [request.state_mb[k] if request.state_mb else 0.0 for k in migrated]
         self._events["broken"][slot] += 1
         self._events["handovers"][slot] += handovers

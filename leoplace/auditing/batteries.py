@@ -11,7 +11,8 @@ from leoplace.auditing.servers import Servers
 
 class Batteries:
     def __init__(self, servers: Servers, slot_s: float):
-        self._servers, self._hours = servers, slot_s / 3600
+        self._servers = servers
+        self._hours = slot_s / 3600
         self._charge_wh = servers["initial_charge"] * servers["battery_wh"]
 
     def cpu_on_offer(self, lit: np.ndarray) -> np.ndarray:
@@ -21,7 +22,8 @@ class Batteries:
 
     def spend(self, lit: np.ndarray, cpu: np.ndarray) -> dict[str, float]:
         """Let a slot pass with so many vCPUs in use. Returns its metrics."""
-        own, hours = self._servers, self._hours
+        own = self._servers
+        hours = self._hours
         level_wh = self._charge_wh + (own["solar_w"] * lit - own["base_w"] - own["cpu_w"] * cpu) * hours
         self._charge_wh = np.clip(level_wh, 0, own["battery_wh"])
         fitted = own["battery_wh"] > 0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leoplace.auditing.request_checks import Uses
 from leoplace.auditing.snapshots import Snapshot
-from leoplace.auditing.stretches import Uses
 
 
 class Held(NamedTuple):
@@ -20,7 +20,7 @@ class Held(NamedTuple):
     from_slot: int
     until_slot: int
     breaks: bool
-    """Whether the request still wants service when the stretch ends."""
+    """Whether the request still wants service when the span ends."""
     compute_ms: float
     limit_ms: float
     interrupted_s: float
@@ -48,10 +48,12 @@ class Found(NamedTuple):
 
 
 class Holdings:
-    """`held` has a row for each stretch, and `keys` and `amounts` have their uses, one stretch after another."""
+    """`held` has a row for each span, and `keys` and `amounts` have their uses, one span after another."""
 
     def __init__(self) -> None:
-        self.held, self.keys, self.amounts = np.zeros(0, _HELD), np.zeros(0, np.int64), np.zeros(0)
+        self.held = np.zeros(0, _HELD)
+        self.keys = np.zeros(0, np.int64)
+        self.amounts = np.zeros(0)
         self._coming: dict[int, tuple[list[Held], array, array]] = defaultdict(lambda: ([], array("q"), array("d")))
 
     def expect(self, row: Held, uses: Uses) -> None:
@@ -62,14 +64,17 @@ class Holdings:
 
     def keep(self, kept: np.ndarray) -> None:
         used = np.repeat(kept, self.held["uses"])
-        self.held, self.keys, self.amounts = self.held[kept], self.keys[used], self.amounts[used]
+        self.held = self.held[kept]
+        self.keys = self.keys[used]
+        self.amounts = self.amounts[used]
 
     def begin(self, slot: int) -> None:
-        """Add the stretches that start in a slot."""
+        """Add the spans that start in a slot."""
         if slot in self._coming:
             rows, keys, amounts = self._coming.pop(slot)
             self.held = np.concatenate([self.held, np.array(rows, _HELD)])
-            self.keys, self.amounts = np.concatenate([self.keys, keys]), np.concatenate([self.amounts, amounts])
+            self.keys = np.concatenate([self.keys, keys])
+            self.amounts = np.concatenate([self.amounts, amounts])
 
     def look_up(self, snapshot: Snapshot) -> Found:
         owner = np.repeat(np.arange(len(self.held)), self.held["uses"])
@@ -90,7 +95,9 @@ class Holdings:
         """
         uses = np.flatnonzero(host >= 0)
         uses = uses[np.lexsort((self.held["age"][found.owner[uses]], host[uses]))]
-        owner, host, cpu = found.owner[uses], host[uses], self.amounts[uses]
+        owner = found.owner[uses]
+        host = host[uses]
+        cpu = self.amounts[uses]
         taken = _running_totals(cpu * kept[owner], host)
         own = _running_totals(cpu * ~kept[owner], host * len(kept) + owner)
         return np.bincount(owner, taken + own > cpu_on_offer[host], len(kept)) > 0
@@ -98,5 +105,6 @@ class Holdings:
 
 def _running_totals(amounts: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Cumulative sums that start again wherever `groups` changes."""
-    totals, starts = np.cumsum(amounts), np.diff(groups, prepend=-1) != 0
+    totals = np.cumsum(amounts)
+    starts = np.diff(groups, prepend=-1) != 0
     return totals - (totals - amounts)[starts][np.cumsum(starts) - 1]

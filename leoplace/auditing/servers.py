@@ -16,7 +16,8 @@ Servers = dict[str, np.ndarray]
 
 
 def servers_of(results: xr.DataTree, scenario: Scenario, topology: xr.Dataset) -> Servers:
-    table, count = scenario.constellation, topology.sizes["satellite"]
+    table = scenario.constellation
+    count = topology.sizes["satellite"]
     shared = {"cpu": table.cpu, "memory_gb": table.memory_gb} | (dict(scenario.power) if scenario.power else {})
     servers = {name: np.full(count, float(value)) for name, value in shared.items()}
     places = _places_in_planes(results, scenario, topology) if any(rule.every for rule in table.servers) else None

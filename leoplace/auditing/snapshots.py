@@ -32,7 +32,8 @@ class Snapshot:
 
 class Snapshots:
     def __init__(self, world: World, topology: xr.Dataset, outages: xr.Dataset):
-        self._world, self._topology = world, topology
+        self._world = world
+        self._topology = topology
         ends = np.sort([topology["link_a"].values, topology["link_b"].values], axis=0).astype(np.int64)
         self._link_keys = world.key(LINK, *ends)
         names = ("run", "from_slot", "until_slot", "kind", "target")
@@ -59,7 +60,8 @@ class Snapshots:
         now = (runs == run) & (first <= snapshot.slot) & (snapshot.slot < until)
         if not now.any():
             return snapshot
-        satellites, links = target[now & (what == _SATELLITE_OUT)], target[now & (what == _LINK_OUT)]
+        satellites = target[now & (what == _SATELLITE_OUT)]
+        links = target[now & (what == _LINK_OUT)]
         sites = target[now & np.isin(what, [_DATA_CENTER_OUT, _GATEWAY_OUT])]
         kind, a, b = self._world.thing(snapshot.keys)
         out = np.where(kind <= LINK, np.isin(a, satellites), np.isin(a, sites))
@@ -76,7 +78,8 @@ class Snapshots:
         return Snapshot(slot, lit, keys[up], delay_ms[up], remaining_s[up], self._world.capacity(keys[up]))
 
     def _contacts(self, rows: slice) -> Things:
-        world, ground = self._world, self._world.scenario.ground
+        world = self._world
+        ground = self._world.scenario.ground
         site, satellite = (self._topology[f"contact_{end}"][rows].values for end in ("site", "satellite"))
         delay_ms, remaining_s = self._delays_and_remaining("contact", rows)
         delay_ms[world.is_user[site]] += ground.access_delay_ms

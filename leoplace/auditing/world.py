@@ -14,13 +14,16 @@ CPU, MEMORY, LINK, FEEDER, ACCESS, FIBRE = range(6)
 """Kinds of thing. Each has two ends, `a` and `b`: a satellite twice, for CPU and memory; two satellites in order; a
 station and a satellite; a user's site and a satellite; two stations in order. A station is a data center or a gateway.
 """
-_EARTH_RADIUS_KM = 6371
+_FIBRE_RADIUS_KM = 6371
+"""As docs/model.md states it. The audit keeps its own copy, so that it would notice a wrong one."""
 _LIGHT_IN_FIBRE_KM_PER_MS = 2 / 3 * 299.792458
 
 
 class World:
     def __init__(self, scenario: Scenario, topology: xr.Dataset, servers: Servers):
-        self.scenario, self.servers, self.slot_s = scenario, servers, scenario.window.slot_s
+        self.scenario = scenario
+        self.servers = servers
+        self.slot_s = scenario.window.slot_s
         self.slot_us = scenario.window.slot_us
         self.slots, self.satellites, self.sites = (topology.sizes[name] for name in ("time", "satellite", "site"))
         self.is_data_center = topology["is_data_center"].values.astype(bool)
@@ -58,10 +61,13 @@ class World:
         stations = np.flatnonzero(~self.is_user) if self.gateways else np.zeros(0, np.int64)
         a, b = (stations[end] for end in np.triu_indices(len(stations), 1))
         laid = self.is_gateway[a] | self.is_gateway[b]
-        a, b, lat, lon = a[laid], b[laid], self._lat, self._lon
+        a = a[laid]
+        b = b[laid]
+        lat = self._lat
+        lon = self._lon
         across = np.cos(lat[a]) * np.cos(lat[b]) * np.sin((lon[a] - lon[b]) / 2) ** 2
         haversine = np.minimum(np.sin((lat[a] - lat[b]) / 2) ** 2 + across, 1)
-        length_km = self.scenario.ground.fibre_stretch * _EARTH_RADIUS_KM * 2 * np.arcsin(np.sqrt(haversine))
+        length_km = self.scenario.ground.fibre_stretch * _FIBRE_RADIUS_KM * 2 * np.arcsin(np.sqrt(haversine))
         return self.key(FIBRE, a, b), length_km / _LIGHT_IN_FIBRE_KM_PER_MS
 
     def missing(self, key: int) -> str:

@@ -85,7 +85,8 @@ def _inspect_orbits(sources: list[str], changes: dict[str, Any], as_json: bool) 
 
     fleet, pairs = Files().fleet(leoplace.load_scenario("iridium", {"constellation.orbits": sources} | changes))
     Feedback(verbose=True).warn(fleet.warnings)
-    described, source = fleet.describe(), ", ".join(sources)
+    described = fleet.describe()
+    source = ", ".join(sources)
     if as_json:
         print(json.dumps(described))
         return

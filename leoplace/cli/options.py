@@ -65,7 +65,9 @@ def _value(text: str) -> Any:
 
 def _outer_parts(text: str) -> list[str]:
     """Split at the commas that are outside brackets and quotes."""
-    parts, depth, quote = [""], 0, ""
+    parts = [""]
+    depth = 0
+    quote = ""
     for character in text:
         if quote:
             quote = "" if character == quote else quote

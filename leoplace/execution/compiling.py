@@ -14,7 +14,8 @@ from leoplace.simulation.inputs import Inputs
 
 def compile_for(scenarios: Iterable[Inputs], feedback: Feedback) -> None:
     """On two cores, with progress. Workers then find the kernels in numba's cache, and don't each compile them."""
-    needs, skies = set[str](), set[bool]()
+    needs = set[str]()
+    skies = set[bool]()
     for inputs in scenarios:
         table = inputs.scenario.placement
         needs.update(plugin.spec for plugin in inputs.algorithms if plugin.payload is None)
@@ -27,7 +28,8 @@ def compile_for(scenarios: Iterable[Inputs], feedback: Feedback) -> None:
 
 def _bar(stack: ExitStack, feedback: Feedback) -> Callable[[int, int], None]:
     """A progress bar that appears only if there is something to compile."""
-    shown, advance = 0, None
+    shown = 0
+    advance = None
 
     def show(done: int, total: int) -> None:
         nonlocal shown, advance

@@ -35,7 +35,9 @@ class Runner(ExitStack):
         if jobs is not None and jobs < 1:
             raise InputError(f"--jobs is {jobs}. Give 1 or more.")
         self.saved = None if out is None else out / TASKS_FOLDER
-        self._jobs, self._scheduler, self._feedback = jobs, scheduler, feedback
+        self._jobs = jobs
+        self._scheduler = scheduler
+        self._feedback = feedback
         self._executor: Executor | None = None
         self._backlog = CLUSTER_BACKLOG
 

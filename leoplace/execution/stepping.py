@@ -21,16 +21,16 @@ from leoplace.scenarios.files import Source
 from leoplace.scenarios.plugins import Plugin
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.reports import Step
-from leoplace.simulation.situations import Link, Situation, situations
+from leoplace.simulation.situations import LazyList, Situation, situations
 from leoplace.simulation.slot_loop import Answer, SlotLoop
 from leoplace.storage.result_files import open_scenario, root_attributes
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_ANY_ALGORITHM = ["optimal", "horizon"]
-"""Between them, these need all that any algorithm could: every metric, and the look-ahead."""
 UNNAMED = "stepped"
+_ANY_ALGORITHM = Plugin(UNNAMED, UNNAMED, traits=placement.Traits(looks_ahead=True, proves_optimality=True))
+"""Stands for an algorithm that is not known yet. It needs all that any could: every metric, and the look-ahead."""
 
 
 class WrongAnswer(InputError, placement.PlacementError):
@@ -64,15 +64,17 @@ class Simulation(SlotLoop):
         self._start(own, run, situations(own, [run])[0], name)
 
     @classmethod
-    def of(cls, inputs: Inputs, run: int, first: Link[Situation] | None = None) -> Self:
+    def of(cls, inputs: Inputs, run: int, first: LazyList[Situation] | None = None) -> Self:
         """One from inputs that are read already, over their own window. Those with one `first` share snapshots."""
         simulation = cls.__new__(cls)
-        simulation._start(inputs, run, first or situations(inputs, [run])[0], None)
+        cls._start(simulation, inputs, run, first or situations(inputs, [run])[0], None)
         return simulation
 
-    def _start(self, inputs: Inputs, run: int, first: Link[Situation], name: str | None) -> None:
+    def _start(self, inputs: Inputs, run: int, first: LazyList[Situation], name: str | None) -> None:
         SlotLoop.__init__(self, inputs, run, first)
-        self._recorder, self._name, self._last_name = RunRecorder(inputs), name, UNNAMED
+        self._recorder = RunRecorder(inputs)
+        self._name = name
+        self._last_name = UNNAMED
         self._decision_s: float | None = None
 
     def step(self, answer: Answer | placement.Algorithm | str) -> Step:
@@ -81,8 +83,12 @@ class Simulation(SlotLoop):
         `answer` is a `Placement` or None for each request; or an algorithm, or a built-in one's name, to ask. An
         answer that breaks a constraint raises `placement.PlacementError` and changes nothing, so you can try another.
         """
+        return self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
+
+    def answer(self, answer: Answer) -> Step:
+        """As `step`, for a `Placement` or None for each request. It is recorded in `results` just the same."""
         try:
-            step = self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
+            step = super().answer(answer)
         except placement.PlacementError as error:
             raise WrongAnswer(str(error)) from None
         if step.report is not None:
@@ -102,9 +108,12 @@ class Simulation(SlotLoop):
         if self.slot <= warmup:
             raise InputError(f"There are no results before slot {warmup} is finished. Call step first.")
         arrays = {name: values[None, None] for name, values in self.arrays().items()}
-        spec = "optimal" if np.isfinite(arrays.get("optimality_gap", math.nan)).any() else self._last_name
-        scenario = self.inputs.scenario.model_copy(update={"algorithms": [spec]})
-        inputs = replace(self.inputs, scenario=scenario, algorithms=(Plugin(self._name or self._last_name, spec),))
+        proves = bool(np.isfinite(arrays.get("optimality_gap", math.nan)).any())
+        plugin = Plugin(
+            self._name or self._last_name, self._last_name, traits=placement.Traits(proves_optimality=proves)
+        )
+        scenario = self.inputs.scenario.model_copy(update={"algorithms": [plugin.spec]})
+        inputs = replace(self.inputs, scenario=scenario, algorithms=(plugin,))
         metrics = metrics_dataset(inputs, arrays, runs=[self.run])
         arrays["run_delay_common_ms"] = per_run(metrics, warmup)["delay_ms"].values  # it is the only algorithm
         groups = whole_run_datasets(inputs, arrays, [self.run])
@@ -118,11 +127,15 @@ class Simulation(SlotLoop):
         return self._recorder.arrays() | {"run_decision_s": np.array(decision_s)}
 
     def _asked(self, algorithm: Any) -> Answer:
-        function, problem = _built_in(algorithm) if isinstance(algorithm, str) else algorithm, self.problem
+        function = _built_in(algorithm) if isinstance(algorithm, str) else algorithm
+        problem = self.problem
         self._last_name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", UNNAMED)
-        clock = _with_children_s if algorithm == "optimal" else time.process_time
+        clock = _with_children_s if placement.traits_of(function).proves_optimality else time.process_time
         started_s = clock()
-        answer = function(problem)
+        try:
+            answer = function(problem)
+        except placement.PlacementError as error:
+            raise WrongAnswer(str(error)) from None
         if isinstance(answer, Iterable) and not isinstance(answer, placement.Placements):
             # A generator does its work now. One item too many shows that it would not have stopped.
             answer = list(itertools.islice(answer, len(problem.requests) + 1))
@@ -139,15 +152,17 @@ def stepping_inputs(scenario: Source, overrides: Mapping[str, Any] | None, run: 
         if chosen.window.spread_us:
             raise InputError(f"run is {run}, but window.spread is shared out among runs = {chosen.runs}. Raise runs.")
         chosen = chosen.model_copy(update={"runs": int(run) + 1})
-    return prepare(chosen, files, _ANY_ALGORITHM)
+    built_in = next(iter(placement.ALGORITHMS))  # so that none of the scenario's own is imported
+    return replace(prepare(chosen, files, [built_in]), algorithms=(_ANY_ALGORITHM,))
 
 
 @cache
 def _built_in(name: str) -> placement.Algorithm:
     """With its kernels loaded, so that this is not counted as its time to decide."""
     network = placement.paper_network()
+    count = 0 if placement.traits_of(placement.ALGORITHMS.get(name)).proves_optimality else 2  # a proof is slow
     try:
-        placement.place(network, placement.Workload().draw(0 if name == "optimal" else 2, network.sites), name)
+        placement.place(network, placement.Workload().draw(count, network.sites), name)
     except placement.InputError as error:
         raise InputError(str(error)) from None
     return placement.ALGORITHMS[name]

@@ -6,7 +6,7 @@ import hashlib
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from leoplace.recording.motion_checks import MotionCheck
 from leoplace.scenarios.plugins import Plugin, where_it_failed
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
-from leoplace.simulation.situations import BlockWatcher, Link, Situation, situations
+from leoplace.simulation.situations import BlockWatcher, LazyList, Situation, situations
 
 TASK_PLACEMENTS = 150_000
 """Small runs are grouped into tasks of about this much work, so that handing them out costs little."""
@@ -85,27 +85,37 @@ class Task:
         return recorded | {name: values for each in recorders for name, values in each.arrays().items()}
 
 
+class _Contender(NamedTuple):
+    simulation: Simulation
+    plugin: Plugin
+    algorithm: placement.Algorithm | str
+    """A built-in one's name, or this run's copy of a user's own."""
+
+
 class _Run:
     """A simulation for each algorithm, in lockstep, so that they share each snapshot and its cached paths."""
 
-    def __init__(self, inputs: Inputs, run: int, first: Link[Situation]):
-        self._lanes = [
-            (Simulation.of(inputs, run, first), plugin, plugin.spec if plugin.payload is None else plugin.load())
-            for plugin in inputs.algorithms
+    def __init__(self, inputs: Inputs, run: int, first: LazyList[Situation]):
+        self._contenders = [
+            _Contender(Simulation.of(inputs, run, first), each, each.load()) for each in inputs.algorithms
         ]
-        self._common, self._warmup = CommonDelay(len(self._lanes)), inputs.scenario.window.warmup_slots
+        self._common = CommonDelay(len(self._contenders))
+        self._warmup = inputs.scenario.window.warmup_slots
 
     def next_slot(self) -> list[SlotReport]:
         """They take turns to go first, since the first is timed for finding paths that the others reuse."""
-        slot, count = self._lanes[0][0].slot, len(self._lanes)
-        reports = {lane % count: _finish_slot(*self._lanes[lane % count]) for lane in range(slot, slot + count)}
+        slot = self._contenders[0].simulation.slot
+        count = len(self._contenders)
+        turns = [(slot + turn) % count for turn in range(count)]
+        by_position = {position: _finish_slot(*self._contenders[position]) for position in turns}
+        reports = [by_position[position] for position in range(count)]
         if slot >= self._warmup:
-            self._common.add(*(reports[lane].placed.delay_ms for lane in range(count)))
-        return [reports[lane] for lane in range(count)]
+            self._common.add(*(report.placed.delay_ms for report in reports))
+        return reports
 
     def arrays(self) -> Arrays:
-        lanes = [simulation.arrays() for simulation, _, _ in self._lanes]
-        stacked = {name: np.array([lane[name] for lane in lanes]) for name in lanes[0]}
+        recorded = [each.simulation.arrays() for each in self._contenders]
+        stacked = {name: np.array([each[name] for each in recorded]) for name in recorded[0]}
         return stacked | {"run_delay_common_ms": self._common.means_ms()}
 
 
@@ -132,11 +142,13 @@ def _finish_slot(simulation: Simulation, plugin: Plugin, algorithm: placement.Al
 
 def _work_of_a_run(inputs: Inputs) -> float:
     """A rough size, in placements on a small graph."""
-    workload, window = inputs.scenario.workload, inputs.scenario.window
+    workload = inputs.scenario.workload
+    window = inputs.scenario.window
     per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
     requests = per_slot * window.slots + (workload.batch or 0)
     requests += sum(map(len, inputs.replay.batches.values())) / inputs.scenario.runs if inputs.replay else 0
-    slow = inputs.scenario.placement.bound or any(each.payload or each.spec == "optimal" for each in inputs.algorithms)
+    in_python = any(each.payload for each in inputs.algorithms)
+    slow = inputs.scenario.placement.bound or inputs.proves_optimality or in_python
     size = np.sqrt(inputs.geometry.satellite_count / 12) * (100 if slow else 1)
     return len(inputs.algorithms) * (requests + SLOT_PLACEMENTS * window.slots) * size
 

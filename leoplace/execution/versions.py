@@ -18,7 +18,8 @@ _PACKAGES = ("constellation", "placement", "leoplace")
 @cache
 def versions() -> dict[str, str]:
     """Each library's version, and for leoplace a digest of its source."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    root = Path(__file__).parents[2]
+    digest = hashlib.sha256()
     for path in (path for package in _PACKAGES for path in sorted((root / package).rglob("*.py"))):
         digest.update(path.read_bytes())
     return {"leoplace": digest.hexdigest()[:16]} | {name: importlib.metadata.version(name) for name in LIBRARIES}

@@ -29,7 +29,8 @@ _COLOURS = {
     "gateway": [255, 160, 90, 255],
 }
 _SITE_PIXELS = {"user site": 3, "data center": 10, "gateway": 7}
-_SERVER_PIXELS, _RELAY_PIXELS = 6, 3
+_SERVER_PIXELS = 6
+_RELAY_PIXELS = 3
 _BLOCK_VALUES = 500_000
 
 Pair = tuple[int, int]
@@ -76,12 +77,15 @@ class _Window:
     """The packets that change with time. Slots are counted from the first that is exported."""
 
     def __init__(self, topology: StoredTopology, slots: range, moves: bool):
-        self.topology, self.slots = topology, slots
+        self.topology = topology
+        self.slots = slots
         slot_us = topology.scenario.window.slot_us
         self.slot_s = slot_us / 1e6
         start = topology.group["time"].values[slots.start].astype("datetime64[us]")
         edges = start + np.arange(len(slots) + 1) * np.timedelta64(slot_us, "us")
-        self.edges, self.end, self.glides = iso(edges), edges[-1], moves and self.slot_s <= LONGEST_SMOOTH_SLOT_S
+        self.edges = iso(edges)
+        self.end = edges[-1]
+        self.glides = moves and self.slot_s <= LONGEST_SMOOTH_SLOT_S
 
     def interval(self, first: int, until: int) -> str:
         return f"{self.edges[first]}/{self.edges[until]}"
@@ -102,7 +106,8 @@ class _Window:
             # One that leaves service never comes back, so what is known is the start of its track.
             known_km = track_km[~np.isnan(track_km[:, 0])]
             if len(known_km):
-                size, server = _SERVER_PIXELS if satellite["cpu"] else _RELAY_PIXELS, ("cpu", "memory_gb")
+                size = _SERVER_PIXELS if satellite["cpu"] else _RELAY_PIXELS
+                server = ("cpu", "memory_gb")
                 sunlight = {} if lit is None else {"sunlit_share": self._in_steps("number", lit.tolist())}
                 yield _named(f"satellite-{index}", satellite["name"], about.format(**satellite)) | {
                     "availability": self.interval(0, min(len(known_km), len(self.slots))),
@@ -112,7 +117,8 @@ class _Window:
                 }
 
     def _by_satellite(self, name: str) -> Iterator[np.ndarray]:
-        values, step = self.topology.group[name].variable, max(1, _BLOCK_VALUES // len(self.slots))
+        values = self.topology.group[name].variable
+        step = max(1, _BLOCK_VALUES // len(self.slots))
         for first in range(0, len(self.topology.satellites), step):
             yield from values[self.slots.start : self.slots.stop, first : first + step].values.swapaxes(0, 1)
 
@@ -136,7 +142,8 @@ class _Window:
 
     def _in_steps(self, kind: str, values: list) -> list[Record]:
         """A value for each slot, as intervals."""
-        steps, first = [], 0
+        steps = []
+        first = 0
         for value, alike in itertools.groupby(values):
             until = first + len(list(alike))
             steps.append({"interval": self.interval(first, until), kind: value})
@@ -167,7 +174,8 @@ class _Window:
             yield _line(f"link-{a}-{b}", name, [f"satellite-{a}", f"satellite-{b}"], intervals, "link")
 
     def feeders(self) -> Iterator[Record]:
-        sites, satellites = self.topology.sites, self.topology.satellites
+        sites = self.topology.sites
+        satellites = self.topology.satellites
         roles = [_role(site) for site in sites]
 
         def up(slot: int) -> set[Pair]:

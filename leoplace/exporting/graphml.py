@@ -32,7 +32,8 @@ def write(source: Source, folder: Path) -> None:
 
 
 def _check_size(topology: StoredTopology, fibres: int) -> None:
-    sizes, slots = topology.group.sizes, len(topology.times)
+    sizes = topology.group.sizes
+    slots = len(topology.times)
     elements = slots * (sizes["satellite"] + sizes["site"] + len(topology.pairs) + fibres)
     elements += topology.group["contact_slot"].size
     if slots > MAX_FILES or (slots > 1 and elements > MAX_ELEMENTS):

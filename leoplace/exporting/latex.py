@@ -17,15 +17,19 @@ from leoplace.errors import InputError
 from leoplace.exporting.latex_text import as_latex
 from leoplace.exporting.source import Source
 
-PAGE_DIGITS, PAGE_LINES = 81, 46
+PAGE_DIGITS = 81
+PAGE_LINES = 46
 """What the article class holds in \\footnotesize, with room for a caption."""
-_LABEL_CHARACTERS, _HEADING_CHARACTERS = 34, 9
+_LABEL_CHARACTERS = 34
+_HEADING_CHARACTERS = 9
 _LABEL_WRAPS = range(_LABEL_CHARACTERS, 13, -2)
 """Labels are wrapped this tightly, if that saves a table."""
 _GROUP_CHARACTERS = 64
 _MAY_BREAK = "\0 "
-_GAP_DIGITS, _SPELLED_OUT_DIGITS = 1.9, 8
-_NARROW, _WIDE = " .,:;!'ijlf[]", f"{string.ascii_uppercase}mw%&#@+-−±<>="
+_GAP_DIGITS = 1.9
+_SPELLED_OUT_DIGITS = 8
+_NARROW = " .,:;!'ijlf[]"
+_WIDE = f"{string.ascii_uppercase}mw%&#@+-−±<>="
 _FIGURE = re.compile(r"([-+−]?[\d,.]+)(?: ±([\d,.]+))?")
 _PREAMBLE = r"% Written by leoplace. Use it with \usepackage{booktabs} and \input{summary}."
 
@@ -86,7 +90,8 @@ class _Column:
         return _wrapped(text, self.wrap)
 
     def _text(self, text: str, anchor: str) -> str:
-        side, lines = "l" if self.is_label else "rc"[self.span - 1], [as_latex(line) for line in self._lines(text)]
+        side = "l" if self.is_label else "rc"[self.span - 1]
+        lines = [as_latex(line) for line in self._lines(text)]
         body = r"\\".join(lines)
         if len(lines) > 1:
             body = rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
@@ -135,7 +140,8 @@ def _folded(table: Table) -> Table:
 def _side_by_side(table: Table, label_characters: int) -> list[list[_Column]]:
     """The columns of each of the fewest tables that fit the page's width, shared out evenly."""
     labels, figures = _columns(table, label_characters)
-    widths, room = [each.width for each in figures], PAGE_DIGITS - sum(each.width for each in labels)
+    widths = [each.width for each in figures]
+    room = PAGE_DIGITS - sum(each.width for each in labels)
     pieces = list(_pieces(widths, room))
     while room > 0 and len(narrower := list(_pieces(widths, room := room - 1))) == len(pieces):
         pieces = narrower
@@ -147,7 +153,8 @@ def _pages(table: Table, columns: list[_Column]) -> Iterator[range]:
     rows = range(len(table.rows))
     headings = {row: 1 + len(_wrapped(heading, _GROUP_CHARACTERS)) for row, heading in table.groups.items()}
     heights = [max(each.height(row) for each in columns) + headings.get(row, 0) for row in rows]
-    room, blocks = PAGE_LINES - max(headings.values(), default=0), list[list[int]]()
+    room = PAGE_LINES - max(headings.values(), default=0)
+    blocks = list[list[int]]()
     for _, members in itertools.groupby(rows, lambda row: (_heading(table, row), table.rows[row][: table.labels - 1])):
         block = list(members)
         blocks += [block] if sum(heights[row] for row in block) <= room else [[row] for row in block]

@@ -15,7 +15,7 @@ from leoplace.exporting.stored import Record
 from leoplace.gc_pause import no_garbage_collection
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.result_files import stored_scenario
-from leoplace.storage.trace_files import Request, Stretch, read_requests, read_stretches, trace_paths
+from leoplace.storage.trace_files import PlacementSpan, Request, read_requests, read_spans, trace_paths
 
 COLUMNS = (
     *("algorithm", "run", "request", "class", "outcome", "delay_ms", "wanted_s", "served_s", "handovers", "migrations"),
@@ -35,12 +35,16 @@ def write(source: Source, folder: Path) -> None:
 
 def _rows(source: Source) -> Iterator[Record]:
     requests_path, placements_path = trace_paths(source.results, source.path)
-    requests, stretches = read_requests(requests_path), read_stretches(placements_path)
-    window, metrics = stored_scenario(source.results).window, source.results["metrics"].to_dataset()
-    slots, slot_s = window.slots, window.slot_s
+    requests = read_requests(requests_path)
+    spans = read_spans(placements_path)
+    window = stored_scenario(source.results).window
+    metrics = source.results["metrics"].to_dataset()
+    slots = window.slots
+    slot_s = window.slot_s
     for algorithm in metrics["algorithm"].values.tolist():
         for run in metrics["run"].values.tolist():
-            recorded, placed = metrics.sel(algorithm=algorithm, run=run), stretches[algorithm, run]
+            recorded = metrics.sel(algorithm=algorithm, run=run)
+            placed = spans[algorithm, run]
             _check_whole(source, (len(requests[run]), sum(map(len, placed.values()))), recorded)
             for request in requests[run].values():
                 if source.slot in (None, request.slot):
@@ -49,7 +53,7 @@ def _rows(source: Source) -> Iterator[Record]:
 
 
 def _check_whole(source: Source, lines: tuple[int, int], recorded: xr.Dataset) -> None:
-    """Every admission and every repair starts a stretch."""
+    """Every admission and every repair starts a span."""
     total = {name: int(recorded[name].values.sum()) for name in ("arrived", "local", "broken", "dropped")}
     expected = total["arrived"], total["arrived"] - total["local"] + total["broken"] - total["dropped"]
     if lines != expected:
@@ -71,15 +75,15 @@ def _asked(request: Request, slots: int, slot_s: float) -> Record:
     }
 
 
-def _history(request: Request, stretches: list[Stretch], slots: int) -> Record:
-    if not stretches:
+def _history(request: Request, spans: list[PlacementSpan], slots: int) -> Record:
+    if not spans:
         return {"outcome": "local", "delay_ms": None, "served_s": 0.0, "handovers": 0, "migrations": 0, "dropped": 0}
-    repairs = list(pairwise(stretches))
+    repairs = list(pairwise(spans))
     return {
-        "outcome": "edge" if stretches[0].data_center is None else "cloud",
-        "delay_ms": stretches[0].delay_ms,
-        "served_s": sum(math.nan if each.served_s is None else each.served_s for each in stretches),
+        "outcome": "edge" if spans[0].data_center is None else "cloud",
+        "delay_ms": spans[0].delay_ms,
+        "served_s": sum(math.nan if each.served_s is None else each.served_s for each in spans),
         "handovers": sum(after.handovers_since(before) for before, after in repairs),
         "migrations": sum(len(after.migrated_since(before, len(request.cpu))) for before, after in repairs),
-        "dropped": int(stretches[-1].until_slot < request.until_slot(slots)),
+        "dropped": int(spans[-1].until_slot < request.until_slot(slots)),
     }

@@ -35,13 +35,16 @@ class StoredTopology:
     """`group` is the geometry of `results`. Released files lack the servers' and gateways' columns."""
 
     def __init__(self, results: xr.DataTree, group: xr.Dataset):
-        self._results, self.scenario = results, stored_scenario(results)
-        satellites, table = group.sizes["satellite"], self.scenario.constellation
+        self._results = results
+        self.scenario = stored_scenario(results)
+        satellites = group.sizes["satellite"]
+        table = self.scenario.constellation
         assumed = {name: ("satellite", np.full(satellites, float(getattr(table, name)))) for name in _SERVER}
         assumed["is_gateway"] = "site", np.zeros(group.sizes["site"], bool)
         self.group = group.assign({name: column for name, column in assumed.items() if name not in group})
         self.times = iso(group["time"].values)
-        self.has_positions, self.has_sunlight = "position_ecef_km" in group, "sunlit_share" in group
+        self.has_positions = "position_ecef_km" in group
+        self.has_sunlight = "sunlit_share" in group
         self.is_frozen = table.motion == "frozen"
 
     def fleet(self) -> constellation.Fleet:
@@ -77,8 +80,10 @@ class StoredTopology:
 
     def fibres(self, between_gateways: bool = True) -> list[Record]:
         """From each gateway `a` to each data center, and each later gateway, `b`. Both are sites."""
-        is_gateway, is_data_center = self.group["is_gateway"].values, self.group["is_data_center"].values
-        starts, ends = np.flatnonzero(is_gateway), np.flatnonzero(is_data_center | (is_gateway & between_gateways))
+        is_gateway = self.group["is_gateway"].values
+        is_data_center = self.group["is_data_center"].values
+        starts = np.flatnonzero(is_gateway)
+        ends = np.flatnonzero(is_data_center | (is_gateway & between_gateways))
         if len(starts) == 0:
             return []
         delays_ms = fibre_delays_ms(self.on_earth(starts), self.on_earth(ends), self.scenario.ground.fibre_stretch)
@@ -93,7 +98,8 @@ class StoredTopology:
         if not self.has_positions:
             return {}
         positions_km = self.positions_ecef_km(slot)
-        (lat_deg, lon_deg, height_km), (x, y, z) = constellation.geodetic(positions_km), positions_km.T
+        (lat_deg, lon_deg, height_km) = constellation.geodetic(positions_km)
+        (x, y, z) = positions_km.T
         lit = {"sunlit_share": self.group["sunlit_share"].variable[slot].values} if self.has_sunlight else {}
         found = records(lat_deg=lat_deg, lon_deg=lon_deg, height_km=height_km, x_km=x, y_km=y, z_km=z, **lit)
         return {satellite: found[satellite] for satellite in np.flatnonzero(~np.isnan(x)).tolist()}
@@ -120,7 +126,8 @@ class StoredTopology:
     @cached_property
     def _contact_starts(self) -> np.ndarray:
         """Each slot's first row, and then the end. Rows are in order of slot."""
-        slots, counts = self.group["contact_slot"].variable, np.zeros(len(self.times) + 1, np.int64)
+        slots = self.group["contact_slot"].variable
+        counts = np.zeros(len(self.times) + 1, np.int64)
         for first in range(0, slots.size, _BLOCK_ROWS):
             counts += np.bincount(slots[first : first + _BLOCK_ROWS].values + 1, minlength=len(counts))
         return np.cumsum(counts)

@@ -38,14 +38,17 @@ def _metrics(metrics: xr.Dataset, slot: int | None) -> Iterator[Record]:
 
 
 def _case_rows(case: xr.Dataset, only: int | None) -> Iterator[Record]:
-    slots, elapsed = np.arange(case.sizes["time"]), case["time"].values - case["time"].values[:1]
+    slots = np.arange(case.sizes["time"])
+    elapsed = case["time"].values - case["time"].values[:1]
     values = {str(name): each.values for name, each in case.items() if "time" in each.dims}
-    algorithms, runs, starts = case["algorithm"].values.tolist(), case["run"].values.tolist(), _run_starts(case)
-    for (lane, algorithm), (row, run) in itertools.product(enumerate(algorithms), enumerate(runs)):
-        kept = ~np.isnan(values["arrived"][lane, row]) & (only is None or slots == only)
+    algorithms = case["algorithm"].values.tolist()
+    runs = case["run"].values.tolist()
+    starts = _run_starts(case)
+    for (position, algorithm), (row, run) in itertools.product(enumerate(algorithms), enumerate(runs)):
+        kept = ~np.isnan(values["arrived"][position, row]) & (only is None or slots == only)
         if kept.any():
             start, *times = iso(np.append(starts[row], starts[row] + elapsed[kept]))
-            columns = {name: each[lane, row, kept] for name, each in values.items()}
+            columns = {name: each[position, row, kept] for name, each in values.items()}
             for record in records(slot=slots[kept], time=np.array(times), **columns):
                 yield {"algorithm": algorithm, "run": run} | record | {"run_start": start}
 

@@ -28,7 +28,8 @@ class Account:
     """One episode's balance, over a window of so many `slots`."""
 
     def __init__(self, slots: int, whole_slot: bool):
-        self._slots, self._whole_slot = slots, whole_slot
+        self._slots = slots
+        self._whole_slot = whole_slot
         self._served_s = self._delay_ms_s = 0.0  # the sum of the outlooks
         self._outlooks: dict[int, tuple[float, float]] = {}  # by request, as the last slot ended
 
@@ -39,14 +40,16 @@ class Account:
         served_s, delay_ms_s = _NOTHING if proposal is None else _outlook(proposal, slots * problem.slot_s)
         if problem.previous is not None:
             had_s, had_ms_s = self._outlooks[int(requests.id[row])]
-            served_s, delay_ms_s = served_s - had_s, delay_ms_s - had_ms_s
+            served_s = served_s - had_s
+            delay_ms_s = delay_ms_s - had_ms_s
         self._served_s += served_s
         self._delay_ms_s += delay_ms_s
         return Credit(served_s, delay_ms_s)
 
     def settle(self, report: SlotReport) -> Credit:
         """For all that a slot, and the outlook after it, turned out better or worse than was credited."""
-        chains, slot_s = report.chains, report.slot_s
+        chains = report.chains
+        slot_s = report.slot_s
         lifetime_slots = chains.view(np.arange(len(chains)), report.placed.network).requests.lifetime_slots
         held_s = (np.minimum(lifetime_slots, self._slots - report.slot) - 1) * slot_s
         served_s = held_s - self._lost_motion_s(report.service.lasting_s - slot_s, held_s, slot_s)
@@ -54,7 +57,8 @@ class Account:
         outlooks = zip(served_s.tolist(), delay_ms_s.tolist(), strict=True)
         self._outlooks = dict(zip(chains.id.tolist(), outlooks, strict=True))
         before = Credit(self._served_s, self._delay_ms_s)
-        self._served_s, self._delay_ms_s = float(served_s.sum()), float(delay_ms_s.sum())
+        self._served_s = float(served_s.sum())
+        self._delay_ms_s = float(delay_ms_s.sum())
         return Credit(
             float(report.service.served_s.sum()) + self._served_s - before.served_s,
             float(chains.delay_ms.sum()) * slot_s + self._delay_ms_s - before.delay_ms_s,

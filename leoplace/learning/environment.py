@@ -60,10 +60,11 @@ class PlacementEnv(gymnasium.Env):
             raise InputError(f"reward is {reward!r}. Give a function of an Outcome, or weights as Reward(delay=0.002).")
         if render_mode is not None:
             raise TypeError(f"render_mode is {render_mode!r}, but this environment draws nothing. Leave it out.")
-        self._reward, self._sight = Reward() if reward is None else reward, Sight(graph, mean_degree)
+        self._reward = Reward() if reward is None else reward
+        self._sight = Sight(graph, mean_degree)
         self._inputs = stepping_inputs(scenario, overrides)
         Feedback().warn(self._inputs.warnings)
-        self._metrics = metrics_of(self._inputs.scenario.model_copy(update={"algorithms": []}))
+        self._metrics = metrics_of(replace(self._inputs, algorithms=()))
         self._satellites = self._inputs.geometry.satellite_count
         self.observation_space = _space_of(self._sight.blank(self._satellites), self._satellites)
         self.action_space = spaces.Discrete(len(ACTIONS))
@@ -106,7 +107,8 @@ class PlacementEnv(gymnasium.Env):
         return np.arange(len(ACTIONS)) == REFUSE
 
     def _episode(self, seed: int | None, options: dict[str, Any]) -> tuple[Inputs, int]:
-        scenario, run = self._inputs.scenario, options.get("run")
+        scenario = self._inputs.scenario
+        run = options.get("run")
         if unknown := options.keys() - {"run"}:
             raise InputError(f'options has {unknown.pop()!r}. The only option is "run".')
         if run is not None and not (isinstance(run, Integral) and 0 <= int(run) < scenario.runs):
@@ -123,8 +125,10 @@ class PlacementEnv(gymnasium.Env):
 
     def _decide(self, action: Any) -> Outcome:
         assert self._decisions is not None
-        proposals, kind = self._decisions.proposals, self._decisions.kind_of(action)
-        problem, row = proposals.problem, proposals.row
+        proposals = self._decisions.proposals
+        kind = self._decisions.kind_of(action)
+        problem = proposals.problem
+        row = proposals.row
         taken = None if kind is None else dict(zip(Proposals.MEASURES, proposals.measures[kind].item(), strict=True))
         credit = self._account.decide(problem, row, taken)
         outcome = Outcome(ACTIONS[REFUSE if kind is None else kind], problem, row, taken, *credit, [])
@@ -140,7 +144,8 @@ class PlacementEnv(gymnasium.Env):
         while not self.simulation.done:
             problem = self.simulation.problem
             if len(problem.requests):
-                self._decisions, self._deciding = Decisions(problem, self._sight, self._decisions), True
+                self._decisions = Decisions(problem, self._sight, self._decisions)
+                self._deciding = True
                 return
             self._settle(self.simulation.step([]), outcome)
 

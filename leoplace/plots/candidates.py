@@ -15,7 +15,8 @@ from leoplace.plots.land import land_rings_deg
 from leoplace.plots.name_tags import tag
 from leoplace.plots.style import INK, Style, legend, plain
 
-_NAMED, _NAMED_OF_MANY = 12, 5
+_NAMED = 12
+_NAMED_OF_MANY = 5
 _MANY = 200
 """So many candidates fill the map, and users' sites are drawn over them."""
 _LEAST_WIDTH_DEG = 40
@@ -42,8 +43,10 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
         plots.site_scores("results").figure.savefig("candidates.pdf")
     """
     with drawing(results, ax, "sites") as (tree, ax):
-        places, view = tree.children["candidates"].to_dataset(inherit=False), view_of(tree)
-        at, size = _lon_lat(places, ""), float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
+        places = tree.children["candidates"].to_dataset(inherit=False)
+        view = view_of(tree)
+        at = _lon_lat(places, "")
+        size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
         _land(ax, np.vstack([at, _lon_lat(users_of(view))]))
         _scores(ax, at, places["score_ms"].values, size, _SCORES[tree.attrs.get("role", "data-center")])
         winners = np.flatnonzero(places["chosen"]) if places["chosen"].any() else np.array([0])
@@ -68,7 +71,8 @@ def _land(ax: Axes, places: np.ndarray) -> None:
     world = np.array([180, 90])
     half = world * min(1, max(*(1.2 * np.ptp(places, axis=0) / (2 * world)), _LEAST_WIDTH_DEG / 360))
     middle = np.clip((places.min(axis=0) + places.max(axis=0)) / 2, half - world, world - half)
-    (west, south), (east, north) = middle - half, middle + half
+    (west, south) = middle - half
+    (east, north) = middle + half
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
     for axis, sides, count in ((ax.xaxis, "WE", 6), (ax.yaxis, "SN", 4)):
         axis.set_major_locator(MaxNLocator(count, steps=[1, 1.5, 3, 6, 10]))
@@ -130,7 +134,8 @@ def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
 
 def _stations(ax: Axes, view: xr.Dataset, candidates: np.ndarray, names: np.ndarray) -> dict[str, Style]:
     """The scenario's own. The view has some of the candidates among them."""
-    at, entries = _lon_lat(view), {}
+    at = _lon_lat(view)
+    entries = {}
     known = set(zip(names, *candidates.T, strict=True))
     is_candidate = np.array([site in known for site in zip(view["site_name"].values, *at.T, strict=True)])
     for mark, (words, style) in _STATIONS.items():
@@ -144,7 +149,8 @@ def _name(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, is_
     """Candidates come in the order of their ranks, and then of their scores if they were not simulated."""
     leading = range(min(len(at), _NAMED_OF_MANY if len(at) > _MANY else _NAMED))
     rows = list(dict.fromkeys([*winners[:_NAMED].tolist(), *leading]))
-    names, simulated = places["name"].values, places["simulated"].values
+    names = places["name"].values
+    simulated = places["simulated"].values
     ranks = [f"{row + 1}. " if is_ranked and simulated[row] else "" for row in rows]
     texts = [rank + plain(names[row], 16) for rank, row in zip(ranks, rows, strict=True)]
     others = np.delete(at, rows, axis=0) if len(at) <= _MANY else at[simulated]

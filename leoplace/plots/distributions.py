@@ -76,7 +76,8 @@ def _distributions(line: Timeline) -> dict[str, _Distribution]:
 
 def _of_percentiles(percentiles: xr.DataArray, placed: np.ndarray) -> _Distribution:
     """`placed` is each run's percentage; NaN if it had no requests."""
-    by_run, shares = percentiles.transpose("run", "percent").values[placed > 0], percentiles["percent"].values / 100
+    by_run = percentiles.transpose("run", "percent").values[placed > 0]
+    shares = percentiles["percent"].values / 100
     steps = np.unique(by_run)
     steps = steps if len(steps) <= _MOST_STEPS else np.quantile(by_run, np.linspace(0, 1, _MOST_STEPS))
     # Many requests can have one delay. A point just before it keeps the rise upright.

@@ -31,7 +31,8 @@ def drawing(results: Results, ax: Axes | None, *kinds: str) -> Iterator[tuple[xr
     """The results, if one of `kinds` made them, and axes. The caller's own axes keep the caller's style."""
     with ExitStack() as stack:
         tree = results if isinstance(results, xr.DataTree) else stack.enter_context(open_results(results))
-        wanted, kind = kinds or tuple(FILES), tree.attrs.get("kind")
+        wanted = kinds or tuple(FILES)
+        kind = tree.attrs.get("kind")
         if kind not in wanted:
             given = f"those of `{kind}`" if kind else "a part of them"
             raise InputError(f"This plot needs the whole results of `{'` or `'.join(wanted)}`, not {given}.")

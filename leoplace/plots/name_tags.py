@@ -10,7 +10,9 @@ from matplotlib.axes import Axes
 from leoplace.plots.style import INK
 
 _SIZE_PT = 5.5
-_CHARACTER_PT, _LINE_PT, _MARKER_PT = 0.6 * _SIZE_PT, 1.25 * _SIZE_PT, 4.0
+_CHARACTER_PT = 0.6 * _SIZE_PT
+_LINE_PT = 1.25 * _SIZE_PT
+_MARKER_PT = 4.0
 _DISTANCES_PT = 5.0, 11.0, 19.0, 29.0
 _BEARINGS = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 22, 158, 338, 202, 68, 112, 292, 248])
 

@@ -39,7 +39,8 @@ def rate_placed(results: Results, ax: Axes | None = None) -> Axes:
 
 def _against_load(results: Results, ax: Axes | None, experiment: str, measure: str) -> Axes:
     with drawing(results, ax, "paper") as (tree, ax):
-        measures, styles = tree[f"summary/{experiment}"].to_dataset(), styles_of(tree)
+        measures = tree[f"summary/{experiment}"].to_dataset()
+        styles = styles_of(tree)
         with measure_on_y(ax, measures, measure) as values:
             curves(ax, measures["load"].values, values, styles)
         ax.set(xlabel=key_label(_LOADS[experiment]), xlim=(0, None))

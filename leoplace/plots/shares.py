@@ -119,7 +119,8 @@ def _stack(ax: Axes, shares: xr.DataArray, parts: Mapping[str, Part], length: fl
     for part, widths, ends in zip(parts.values(), means, means.cumsum(axis=0), strict=True):
         ax.barh(range(len(widths)), widths, _THICKNESS, left=ends - widths, color=part.colour, linewidth=0)
         for row in np.flatnonzero(widths > _ROOM_FOR_A_FIGURE * length).tolist():
-            figure, middle = percent(widths[row]).rstrip("%"), ends[row] - widths[row] / 2
+            figure = percent(widths[row]).rstrip("%")
+            middle = ends[row] - widths[row] / 2
             ax.text(middle, row, figure, color=part.ink, size="small", ha="center", va="center_baseline")
     ax.set_xlim(0, length)
     _name_rows(ax, [", ".join([plain(name, 18), *motion]) for name, *motion in shares["row"].values.tolist()])

@@ -20,7 +20,9 @@ Entry = tuple[str, Style]
 COLUMN_IN = 3.5, 2.5
 """One column of a two-column paper."""
 FONT = "DejaVu Sans"
-INK, MUTED, FAINT = "#1d2733", "#66727f", "#e6eaee"
+INK = "#1d2733"
+MUTED = "#66727f"
+FAINT = "#e6eaee"
 _NO_DATA = "no-data"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
 
@@ -38,8 +40,10 @@ _CJK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
 )
-_LEGEND_CHARACTERS, _HALF_ROW = 54, 21
-_LINE_HANDLE, _MARKER_HANDLE = 2.0, 0.8
+_LEGEND_CHARACTERS = 54
+_HALF_ROW = 21
+_LINE_HANDLE = 2.0
+_MARKER_HANDLE = 0.8
 """A handle's length, in font sizes."""
 
 

@@ -41,7 +41,8 @@ def sweep_curves(
         plots.sweep_curves("results", measure="served_share", key="window.slot", at={"placement.repair": "drop"})
     """
     with drawing(results, ax, "sweep") as (tree, ax):
-        measures, keys = tree["summary"].to_dataset(), Sweep(tree).ranked_keys
+        measures = tree["summary"].to_dataset()
+        keys = Sweep(tree).ranked_keys
         key = key or next((each for each in keys if each not in (at or {})), keys[0])
         dashed, held = _other_keys(measures, keys, key, at or {})
         numbers, label = _along_x(key, measures[key].values)
@@ -106,7 +107,8 @@ def _draw(
 ) -> list[dict[str, Style]]:
     """Returns the legend's groups."""
     order = np.arange(values.sizes[key]) if numbers is None else np.argsort(numbers)
-    values, x = values.isel({key: order}), order if numbers is None else numbers[order]
+    values = values.isel({key: order})
+    x = order if numbers is None else numbers[order]
     lines = [(values.sel(algorithm=name), style) for name, style in styles.items()]
     entries = [styles]
     if dashed:

@@ -49,7 +49,8 @@ class Timeline:
 
     @cached_property
     def metrics(self) -> xr.Dataset:
-        metrics, measures = self.result.shown("metrics"), self.result.shown("summary")
+        metrics = self.result.shown("metrics")
+        measures = self.result.shown("summary")
         assert metrics is not None
         if measures is not None and not (sampled := measures["arrived"].notnull().any("algorithm")).all():
             metrics = metrics.where(sampled)  # a replayed file left some runs empty

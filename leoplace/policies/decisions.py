@@ -44,7 +44,8 @@ class Decisions:
 
     def __init__(self, problem: Problem, sight: Sight, after: Decisions | None = None):
         self.proposals: Proposals = Proposals(problem, reuse=None if after is None else after.proposals)
-        self._exists, self._vector = self.proposals.measures["exists"], Features(self.proposals)
+        self._exists = self.proposals.measures["exists"]
+        self._vector = Features(self.proposals)
         self._graph = GraphFeatures(self.proposals, sight.mean_degree) if sight.graph else None
 
     def observation(self) -> Observation:
@@ -52,7 +53,8 @@ class Decisions:
 
     def mask(self) -> Array:
         mask = np.empty(len(ACTIONS), bool)
-        mask[:REFUSE], mask[REFUSE] = self._exists, True
+        mask[:REFUSE] = self._exists
+        mask[REFUSE] = True
         return mask
 
     def kind_of(self, action: Any) -> int | None:
@@ -65,7 +67,9 @@ class Decisions:
 
 class _PolicyAlgorithm:
     def __init__(self, policy: Policy, name: str, sight: Sight):
-        self.policy, self.__name__, self.sight = policy, name, sight
+        self.policy = policy
+        self.__name__ = name
+        self.sight = sight
 
     def __call__(self, problem: Problem) -> Placements:
         decisions = Decisions(problem, self.sight)

@@ -57,7 +57,8 @@ class Squash:
     def __init__(self, scales: dict[str, float]):
         scale = np.array(list(scales.values()))
         self._scaled = (scale != SHARE).astype(float)
-        self._scale, self._most = np.where(self._scaled, scale, 1.0), np.where(self._scaled, _NEARLY_INFINITE, 1.0)
+        self._scale = np.where(self._scaled, scale, 1.0)
+        self._most = np.where(self._scaled, _NEARLY_INFINITE, 1.0)
 
     def __call__(self, values: Array) -> Array:
         values = np.minimum(np.maximum(values, 0.0), self._most)
@@ -71,8 +72,10 @@ class Features:
     """Gives the vector for whichever request some `Proposals` have come to."""
 
     def __init__(self, proposals: Proposals):
-        problem, network = proposals.problem, proposals.problem.network
-        self._proposals, self._requests = proposals, _request_rows(problem)
+        problem = proposals.problem
+        network = proposals.problem.network
+        self._proposals = proposals
+        self._requests = _request_rows(problem)
         self._cpu, self._memory_gb = (
             float(np.broadcast_to(each, len(network.satellites)).sum()) for each in (network.cpu, network.memory_gb)
         )
@@ -102,7 +105,8 @@ def _load(free: Array, capacity: float) -> float:
 
 
 def _request_rows(problem: Problem) -> Array:
-    requests, network = problem.requests, problem.network
+    requests = problem.requests
+    network = problem.network
     columns = {
         "is_repair": np.full(len(requests), problem.previous is not None),
         "vnfs": requests.vnf_count,

@@ -20,9 +20,11 @@ _NODE = {
     "hosted_before": SHARE,
 } | {f"{kind}.{role}": SHARE for kind in Proposals.KINDS for role in ("carries", "hosts")}
 _EDGE = {"is_up": SHARE, "delay_ms": 10.0, "remaining_s": 180.0, "load": SHARE}
-NODE_FEATURES, EDGE_FEATURES = tuple(_NODE), tuple(_EDGE)
+NODE_FEATURES = tuple(_NODE)
+EDGE_FEATURES = tuple(_EDGE)
 
-_squashed_nodes, _squashed_edges = Squash(_NODE), Squash(_EDGE)
+_squashed_nodes = Squash(_NODE)
+_squashed_edges = Squash(_EDGE)
 _COLUMN = {name: column for column, name in enumerate(_NODE)}
 
 
@@ -41,7 +43,9 @@ class GraphFeatures:
 
     def __init__(self, proposals: Proposals, mean_degree: int):
         network = self._network = proposals.problem.network
-        self._proposals, self._mean_degree, self._satellites = proposals, mean_degree, len(network.satellites)
+        self._proposals = proposals
+        self._mean_degree = mean_degree
+        self._satellites = len(network.satellites)
         up = np.flatnonzero(~np.isnan(network.link_delay_ms))
         if 2 * len(up) > self._satellites * mean_degree:
             raise InputError(
@@ -49,7 +53,8 @@ class GraphFeatures:
                 f"Give mean_degree={-(-2 * len(network.link_a) // self._satellites)}."
             )
         a, b = network.link_a[up], network.link_b[up]
-        self._links, self._ends = np.tile(up, 2), np.concatenate([[a, b], [b, a]], axis=1)
+        self._links = np.tile(up, 2)
+        self._ends = np.concatenate([[a, b], [b, a]], axis=1)
         self._unchanging = {
             "charge": charge_shares(proposals.problem),
             "sunlit_share": 1.0 if network.sunlit_share is None else np.nan_to_num(network.sunlit_share),
@@ -58,14 +63,19 @@ class GraphFeatures:
         }
 
     def __call__(self) -> dict[str, Array]:
-        graph, count = blank_graph(self._satellites, self._mean_degree), len(self._links)
+        graph = blank_graph(self._satellites, self._mean_degree)
+        count = len(self._links)
         graph["nodes"] = _squashed_nodes(self._nodes())
-        graph["edge_index"][:, :count], graph["edges"][:count] = self._ends, _squashed_edges(self._edges())
+        graph["edge_index"][:, :count] = self._ends
+        graph["edges"][:count] = _squashed_edges(self._edges())
         return graph
 
     def _nodes(self) -> Array:
-        proposals, network = self._proposals, self._network
-        requests, previous, row = proposals.problem.requests, proposals.problem.previous, proposals.row
+        proposals = self._proposals
+        network = self._network
+        requests = proposals.problem.requests
+        previous = proposals.problem.previous
+        row = proposals.row
         columns = self._unchanging | {
             "free_cpu": shares(proposals.free.free_cpu, network.cpu),
             "free_memory": shares(proposals.free.free_memory_gb, network.memory_gb),
@@ -85,7 +95,8 @@ class GraphFeatures:
         return nodes
 
     def _edges(self) -> Array:
-        network, links = self._network, self._links
+        network = self._network
+        links = self._links
         remaining_s = network.link_remaining_s
         columns = {
             "is_up": np.ones(len(links)),

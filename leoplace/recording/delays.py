@@ -20,7 +20,9 @@ class _Backlog:
     """Takes in batches of delays, one for each algorithm, and hands them to `_count` many at a time."""
 
     def __init__(self, algorithms: int):
-        self._algorithms, self._waiting, self._size = algorithms, list[Sequence[np.ndarray]](), 0
+        self._algorithms = algorithms
+        self._waiting = list[Sequence[np.ndarray]]()
+        self._size = 0
 
     def add(self, *delays_ms: np.ndarray) -> None:
         """Each algorithm's delays for the same requests, with NaN for a refusal."""
@@ -32,7 +34,8 @@ class _Backlog:
     def _catch_up(self) -> None:
         if self._waiting:
             self._count(np.array([np.concatenate(own) for own in zip(*self._waiting, strict=True)]))
-        self._waiting, self._size = [], 0
+        self._waiting = []
+        self._size = 0
 
     def _count(self, delays_ms: np.ndarray) -> None:
         """(algorithm, request)"""
@@ -44,7 +47,8 @@ class DelayDistribution(_Backlog):
 
     def __init__(self) -> None:
         super().__init__(1)
-        self._bins, self._counts = np.zeros(0, np.int64), np.zeros(0)
+        self._bins = np.zeros(0, np.int64)
+        self._counts = np.zeros(0)
 
     def percentiles_ms(self) -> np.ndarray:
         """At each of `PERCENTS`, between the two nearest requests as `numpy.percentile` has it."""
@@ -62,7 +66,8 @@ class DelayDistribution(_Backlog):
         if len(new):
             bins = np.concatenate([self._bins, new])
             counts: np.ndarray = np.bincount(bins - bins.min(), np.concatenate([self._counts, np.ones(len(new))]))
-            self._bins, self._counts = np.flatnonzero(counts) + bins.min(), counts[counts > 0]
+            self._bins = np.flatnonzero(counts) + bins.min()
+            self._counts = counts[counts > 0]
 
 
 class CommonDelay(_Backlog):
@@ -70,7 +75,9 @@ class CommonDelay(_Backlog):
 
     def __init__(self, algorithms: int):
         super().__init__(algorithms)
-        self._has_placed, self._total_ms, self._requests = np.zeros(algorithms, bool), np.zeros(algorithms), 0
+        self._has_placed = np.zeros(algorithms, bool)
+        self._total_ms = np.zeros(algorithms)
+        self._requests = 0
 
     def means_ms(self) -> np.ndarray:
         self._catch_up()
@@ -80,7 +87,9 @@ class CommonDelay(_Backlog):
         placed = ~np.isnan(delays_ms)
         has_placed = self._has_placed | placed.any(axis=1)
         if (has_placed != self._has_placed).any():  # the newcomer refused all that have been counted
-            self._has_placed, self._total_ms, self._requests = has_placed, np.zeros(len(has_placed)), 0
+            self._has_placed = has_placed
+            self._total_ms = np.zeros(len(has_placed))
+            self._requests = 0
         common = placed[has_placed].all(axis=0)
         self._total_ms += delays_ms.sum(axis=1, where=common)
         self._requests += int(np.count_nonzero(common))

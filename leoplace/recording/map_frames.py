@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from leoplace.recording.topology_file import DESCRIPTIONS, static_variables
-from leoplace.recording.trace import Record, Stretches
+from leoplace.recording.trace import Record, SpanRecorder
 from leoplace.scenarios.request_files import request_records
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
@@ -29,7 +29,8 @@ MAX_FEEDERS = 1200
 
 
 def frame_slots(inputs: Inputs) -> range:
-    geometry, slots = inputs.geometry, inputs.scenario.window.slots
+    geometry = inputs.geometry
+    slots = inputs.scenario.window.slots
     frames = np.clip(MAX_VALUES // (geometry.satellite_count + len(geometry.links[0])), 2, MAX_FRAMES)
     return range(0, slots, int(-(-slots // frames)))
 
@@ -39,7 +40,8 @@ class ViewRecorder:
 
     def __init__(self, inputs: Inputs):
         geometry = inputs.geometry
-        self._frames, self._users = frame_slots(inputs), geometry.users
+        self._frames = frame_slots(inputs)
+        self._users = geometry.users
         self.survey = SkySurvey(geometry)
         shape = len(inputs.algorithms), len(self._frames)
         self._satellite_load = np.zeros((*shape, geometry.satellite_count), np.float32)
@@ -51,7 +53,7 @@ class ViewRecorder:
         self._in_view = np.zeros((len(self._frames), geometry.site_count - geometry.users), np.int32)
         self._sampled = self._frames[:: -(-len(self._frames) // SAMPLE_CHAINS)]
         self._chains: dict[int, Record] = {}
-        self._stretches = Stretches(inputs, lambda record: self._chains[record["request"]]["stretches"].append(record))
+        self._spans = SpanRecorder(inputs, lambda record: self._chains[record["request"]]["stretches"].append(record))
 
     def see(self, report: SlotReport, algorithm: int) -> None:
         if report.run != 0:
@@ -62,7 +64,7 @@ class ViewRecorder:
             self._sample(report)
         alive = [each["id"] for each in self._chains.values() if report.slot < each["slot"] + each["lifetime_slots"]]
         if alive:
-            self._stretches.see(report, algorithm, alive)
+            self._spans.see(report, algorithm, alive)
 
     def _sample(self, report: SlotReport) -> None:
         """Follow the longest-lived of the slot's requests, one with VNFs if there is one."""
@@ -102,12 +104,14 @@ class ViewRecorder:
 def _feeders(network: placement.Network, users: int) -> tuple[np.ndarray, np.ndarray]:
     """The sites and satellites of the stations' contacts."""
     starts = network.contact_start[users:]
-    counts, contacts = np.diff(starts), np.arange(starts[0], starts[-1])
+    counts = np.diff(starts)
+    contacts = np.arange(starts[0], starts[-1])
     sites = np.repeat(np.arange(users, users + len(counts)), counts)
     if len(contacts) > MAX_FEEDERS:
         is_among_nearest = contacts - np.repeat(starts[:-1], counts) < max(1, MAX_FEEDERS // len(counts))
         by_delay = contacts[np.lexsort((network.contact_delay_ms[contacts], sites))]
-        sites, contacts = sites[is_among_nearest], by_delay[is_among_nearest]
+        sites = sites[is_among_nearest]
+        contacts = by_delay[is_among_nearest]
     return sites, network.contact_satellite[contacts]
 
 
@@ -126,15 +130,17 @@ _WITH_POWER: dict[str, tuple[tuple[str, ...], str]] = {
 
 def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray]) -> xr.Dataset:
     """From the arrays of a task that had a `ViewRecorder`."""
-    geometry, slots = inputs.geometry, np.array(frame_slots(inputs))
-    times, feeders = inputs.times()[slots], arrays["view_feeders"]
+    geometry = inputs.geometry
+    slots = np.array(frame_slots(inputs))
+    times = inputs.times()[slots]
+    feeders = arrays["view_feeders"]
     variables: dict[str, tuple[Any, Any, str, str]] = {
         "lane_algorithm": ("lane", inputs.names, "1", "algorithm"),
         "frame_slot": ("frame", slots, "1", "slot that the frame shows"),
         "feeder_frame": ("feeder", feeders[0], "1", "frame of a data center's or gateway's contact"),
         "feeder_site": ("feeder", feeders[1], "1", "its site"),
         "feeder_satellite": ("feeder", feeders[2], "1", "its satellite"),
-        "sample_chains": ((), arrays["view_chains"].item(), "1", "JSON: a few requests, each with its stretches"),
+        "sample_chains": ((), arrays["view_chains"].item(), "1", "JSON: a few requests, each with its spans"),
     }
     for name, (dimensions, long_name) in (_RECORDED | _WITH_POWER if inputs.scenario.power else _RECORDED).items():
         variables[name] = dimensions, arrays[f"view_{name}"], "1", long_name

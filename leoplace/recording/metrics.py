@@ -25,7 +25,9 @@ class RunRecorder:
 
     def __init__(self, inputs: Inputs):
         window = inputs.scenario.window
-        self._metrics, self._warmup, self._slots = metrics_of(inputs.scenario), window.warmup_slots, 0
+        self._metrics = metrics_of(inputs)
+        self._warmup = window.warmup_slots
+        self._slots = 0
         self._measures = [metric.of for metric in self._metrics]
         self._table = np.zeros((window.slots, len(self._metrics)))
         self._delays = DelayDistribution()
@@ -52,11 +54,9 @@ class RunRecorder:
         def total(classes: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
             return np.bincount(classes + 1, weights, self._by_class.shape[1] + 1)[1:]  # -1 is no class
 
-        new, admitted, running = (
-            report.placed.requests.service_class,
-            report.placed.admitted,
-            report.chains.service_class,
-        )
+        new = report.placed.requests.service_class
+        admitted = report.placed.admitted
+        running = report.chains.service_class
         self._by_class += [
             total(new),
             total(new[admitted]),
@@ -71,21 +71,23 @@ def metrics_dataset(
 ) -> xr.Dataset:
     """Over algorithm, run and time. `extra` has the units and long names of further arrays of that shape."""
     names = {metric.name: (metric.units, metric.long_name) for metric in METRICS.values()} | dict(extra)
-    if "optimal" not in inputs.scenario.algorithms:
+    if not inputs.proves_optimality:
         del names["optimality_gap"], names["objectives_proven"]
     variables = {name: (("algorithm", "run", "time"), arrays[name], *names[name]) for name in names if name in arrays}
-    lanes, times = _lanes(inputs, runs), inputs.times()[: arrays["arrived"].shape[-1]]
-    starts = np.array([inputs.run_start(run) for run in lanes["run"][1].tolist()], "datetime64[ns]")
+    coordinates = _coordinates(inputs, runs)
+    times = inputs.times()[: arrays["arrived"].shape[-1]]
+    starts = np.array([inputs.run_start(run) for run in coordinates["run"][1].tolist()], "datetime64[ns]")
     clocks = {
         "time": ("time", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot, in the first run"}),
         "run_start": ("run", starts, {"long_name": "UTC start of the run's window"}),
     }
-    return described(variables, lanes | clocks)
+    return described(variables, coordinates | clocks)
 
 
 def whole_run_datasets(inputs: Inputs, arrays: Arrays, runs: Sequence[int] | None = None) -> dict[str, xr.Dataset]:
     """The groups `delays` and `timing`, and `classes` if there are any."""
-    lanes, each = _lanes(inputs, runs), ("algorithm", "run")
+    coordinates = _coordinates(inputs, runs)
+    each = ("algorithm", "run")
     percent = {"percent": ("percent", PERCENTS, {"units": "%", "long_name": "share of the admitted new requests"})}
     delays = {
         "delay_percentile_ms": (
@@ -102,11 +104,11 @@ def whole_run_datasets(inputs: Inputs, arrays: Arrays, runs: Sequence[int] | Non
         ),
     }
     timing = {"decision_s": (each, arrays["run_decision_s"], "s", "processor time inside the algorithm")}
-    groups = {"delays": described(delays, lanes | percent), "timing": described(timing, lanes)}
-    return groups | ({"classes": _classes_dataset(inputs, arrays, lanes)} if inputs.classes else {})
+    groups = {"delays": described(delays, coordinates | percent), "timing": described(timing, coordinates)}
+    return groups | ({"classes": _classes_dataset(inputs, arrays, coordinates)} if inputs.classes else {})
 
 
-def _classes_dataset(inputs: Inputs, arrays: Arrays, lanes: dict[str, Any]) -> xr.Dataset:
+def _classes_dataset(inputs: Inputs, arrays: Arrays, coordinates: dict[str, Any]) -> xr.Dataset:
     def ratio(part: str, whole: str) -> np.ndarray:
         return arrays[f"class_{part}"] / np.where(arrays[f"class_{whole}"] > 0, arrays[f"class_{whole}"], np.nan)
 
@@ -118,11 +120,11 @@ def _classes_dataset(inputs: Inputs, arrays: Arrays, lanes: dict[str, Any]) -> x
         "delay_ms": (each, ratio("total_delay_ms", "placed"), "ms", "mean delay of admitted requests"),
     }
     return described(
-        variables, lanes | {"service_class": ("service_class", list(inputs.classes), {"long_name": "class"})}
+        variables, coordinates | {"service_class": ("service_class", list(inputs.classes), {"long_name": "class"})}
     )
 
 
-def _lanes(inputs: Inputs, runs: Sequence[int] | None) -> dict[str, Any]:
+def _coordinates(inputs: Inputs, runs: Sequence[int] | None) -> dict[str, Any]:
     numbers = np.array(range(inputs.scenario.runs) if runs is None else runs)
     return {
         "algorithm": ("algorithm", inputs.names, {"long_name": "algorithm"}),

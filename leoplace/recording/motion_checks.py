@@ -7,11 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from leoplace.simulation.connections import connected
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.networks import networks_at
 from leoplace.simulation.reports import SlotReport
 
-FROZEN_VALID, BROKEN_INSIDE = "frozen_plan_valid_share", "broken_within_slot_share"
+FROZEN_VALID = "frozen_plan_valid_share"
+BROKEN_INSIDE = "broken_within_slot_share"
 
 
 class MotionCheck:
@@ -24,15 +26,17 @@ class MotionCheck:
         self._frozen = inputs.scenario.constellation.motion == "frozen"
         self._first_slot = inputs.scenario.window.warmup_slots if self._frozen else 0
         truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, whole_slot=False, sunlight=False))
-        self._networks = networks_at(truth, inputs.times()[self._first_slot :])
-        self._first_run, self._slot = runs[0], -1
+        self._networks = map(connected, networks_at(truth, inputs.times()[self._first_slot :]))
+        self._first_run = runs[0]
+        self._slot = -1
         self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)
 
     def see(self, report: SlotReport, algorithm: int) -> None:
         if report.slot < self._first_slot:
             return
         if self._frozen and report.slot != self._slot:
-            self._slot, self._network = report.slot, next(self._networks)
+            self._slot = report.slot
+            self._network = next(self._networks)
         if len(report.chains):
             works = report.chains.works_in(self._network) if self._frozen else report.service.lasting_s >= report.slot_s
             self._working[algorithm, report.run - self._first_run, report.slot] = works.mean()

@@ -63,7 +63,8 @@ LESS_GEOMETRY = "Use fewer sites, a shorter window.duration or a longer window.s
 
 def static_variables(inputs: Inputs) -> dict[str, np.ndarray]:
     geometry = inputs.geometry
-    sites, unplaced = geometry.sites, np.nan if geometry.sky is None else 0
+    sites = geometry.sites
+    unplaced = np.nan if geometry.sky is None else 0
     return {
         **geometry.satellites,
         "cpu": inputs.servers.cpu,
@@ -101,7 +102,8 @@ def topology_of(results: xr.DataTree, run: int = 0) -> Iterator[xr.Dataset]:
     inputs = geometry_inputs(scenario, stored_files(results))
     inputs = replace(inputs, scenario=inputs.scenario.model_copy(update={"runs": scenario.runs})).of_run(run)
     with tempfile.TemporaryDirectory() as scratch:
-        path, advice = Path(scratch) / "topology.nc", "Set TMPDIR to a folder on a larger disk."
+        path = Path(scratch) / "topology.nc"
+        advice = "Set TMPDIR to a folder on a larger disk."
         timed = bool(results.attrs.get("traced"))
         check_room(path.parent, topology_bytes(inputs, timed), "The geometry", advice)
         write_topology(path, inputs, Feedback(), timed)
@@ -111,7 +113,8 @@ def topology_of(results: xr.DataTree, run: int = 0) -> Iterator[xr.Dataset]:
 
 def topology_bytes(inputs: Inputs, timed: bool = False) -> float:
     """About how large the group will be, from the contacts in a few slots spread over the window."""
-    geometry, times = replace(inputs.geometry, whole_slot=False, sunlight=False), inputs.times()
+    geometry = replace(inputs.geometry, whole_slot=False, sunlight=False)
+    times = inputs.times()
     sample = np.unique(times[np.linspace(0, len(times) - 1, _SAMPLE_SLOTS).astype(int)])
     contacts = sum(len(block.contact_satellite) for block in geometry.blocks(sample)) / len(sample)
     sizes = {"time": len(times), "contact": contacts * len(times), "xyz": 3}
@@ -140,7 +143,9 @@ def topology_writer(
     import h5netcdf
     import h5py
 
-    geometry, streamed, written = inputs.geometry, _streamed(inputs.geometry, timed), 0
+    geometry = inputs.geometry
+    streamed = _streamed(inputs.geometry, timed)
+    written = 0
     with checked_file(path) as disk, h5netcdf.File(disk, "w") as file:
         _declare(file.create_group("topology"), inputs, streamed)
     # h5netcdf looks through the whole group at each write, so the blocks go in through h5py.
@@ -190,10 +195,12 @@ def _values(name: str, block: constellation.Block, first_slot: int, geometry: Ge
 
 
 def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> None:
-    geometry, times = inputs.geometry, inputs.times()
+    geometry = inputs.geometry
+    times = inputs.times()
     sizes = {"time": len(times), "satellite": geometry.satellite_count, "link": len(geometry.links[0])}
     group.dimensions = sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
-    known, contact_chunk = {"time": times, **static_variables(inputs)}, 2 * len(times) * geometry.site_count
+    known = {"time": times, **static_variables(inputs)}
+    contact_chunk = 2 * len(times) * geometry.site_count
     for name, (dimensions, units, long_name) in DESCRIPTIONS.items():
         attributes = {"units": units, "long_name": long_name}
         if name in known:

@@ -1,4 +1,4 @@
-"""`--trace`: every request, and every stretch in which one holds a placement."""
+"""`--trace`: every request, and every span in which one holds a placement."""
 
 from __future__ import annotations
 
@@ -15,16 +15,19 @@ from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
 from placement import Placements
 
-REQUESTS_FILE, PLACEMENTS_FILE = "requests.jsonl", "placements.jsonl"
+REQUESTS_FILE = "requests.jsonl"
+PLACEMENTS_FILE = "placements.jsonl"
 
 Record = dict[str, Any]
 
 
-class Stretches:
-    """Follows chains from step to step, and hands on each stretch once its end is known."""
+class SpanRecorder:
+    """Follows chains from step to step, and hands on each span once its end is known."""
 
     def __init__(self, inputs: Inputs, finished: Callable[[Record], object]):
-        self._names, self._slots, self._finished = inputs.names, inputs.scenario.window.slots, finished
+        self._names = inputs.names
+        self._slots = inputs.scenario.window.slots
+        self._finished = finished
         self._open: dict[tuple[int, int], dict[int, Record]] = defaultdict(dict)
 
     def see(self, report: SlotReport, algorithm: int, only: Collection[int] | None = None) -> None:
@@ -74,11 +77,11 @@ def _among(ids: np.ndarray, only: Collection[int] | None) -> np.ndarray:
 class TraceWriter:
     def __init__(self, inputs: Inputs, requests: BinaryIO, placements: BinaryIO):
         self._requests = requests
-        self._stretches = Stretches(inputs, lambda record: placements.write(to_json(record) + b"\n"))
+        self._spans = SpanRecorder(inputs, lambda record: placements.write(to_json(record) + b"\n"))
 
     def see(self, report: SlotReport, algorithm: int) -> None:
         with no_garbage_collection():
             if algorithm == 0:
                 records = request_records(report.placed.requests, report.run, report.slot)
                 self._requests.writelines(to_json(record) + b"\n" for record in records)
-            self._stretches.see(report, algorithm)
+            self._spans.see(report, algorithm)

@@ -23,7 +23,8 @@ from leoplace.storage.signatures import FIGURES, GENERATOR
 
 
 def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str]]) -> str:
-    result, view = result_of(results), thinned_view(results)
+    result = result_of(results)
+    view = thinned_view(results)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_visible
     )
@@ -75,7 +76,8 @@ def _constellation(scenario: Scenario) -> str:
 
 def _facts(result: Result, view: xr.Dataset) -> list[str]:
     scenario = result.shown_scenario
-    centers, gateways = int(view["is_data_center"].sum()), int(view["is_gateway"].sum())
+    centers = int(view["is_data_center"].sum())
+    gateways = int(view["is_gateway"].sum())
     satellites = counted(view.sizes["satellite"], "satellite")
     facts = [
         f"{result.facts_of}{_constellation(scenario)}",
@@ -94,7 +96,8 @@ def _facts(result: Result, view: xr.Dataset) -> list[str]:
 
 
 def _thinning(view: xr.Dataset) -> str:
-    frames, slots = view.sizes["frame"], int(view.attrs["slots"])
+    frames = view.sizes["frame"]
+    slots = int(view.attrs["slots"])
     if frames == slots:
         return ""
     return (

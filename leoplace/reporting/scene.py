@@ -20,7 +20,8 @@ SCRIPTS = "sphere.js", "scene.js", "panes.js", "brush.js", "painter.js", "words.
 """The files in page/ that draw the scene, in the order in which they run."""
 MAX_BYTES = 12_000_000
 """Of the frames, before they are written as text."""
-LEVELS, MISSING = 250, 255
+LEVELS = 250
+MISSING = 255
 """A share is a byte: one of these levels, or the mark of a link that is down or a satellite with no battery."""
 LOST = -32768
 

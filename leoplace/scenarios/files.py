@@ -20,7 +20,7 @@ from constellation import bundled_names, read_text
 from leoplace import limits
 from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.alternatives import ALTERNATIVES, COUNTED_IN_SLOTS
-from leoplace.scenarios.complaints import complaints, known_keys, unknown_key
+from leoplace.scenarios.key_errors import key_errors, known_keys, unknown_key
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 
@@ -99,7 +99,7 @@ def _toml_advice(error: str, text: str) -> str:
 def changed(scenario: Scenario, overrides: Mapping[str, Any], origin: str = "--set") -> Scenario:
     """A copy with some keys set. Relative paths among them start from the current folder."""
     values = scenario.model_dump(exclude_unset=True, exclude_none=True)
-    return _validated(values, overrides, scenario._folder, "the scenario", "", origin)
+    return _validated(values, overrides, scenario.folder, "the scenario", "", origin)
 
 
 def pinned(scenario: Scenario) -> Scenario:
@@ -131,21 +131,23 @@ def _validated(
         scenario = Scenario.model_validate(values)
     except ValidationError as error:
         lines = []
-        for key, complaint in list(complaints(error).items())[:10]:
+        for key, message in list(key_errors(error).items())[:10]:
             overridden = any(key.startswith(other) or other.startswith(key) for other in overrides)
-            lines.append(f"{origin if overridden else name + _line_of(key, text)}: {complaint}")
+            lines.append(f"{origin if overridden else name + _line_of(key, text)}: {message}")
         raise InputError("\n".join(lines)) from None
-    scenario._folder = folder
+    scenario.set_folder(folder)
     return scenario
 
 
 def _assign(values: dict[str, Any], key: str, value: Any, origin: str) -> None:
     if key.startswith("sweep."):
-        tables, last = ["sweep"], key.removeprefix("sweep.").strip('"')
+        tables = ["sweep"]
+        last = key.removeprefix("sweep.").strip('"')
     elif key in known_keys():
         *tables, last = key.split(".")
     elif inner := re.fullmatch(r"(ground\.\w+\.(?:columns|where))\.(.+)", key):
-        tables, last = inner[1].split("."), inner[2].strip('"')
+        tables = inner[1].split(".")
+        last = inner[2].strip('"')
     else:
         raise InputError(f"{origin}: {unknown_key(key)}")
     table = values
@@ -218,7 +220,8 @@ def _absolute(path: str, folder: Path) -> str:
 
 def _line_of(key: str, text: str) -> str:
     """Where a key stands in a file, as " line N"; the nearest enclosing key's line if it is inline."""
-    parts, table = re.sub(r"\[\d+]", "", key).split("."), ""
+    parts = re.sub(r"\[\d+]", "", key).split(".")
+    table = ""
     lines: dict[str, int] = {}
     for number, line in enumerate(text.split("\n"), 1):
         if header := re.match(r"\s*\[+\s*([\w.]+)\s*]", line):

@@ -59,7 +59,9 @@ class Files:
 
     def fleet(self, scenario: Scenario) -> tuple[constellation.Fleet, np.ndarray | None]:
         """The satellites in service at the window's start, and the user's own links if there are any."""
-        table, start, pairs_path = scenario.constellation, scenario.window.start, scenario.links.pairs
+        table = scenario.constellation
+        start = scenario.window.start
+        pairs_path = scenario.links.pairs
         if table.orbits is None:
             with as_input_error("constellation.walker: "):
                 shells = [constellation.Walker(**shell.model_dump()) for shell in listed(table.walker)]

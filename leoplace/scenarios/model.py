@@ -18,7 +18,8 @@ from leoplace.scenarios.workload_keys import Workload
 LOOKAHEAD = "16m"
 """With requests in real time, unless it is set."""
 
-_SETTINGS, _INTERRUPTIONS = placement.Settings(), placement.Interruptions()
+_SETTINGS = placement.Settings()
+_INTERRUPTIONS = placement.Interruptions()
 
 
 class Window(Table):
@@ -203,7 +204,15 @@ class Scenario(Table):
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
 
     _folder: Path = PrivateAttr(Path())
-    """Where the paths in `sweep` start from."""
+
+    @property
+    def folder(self) -> Path:
+        """Internal: where the paths in `sweep` start from."""
+        return self._folder
+
+    def set_folder(self, folder: Path) -> None:
+        """Internal: for the reader of a scenario's file."""
+        self._folder = folder
 
     @field_validator("placement", mode="before")
     @classmethod

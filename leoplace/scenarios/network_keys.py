@@ -13,7 +13,8 @@ from leoplace import limits
 from leoplace.scenarios.alternatives import ALTERNATIVES, one_of
 from leoplace.scenarios.values import Amount, Positive, Satellites, Share, Table, default_of
 
-_LINKS, _GROUND = constellation.LinkRules(), constellation.GroundRules()
+_LINKS = constellation.LinkRules()
+_GROUND = constellation.GroundRules()
 
 
 class WalkerShell(Table):

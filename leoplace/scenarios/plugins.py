@@ -10,14 +10,14 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 
 from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.user_code import is_local, pack
-from placement import ALGORITHMS, Algorithm
+from placement import ALGORITHMS, Algorithm, Traits, traits_of
 
 ENTRY_POINTS = "leoplace.algorithms"
 AlgorithmSpecs = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
@@ -34,6 +34,7 @@ class Plugin:
     fingerprint: str = ""
     files: tuple[Path, ...] = ()
     """The user's files that hold its code."""
+    traits: Traits = field(default_factory=Traits)
 
     def load(self) -> str | Algorithm:
         """A built-in's name, or a copy of a user's own for one run, so that what it remembers stays in that run."""
@@ -85,7 +86,7 @@ def where_it_failed(error: BaseException) -> str:
 
 def _named(spec: str) -> Plugin:
     if spec in ALGORITHMS:
-        return Plugin(spec, spec)
+        return Plugin(spec, spec, traits=traits_of(ALGORITHMS[spec]))
     location, colon, name = spec.rpartition(":")
     if not colon:
         installed = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
@@ -126,7 +127,8 @@ def _imported(name: str, spec: str, attribute: str, folder: Path, load: Callable
 @contextmanager
 def _importing_from(folder: Path) -> Iterator[Callable[[], list[ModuleType]]]:
     """Let a folder's modules be imported, and forget them afterwards so that edits to them are seen."""
-    before, working_folder = set(sys.modules), os.getcwd()
+    before = set(sys.modules)
+    working_folder = os.getcwd()
 
     def local() -> list[ModuleType]:
         new = (module for name, module in list(sys.modules.items()) if name not in before)
@@ -161,4 +163,4 @@ def _packed(name: str, spec: str, algorithm: Algorithm, imported: list[ModuleTyp
         raise InputError(
             f"algorithms: {spec} can't be copied for each run ({error}). Open files and connections inside it."
         ) from None
-    return Plugin(name, spec, packed.payload, packed.fingerprint, packed.files)
+    return Plugin(name, spec, packed.payload, packed.fingerprint, packed.files, traits_of(algorithm))

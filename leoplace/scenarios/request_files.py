@@ -14,17 +14,13 @@ from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.real_time import in_slots
 
 _REQUIRED = (
-    "id",
-    "slot",
-    "lifetime_slots",
-    "source",
-    "destination",
-    "cpu",
-    "memory_gb",
-    "compute_ms",
-    "bandwidth_mbps",
+    *("id", "slot", "lifetime_slots", "source", "destination"),
+    *(field.name for field in placement.REQUEST_FIELDS if field.default is None),
 )
-_OPTIONAL = ("run", "max_delay_ms", "state_mb", "class", "arrival_s", "duration_s")
+_OPTIONAL = (
+    *("run", "max_delay_ms", "class", "arrival_s", "duration_s"),
+    *(field.name for field in placement.REQUEST_FIELDS if field.default is not None),
+)
 _IN_REAL_TIME = {"slot": "arrival_s", "lifetime_slots": "duration_s"}
 """Each key, and the one that overrides it."""
 
@@ -55,7 +51,9 @@ class Replay:
 def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot_us: int) -> Replay:
     found: dict[tuple[int, int], list[placement.Request]] = defaultdict(list)
     line_of_id: dict[tuple[int, int], int] = {}
-    too_late, named_runs, in_real_time = 0, Counter[int](), False
+    too_late = 0
+    named_runs = Counter[int]()
+    in_real_time = False
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip():
             continue
@@ -129,7 +127,9 @@ def _parse_line(line: str, users: int, slot_us: int) -> tuple[int | None, int, p
     for key in ("source", "destination"):
         if record[key] >= users:
             raise ValueError(f"{key} is {record[key]}, but the users' sites are 0 to {users - 1}. Check ground.sites.")
-    run, slot, service_class = record.pop("run", None), record.pop("slot"), record.pop("class", None)
+    run = record.pop("run", None)
+    slot = record.pop("slot")
+    service_class = record.pop("class", None)
     if isinstance(service_class, str) and not (service_class and service_class.isprintable()):
         raise ValueError(f"class is {service_class!r}. Give it a name that can be printed, or leave it out.")
     given = {key: value for key, value in record.items() if value is not None}
@@ -142,7 +142,8 @@ def _take_real_times(record: dict[str, Any], slot_us: int) -> None:
         value = record.get(key)
         if value is not None and (type(value) not in (int, float) or not 0 <= value < 1e15):
             raise ValueError(f"{key} is {value!r}. Give a number of seconds, zero or more.")
-    arrival_s, duration_s = record.get("arrival_s"), record.get("duration_s")
+    arrival_s = record.get("arrival_s")
+    duration_s = record.get("duration_s")
     slot, lifetime_slots = in_slots(arrival_s or 0.0, duration_s or 0.0, slot_us)
     if arrival_s is not None:
         record["slot"] = int(slot)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 import placement
 from leoplace import limits
@@ -17,17 +17,25 @@ MEAN_LIFETIME = "3m"
 _DRAWN = placement.Workload()
 
 
-class RequestClass(Table):
+_RANGES = [field for field in placement.REQUEST_FIELDS if field.drawn is not None]
+
+
+class _ClassHead(Table):
     name: str = Field(min_length=1, pattern=r"^[^\x00]*$")
     share: Amount = 1
     mean_lifetime_slots: Positive | None = None
     mean_lifetime: PositiveDuration | None = None
     vnf_count_weights: list[Amount] | None = None
-    cpu: Range | None = None
-    memory_gb: Range | None = None
-    compute_ms: Range | None = None
-    bandwidth_mbps: Range | None = None
-    state_mb: Range | None = None
+
+
+_ClassRanges: Any = create_model(
+    "_ClassRanges",
+    __base__=_ClassHead,
+    **{field.name: (Range | None, None) for field in _RANGES},  # type: ignore[call-overload]
+)
+
+
+class RequestClass(_ClassRanges):
     max_delay_ms: Positive | None = None
     max_distance_km: Amount | None = None
 
@@ -37,8 +45,8 @@ class RequestClass(Table):
         return one_of(LIFETIMES, values)
 
 
-class Workload(Table):
-    """The requests: one of arrivals_per_slot, arrivals_per_s, batch and requests. Ranges are uniform."""
+class _WorkloadHead(Table):
+    """The keys that come before the ranges in the template."""
 
     arrivals_per_slot: Annotated[float, Field(ge=0, le=limits.REQUESTS_AT_ONCE)] | None = 800
     """The mean of a Poisson distribution."""
@@ -56,16 +64,20 @@ class Workload(Table):
     """The same as a length of time. With arrivals_per_s it is "3m" unless set."""
     vnf_count_weights: list[Amount] = list(_DRAWN.vnf_count_weights)
     """For chains with 0, 1, 2… computing VNFs."""
-    cpu: Range = list(_DRAWN.cpu)
-    """vCPUs for each VNF."""
-    memory_gb: Range = list(_DRAWN.memory_gb)
-    """For each VNF."""
-    compute_ms: Range = list(_DRAWN.compute_ms)
-    """For each VNF."""
-    bandwidth_mbps: Range = list(_DRAWN.bandwidth_mbps)
-    """For each chain edge."""
-    state_mb: Range = list(_DRAWN.state_mb)
-    """For each VNF: what has to be sent when it migrates."""
+
+
+_WorkloadRanges: Any = create_model(
+    "_WorkloadRanges",
+    __base__=_WorkloadHead,
+    **{  # type: ignore[call-overload]
+        field.name: (Range, Field(default=list(field.drawn or ()), description=field.description)) for field in _RANGES
+    },
+)
+
+
+class Workload(_WorkloadRanges):
+    """The requests: one of arrivals_per_slot, arrivals_per_s, batch and requests. Ranges are uniform."""
+
     max_delay_ms: Positive | None = Field(default=None, examples=[200])
     """Every request's limit, end to end."""
     max_distance_km: Amount | None = Field(default=None, examples=[1000])

@@ -25,7 +25,8 @@ def arrivals(inputs: Inputs, run: int) -> Iterator[Requests]:
     if inputs.replay is None:
         batches = _Drawn(inputs, run).batches()
     else:
-        replayed, nothing = inputs.replay.batches, Requests.of([], sites)
+        replayed = inputs.replay.batches
+        nothing = Requests.of([], sites)
         batches = (replayed.get((run, slot), nothing) for slot in itertools.count())
     return (batch.labelled(sites, inputs.classes) for batch in batches)
 
@@ -34,8 +35,11 @@ class _Drawn:
     """One run's random requests."""
 
     def __init__(self, inputs: Inputs, run: int):
-        scenario, users = inputs.scenario, inputs.geometry.sites[: inputs.geometry.users]
-        self._table, self._window, self._count = scenario.workload, scenario.window, 0
+        scenario = inputs.scenario
+        users = inputs.geometry.sites[: inputs.geometry.users]
+        self._table = scenario.workload
+        self._window = scenario.window
+        self._count = 0
         self._rng = np.random.default_rng([scenario.seed, run, REQUEST_STREAM])
         self._demand = Demand(inputs.kinds, users, self._rng)
         self._cycle = DailyCycle(self._table.daily_cycle, users, inputs.start)
@@ -56,7 +60,8 @@ class _Drawn:
             if self._table.daily_cycle:
                 arrival_s = (slot + self._rng.random(len(slot))) * self._window.slot_s
                 kept = self._cycle.kept(batch.source, arrival_s, self._rng)
-                batch, slot = batch[kept], slot[kept]
+                batch = batch[kept]
+                slot = slot[kept]
             batch = self._numbered(batch)
             bounds = np.searchsorted(slot, np.arange(first, first + together + 1)).tolist()
             yield from (batch[start:end] for start, end in itertools.pairwise(bounds))
@@ -64,7 +69,8 @@ class _Drawn:
     def _in_real_time(self, per_s: float) -> Iterator[Requests]:
         """Stretches of time are drawn with no regard to the slots, and then cut at the slots' ends."""
         span_s = min(DRAWN_TOGETHER / per_s, LONGEST_DRAW_S)
-        slot, parts = 0, list[Requests]()
+        slot = 0
+        parts = list[Requests]()
         for span in itertools.count():
             batch, starts = self._span(span * span_s, span_s, per_s)
             last_slot, _ = in_slots((span + 1) * span_s, 0.0, self._window.slot_us)
@@ -72,7 +78,9 @@ class _Drawn:
             while slot < last_slot:
                 end = int(np.searchsorted(starts, slot, side="right"))
                 yield Requests.joined([*parts, batch[taken:end]]) if parts else batch[taken:end]
-                slot, parts, taken = slot + 1, [], end
+                slot = slot + 1
+                parts = []
+                taken = end
             parts.append(batch[taken:])
 
     def _span(self, from_s: float, span_s: float, per_s: float) -> tuple[Requests, np.ndarray]:

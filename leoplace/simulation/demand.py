@@ -15,7 +15,8 @@ from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.workload_keys import MEAN_LIFETIME, Workload
 from leoplace.simulation.fibre import unit_vectors
 
-EARTH_RADIUS_KM = 6371.0088
+IUGG_RADIUS_KM = 6371.0088
+"""The mean radius that `max_distance_km` is measured on. Rounding it would change which sites are within reach."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class RequestKind:
 
 
 def kinds_of(scenario: Scenario) -> tuple[RequestKind, ...]:
-    table, slot_s = scenario.workload, scenario.window.slot_s
+    table = scenario.workload
+    slot_s = scenario.window.slot_s
     if not table.classes:
         return (_kind(table, 1.0, slot_s, "workload."),)
     total = sum(each.share for each in table.classes)
@@ -44,7 +46,8 @@ def _kind(table: Workload, share: float, slot_s: float, key: str) -> RequestKind
         mean_s = microseconds(table.mean_lifetime or MEAN_LIFETIME) / SECOND_US
         mean_slots = mean_s / slot_s
     else:
-        mean_s, mean_slots = table.mean_lifetime_slots * slot_s, table.mean_lifetime_slots
+        mean_s = table.mean_lifetime_slots * slot_s
+        mean_slots = table.mean_lifetime_slots
     values = {field.name: getattr(table, field.name) for field in fields(placement.Workload)}
     values["mean_lifetime_slots"] = mean_slots
     with as_input_error(key):
@@ -56,7 +59,8 @@ class Demand:
     """Draws one run's requests from its random stream."""
 
     def __init__(self, kinds: Sequence[RequestKind], users: Sequence[constellation.Site], rng: np.random.Generator):
-        self._kinds, self._rng = kinds, rng
+        self._kinds = kinds
+        self._rng = rng
         self._weights = np.array([site.weight for site in users])
         self._reaches = [_reach(users, kind.max_distance_km) for kind in kinds]
 
@@ -73,7 +77,8 @@ class Demand:
         return np.round(self._rng.exponential(means_s[batch.service_class]), 6)
 
     def _of_kind(self, number: int, count: int) -> placement.Requests:
-        users, reach = range(len(self._weights)), self._reaches[number]
+        users = range(len(self._weights))
+        reach = self._reaches[number]
         batch = self._kinds[number].workload.draw(count, users, self._rng, weights=self._weights, within_reach=reach)
         return batch.changed(service_class=number)
 
@@ -101,5 +106,5 @@ def _reach(users: Sequence[constellation.Site], distance_km: float | None) -> Ca
     if distance_km is None:
         return None
     points = unit_vectors(users)
-    least_cosine = np.cos(min(distance_km / EARTH_RADIUS_KM, np.pi)) - 1e-14
+    least_cosine = np.cos(min(distance_km / IUGG_RADIUS_KM, np.pi)) - 1e-14
     return lambda source: points @ points[source] >= least_cosine

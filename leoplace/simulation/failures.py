@@ -14,12 +14,15 @@ from placement import Network
 KINDS = ("satellite", "link", "data_center", "gateway")
 SATELLITE, LINK, DATA_CENTER, GATEWAY = range(4)
 OUTAGE = np.dtype([(name, np.int64) for name in ("kind", "target", "from_slot", "until_slot")])
+NO_OUTAGES = np.zeros(0, OUTAGE)
 FAILURE_STREAM = 1
 
 
 def named_outages(scenario: Scenario, geometry: Geometry) -> tuple[np.ndarray, list[str]]:
     """The outages in `failures.outages`, and warnings. A slot is hit if it starts during one."""
-    window, rows, warnings = scenario.window, [], []
+    window = scenario.window
+    rows = []
+    warnings = []
     for number, outage in enumerate(scenario.failures.outages):
         key = f"failures.outages[{number}]"
         after_us = microseconds(outage.after)
@@ -36,7 +39,8 @@ def named_outages(scenario: Scenario, geometry: Geometry) -> tuple[np.ndarray, l
 
 def random_outages(scenario: Scenario, geometry: Geometry, run: int) -> np.ndarray:
     """Each thing fails as a Poisson process. Some are out already when the window starts, as on any day."""
-    parts, seed = [np.zeros(0, OUTAGE)], [scenario.seed, run]
+    parts = [NO_OUTAGES]
+    seed = [scenario.seed, run]
     for kind, (expected, population) in enumerate(
         zip(_expected(scenario, geometry), _populations(geometry), strict=True)
     ):
@@ -57,7 +61,8 @@ def random_outages(scenario: Scenario, geometry: Geometry, run: int) -> np.ndarr
 
 
 def _drawn(scenario: Scenario, kind: int, population: range, expected: float, seed: list[int]) -> np.ndarray:
-    window, mean_us = scenario.window, microseconds(scenario.failures.mean_duration)
+    window = scenario.window
+    mean_us = microseconds(scenario.failures.mean_duration)
     rng = np.random.default_rng(seed)
     outages = np.zeros(rng.poisson(expected), OUTAGE)
     start_us = np.maximum(rng.uniform(-mean_us, window.slots * window.slot_us, len(outages)), 0)
@@ -74,7 +79,8 @@ def during(outages: np.ndarray, slot: int, network: Network) -> Network:
     if len(outages) == 0:
         return network
     now = outages[(outages["from_slot"] <= slot) & (slot < outages["until_slot"])]
-    kind, target = now["kind"], now["target"]
+    kind = now["kind"]
+    target = now["target"]
     sites = target[(kind == DATA_CENTER) | (kind == GATEWAY)]
     return network.without(target[kind == SATELLITE], target[kind == LINK], sites) if len(now) else network
 
@@ -86,7 +92,8 @@ def _populations(geometry: Geometry) -> list[range]:
 
 
 def _expected(scenario: Scenario, geometry: Geometry) -> np.ndarray:
-    failures, window = scenario.failures, scenario.window
+    failures = scenario.failures
+    window = scenario.window
     rates = [getattr(failures, f"{kind}_rate_per_day") for kind in KINDS]
     days = (window.slots * window.slot_us + microseconds(failures.mean_duration)) / DAY_US
     return days * np.multiply(rates, list(map(len, _populations(geometry))))
@@ -96,7 +103,8 @@ def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[in
     if outage.satellite is not None:
         return SATELLITE, geometry.named(outage.satellite, key)
     if outage.link is not None:
-        (a, b), (one, other) = geometry.links, (geometry.named(end, key) for end in outage.link)
+        (a, b) = geometry.links
+        (one, other) = (geometry.named(end, key) for end in outage.link)
         links = np.flatnonzero((np.isin(a, one) & np.isin(b, other)) | (np.isin(a, other) & np.isin(b, one)))
         if len(links) == 0:
             partners = geometry.satellites["satellite_name"][np.concatenate([b[a == one[0]], a[b == one[0]]])]

@@ -6,7 +6,6 @@ import numpy as np
 
 import constellation
 
-RADIUS_KM = 6371.0
 FIBRE_KM_PER_MS = 299.792458 * 2 / 3
 
 
@@ -21,4 +20,4 @@ def fibre_delays_ms(
 ) -> np.ndarray:
     """(start, end): `stretch` times the great circle, at two thirds of the speed of light."""
     chord = np.linalg.norm(unit_vectors(starts)[:, None] - unit_vectors(ends), axis=-1)
-    return stretch * RADIUS_KM * 2 * np.arcsin(np.minimum(chord / 2, 1)) / FIBRE_KM_PER_MS
+    return stretch * constellation.MEAN_RADIUS_KM * 2 * np.arcsin(np.minimum(chord / 2, 1)) / FIBRE_KM_PER_MS

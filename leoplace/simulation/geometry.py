@@ -164,7 +164,8 @@ def fixed_geometry(with_data_center: bool) -> Geometry:
 
 def _with_contacts_of(block: constellation.Block, sites: Array, drop_sites: bool) -> constellation.Block:
     """A block with only the contacts of a mask of sites. The other sites go, or stay with no contacts."""
-    counts, rows = np.diff(block.contact_start), np.tile(sites, len(block.time))
+    counts = np.diff(block.contact_start)
+    rows = np.tile(sites, len(block.time))
     kept = np.repeat(rows, counts)
     return replace(
         block,

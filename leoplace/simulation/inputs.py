@@ -20,15 +20,13 @@ from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import LOOKAHEAD, Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, Plugin, find_algorithms
 from leoplace.scenarios.request_files import Replay, parse_requests
-from leoplace.simulation.cautions import cautions
 from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
+from leoplace.simulation.scenario_warnings import scenario_warnings
 from leoplace.simulation.servers import Servers, servers_of
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
-BLIND_TO_MOTION = ("d-vnfp", "viterbi", "greedy", "optimal")
-"""For these algorithms alone, nothing need be worked out beyond the slot's end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +53,12 @@ class Inputs:
     @property
     def ahead_s(self) -> float:
         """How far ahead remaining times have to be worked out for these algorithms."""
-        looks = any(plugin.payload is not None or plugin.spec not in BLIND_TO_MOTION for plugin in self.algorithms)
+        looks = any(plugin.traits.looks_ahead for plugin in self.algorithms)
         return self.scenario.lookahead_us / SECOND_US if looks else 0.0
+
+    @property
+    def proves_optimality(self) -> bool:
+        return any(plugin.traits.proves_optimality for plugin in self.algorithms)
 
     @property
     def names(self) -> list[str]:
@@ -85,16 +87,17 @@ class Inputs:
     def outages(self, run: int) -> np.ndarray:
         """One run's outages. Their links are those of `of_run(run).geometry`."""
         own = self.of_run(run) if self.scenario.failures.any else self
-        return np.concatenate([own._named_outages, random_outages(own.scenario, own.geometry, run)])
+        return np.concatenate([own.named_outages_of_window, random_outages(own.scenario, own.geometry, run)])
 
     @cached_property
-    def _named_outages(self) -> np.ndarray:
+    def named_outages_of_window(self) -> np.ndarray:
         return named_outages(self.scenario, self.geometry)[0]
 
     @cached_property
     def geometry_fingerprint(self) -> str:
         """The same for two scenarios whose snapshots are the same."""
-        scenario, geometry = self.scenario, self.geometry
+        scenario = self.scenario
+        geometry = self.geometry
         elements = geometry.sky.fleet.catalogue.columns().values() if geometry.sky else []
         antennas = {"min_elevation_deg", "max_range_km", "gateway_min_elevation_deg", "data_center_antennas"}
         return _digest(
@@ -136,7 +139,8 @@ def slot_starts(scenario: Scenario, beyond: int = 0) -> np.ndarray:
 
 def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None = None) -> Inputs:
     """Read and check everything that a scenario names. `algorithms`, if given, replace the scenario's."""
-    kinds, warnings = kinds_of(scenario), list[str]()
+    kinds = kinds_of(scenario)
+    warnings = list[str]()
     plugins = find_algorithms(scenario.algorithms if algorithms is None else algorithms)
     if not plugins:
         raise InputError("algorithms is empty. Give at least one.")
@@ -148,20 +152,22 @@ def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None 
     if replay and replay.in_real_time and not scenario.placement.model_fields_set & set(LOOKAHEADS):
         timed = scenario.placement.model_copy(update={"lookahead_slots": None, "lookahead": LOOKAHEAD})
         scenario = scenario.model_copy(update={"placement": timed})
-    warnings += [*cautions(scenario, geometry, kinds), *(replay.warnings if replay else ())]
+    warnings += [*scenario_warnings(scenario, geometry, kinds), *(replay.warnings if replay else ())]
     warnings += named_outages(scenario, geometry)[1]
     return Inputs(scenario, geometry, servers_of(scenario, geometry), kinds, plugins, pairs, replay, tuple(warnings))
 
 
 def _replay(scenario: Scenario, files: Files, users: int) -> Replay | None:
-    path, window = scenario.workload.requests, scenario.window
+    path = scenario.workload.requests
+    window = scenario.window
     if path is None:
         return None
     return parse_requests(files.requests(path), path, users, scenario.runs, window.slots, window.slot_us)
 
 
 def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Scenario, Geometry, np.ndarray | None]:
-    ground, window = scenario.ground, scenario.window
+    ground = scenario.ground
+    window = scenario.window
     if scenario.constellation.graph:
         _refuse_geography(scenario)
         return _starting(scenario, FIXED_GRAPH_START), fixed_geometry(ground.data_centers != []), None
@@ -196,7 +202,9 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
 
 
 def _sky(scenario: Scenario, fleet: constellation.Fleet) -> constellation.Sky:
-    links, ground, times = scenario.links, scenario.ground, slot_starts(scenario)
+    links = scenario.links
+    ground = scenario.ground
+    times = slot_starts(scenario)
     return constellation.Sky(
         fleet,
         times[0],
@@ -236,7 +244,8 @@ def _starting(scenario: Scenario, default: np.datetime64) -> Scenario:
 
 
 def _check_size(scenario: Scenario, kinds: Sequence[RequestKind]) -> None:
-    workload, window = scenario.workload, scenario.window
+    workload = scenario.workload
+    window = scenario.window
     per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
     held_slots = sum(kind.share * np.clip(kind.workload.mean_lifetime_slots, 1, window.slots) for kind in kinds)
     if per_slot * held_slots > limits.REQUESTS_AT_ONCE:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import placement
-from leoplace.scenarios.model import Scenario
+from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
 
 COUNT = "1"
@@ -41,7 +41,7 @@ class Metric:
     decimals: int = 0
     whole: bool = False
     """Whether it is stored as an integer."""
-    wanted: Callable[[Scenario], bool] = lambda scenario: True
+    wanted: Callable[[Inputs], bool] = lambda inputs: True
 
 
 def _count(name: str, label: str, long_name: str, of: Callable[[SlotReport], Any], **more: Any) -> Metric:
@@ -64,16 +64,16 @@ def _charge(name: str, label: str, long_name: str, pick: Callable[[np.ndarray], 
     return Metric(name, COUNT, long_name, of, label, how, 3, wanted=_powered)
 
 
-def _powered(scenario: Scenario) -> bool:
-    return scenario.power is not None
+def _powered(inputs: Inputs) -> bool:
+    return inputs.scenario.power is not None
 
 
-def _bounded(scenario: Scenario) -> bool:
-    return scenario.placement.bound
+def _bounded(inputs: Inputs) -> bool:
+    return inputs.scenario.placement.bound
 
 
-def _proving(scenario: Scenario) -> bool:
-    return "optimal" in scenario.algorithms
+def _proving(inputs: Inputs) -> bool:
+    return inputs.proves_optimality
 
 
 def _mean(values: np.ndarray) -> float:
@@ -214,7 +214,7 @@ _DELAY_AND_COST = [
         "active_delay_ms",
         "ms",
         "mean delay of the running chains in the slot's geometry",
-        lambda slot: _mean(slot.chains.delay_ms),
+        lambda slot: _mean(slot.running_delay_ms),
         "Delay of running chains (ms)",
         Summarised.OVER_CHAINS,
         2,
@@ -296,5 +296,5 @@ _POWER = [
 METRICS = {each.name: each for each in (*_SERVICE, *_REQUESTS, *_CHAINS, *_DELAY_AND_COST, *_DECIDING, *_POWER)}
 
 
-def metrics_of(scenario: Scenario) -> list[Metric]:
-    return [metric for metric in METRICS.values() if metric.wanted(scenario)]
+def metrics_of(inputs: Inputs) -> list[Metric]:
+    return [metric for metric in METRICS.values() if metric.wanted(inputs)]

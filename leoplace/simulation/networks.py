@@ -20,7 +20,8 @@ _FORESEEN = ("link_remaining_s", "contact_remaining_s", "sunlit_change_s")
 
 def networks(inputs: Inputs, blocks: Iterable[constellation.Block]) -> Iterator[placement.Network]:
     """The network at each time of some blocks. Where nothing moves it is one object, so its paths stay cached."""
-    geometry, unchanging = inputs.geometry, _unchanging(inputs)
+    geometry = inputs.geometry
+    unchanging = _unchanging(inputs)
     network = None
     for block in blocks:
         for row in range(len(block.time)):
@@ -44,7 +45,8 @@ def seen_for(network: placement.Network, ahead_s: float) -> placement.Network:
 
 
 def _unchanging(inputs: Inputs) -> dict[str, Any]:
-    scenario, geometry = inputs.scenario, inputs.geometry
+    scenario = inputs.scenario
+    geometry = inputs.geometry
     gateways = [geometry.sites[site] for site in geometry.gateway_sites]
     centers = [geometry.sites[site] for site in geometry.data_center_sites]
     fibre = {
@@ -69,9 +71,11 @@ def _one_if_alike(values: np.ndarray) -> float | np.ndarray:
 
 
 def _at(block: constellation.Block, row: int, inputs: Inputs) -> dict[str, Any]:
-    sites, access_ms = inputs.geometry.site_count, inputs.scenario.ground.access_delay_ms
+    sites = inputs.geometry.site_count
+    access_ms = inputs.scenario.ground.access_delay_ms
     starts = block.contact_start[row * sites : (row + 1) * sites + 1]
-    contacts, starts = slice(starts[0], starts[-1]), starts - starts[0]
+    contacts = slice(starts[0], starts[-1])
+    starts = starts - starts[0]
     delay_ms = block.contact_delay_ms[contacts]
     if access_ms:
         delay_ms = delay_ms.copy()

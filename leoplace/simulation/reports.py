@@ -27,6 +27,8 @@ class SlotReport:
     """How many of them ended in each way."""
     chains: placement.Chains
     """Those running after placement."""
+    running_delay_ms: np.ndarray
+    """The delay of each of them in this slot."""
     service: placement.Service
     """What each of them got."""
     refused: np.ndarray

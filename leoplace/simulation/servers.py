@@ -37,7 +37,8 @@ def servers_of(scenario: Scenario, geometry: Geometry) -> Servers:
 
 def _selected(rule: Server, geometry: Geometry, key: str) -> np.ndarray:
     """A mask of the satellites that meet all of a rule's conditions."""
-    everyone, shell = np.arange(geometry.satellite_count), geometry.satellites["shell"]
+    everyone = np.arange(geometry.satellite_count)
+    shell = geometry.satellites["shell"]
     chosen = np.ones(len(everyone), bool)
     if rule.names is not None:
         chosen &= np.isin(everyone, [each for name in listed(rule.names) for each in geometry.named(name, key)])

@@ -1,7 +1,7 @@
 """What each slot of a run brings, whatever is decided in it: a network and new requests.
 
-Slots are a chain of links that are worked out when first asked for. So simulations that start from the same link share
-every snapshot and its cached paths, and a slot is forgotten as soon as the last of them has left it.
+Slots are a linked list whose items are worked out when first asked for. So simulations that start from the same item
+share every snapshot and its cached paths, and a slot is forgotten as soon as the last of them has left it.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 import constellation
 import placement
 from leoplace.simulation.arrivals import arrivals
-from leoplace.simulation.failures import during
+from leoplace.simulation.connections import connected
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.networks import networks, networks_at, seen_for
 
@@ -22,25 +22,28 @@ T = TypeVar("T")
 BlockWatcher = Callable[[constellation.Block], object]
 
 
-class Link(Generic[T]):
+class LazyList(Generic[T]):
     """An item of an iterator, and the way to those after it."""
 
     def __init__(self, items: Iterator[T]):
-        self.item, self._items = next(items), items
-        self._following: Link[T] | None = None
+        self.item = next(items)
+        self._items = items
+        self._following: LazyList[T] | None = None
 
     @property
-    def following(self) -> Link[T]:
+    def following(self) -> LazyList[T]:
         if self._following is None:
-            self._following = Link(self._items)
+            self._following = LazyList(self._items)
         return self._following
 
 
 class Future(Sequence[placement.Network]):
     """The networks of so many slots after one. Those that nobody reads are never worked out."""
 
-    def __init__(self, now: Link[placement.Network], slots: int):
-        self._last, self._slots, self._known = now, slots, list[placement.Network]()
+    def __init__(self, now: LazyList[placement.Network], slots: int):
+        self._last = now
+        self._slots = slots
+        self._known = list[placement.Network]()
 
     def __len__(self) -> int:
         return self._slots
@@ -51,7 +54,7 @@ class Future(Sequence[placement.Network]):
             return tuple(self[each] for each in wanted)
         while len(self._known) <= wanted:
             self._last = self._last.following
-            self._known.append(self._last.item)
+            self._known.append(connected(self._last.item))
         return self._known[wanted]
 
 
@@ -66,15 +69,16 @@ class Situation:
     """Failures are never foreseen, so these have none."""
 
 
-def situations(inputs: Inputs, runs: Sequence[int], watchers: Sequence[BlockWatcher] = ()) -> list[Link[Situation]]:
+def situations(inputs: Inputs, runs: Sequence[int], watchers: Sequence[BlockWatcher] = ()) -> list[LazyList[Situation]]:
     """The first slot of each of some runs over one window. `watchers` are shown each block of it once."""
-    first = Link(_networks(inputs, watchers))
-    return [Link(_of_run(inputs, run, first)) for run in runs]
+    first = LazyList(_networks(inputs, watchers))
+    return [LazyList(_of_run(inputs, run, first)) for run in runs]
 
 
 def _networks(inputs: Inputs, watchers: Sequence[BlockWatcher]) -> Iterator[placement.Network]:
     """Those of the window, and then of the look-ahead past its end."""
-    geometry, slots = inputs.geometry, inputs.scenario.window.slots
+    geometry = inputs.geometry
+    slots = inputs.scenario.window.slots
     if geometry.still and not watchers:
         return networks_at(inputs, inputs.times())
 
@@ -92,11 +96,13 @@ def _future_slots(inputs: Inputs) -> int:
     return 0 if inputs.geometry.still else inputs.scenario.lookahead_us // inputs.scenario.window.slot_us
 
 
-def _of_run(inputs: Inputs, run: int, now: Link[placement.Network]) -> Iterator[Situation]:
-    scenario, outages, future_slots = inputs.scenario, inputs.outages(run), _future_slots(inputs)
+def _of_run(inputs: Inputs, run: int, now: LazyList[placement.Network]) -> Iterator[Situation]:
+    scenario = inputs.scenario
+    outages = inputs.outages(run)
+    future_slots = _future_slots(inputs)
     short_sighted = scenario.lookahead_us < scenario.window.slot_us and not inputs.geometry.still
     for slot, requests in zip(itertools.count(), arrivals(inputs, run)):
-        truth = during(outages, slot, now.item)
+        truth = connected(now.item, outages, slot)
         network = seen_for(truth, inputs.ahead_s) if short_sighted else truth
         yield Situation(network, truth, requests, Future(now, future_slots) if future_slots else ())
         now = now.following

@@ -17,7 +17,10 @@ def _first_few(items: list[str]) -> str:
 
 class SkySurvey:
     def __init__(self, geometry: Geometry):
-        self._geometry, self._slots, self._split_slots, self._worst_share = geometry, 0, 0, 1.0
+        self._geometry = geometry
+        self._slots = 0
+        self._split_slots = 0
+        self._worst_share = 1.0
         self._covered, self._in_view = np.zeros((2, geometry.site_count), np.int64)
         self._blocked = np.zeros(len(geometry.links[0]), bool)
         self._events: list[str] = []
@@ -48,8 +51,10 @@ class SkySurvey:
         return self._in_view / self._slots
 
     def warnings(self, of_stations: bool = True) -> list[str]:
-        geometry, share = self._geometry, self.covered_share
-        users, found = share[: geometry.users], list(dict.fromkeys(self._events))
+        geometry = self._geometry
+        share = self.covered_share
+        users = share[: geometry.users]
+        found = list(dict.fromkeys(self._events))
         if self._blocked.any():
             found.append(
                 f"The Earth blocks {self._blocked.sum():,} of the {len(self._blocked):,} links for some or all of "
@@ -87,8 +92,10 @@ class SkySurvey:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        (a, b), shell = self._geometry.links, self._geometry.satellites["shell"]
-        (time, link), nodes = np.nonzero(up), len(up) * len(shell)
+        (a, b) = self._geometry.links
+        shell = self._geometry.satellites["shell"]
+        (time, link) = np.nonzero(up)
+        nodes = len(up) * len(shell)
         ends = time * len(shell) + a[link], time * len(shell) + b[link]  # all times side by side, as one graph
         _, part = connected_components(coo_array((np.ones(len(link), bool), ends), (nodes, nodes)), directed=False)
         largest = np.zeros(len(up))

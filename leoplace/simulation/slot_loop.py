@@ -12,7 +12,7 @@ import placement
 from leoplace.errors import InputError
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport, Step
-from leoplace.simulation.situations import Link, Situation
+from leoplace.simulation.situations import LazyList, Situation
 
 Answer = Iterable[placement.Placement | None]
 
@@ -30,16 +30,22 @@ class Unserved:
     def age(self) -> None:
         if len(self._slots_left):
             staying = self._slots_left > 1
-            self._slots_left, self.service_class = self._slots_left[staying] - 1, self.service_class[staying]
+            self._slots_left = self._slots_left[staying] - 1
+            self.service_class = self.service_class[staying]
 
 
 class SlotLoop:
     """One run under one algorithm, from `first` on. `leoplace.Simulation` is this with a scenario and results."""
 
-    def __init__(self, inputs: Inputs, run: int, first: Link[Situation]):
-        scenario, power = inputs.scenario, inputs.servers.power
-        self.inputs, self.run, self.slot = inputs, run, 0
-        self._situation, self._slots, self._slot_s = first, scenario.window.slots, scenario.window.slot_s
+    def __init__(self, inputs: Inputs, run: int, first: LazyList[Situation]):
+        scenario = inputs.scenario
+        power = inputs.servers.power
+        self.inputs = inputs
+        self.run = run
+        self.slot = 0
+        self._situation = first
+        self._slots = scenario.window.slots
+        self._slot_s = scenario.window.slot_s
         self._settings = placement.Settings(
             **{field.name: getattr(scenario.placement, field.name) for field in fields(placement.Settings)}
         )
@@ -48,7 +54,8 @@ class SlotLoop:
         self._batteries = placement.Batteries(power, inputs.geometry.satellite_count, self._slot_s) if power else None
         warmup_slots = scenario.window.warmup_slots
         self._fewest_handovers = placement.FewestHandovers(warmup_slots) if scenario.placement.bound else None
-        self._refused, self._dropped = Unserved(), Unserved()
+        self._refused = Unserved()
+        self._dropped = Unserved()
         self._open: placement.Problem | None = None  # its `free` is the real one
 
     @property
@@ -72,7 +79,8 @@ class SlotLoop:
             self._drop_the_rest()
             return Step(self.slot, moves.after, moves, None)
         report = self._admit(problem, answer)
-        self.slot, self._open = self.slot + 1, None
+        self.slot = self.slot + 1
+        self._open = None
         return Step(report.slot, report.placed, None, report)
 
     def prepare(self) -> None:
@@ -90,12 +98,14 @@ class SlotLoop:
     def _begin_slot(self) -> None:
         if self.slot > 0:
             self._situation = self._situation.following
-        now, batteries = self._situation.item, self._batteries
+        now = self._situation.item
+        batteries = self._batteries
         for each in (self._chains, self._refused, self._dropped):
             each.age()
         self._cpu_on_offer = batteries.cpu_on_offer(now.network) if batteries else None
         free, self._broken, self._short_of_power = self._chains.hold(now.network, self._cpu_on_offer)
-        self._broken_ids, self._moves = self._chains.id[self._broken], list[placement.Moves]()
+        self._broken_ids = self._chains.id[self._broken]
+        self._moves = list[placement.Moves]()
         self._open = self._new_requests = placement.Problem(
             now.network,
             now.requests,
@@ -146,7 +156,8 @@ class SlotLoop:
         self._chains.admit(placed)
         if not placed.admitted.all():
             self._refused.add(placed.requests[~placed.admitted])
-        network, admitted = problem.network, int(np.count_nonzero(placed.admitted))
+        network = problem.network
+        admitted = int(np.count_nonzero(placed.admitted))
         energy = self._spend(problem, placed)
         bound_ms = (
             placement.lower_bound(network, problem.requests, free=before, placed=admitted) if before else math.nan
@@ -161,6 +172,7 @@ class SlotLoop:
             placed=placed,
             outcomes=placed.outcome_counts,
             chains=self._chains,
+            running_delay_ms=self._chains.delay_ms,
             service=self._chains.serve(self._situation.item.truth),
             refused=self._refused.service_class,
             dropped=self._dropped.service_class,

@@ -20,8 +20,10 @@ class CheckedFile(io.RawIOBase):
     """From the first failure on, writes are kept in memory, so that HDF5 can finish its call and close in order."""
 
     def __init__(self, disk: io.FileIO, deliver_interrupt: Callable[[], None]):
-        self._disk, self._deliver_interrupt = disk, deliver_interrupt
-        self._position, self._size = 0, os.fstat(disk.fileno()).st_size
+        self._disk = disk
+        self._deliver_interrupt = deliver_interrupt
+        self._position = 0
+        self._size = os.fstat(disk.fileno()).st_size
         self._failure: OSError | None = None
         self._unwritten: list[tuple[int, bytes]] = []
 
@@ -50,7 +52,8 @@ class CheckedFile(io.RawIOBase):
         return self._size
 
     def readinto(self, buffer: Any) -> int:
-        view, start = memoryview(buffer).cast("B"), self._position
+        view = memoryview(buffer).cast("B")
+        start = self._position
         self._disk.seek(start)
         view[:] = self._disk.read(len(view)).ljust(len(view), b"\0")
         for offset, data in self._unwritten:

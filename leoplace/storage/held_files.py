@@ -28,7 +28,9 @@ class HeldFile:
     """
 
     def __init__(self, path: Path):
-        self.path, self.identity, self._id = path.absolute(), _identity(path), uuid.uuid4().hex
+        self.path = path.absolute()
+        self.identity = _identity(path)
+        self._id = uuid.uuid4().hex
         _HELD.add(self)
 
     def __call__(self, mode: str) -> Any:
@@ -66,7 +68,8 @@ class HeldFile:
             os.link(self.path, kept)
         except OSError:
             shutil.copyfile(self.path, kept)
-        self.path, self.identity = kept, _identity(kept)
+        self.path = kept
+        self.identity = _identity(kept)
 
     def _manager(self) -> Any:
         import xarray as xr

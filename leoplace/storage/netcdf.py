@@ -56,9 +56,11 @@ def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, a
     options: dict[str, Any] = {}
     match values.dtype.kind:
         case "U" | "O" | "T":
-            values, options = values.astype(object), {"dtype": h5py.string_dtype()}
+            values = values.astype(object)
+            options = {"dtype": h5py.string_dtype()}
         case "b":
-            values, attributes = values.astype(np.int8), {**attributes, "dtype": "bool"}
+            values = values.astype(np.int8)
+            attributes = {**attributes, "dtype": "bool"}
         case "M":
             values = values.astype("datetime64[us]").astype(np.int64)
             attributes = {**attributes, "units": "microseconds since 1970-01-01"}

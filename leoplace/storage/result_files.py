@@ -43,7 +43,7 @@ def root_attributes(kind: str, scenario: Scenario, warnings: list[str]) -> dict[
         "kind": kind,
         "scenario": to_toml(scenario),
         "warnings": json.dumps(warnings),
-    } | ({"sweep_folder": str(scenario._folder)} if scenario.sweep else {})
+    } | ({"sweep_folder": str(scenario.folder)} if scenario.sweep else {})
 
 
 def with_topology(groups: Mapping[str, xr.Dataset], path: Path) -> xr.DataTree:

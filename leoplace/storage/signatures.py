@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-REPORT, FIGURES = "report.html", "figures"
+REPORT = "report.html"
+FIGURES = "figures"
 GENERATOR = '<meta name="generator" content="leoplace report">'
 _END_BYTES = 2**16
 _HDF5 = b"\x89HDF\r\n\x1a\n"

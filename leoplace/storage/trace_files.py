@@ -49,7 +49,7 @@ class Request:
 
 
 @dataclass(slots=True)
-class Stretch:
+class PlacementSpan:
     """A line of placements.jsonl: the slots in which a request holds one placement."""
 
     __pydantic_config__ = _STRICT
@@ -65,11 +65,11 @@ class Stretch:
     served_s: float | None = None
     """Release 0.1.0 did not record it."""
 
-    def handovers_since(self, before: Stretch) -> int:
+    def handovers_since(self, before: PlacementSpan) -> int:
         """How many of the two ends have another access satellite."""
         return (before.paths[0][:1] != self.paths[0][:1]) + (before.paths[-1][-1:] != self.paths[-1][-1:])
 
-    def migrated_since(self, before: Stretch, vnfs: int) -> list[int]:
+    def migrated_since(self, before: PlacementSpan, vnfs: int) -> list[int]:
         """Which of a chain's VNFs have another host. A data center counts as one host."""
         if before.data_center != self.data_center:
             return list(range(vnfs))
@@ -78,7 +78,8 @@ class Stretch:
 
 def trace_paths(results: xr.DataTree, path: Path) -> tuple[Path, Path]:
     """requests.jsonl and placements.jsonl, if they belong to the `results` that were opened from `path`."""
-    requests, placements = path.with_name("requests.jsonl"), path.with_name("placements.jsonl")
+    requests = path.with_name("requests.jsonl")
+    placements = path.with_name("placements.jsonl")
     advice = f"Make one with: leoplace run {path} --trace --out {path.parent}"
     if not results.attrs.get("traced"):
         older = ", and the trace beside it is older" if placements.is_file() else ""
@@ -120,12 +121,12 @@ def read_requests(path: Path) -> dict[int, dict[int, Request]]:
     return requests
 
 
-def read_stretches(path: Path) -> dict[tuple[str, int], dict[int, list[Stretch]]]:
+def read_spans(path: Path) -> dict[tuple[str, int], dict[int, list[PlacementSpan]]]:
     """By algorithm and run, then by request, in order of time."""
-    lanes: dict[tuple[str, int], dict[int, list[Stretch]]] = defaultdict(lambda: defaultdict(list))
-    for _, stretch in _read(path, Stretch):
-        stretches = lanes[stretch.algorithm, stretch.run][stretch.request]
-        stretches.append(stretch)
-        if len(stretches) > 1 and stretch.from_slot < stretches[-2].from_slot:
-            stretches.sort(key=lambda each: each.from_slot)
-    return lanes
+    algorithm_runs: dict[tuple[str, int], dict[int, list[PlacementSpan]]] = defaultdict(lambda: defaultdict(list))
+    for _, span in _read(path, PlacementSpan):
+        spans = algorithm_runs[span.algorithm, span.run][span.request]
+        spans.append(span)
+        if len(spans) > 1 and span.from_slot < spans[-2].from_slot:
+            spans.sort(key=lambda each: each.from_slot)
+    return algorithm_runs

@@ -80,7 +80,8 @@ def self_contained_groups(path: Path) -> list[str]:
         )
 
     with h5py.File(path, "r") as file:
-        groups, seen = [("/", file["/"])], {file["/"].id}
+        groups = [("/", file["/"])]
+        seen = {file["/"].id}
         for parent, group in groups:
             for key in group:
                 name = f"{parent.rstrip('/')}/{key}"

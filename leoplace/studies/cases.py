@@ -19,7 +19,8 @@ _IN_THE_USERS_ORDER = ("algorithm", "service_class")
 
 
 def groups_of(inputs: Inputs, arrays: Arrays) -> Groups:
-    metrics, whole_run = metrics_dataset(inputs, arrays), whole_run_datasets(inputs, arrays)
+    metrics = metrics_dataset(inputs, arrays)
+    whole_run = whole_run_datasets(inputs, arrays)
     measures = per_run(metrics, inputs.scenario.window.warmup_slots, whole_run["delays"])
     by_run = {name: of_samples(inputs, each) for name, each in ({"summary": measures} | whole_run).items()}
     return {"metrics": metrics} | by_run

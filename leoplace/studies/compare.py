@@ -50,7 +50,8 @@ def compare(
         "compare", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
     ) as study:
         moving = study.prepare(changed(study.scenario, {"constellation.motion": "moving"}), algorithms)
-        window, truth = moving.scenario.window, moving.geometry
+        window = moving.scenario.window
+        truth = moving.geometry
         check_rows(2 * len(moving.algorithms) * moving.scenario.runs * window.slots)
         # Both share one table of links, so that random failures strike the same ones.
         still = changed(moving.scenario, {"constellation.motion": "frozen"})

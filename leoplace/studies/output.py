@@ -40,8 +40,11 @@ class Output(ExitStack):
 
     def __init__(self, kind: str, out: Path | None, report: bool, force: bool, name: str | None = None):
         super().__init__()
-        self._kind, self._out, self._force = kind, out, force
-        self._report, self._name = report and out is not None, name or FILES[kind]
+        self._kind = kind
+        self._out = out
+        self._force = force
+        self._report = report and out is not None
+        self._name = name or FILES[kind]
 
     def begin(self, names: Iterable[str], inputs: Iterable[str | Path]) -> None:
         """Refuse now if the result file, the report or the files called `names` can't be written."""

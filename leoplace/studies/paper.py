@@ -56,11 +56,14 @@ def paper(
         }
         study.begin(["published.csv"])
         results = study.runner.run([split(inputs, view=key == SHOWN) for key, inputs in points.items()])
-        arrays, groups, measures = dict(zip(points, results, strict=True)), {}, {}
+        arrays = dict(zip(points, results, strict=True))
+        groups = {}
+        measures = {}
         for experiment in EXPERIMENTS:
             keys = [key for key in points if key[0] == experiment]
             cases = on_grid([groups_of(points[key], arrays[key]) for key in keys], {"load": [load for _, load in keys]})
-            groups[experiment], measures[experiment] = cases.pop("metrics"), cases["summary"]
+            groups[experiment] = cases.pop("metrics")
+            measures[experiment] = cases["summary"]
             groups |= {f"{name}/{experiment}": dataset for name, dataset in cases.items()}
         groups["published"] = beside_ours(measures)
         groups["view"] = view_dataset(points[SHOWN], arrays[SHOWN])

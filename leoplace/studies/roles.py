@@ -44,7 +44,8 @@ class Role(ABC):
 
 
 class DataCenter(Role):
-    key, adds = "ground.data_centers", False
+    key = "ground.data_centers"
+    adds = False
 
     def making_room(self, scenario: Scenario, feedback: Feedback) -> Scenario:
         outages = [each.model_dump(exclude_none=True) for each in scenario.failures.outages if each.data_center is None]
@@ -53,7 +54,8 @@ class DataCenter(Role):
         return changed(scenario, {self.key: [], "failures.outages": outages})
 
     def with_candidates(self, geometry: Geometry, places: Sequence[constellation.Site]) -> tuple[Geometry, range]:
-        users, gateways = geometry.sites[: geometry.users], geometry.sites[geometry.users :]
+        users = geometry.sites[: geometry.users]
+        gateways = geometry.sites[geometry.users :]
         every = replace(geometry, sites=(*users, *places, *gateways))
         return every, every.data_center_sites
 
@@ -65,7 +67,8 @@ class DataCenter(Role):
 
 
 class Gateway(Role):
-    key, adds = "ground.gateways", True
+    key = "ground.gateways"
+    adds = True
 
     def making_room(self, scenario: Scenario, feedback: Feedback) -> Scenario:
         return scenario

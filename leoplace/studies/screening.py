@@ -56,7 +56,8 @@ class _Instant:
 
     def contacts(self, sites: Sequence[int] | np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each contact of `sites`: the position of its site among them, its satellite and its delay."""
-        first, counts = self.contact_start[sites], np.diff(self.contact_start)[sites]
+        first = self.contact_start[sites]
+        counts = np.diff(self.contact_start)[sites]
         rows = np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
         return np.repeat(np.arange(len(counts)), counts), self.contact_satellite[rows], self.contact_delay_ms[rows]
 
@@ -74,7 +75,9 @@ class Screen(ABC):
     """Least delays from a sample of users, at slots spread over every run's window, to each candidate."""
 
     def __init__(self, inputs: Inputs, candidates: range):
-        self._inputs, self._candidates, geometry = inputs, candidates, inputs.geometry
+        self._inputs = inputs
+        self._candidates = candidates
+        geometry = inputs.geometry
         self._rng = np.random.default_rng([inputs.scenario.seed, 0, SCREENING_STREAM])
         self._gateways = [site for site in geometry.gateway_sites if site not in candidates]
         self._between_gateways_ms = self._fibre_ms(self._gateways, self._gateways)
@@ -99,17 +102,20 @@ class Screen(ABC):
         return np.argsort(self.scores_ms(), kind="stable").tolist()
 
     def _fibre_ms(self, starts: Sequence[int], ends: Sequence[int]) -> np.ndarray:
-        sites, stretch = self._inputs.geometry.sites, self._inputs.scenario.ground.fibre_stretch
+        sites = self._inputs.geometry.sites
+        stretch = self._inputs.scenario.ground.fibre_stretch
         return fibre_delays_ms([sites[each] for each in starts], [sites[each] for each in ends], stretch)
 
     def _instants(self) -> Iterator[_Instant]:
         window = self._inputs.scenario.window
-        runs, slots = self._inputs.scenario.runs if window.spread_us else 1, window.slots - window.warmup_slots
+        runs = self._inputs.scenario.runs if window.spread_us else 1
+        slots = window.slots - window.warmup_slots
         # Drawn at random: a regular step could fall in time with the satellites' passes.
         drawn = np.sort(self._rng.choice(runs * slots, min(runs * slots, SAMPLE_SLOTS), replace=False))
         for run in np.unique(drawn // slots).tolist():
             own = self._inputs.of_run(run)
-            geometry, sites = replace(own.geometry, whole_slot=False, sunlight=False), own.geometry.site_count
+            geometry = replace(own.geometry, whole_slot=False, sunlight=False)
+            sites = own.geometry.site_count
             for block in geometry.blocks(own.times()[window.warmup_slots + drawn[drawn // slots == run] % slots]):
                 for row, link_delay_ms in enumerate(block.link_delay_ms):
                     starts = block.contact_start[row * sites : (row + 1) * sites + 1]
@@ -123,11 +129,9 @@ class Screen(ABC):
         gateway = now.geometry.satellite_count + np.arange(len(self._gateways))
         source = now.geometry.satellite_count + len(gateway) + np.arange(len(sources))
         up = ~np.isnan(now.link_delay_ms)
-        (a, b), (fed, feeder, feeder_ms), (user, seen, seen_ms) = (
-            now.geometry.links,
-            now.contacts(np.array(self._gateways, int)),
-            now.contacts(sources),
-        )
+        (a, b) = now.geometry.links
+        (fed, feeder, feeder_ms) = now.contacts(np.array(self._gateways, int))
+        (user, seen, seen_ms) = now.contacts(sources)
         wired = sources >= now.geometry.users
         two_way = [(a[up], b[up], now.link_delay_ms[up]), (gateway[fed], feeder, feeder_ms)]
         edges = [
@@ -178,7 +182,8 @@ class GatewayScreen(Screen):
 
     def _ends_of_requests(self) -> np.ndarray:
         """(request, 2)"""
-        ends, count = [], 0
+        ends = []
+        count = 0
         for batch in itertools.islice(arrivals(self._inputs, 0), self._inputs.scenario.window.slots):
             ends.append(np.column_stack([batch.source, batch.destination]))
             if (count := count + len(batch)) >= SAMPLE_SLOTS * SAMPLE_USERS:
@@ -187,7 +192,8 @@ class GatewayScreen(Screen):
 
     def _trips_at(self, now: _Instant, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each trip's delay as things are, and from each of its two ends to every candidate."""
-        users, count = ends.T.ravel(), len(ends)
+        users = ends.T.ravel()
+        count = len(ends)
         centers = np.array(now.geometry.data_center_sites, int)
         to_satellites, to_candidates = self._routes_ms(now, np.concatenate([users, centers]))
         direct_ms = now.down_to(ends[:, 1], to_satellites[:count]).diagonal()

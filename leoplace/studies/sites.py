@@ -16,8 +16,8 @@ from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError
 from leoplace.recording.map_frames import view_dataset
 from leoplace.scenarios.files import Source, changed
-from leoplace.simulation.cautions import cautions
 from leoplace.simulation.inputs import Inputs, check_rows
+from leoplace.simulation.scenario_warnings import scenario_warnings
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.netcdf import described
 from leoplace.studies.candidates import Candidates, Given
@@ -68,7 +68,8 @@ def sites(
         results = leoplace.sites("data-center-location", candidates="cities:20", choose=2)
         print(results.attrs["finding"], leoplace.summary(results)["active_delay_ms_vs_best"])
     """
-    standing, asked = role_named(role), Candidates.of(candidates, grid)
+    standing = role_named(role)
+    asked = Candidates.of(candidates, grid)
     with Study(
         "sites",
         scenario,
@@ -119,9 +120,9 @@ def _prepared(
     inputs = study.prepare(role.making_room(scenario, study.feedback), algorithms, warn=False)
     geometry, candidates = role.with_candidates(inputs.geometry, places)
     # What is said of a scenario that has no such site is not true of those that are simulated.
-    untrue = cautions(inputs.scenario, inputs.geometry, inputs.kinds)
+    untrue = scenario_warnings(inputs.scenario, inputs.geometry, inputs.kinds)
     study.feedback.warn(each for each in inputs.warnings if each not in untrue)
-    study.feedback.warn(cautions(changed(inputs.scenario, {role.key: places[:1]}), geometry, inputs.kinds))
+    study.feedback.warn(scenario_warnings(changed(inputs.scenario, {role.key: places[:1]}), geometry, inputs.kinds))
     return replace(inputs, geometry=geometry), candidates
 
 
@@ -129,7 +130,10 @@ class _Contest:
     """The candidates ranked alone, as `singles`, and after `choose` in `sets`."""
 
     def __init__(self, places: list[constellation.Site], role: Role, screen: Screen, trials: Trials):
-        self._places, self._role, self._screen, self.trials = places, role, screen, trials
+        self._places = places
+        self._role = role
+        self._screen = screen
+        self.trials = trials
         self.singles = trials.ranked((each,) for each in screen.best_alone() if each in trials.pool)
         self._without = trials.cases[trials.ranked([()])[0]] if role.adds else None
         self._sets: list[Choice] = []
@@ -169,7 +173,8 @@ class _Contest:
 
     def of_other_algorithms(self, inputs: Inputs) -> Groups:
         """Its dimensions have names of their own, since a group's must agree with the root's."""
-        finalists, others = self.singles[:FINALISTS], inputs.algorithms[1:]
+        finalists = self.singles[:FINALISTS]
+        others = inputs.algorithms[1:]
         if not others or len(finalists) == 1 or not self.matters:
             return {}
         cases = [{"summary": each["summary"]} for each in self.trials.simulated(finalists, others, "Others")]
@@ -180,7 +185,8 @@ class _Contest:
         return [" + ".join(self._places[each].name for each in choice) for choice in choices]
 
     def _listing(self) -> xr.Dataset:
-        scores_ms, out_of_view = self._screen.scores_ms(), np.full(len(self._places), np.nan)
+        scores_ms = self._screen.scores_ms()
+        out_of_view = np.full(len(self._places), np.nan)
         out_of_view[self.trials.pool] = self.trials.out_of_view_share()
         simulated = [each for (each,) in self.singles]
         order = list(dict.fromkeys([*simulated, *self._screen.best_alone()]))

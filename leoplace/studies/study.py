@@ -59,7 +59,9 @@ class Study(ExitStack):
         super().__init__()
         # Absolute, since an algorithm may change the working directory.
         self.out = None if out is None else Path(out).absolute()
-        self.kind, self.feedback, self._source = kind, Feedback(verbose), source
+        self.kind = kind
+        self.feedback = Feedback(verbose)
+        self._source = source
         named = NamedByUser(overrides, given)
         scenario, self.files = open_scenario(source, overrides, named)
         if is_result_file(source) and algorithms is None:
@@ -111,7 +113,8 @@ class Study(ExitStack):
         """
         read = input_paths(self._source, self.files, self._prepared)
         self._output.begin(["summary.csv", *names], read)
-        self.stage, self.path = self._output.stage, self._output.path
+        self.stage = self._output.stage
+        self.path = self._output.path
         compile_for(self._prepared, self.feedback)
 
     def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:

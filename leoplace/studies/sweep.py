@@ -87,7 +87,8 @@ def sweep(
 
 def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[str, list], dict[str, list]]:
     """Each key's values with their paths made absolute, and as the user wrote them."""
-    grid, labels = {}, {}
+    grid = {}
+    labels = {}
     for key, given in {**scenario.sweep, **vary}.items():
         values = plain(given)
         if not isinstance(values, list) or not values:
@@ -97,7 +98,7 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
         labels[key] = labels_of(values)
         if repeated := [label for label, count in Counter(labels[key]).items() if count > 1]:
             raise InputError(f"--vary {key}: {repeated[0]} is listed twice. Remove one.")
-        grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario._folder) for value in values]
+        grid[key] = [anchored(key, value, Path.cwd() if key in vary else scenario.folder) for value in values]
     if not grid:
         raise InputError("Nothing to sweep. Give --vary KEY=V1,V2,… or a [sweep] table in the scenario.")
     for table, keys in ((table, keys) for table, groups in ALTERNATIVES.items() for keys in groups):
@@ -115,7 +116,8 @@ def _point_names(labels: dict[str, list]) -> list[str]:
 
 def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms) -> list[Inputs]:
     """Every point is checked before any is run."""
-    points, base = [], study.scenario.model_copy(update={"sweep": {}})
+    points = []
+    base = study.scenario.model_copy(update={"sweep": {}})
     names = _point_names(labels)
     with study.feedback.counting("Checking", names, "point") as counted_names:
         for name, values in zip(counted_names, itertools.product(*grid.values()), strict=True):

@@ -30,13 +30,15 @@ class Trials:
     """
 
     def __init__(self, study: Study, inputs: Inputs, candidates: range, pool: list[int]):
-        self._study, self.pool = study, pool
+        self._study = study
+        self.pool = pool
         geometry = inputs.geometry
         own = [site for site in range(geometry.users, geometry.site_count) if site not in candidates]
         kept = sorted([*own, *(candidates[each] for each in pool)])
         self._inputs = replace(inputs, geometry=geometry.with_stations(kept))
         place = {site: geometry.users + position for position, site in enumerate(kept)}
-        self._own, self._sites = [place[site] for site in own], {each: place[candidates[each]] for each in pool}
+        self._own = [place[site] for site in own]
+        self._sites = {each: place[candidates[each]] for each in pool}
         runs = inputs.scenario.runs if inputs.scenario.window.spread_us else 1
         self._windows = [_recorded(self._inputs.of_run(run), MAX_RECORDED_BYTES // runs) for run in range(runs)]
         self._surveys = [SkySurvey.of(each.geometry, each.times()) for each in self._windows]

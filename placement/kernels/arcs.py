@@ -37,5 +37,7 @@ def sort_arcs(ends: Array, links: Array, delays: Array, fibre_from: int, cursor:
                 tail, head = ends[side, i], ends[1 - side, i]
                 arc = cursor[tail]
                 cursor[tail] = arc + 1
-                arc_head[arc], arc_link[arc], arc_delay[arc] = head, links[i], delays[i]
+                arc_head[arc] = head
+                arc_link[arc] = links[i]
+                arc_delay[arc] = delays[i]
                 arc_weight[arc] = delays[i] + link_tie_break_ms(tail, head)

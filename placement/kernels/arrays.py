@@ -5,12 +5,13 @@ memory, every link's bandwidth, and every contact's (only those of data centers 
 charged). With gateways there is one more, for the fibre between them. Fibre has `UNLIMITED` capacity.
 """
 
-from typing import NamedTuple, TypeVar
+from collections import namedtuple
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from placement.kernels.compiled import inline
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import by_reference, inline
+from placement.request_fields import REQUEST_FIELDS
 
 Array = np.ndarray
 Index = TypeVar("Index", int, Array)
@@ -51,24 +52,29 @@ class Graph(NamedTuple):
     portal: Array  # by site
 
 
-@by_reference
-class Demands(NamedTuple):
-    """Requests, a row each. Columns past a request's own VNFs hold zero."""
+SINGLE_COLUMNS: dict[str, float] = {
+    "id": 0,
+    "lifetime": 0,
+    "source": 0,
+    "destination": 0,
+    "vnfs": 0,  # computing VNFs
+    "service_class": -1,  # for none
+    "max_delay": np.inf,
+    "arrival_s": np.nan,  # where requests come in slots
+    "duration_s": np.nan,
+}
+"""The columns of `Demands` that have one value for each request, with what they hold until they are filled in.
 
-    id: Array
-    lifetime: Array
-    source: Array
-    destination: Array
-    vnfs: Array  # computing VNFs
-    cpu: Array  # (request, VNF)
-    memory: Array
-    compute: Array
-    bandwidth: Array  # (request, chain edge)
-    max_delay: Array
-    state: Array  # (request, VNF)
-    service_class: Array  # -1 for none
-    arrival_s: Array  # NaN where requests come in slots
-    duration_s: Array
+Whole numbers come first.
+"""
+
+Demands: TypeAlias = Any
+"""Requests, a row each: the `SINGLE_COLUMNS`, and then a table for each of `REQUEST_FIELDS`.
+
+A table is (request, VNF) or (request, chain edge), and holds zero past a request's own.
+"""
+DemandColumns: Any = by_reference(namedtuple("DemandColumns", [*SINGLE_COLUMNS, *(f.name for f in REQUEST_FIELDS)]))
+"""The class of every `Demands`. A type checker can't follow a class that is made from a table."""
 
 
 @by_reference
@@ -138,12 +144,3 @@ def find_contact(graph: Graph, site: int, node: int) -> int:
         else:
             high = middle
     return -1
-
-
-@inline
-def compute_time(demands: Demands, i: int) -> float:
-    """Equation (18)."""
-    total = 0.0
-    for k in range(demands.vnfs[i]):
-        total += demands.compute[i, k]
-    return total

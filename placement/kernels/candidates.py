@@ -6,12 +6,14 @@ rule; the destination's tree bounds each possible detour, so that few of them ar
 A state that was reached by fibre is no site's contact, so `find_contact` keeps it from entering a data center.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from placement.kernels.arrays import Graph, contacts_of, find_arc, find_contact
 from placement.kernels.compiled import inline, step
+from placement.kernels.delay_estimates import at_least, last_stretch, quickest_estimator_to
 from placement.kernels.frontier import Frontier, improves, label, pop, reach, restart, waiting
-from placement.kernels.guides import at_least, last_stretch, quickest_guide_to
 from placement.kernels.paths import (
     GROUND,
     WHOLE,
@@ -27,6 +29,15 @@ from placement.kernels.paths import (
 from placement.kernels.trees import Trees, tree_to
 
 ALL = 2**31
+"""As a number of paths wanted: as many as an entry has room for."""
+
+
+class Job(NamedTuple):
+    """The pair of sites whose candidates are being found."""
+
+    ends: tuple  # the source and the destination
+    entry: int  # of the cache
+    estimator: int  # of the delay to the destination; its tree, wherever detours are bounded
 
 
 @step
@@ -45,60 +56,66 @@ def _is_taken(paths: Paths, entry: int, rank: int, kept: int, onward: int) -> bo
 
 
 @inline
-def _leave_path(
-    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: tuple, rank: int, kept: int
-) -> float:
+def _leave_path(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: Job, rank: int, kept: int) -> float:
     """Start a search with each new way on from the first `kept` nodes of path `rank`, which go in the spare row.
 
     Returns the cost of ending there instead, if that is new.
     """
-    (source, destination), entry, guide = job
+    source, destination = job.ends
+    entry = job.entry
+    estimator = job.estimator
     spare = paths.node[entry, paths.known[entry]]
     restart(frontier)
     if kept == 0:
         for contact in contacts_of(graph, source):
             first = graph.contact_satellite[contact]
             if not _is_taken(paths, entry, rank, kept, first):
-                reach(frontier, first, uplink_weight(graph, contact), at_least(trees, guide, first), GROUND)
+                reach(frontier, first, uplink_weight(graph, contact), at_least(trees, estimator, first), GROUND)
         return np.inf
-    exits, state, contact = len(contacts_of(graph, destination)), GROUND, -1
+    exits = len(contacts_of(graph, destination))
+    state = GROUND
+    contact = -1
     for position in range(kept):
         spare[position] = paths.node[entry, rank, position]
         state = state_at(graph, spare, position)
-        label(frontier, state, -np.inf, GROUND)
+        label(frontier, state, -np.inf, GROUND)  # nothing improves on that, so the detour never comes back here
         contact = find_contact(graph, destination, state)
         exits -= contact >= 0
     for arc in onward_arcs(graph, state):
         head = graph.arc_head[arc]
+        # With every satellite over the destination behind it, a path could end only by looping.
         if exits > 0 and not _is_taken(paths, entry, rank, kept, head):
             onward = state_after(graph, state, head)
-            reach(frontier, onward, graph.arc_weight[arc], at_least(trees, guide, head), GROUND)
+            reach(frontier, onward, graph.arc_weight[arc], at_least(trees, estimator, head), GROUND)
     return graph.contact_delay[contact] if contact >= 0 and not _is_taken(paths, entry, rank, kept, GROUND) else np.inf
 
 
 @step
-def _find_detour(
-    graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: tuple, rank: int, kept: int
-) -> float:
+def _find_detour(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: Job, rank: int, kept: int) -> float:
     """A* for the best new path that keeps `kept` nodes of path `rank`. Builds it in the spare row."""
-    ends, entry, guide = job
-    best, last = _leave_path(graph, trees, paths, frontier, job, rank, kept), GROUND
+    ends = job.ends
+    entry = job.entry
+    estimator = job.estimator
+    best = _leave_path(graph, trees, paths, frontier, job, rank, kept)
+    last = GROUND
     nearly_there = last_stretch(graph, ends[1])
     while waiting(frontier):
         key, state = pop(frontier)
-        if key >= best:
+        if key >= best:  # keys are lower bounds, so nothing that waits can do better
             break
         cost = frontier.cost[state]
-        if graph.satellites <= state < graph.nodes and key > cost + at_least(trees, guide, state):
+        if graph.satellites <= state < graph.nodes and key > cost + at_least(trees, estimator, state):
             continue  # a gateway that has been improved since, and whose many arcs have been tried
         contact = find_contact(graph, ends[1], state) if key <= cost + nearly_there else -1
         if contact >= 0 and cost + graph.contact_delay[contact] < best:
-            best, last = cost + graph.contact_delay[contact], state
+            best = cost + graph.contact_delay[contact]
+            last = state
         for arc in onward_arcs(graph, state):
             head = graph.arc_head[arc]
-            onward, through = state_after(graph, state, head), cost + graph.arc_weight[arc]
+            onward = state_after(graph, state, head)
+            through = cost + graph.arc_weight[arc]
             if improves(frontier, onward, through):
-                reach(frontier, onward, through, at_least(trees, guide, head), state)
+                reach(frontier, onward, through, at_least(trees, estimator, head), state)
     if best == np.inf:
         return np.inf
     length = trace(graph, frontier, last, paths.node[entry, paths.known[entry]], kept)
@@ -106,20 +123,26 @@ def _find_detour(
 
 
 @inline
-def _bound_detours(graph: Graph, trees: Trees, paths: Paths, job: tuple, least_kept: int) -> None:
+def _bound_detours(graph: Graph, trees: Trees, paths: Paths, job: Job, least_kept: int) -> None:
     """Bound the detours from the newest path, which left its parent after `least_kept` nodes."""
-    (source, destination), entry, tree = job
-    rank, to_go = paths.known[entry] - 1, trees.delay[tree]
-    node, bounds = paths.node[entry, rank], paths.detour[rank]
+    source, destination = job.ends
+    entry = job.entry
+    rank = paths.known[entry] - 1
+    to_go = trees.delay[job.estimator]
+    node = paths.node[entry, rank]
+    bounds = paths.detour[rank]
     bounds[0] = np.inf
     if least_kept == 0:
         for contact in contacts_of(graph, source):
             first = graph.contact_satellite[contact]
             if not _is_taken(paths, entry, rank, 0, first):
                 bounds[0] = min(bounds[0], uplink_weight(graph, contact) + to_go[first])
-    so_far, state = uplink_weight(graph, find_contact(graph, source, node[0])), GROUND
+    so_far = uplink_weight(graph, find_contact(graph, source, node[0]))
+    state = GROUND
     for kept in range(1, paths.length[entry, rank] + 1):
-        previous, state, bounds[kept] = state, state_at(graph, node, kept - 1), np.inf
+        previous = state
+        state = state_at(graph, node, kept - 1)
+        bounds[kept] = np.inf
         if kept > 1:
             so_far += graph.arc_weight[find_arc(graph, node[kept - 2], node[kept - 1])]
         if kept < least_kept:
@@ -136,17 +159,23 @@ def _bound_detours(graph: Graph, trees: Trees, paths: Paths, job: tuple, least_k
 @inline
 def _most_promising(paths: Paths, entry: int) -> tuple[float, int, int]:
     """The least bound on a detour, the rank of the path that it leaves, and the nodes that it keeps."""
-    least, rank, kept = np.inf, 0, 0
+    least = np.inf
+    rank = 0
+    kept = 0
     for other in range(paths.known[entry]):
         for position in range(paths.length[entry, other] + 1):
             if paths.detour[other, position] < least:
-                least, rank, kept = paths.detour[other, position], other, position
+                least = paths.detour[other, position]
+                rank = other
+                kept = position
     return least, rank, kept
 
 
 @inline
-def _add_detours(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: tuple) -> None:
-    entry, kept, is_new = job[1], 0, True
+def _add_detours(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, job: Job) -> None:
+    entry = job.entry
+    kept = 0
+    is_new = True
     while paths.known[entry] < len(paths.detour):
         if is_new:
             _bound_detours(graph, trees, paths, job, kept)
@@ -193,8 +222,8 @@ def _add_walks(graph: Graph, paths: Paths, frontier: Frontier, ends: tuple, entr
 
 @step
 def _extend(graph: Graph, trees: Trees, paths: Paths, frontier: Frontier, ends: tuple, entry: int, wanted: int) -> None:
-    guide = tree_to(graph, trees, ends[1]) if wanted > 1 else quickest_guide_to(graph, trees, ends[1])
-    job = ends, entry, guide
+    estimator = tree_to(graph, trees, ends[1]) if wanted > 1 else quickest_estimator_to(graph, trees, ends[1])
+    job = Job(ends, entry, estimator)
     if paths.known[entry] == 0:
         paths.known[entry] = _find_detour(graph, trees, paths, frontier, job, 0, 0) < np.inf
     paths.complete[entry] = wanted > 1 or paths.known[entry] == 0

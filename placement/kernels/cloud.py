@@ -11,14 +11,14 @@ from placement.kernels.arrays import (
     Graph,
     Routes,
     bandwidth_of,
-    compute_time,
     feeder_of,
     find_contact,
 )
 from placement.kernels.candidates import ALL, ensure
 from placement.kernels.compiled import inline, step
+from placement.kernels.delay_estimates import expect_search
+from placement.kernels.delays import travel_allowed
 from placement.kernels.frontier import Frontier
-from placement.kernels.guides import expect_search
 from placement.kernels.paths import DOWN_LEG, UP_LEG, Paths, open_entry
 from placement.kernels.trees import Trees
 
@@ -33,11 +33,12 @@ def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
 @inline
 def _leg_fits(graph: Graph, free: Array, portal: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
     """Whether a leg fits while the other leg takes its share of whatever both use."""
-    (link, length, feeder), (other_link, other_length, other_feeder) = leg, other
+    (link, length, feeder) = leg
+    (other_link, other_length, other_feeder) = other
     for hop in range(1, length):
         crossings = 2 if hop > 1 and link[hop] == link[hop - 1] else 1  # from a gateway up to a satellite, and back
         left = free[bandwidth_of(graph, link[hop])] + SLACK - crossings * mbps
-        if left < 2 * other_mbps:
+        if left < 2 * other_mbps:  # the other leg crosses a link at most twice, so with more left it can't matter
             for other_hop in range(1, other_length):
                 left -= other_mbps * (other_link[other_hop] == link[hop])
             if left < 0:
@@ -54,7 +55,8 @@ def _join(paths: Paths, up: int, up_rank: int, down: int, down_rank: int, routes
         routes.node[i, position] = paths.node[up, up_rank, position]
     for position in range(second):
         routes.node[i, first + position] = paths.node[down, down_rank, second - 1 - position]
-    routes.outcome[i], routes.length[i] = CLOUD, first + second
+    routes.outcome[i] = CLOUD
+    routes.length[i] = first + second
     routes.stop[i, :] = first - 1
 
 
@@ -63,7 +65,8 @@ def _best_legs(
     graph: Graph, free: Array, paths: Paths, portal: int, entries: tuple, mbps: tuple, allowed: float
 ) -> tuple[float, int, int]:
     """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
-    (up, down), (up_mbps, down_mbps) = entries, mbps
+    (up, down) = entries
+    (up_mbps, down_mbps) = mbps
     best = np.inf, 0, 0
     for up_rank in range(paths.known[up]):
         up_leg = _leg(paths, up, up_rank)
@@ -83,8 +86,8 @@ def place_in_cloud(
     graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, finder: tuple[Trees, Paths, Frontier]
 ) -> bool:
     trees, paths, frontier = finder
-    mbps = demands.bandwidth[i, 0], demands.bandwidth[i, demands.vnfs[i]]
-    allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
+    mbps = demands.bandwidth_mbps[i, 0], demands.bandwidth_mbps[i, demands.vnfs[i]]
+    allowed = travel_allowed(demands, i)
     best = np.inf
     for site in graph.data_centers:
         portal = graph.portal[site]
@@ -101,7 +104,8 @@ def place_in_cloud(
                 break
             weight, up_rank, down_rank = _best_legs(graph, free, paths, portal, entries, mbps, allowed)
             if weight < best:
-                best, routes.data_center[i] = weight, site
+                best = weight
+                routes.data_center[i] = site
                 _join(paths, up, up_rank, down, down_rank, routes, i)
                 break
     return best < np.inf

@@ -1,24 +1,42 @@
 """How kernels are compiled and cached.
 
-Kernels never allocate, so they are compiled without reference counting (``_nrt=False``), which would
-otherwise cost more than the work itself.
+With a version of numba that they were tested with, kernels are compiled through its internals (`numba_internals`).
+With any other, or with LEOPLACE_NUMBA=public, they use only its public interface. That gives the same numbers more
+slowly: docs/performance.md says by how much.
 """
 
 import hashlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
-
-from placement.kernels.steps import register_step
+from numba.extending import is_jitted, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T", bound=type)
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
+TESTED_NUMBA = ("0.68",)
+"""Add a minor version once the tests pass with it here."""
+
+
+def uses_internals(numba_version: str, choice: str | None) -> bool:
+    return choice != "public" and ".".join(numba_version.split(".")[:2]) in TESTED_NUMBA
+
+
+USES_INTERNALS = uses_internals(numba.__version__, os.environ.get("LEOPLACE_NUMBA"))
+if USES_INTERNALS:
+    from placement.kernels.numba_internals import dispatchers, references, steps, vector_instructions
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+if USES_INTERNALS:
+    # Kernels never allocate, so they need no reference counting, which would cost more than the work itself.
+    _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+
+_FOLDER = Path(__file__).parent
+_SOURCES = [*sorted(_FOLDER.rglob("*.py")), _FOLDER.with_name("request_fields.py")]
+_VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES) + bytes(USES_INTERNALS)).hexdigest()[:8]
 
 
 class OutOfRoom(Exception):
@@ -51,8 +69,8 @@ class Repeated:
         if self._chosen is not None:
             return self._chosen(*arguments)
         result = self._entry_point(*arguments)
-        versions = list(getattr(self._entry_point, "overloads", {}).values())  # none with NUMBA_DISABLE_JIT
-        self._chosen = versions[0].entry_point if len(versions) == 1 else self._entry_point
+        can_choose = USES_INTERNALS and is_jitted(self._entry_point)  # it is plain Python with NUMBA_DISABLE_JIT
+        self._chosen = dispatchers.only_version(self._entry_point) if can_choose else self._entry_point
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -68,16 +86,39 @@ def is_compiled(entry_point: Any) -> bool:
     """Whether a kernel can be called without waiting for the compiler."""
     if not hasattr(entry_point, "signatures") or entry_point.signatures:  # with NUMBA_DISABLE_JIT it is plain Python
         return True
-    return has_disk_cache(entry_point) and bool(entry_point._cache._cache_file._load_index())
+    if not has_disk_cache(entry_point):
+        return False
+    if USES_INTERNALS:
+        return dispatchers.is_in_disk_cache(entry_point)
+    return any(Path(entry_point.stats.cache_path).glob(f"*{entry_point.__qualname__}*"))
 
 
 def step(function: F) -> F:
     """Compile a function that only kernels call."""
-    register_step(function, inline=False)
-    return function
+    return _as_step(function, inline=False)
 
 
 def inline(function: F) -> F:
     """Compile a step so small or hot that calling it would cost more than running it."""
-    register_step(function, inline=True)
+    return _as_step(function, inline=True)
+
+
+def _as_step(function: F, inline: bool) -> F:
+    if USES_INTERNALS:
+        steps.register_step(function, inline)
+    else:
+        register_jitable(forceinline=inline, **_OPTIONS)(function)
     return function
+
+
+def vectorised(function: F) -> F:
+    """Compile a function of `vectors`."""
+    if not USES_INTERNALS:
+        return inline(function)
+    vector_instructions.in_vector_lanes(function)
+    return function
+
+
+def by_reference(named_tuple: T) -> T:
+    """Mark a named tuple that kernels pass whole. In a kernel its fields can be read by name, and that is all."""
+    return references.by_reference(named_tuple) if USES_INTERNALS else named_tuple

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array
-from placement.kernels.compiled import OutOfRoom, inline
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import OutOfRoom, by_reference, inline
 
-SEARCH, SIZE = 0, 1
+SEARCH = 0
+SIZE = 1
+"""Positions in `counters`: the number of the present search, and of the states in the heap."""
 
 
 @by_reference
@@ -71,13 +72,16 @@ def _sift_up(frontier: Frontier, hole: int, key: float, state: int) -> None:
 def pop(frontier: Frontier) -> tuple[float, int]:
     """The least key and its state. A state that was improved comes again later, under its old key."""
     keys, states = frontier.heap_key, frontier.heap_state
-    least, state = keys[0], states[0]
+    least = keys[0]
+    state = states[0]
     size = frontier.counters[SIZE] - 1
     frontier.counters[SIZE] = size
-    hole, child = 0, 1
+    hole = 0
+    child = 1
     while child < size:
         child += keys[child + 1] < keys[child]
         keys[hole], states[hole] = keys[child], states[child]
-        hole, child = child, 2 * child + 1
+        hole = child
+        child = 2 * child + 1
     _sift_up(frontier, hole, keys[size], states[size])
     return least, state

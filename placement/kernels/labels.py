@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import SLACK, Array
-from placement.kernels.compiled import OutOfRoom, inline
+from placement.kernels.compiled import OutOfRoom, by_reference, inline
 from placement.kernels.frontier import SEARCH, Frontier, reach, restart
-from placement.kernels.references import by_reference
 
 NONE = -1
+"""In place of a label."""
 
 
 @by_reference
@@ -42,6 +42,7 @@ def forget(labels: Labels) -> None:
 
 @inline
 def _covers(labels: Labels, label: int, cost: float, delay: float) -> bool:
+    # Delays that differ only by rounding count as equal, or each order of the same hops would be a label of its own.
     return label != NONE and labels.frontier.cost[label] <= cost and labels.delay[label] <= delay + SLACK / 4
 
 
@@ -56,13 +57,18 @@ def is_useful(labels: Labels, state: int, cost: float, delay: float) -> bool:
 @inline
 def add(labels: Labels, state: int, cost: float, delay: float, estimate: float, parent: int) -> None:
     """Queue a useful label. `estimate` is the cost still to go."""
-    frontier, label = labels.frontier, labels.used[0]
+    frontier = labels.frontier
+    label = labels.used[0]
     if label == len(labels.state):
         raise OutOfRoom
-    labels.used[0], labels.state[label], labels.delay[label] = label + 1, state, delay
+    labels.used[0] = label + 1
+    labels.state[label] = state
+    labels.delay[label] = delay
     reach(frontier, label, cost, estimate, parent)
     if labels.seen_in[state] != frontier.counters[SEARCH]:
-        labels.seen_in[state], labels.cheapest[state], labels.expanded[state] = frontier.counters[SEARCH], label, NONE
+        labels.seen_in[state] = frontier.counters[SEARCH]
+        labels.cheapest[state] = label
+        labels.expanded[state] = NONE
     elif cost < frontier.cost[labels.cheapest[state]]:
         labels.cheapest[state] = label
 

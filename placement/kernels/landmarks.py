@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
-from placement.kernels.compiled import inline, kernel, step
-from placement.kernels.lanes import FULL, LANES, farthest_outside, least_sum, lower_to_sum, raise_to_difference
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import by_reference, inline, kernel, step
+from placement.kernels.vectors import FULL, LANES, farthest_outside, least_sum, lower_to_sum, raise_to_difference
 
 
 @by_reference
@@ -39,18 +38,24 @@ def _find_parts(graph: Graph, part: Array, order: Array, depth: Array) -> float:
     Returns the delay of the longest path taken, which is about the most that distances have to reach.
     """
     parts = head = tail = 0
-    longest = 1e-9
+    longest = 1e-9  # it is divided by, and a network may have no links
     for root in range(graph.nodes):
         if part[root] < 0:
-            part[root], depth[root], order[tail] = parts, 0.0, root
-            parts, tail = parts + 1, tail + 1
+            part[root] = parts
+            depth[root] = 0.0
+            order[tail] = root
+            parts = parts + 1
+            tail = tail + 1
         while head < tail:
             node = order[head]
-            head, longest = head + 1, max(longest, depth[node])
+            head = head + 1
+            longest = max(longest, depth[node])
             for arc in arcs_of(graph, node):
                 onward = graph.arc_head[arc]
                 if part[onward] < 0:
-                    part[onward], depth[onward], order[tail] = part[node], depth[node] + graph.arc_weight[arc], onward
+                    part[onward] = part[node]
+                    depth[onward] = depth[node] + graph.arc_weight[arc]
+                    order[tail] = onward
                     tail += 1
     return longest
 
@@ -58,7 +63,8 @@ def _find_parts(graph: Graph, part: Array, order: Array, depth: Array) -> float:
 @inline
 def _sweep(graph: Graph, steps: Array, steps_per_ms: float, nodes: Array, changed: Array) -> None:
     """Spread distances through a part. Sweeps go along its nodes and back, so one carries them over many links."""
-    backwards, settled = False, False
+    backwards = False
+    settled = False
     while not settled:
         settled = True
         for position in range(len(nodes)):
@@ -81,7 +87,9 @@ def find_landmarks(
     Landmarks that are `chosen` already have their zeros in `steps`. Otherwise half are sites and half are nodes, both
     evenly spaced in their lists: on real Starlink a search then visits a third fewer nodes than with nodes alone.
     """
-    steps, part, sites = landmarks.steps, landmarks.part, len(graph.portal)
+    steps = landmarks.steps
+    part = landmarks.part
+    sites = len(graph.portal)
     steps_per_ms = FULL / _find_parts(graph, part, order, depth)
     landmarks.step_ms[0] = 1 / steps_per_ms
     to_choose = 0 if chosen else LANES
@@ -102,7 +110,8 @@ def take_bearings(graph: Graph, landmarks: Landmarks, site: int) -> None:
     """Note where a site's contacts lie from the landmarks, for `bound_by_landmarks`."""
     steps_per_ms = 1 / landmarks.step_ms[0]
     for contact in contacts_of(graph, site):
-        node, length = graph.contact_satellite[contact], _in_steps(steps_per_ms, graph.contact_delay[contact])
+        node = graph.contact_satellite[contact]
+        length = _in_steps(steps_per_ms, graph.contact_delay[contact])
         part = landmarks.part[node]
         if landmarks.target[part] != site:
             landmarks.target[part] = site

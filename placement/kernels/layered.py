@@ -21,20 +21,19 @@ from placement.kernels.arrays import (
     Routes,
     arcs_of,
     bandwidth_of,
-    compute_time,
     contacts_of,
     feeder_of,
     find_contact,
     is_fibre,
     memory_of,
 )
-from placement.kernels.compiled import OutOfRoom, inline, step
-from placement.kernels.estimates import GUIDE, Goal, aim, new_goal, on_board, to_go
+from placement.kernels.compiled import OutOfRoom, by_reference, inline, step
+from placement.kernels.cost_estimates import ESTIMATOR, Goal, aim, new_goal, on_board, to_go
+from placement.kernels.delay_estimates import at_least
+from placement.kernels.delays import travel_allowed
 from placement.kernels.frontier import pop, waiting
-from placement.kernels.guides import at_least
 from placement.kernels.labels import NONE, Labels, add, forget, is_useful, new_labels, take_up
 from placement.kernels.ledger import Bill
-from placement.kernels.references import by_reference
 from placement.kernels.tariffs import (
     SPLIT_SHARE,
     Tariff,
@@ -62,13 +61,18 @@ def new_searcher(trees: Trees, bill: Bill, layers: int, states: int, labels: int
 class Search(NamedTuple):
     """One request's search."""
 
-    given: tuple[Graph, Array, Demands, int, Tariff, Labels]
+    graph: Graph
+    free: Array
+    demands: Demands
+    i: int  # its row
+    tariff: Tariff
+    labels: Labels
     goal: Goal
     allowed: float  # the delay limit less the computing time
     from_cloud: float  # the least delay from a data center to the destination
     via_cloud: float  # the least cost from a data center on, with the charges for being there
     middle: float  # about half the cost from the source to the destination
-    all_bandwidth: float
+    all_bandwidth: float  # of the whole chain: a link with this much free fits, however often it is crossed
 
 
 @inline
@@ -76,7 +80,8 @@ def _link_fits(labels: Labels, n: int, bandwidth: Array, label: int, head: int, 
     """Whether the link to `head`, with `left` to spare, also carries the crossings made on the way here."""
     tail = labels.state[label] % n
     while labels.frontier.parent[label] != NONE:
-        later, label = labels.state[label], labels.frontier.parent[label]
+        later = labels.state[label]
+        label = labels.frontier.parent[label]
         earlier = labels.state[label]
         a, b = earlier % n, later % n
         if earlier // n == later // n < len(bandwidth) and ((a == tail and b == head) or (b == tail and a == head)):
@@ -87,15 +92,18 @@ def _link_fits(labels: Labels, n: int, bandwidth: Array, label: int, head: int, 
 @inline
 def _host_fits(search: Search, label: int, k: int, satellite: int) -> bool:
     """Whether VNF `k` fits on a satellite, beside those that were put there on the way."""
-    graph, free, demands, i, _, labels = search.given
-    cpu = free[satellite] + SLACK - demands.cpu[i, k]
-    memory = free[memory_of(graph, satellite)] + SLACK - demands.memory[i, k]
+    graph = search.graph
+    demands = search.demands
+    i = search.i
+    labels = search.labels
+    cpu = search.free[satellite] + SLACK - demands.cpu[i, k]
+    memory = search.free[memory_of(graph, satellite)] + SLACK - demands.memory_gb[i, k]
     while k > 0 and cpu >= 0 and memory >= 0:
         label = labels.frontier.parent[label]
         if labels.state[label] < k * graph.nodes:
             k -= 1
             if labels.state[label] == k * graph.nodes + satellite:
-                cpu, memory = cpu - demands.cpu[i, k], memory - demands.memory[i, k]
+                cpu, memory = cpu - demands.cpu[i, k], memory - demands.memory_gb[i, k]
     return cpu >= 0 and memory >= 0
 
 
@@ -107,19 +115,24 @@ def _is_hosting(labels: Labels, n: int, label: int) -> bool:
 
 @inline
 def _write_route(graph: Graph, labels: Labels, last: int, vnfs: int, routes: Routes, i: int) -> None:
-    n, clouds = graph.nodes, (vnfs + 1) * graph.nodes
-    length, label = 0, last
+    n = graph.nodes
+    clouds = (vnfs + 1) * graph.nodes
+    length = 0
+    label = last
     while label != NONE:
         length += labels.state[label] < clouds and not _is_hosting(labels, n, label)
         label = labels.frontier.parent[label]
     if length > routes.node.shape[1]:
         raise OutOfRoom
-    routes.outcome[i], routes.data_center[i], routes.length[i] = EDGE, -1, length
+    routes.outcome[i] = EDGE
+    routes.data_center[i] = -1
+    routes.length[i] = length
     label = last
     while label != NONE:
         state = labels.state[label]
         if state >= clouds:
-            routes.outcome[i], routes.data_center[i] = CLOUD, graph.data_centers[state - clouds]
+            routes.outcome[i] = CLOUD
+            routes.data_center[i] = graph.data_centers[state - clouds]
             for k in range(routes.stop.shape[1]):
                 routes.stop[i, k] = length - 1
         elif _is_hosting(labels, n, label):
@@ -135,52 +148,67 @@ def _later(search: Search, label: int, delay: float) -> float:
     """A label's delay and so much more, where there is a limit for it to count against."""
     if search.allowed == np.inf:
         return 0.0
-    return delay + (0.0 if label == NONE else search.given[5].delay[label])
+    return delay + (0.0 if label == NONE else search.labels.delay[label])
 
 
 @inline
 def _go_to(search: Search, k: int, node: int, cost: float, delay: float, parent: int) -> None:
     """Queue a useful way to a node in layer `k`, unless it cannot reach the destination in time."""
-    graph, _, _, _, tariff, labels = search.given
-    goal, cloud_is_open = search.goal, k == 0 and search.via_cloud < np.inf
+    goal = search.goal
+    cloud_is_open = k == 0 and search.via_cloud < np.inf
     to_cloud = goal.trees.delay[CLOUD_ROW, node] if cloud_is_open else np.inf
     if search.allowed < np.inf:
-        soonest = min(at_least(goal.trees, goal.counters[GUIDE], node), to_cloud + search.from_cloud)
+        soonest = min(at_least(goal.trees, goal.counters[ESTIMATOR], node), to_cloud + search.from_cloud)
         if delay + soonest > search.allowed + TIE_BREAKS_MS:
             return
-    estimate = min(on_board(goal, k, node, tariff.haste), tariff.haste * to_cloud + search.via_cloud)
+    estimate = min(on_board(goal, k, node, search.tariff.haste), search.tariff.haste * to_cloud + search.via_cloud)
     if cost + estimate < np.inf:
-        add(labels, k * graph.nodes + node, cost, delay, estimate, parent)
+        add(search.labels, k * search.graph.nodes + node, cost, delay, estimate, parent)
 
 
 @inline
 def _cross_links(search: Search, label: int, k: int, node: int) -> None:
-    graph, free, demands, i, tariff, labels = search.given
-    n, vnfs, mbps, so_far = graph.nodes, demands.vnfs[i], demands.bandwidth[i, k], labels.frontier.cost[label]
+    graph = search.graph
+    demands = search.demands
+    i = search.i
+    tariff = search.tariff
+    labels = search.labels
+    n = graph.nodes
+    vnfs = demands.vnfs[i]
+    mbps = demands.bandwidth_mbps[i, k]
+    so_far = labels.frontier.cost[label]
     if 0 < k < vnfs and is_foreseen(tariff, i):
         so_far += SPLIT_SHARE * tariff.migration_ms[i, k]
     for arc in arcs_of(graph, node):
-        head, link = graph.arc_head[arc], bandwidth_of(graph, graph.arc_link[arc])
-        cost, delay = so_far + graph.arc_weight[arc], _later(search, label, graph.arc_delay[arc])
+        head = graph.arc_head[arc]
+        link = bandwidth_of(graph, graph.arc_link[arc])
+        cost = so_far + graph.arc_weight[arc]
+        delay = _later(search, label, graph.arc_delay[arc])
         if not is_fibre(graph, node, head):
             cost += carrying_charge(tariff, i, link, mbps)
         if is_useful(labels, k * n + head, cost, delay) and (
-            free[link] >= search.all_bandwidth
-            or _link_fits(labels, n, demands.bandwidth[i, : vnfs + 1], label, head, free[link] + SLACK - mbps)
+            search.free[link] >= search.all_bandwidth
+            or _link_fits(
+                labels, n, demands.bandwidth_mbps[i, : vnfs + 1], label, head, search.free[link] + SLACK - mbps
+            )
         ):
             _go_to(search, k, head, cost, delay, label)
 
 
 @inline
 def _host_next_vnf(search: Search, label: int, k: int, satellite: int) -> None:
-    graph, _, demands, i, tariff, labels = search.given
-    cost = labels.frontier.cost[label] + hosting_charge(graph, demands, tariff, i, k, satellite)
+    i = search.i
+    tariff = search.tariff
+    labels = search.labels
+    cost = labels.frontier.cost[label] + hosting_charge(search.graph, search.demands, tariff, i, k, satellite)
     if satellite != search.goal.host[k]:
         cost += moving_charge(tariff, i, k)
-        if tariff.off_centre > 0 and demands.lifetime[i] > 1 and search.middle < np.inf:
+        if tariff.off_centre > 0 and search.demands.lifetime[i] > 1 and search.middle < np.inf:
             cost += tariff.off_centre * min(abs(to_go(search.goal, satellite) - search.middle), 2 * search.middle)
     delay = labels.delay[label]
-    if is_useful(labels, (k + 1) * graph.nodes + satellite, cost, delay) and _host_fits(search, label, k, satellite):
+    if is_useful(labels, (k + 1) * search.graph.nodes + satellite, cost, delay) and _host_fits(
+        search, label, k, satellite
+    ):
         _go_to(search, k + 1, satellite, cost, delay, label)
 
 
@@ -195,29 +223,40 @@ def _cloud_charge(demands: Demands, tariff: Tariff, i: int, site: int) -> float:
 
 @inline
 def _enter_cloud(search: Search, label: int, node: int) -> None:
-    graph, free, demands, i, tariff, labels = search.given
-    mbps = demands.bandwidth[i, 0]
+    graph = search.graph
+    demands = search.demands
+    i = search.i
+    tariff = search.tariff
+    labels = search.labels
+    mbps = demands.bandwidth_mbps[i, 0]
     for j, site in enumerate(graph.data_centers):
         contact = find_contact(graph, graph.portal[site], node)
-        if contact >= 0 and mbps <= free[feeder_of(graph, contact)] + SLACK:
+        if contact >= 0 and mbps <= search.free[feeder_of(graph, contact)] + SLACK:
             cost = labels.frontier.cost[label] + graph.contact_delay[contact] + _cloud_charge(demands, tariff, i, site)
             if node < graph.satellites:
                 cost += carrying_charge(tariff, i, feeder_of(graph, contact), mbps)
-            state, delay = (demands.vnfs[i] + 1) * graph.nodes + j, _later(search, label, graph.contact_delay[contact])
+            state = (demands.vnfs[i] + 1) * graph.nodes + j
+            delay = _later(search, label, graph.contact_delay[contact])
             if cost < np.inf and is_useful(labels, state, cost, delay):
                 add(labels, state, cost, delay, tariff.haste * search.from_cloud, label)
 
 
 @inline
 def _leave_cloud(search: Search, label: int, site: int) -> None:
-    graph, free, demands, i, tariff, labels = search.given
-    vnfs, feeding = demands.vnfs[i], labels.state[labels.frontier.parent[label]]
+    graph = search.graph
+    demands = search.demands
+    i = search.i
+    labels = search.labels
+    vnfs = demands.vnfs[i]
+    feeding = labels.state[labels.frontier.parent[label]]
     for contact in contacts_of(graph, graph.portal[site]):
-        taking, feeder, mbps = graph.contact_satellite[contact], feeder_of(graph, contact), demands.bandwidth[i, vnfs]
-        if mbps + (demands.bandwidth[i, 0] if taking == feeding else 0.0) <= free[feeder] + SLACK:
+        taking = graph.contact_satellite[contact]
+        feeder = feeder_of(graph, contact)
+        mbps = demands.bandwidth_mbps[i, vnfs]
+        if mbps + (demands.bandwidth_mbps[i, 0] if taking == feeding else 0.0) <= search.free[feeder] + SLACK:
             cost = labels.frontier.cost[label] + graph.contact_delay[contact]
             if taking < graph.satellites:
-                cost += carrying_charge(tariff, i, feeder, mbps)
+                cost += carrying_charge(search.tariff, i, feeder, mbps)
             delay = _later(search, label, graph.contact_delay[contact])
             if is_useful(labels, vnfs * graph.nodes + taking, cost, delay):
                 _go_to(search, vnfs, taking, cost, delay, label)
@@ -226,17 +265,23 @@ def _leave_cloud(search: Search, label: int, site: int) -> None:
 @inline
 def _explore(search: Search, former_up: int, former_down: int, least_access: float) -> tuple[float, int]:
     """A* from the source's contacts. Returns the least cost, and the label that hands to the destination."""
-    graph, _, demands, i, tariff, labels = search.given
+    graph = search.graph
+    demands = search.demands
+    i = search.i
+    tariff = search.tariff
+    labels = search.labels
     vnfs = demands.vnfs[i]
     forget(labels)
     for contact in contacts_of(graph, demands.source[i]):
         cost = graph.contact_delay[contact] + access_charge(graph, tariff, i, contact, former_up)
-        first, delay = graph.contact_satellite[contact], _later(search, NONE, graph.contact_delay[contact])
+        first = graph.contact_satellite[contact]
+        delay = _later(search, NONE, graph.contact_delay[contact])
         _go_to(search, 0, first, cost, delay, NONE)
-    best, last = np.inf, NONE
+    best = np.inf
+    last = NONE
     while waiting(labels.frontier):
         key, label = pop(labels.frontier)
-        if key + least_access >= best:
+        if key + least_access >= best:  # keys are lower bounds, so nothing that waits can do better
             break
         if not take_up(labels, label, tariff.haste > 1):
             continue
@@ -256,7 +301,8 @@ def _explore(search: Search, former_up: int, former_down: int, least_access: flo
             total = labels.frontier.cost[label] + graph.contact_delay[contact]
             total += access_charge(graph, tariff, i, contact, former_down)
             if total < best:
-                best, last = total, label
+                best = total
+                last = label
     return best, last
 
 
@@ -268,7 +314,10 @@ def find_cheapest(
 
     That is infinite if there is none. It is exact while the chain does not compete with itself for a resource.
     """
-    goal, labels, previous, vnfs = searcher.goal, searcher.labels, tariff.previous, demands.vnfs[i]
+    goal = searcher.goal
+    labels = searcher.labels
+    previous = tariff.previous
+    vnfs = demands.vnfs[i]
     former_up = previous.node[i, 0] if is_repair(tariff) else -1
     former_down = previous.node[i, previous.length[i] - 1] if is_repair(tariff) else -1
     least_access = aim(graph, demands, tariff, i, former_down, goal)
@@ -280,10 +329,12 @@ def find_cheapest(
         direct = min(direct, graph.contact_delay[contact] + to_go(goal, graph.contact_satellite[contact]))
     all_bandwidth = 0.0
     for k in range(vnfs + 1):
-        all_bandwidth += demands.bandwidth[i, k]
-    allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
-    given, via_cloud = (graph, free, demands, i, tariff, labels), cloud_charge + tariff.haste * from_cloud
-    search = Search(given, goal, allowed, from_cloud, via_cloud, direct / 2, all_bandwidth)
+        all_bandwidth += demands.bandwidth_mbps[i, k]
+    allowed = travel_allowed(demands, i)
+    via_cloud = cloud_charge + tariff.haste * from_cloud
+    search = Search(
+        graph, free, demands, i, tariff, labels, goal, allowed, from_cloud, via_cloud, direct / 2, all_bandwidth
+    )
     cost, last = _explore(search, former_up, former_down, least_access)
     if last == NONE:
         routes.outcome[i] = UNPLACED

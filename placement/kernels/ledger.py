@@ -18,17 +18,16 @@ from placement.kernels.arrays import (
     Graph,
     Routes,
     bandwidth_of,
-    compute_time,
     contacts_of,
     feeder_of,
     find_arc,
     find_contact,
     memory_of,
 )
-from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.compiled import by_reference, inline, kernel, step
+from placement.kernels.delay_estimates import delay_between
+from placement.kernels.delays import compute_time
 from placement.kernels.frontier import Frontier
-from placement.kernels.guides import delay_between
-from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, delay_to_cloud
 
 SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
@@ -47,14 +46,17 @@ class Bill(NamedTuple):
 
 @inline
 def _charge(bill: Bill, items: int, resource: int, amount: float) -> int:
-    bill.resource[items], bill.amount[items] = resource, amount
+    bill.resource[items] = resource
+    bill.amount[items] = amount
     return items + 1
 
 
 @step
 def itemise(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) -> tuple[int, float]:
     """Fill in the bill of placement `i`. Returns its number of items, or a fault, and its delay (24)."""
-    node, stop, vnfs = routes.node[i], routes.stop[i], demands.vnfs[i]
+    node = routes.node[i]
+    stop = routes.stop[i]
+    vnfs = demands.vnfs[i]
     uplink = find_contact(graph, demands.source[i], node[0])
     downlink = find_contact(graph, demands.destination[i], node[routes.length[i] - 1])
     if uplink < 0 or downlink < 0:
@@ -71,18 +73,18 @@ def itemise(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) 
             if feed < 0 or take < 0:
                 return FEEDER_DOWN, np.nan
             delay += graph.contact_delay[feed] + graph.contact_delay[take]
-            items = _charge(bill, items, feeder_of(graph, feed), demands.bandwidth[i, 0])
-            items = _charge(bill, items, feeder_of(graph, take), demands.bandwidth[i, vnfs])
+            items = _charge(bill, items, feeder_of(graph, feed), demands.bandwidth_mbps[i, 0])
+            items = _charge(bill, items, feeder_of(graph, take), demands.bandwidth_mbps[i, vnfs])
         else:
             arc = find_arc(graph, node[position - 1], node[position])
             if arc < 0:
                 return LINK_DOWN, np.nan
             delay += graph.arc_delay[arc]
-            items = _charge(bill, items, bandwidth_of(graph, graph.arc_link[arc]), demands.bandwidth[i, edge])
+            items = _charge(bill, items, bandwidth_of(graph, graph.arc_link[arc]), demands.bandwidth_mbps[i, edge])
     if routes.outcome[i] == EDGE:
         for k in range(vnfs):
             items = _charge(bill, items, node[stop[k]], demands.cpu[i, k])
-            items = _charge(bill, items, memory_of(graph, node[stop[k]]), demands.memory[i, k])
+            items = _charge(bill, items, memory_of(graph, node[stop[k]]), demands.memory_gb[i, k])
     return items if delay <= demands.max_delay[i] + SLACK else TOO_SLOW, delay
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from placement.kernels.arcs import TIE_BREAK_MS
 from placement.kernels.arrays import Array, Graph, find_arc, find_contact, is_fibre
-from placement.kernels.compiled import OutOfRoom, inline, step
+from placement.kernels.compiled import OutOfRoom, by_reference, inline, step
 from placement.kernels.frontier import Frontier
-from placement.kernels.references import by_reference
 
 WHOLE, UP_LEG, DOWN_LEG = range(3)
 """Kinds of candidates. Each has its own third of the cache, so a request's two legs never evict each other."""
 GROUND = -1
+"""In place of a state: what comes before a path's first node, or after its last."""
 
 
 @by_reference
@@ -57,6 +57,7 @@ def onward_arcs(graph: Graph, state: int) -> range:
 
 @inline
 def uplink_weight(graph: Graph, contact: int) -> float:
+    """Its delay plus a tie-break. Multiples of the golden ratio give every satellite another one."""
     golden = graph.contact_satellite[contact] * 0.6180339887498949
     return graph.contact_delay[contact] + TIE_BREAK_MS * (1.0 + golden - np.floor(golden))
 
@@ -67,21 +68,26 @@ def open_entry(graph: Graph, paths: Paths, ends: tuple, kind: int) -> int:
     pair = ends[1] * (len(graph.contact_start) - 1) + ends[0]
     entry = 3 * (pair % (len(paths.pair) // 3)) + kind
     if paths.pair[entry] != pair:
-        paths.pair[entry], paths.known[entry], paths.complete[entry] = pair, 0, False
+        paths.pair[entry] = pair
+        paths.known[entry] = 0
+        paths.complete[entry] = False
     return entry
 
 
 @inline
 def trace(graph: Graph, frontier: Frontier, last: int, node: Array, start: int) -> int:
     """Write the search's path to the state `last` into `node` from `start` on, and return where it ends."""
-    end, state = start, last
+    end = start
+    state = last
     while state != GROUND:
-        end, state = end + 1, frontier.parent[state]
+        end = end + 1
+        state = frontier.parent[state]
     if 2 * end > len(node):  # twice, for the way back of a walk or the second leg from a data center
         raise OutOfRoom
     state = last
     for position in range(end - 1, start - 1, -1):
-        node[position], state = node_of(graph, state), frontier.parent[state]
+        node[position] = node_of(graph, state)
+        state = frontier.parent[state]
     return end
 
 
@@ -91,7 +97,8 @@ def finish_spare(graph: Graph, paths: Paths, entry: int, length: int, ends: tupl
     rank = paths.known[entry]
     node = paths.node[entry, rank]
     uplink = find_contact(graph, ends[0], node[0])
-    delay, weight = graph.contact_delay[uplink], uplink_weight(graph, uplink)
+    delay = graph.contact_delay[uplink]
+    weight = uplink_weight(graph, uplink)
     for position in range(1, length):
         arc = find_arc(graph, node[position - 1], node[position])
         paths.link[entry, rank, position] = graph.arc_link[arc]
@@ -109,8 +116,11 @@ def rank_spare(paths: Paths, entry: int) -> None:
     """Move the spare row up to its place. If there were d paths already, the worst falls out."""
     rank = paths.known[entry]
     paths.known[entry] = min(rank + 1, len(paths.detour))
-    length, weight, delay = paths.length[entry], paths.weight[entry], paths.delay[entry]
-    node, link = paths.node[entry], paths.link[entry]
+    length = paths.length[entry]
+    weight = paths.weight[entry]
+    delay = paths.delay[entry]
+    node = paths.node[entry]
+    link = paths.link[entry]
     while rank > 0 and weight[rank] < weight[rank - 1]:
         above = rank - 1
         for p in range(max(length[rank], length[above])):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import UNPLACED, Array, Demands, Graph, Routes
-from placement.kernels.compiled import inline, kernel
+from placement.kernels.compiled import by_reference, inline, kernel
 from placement.kernels.layered import Searcher, find_cheapest
 from placement.kernels.ledger import itemise, reserve
-from placement.kernels.references import by_reference
 from placement.kernels.tariffs import Tariff
 
 GROUPS = 16
+"""Prices move this many times in a pass: often enough to settle, with enough requests behind each move."""
 
 
 @by_reference
@@ -55,7 +55,8 @@ def place_cheapest(
 
     Before that, each pass of the `auction`, if it has any, goes over the batch in groups and changes `tariff.price`.
     """
-    bill, count = searcher.bill, len(demands.id)
+    bill = searcher.bill
+    count = len(demands.id)
     group = count // GROUPS + 1
     for turn in range(len(auction.steps)):
         for i in range(count):
@@ -83,8 +84,10 @@ def quote(
     """Find and itemise the cheapest placement of each request, taking nothing from `free`."""
     bill = searcher.bill
     for i in range(len(demands.id)):
-        quotes.delay[i], quotes.items[i] = np.inf, 0
+        quotes.delay[i] = np.inf
+        quotes.items[i] = 0
         if find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf:
             quotes.items[i], quotes.delay[i] = itemise(graph, demands, routes, i, bill)
             for item in range(quotes.items[i]):
-                quotes.resource[i, item], quotes.amount[i, item] = bill.resource[item], bill.amount[item]
+                quotes.resource[i, item] = bill.resource[item]
+                quotes.amount[i, item] = bill.amount[item]

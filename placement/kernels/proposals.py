@@ -16,10 +16,9 @@ from placement.kernels.arrays import (
     feeder_of,
     find_contact,
 )
-from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.compiled import by_reference, inline, kernel, step
 from placement.kernels.layered import Searcher, find_cheapest
 from placement.kernels.ledger import Bill, reserve
-from placement.kernels.references import by_reference
 from placement.kernels.tariffs import Tariff
 
 MEASURES = np.dtype(
@@ -73,8 +72,10 @@ class Offers(NamedTuple):
 
 @inline
 def _copy_route(source: Routes, i: int, target: Routes, j: int) -> None:
-    target.outcome[j], target.data_center[j] = source.outcome[i], source.data_center[i]
-    target.length[j], target.delay[j] = source.length[i], source.delay[i]
+    target.outcome[j] = source.outcome[i]
+    target.data_center[j] = source.data_center[i]
+    target.length[j] = source.length[i]
+    target.delay[j] = source.delay[i]
     for position in range(source.length[i]):
         target.node[j, position] = source.node[i, position]
     for k in range(source.stop.shape[1]):
@@ -117,7 +118,9 @@ def _measure_motion(
 @step
 def _measure_power(routes: Routes, i: int, vnfs: int, now: Conditions, offer: np.void) -> None:
     """The worst of its hosts."""
-    offer["sunlit_share"], offer["sunlit_s"], offer["charge"] = 1.0, np.inf, 1.0
+    offer["sunlit_share"] = 1.0
+    offer["sunlit_s"] = np.inf
+    offer["charge"] = 1.0
     for k in range(vnfs if routes.outcome[i] == EDGE else 0):
         host = routes.node[i, routes.stop[i, k]]
         offer["sunlit_share"] = min(offer["sunlit_share"], now.sunlit_share[host])
@@ -145,8 +148,10 @@ def _measure(
     items = reserve(graph, free, demands, routes, i, bill)
     if items < 0:
         return
-    offer["exists"], offer["in_cloud"] = 1.0, routes.outcome[i] == CLOUD
-    offer["delay_ms"], offer["hops"] = routes.delay[i], routes.length[i] - 1
+    offer["exists"] = 1.0
+    offer["in_cloud"] = routes.outcome[i] == CLOUD
+    offer["delay_ms"] = routes.delay[i]
+    offer["hops"] = routes.length[i] - 1
     _measure_loads(graph, free, bill, items, now, offer)
     _measure_motion(graph, demands, routes, i, bill, items, now, offer)
     _measure_power(routes, i, demands.vnfs[i], now, offer)

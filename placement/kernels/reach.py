@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
-from placement.kernels.compiled import kernel, step
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import by_reference, kernel, step
 
 
 @by_reference
@@ -31,17 +30,26 @@ def _spread(graph: Graph, watch: Watch, end: int, site: int, limit: float) -> in
 
     Returns the number of nodes found.
     """
-    delay, found, queue, queued = watch.delay[end], watch.found[end], watch.queue, watch.queued
+    delay = watch.delay[end]
+    found = watch.found[end]
+    queue = watch.queue
+    queued = watch.queued
     count = head = tail = 0
     for contact in contacts_of(graph, site):
         node = graph.contact_satellite[contact]
-        delay[node], found[count], queue[tail], queued[node] = graph.contact_delay[contact], node, node, True
-        count, tail = count + 1, tail + 1
+        delay[node] = graph.contact_delay[contact]
+        found[count] = node
+        queue[tail] = node
+        queued[node] = True
+        count = count + 1
+        tail = tail + 1
     while head != tail:
-        node, head = queue[head], (head + 1) & (len(queue) - 1)
+        node = queue[head]
+        head = (head + 1) & (len(queue) - 1)
         queued[node] = False
         for arc in arcs_of(graph, node):
-            onward, through = graph.arc_head[arc], delay[node] + graph.arc_delay[arc]
+            onward = graph.arc_head[arc]
+            through = delay[node] + graph.arc_delay[arc]
             if through < delay[onward] and through + (watch.delay[1, onward] if end == 0 else 0.0) <= limit:
                 if delay[onward] == np.inf:
                     found[count] = onward
@@ -60,7 +68,10 @@ def follow_hosts(graph: Graph, watch: Watch, now_s: float, until_s: float) -> in
     """
     work = first = 0
     while first < len(watch.source):
-        source, destination, limit, last = watch.source[first], watch.destination[first], -1.0, first
+        source = watch.source[first]
+        destination = watch.destination[first]
+        limit = -1.0
+        last = first
         while last < len(watch.source) and watch.source[last] == source and watch.destination[last] == destination:
             if watch.longest_s[last] == now_s < watch.life_s[last]:
                 limit = max(limit, watch.allowed[last])

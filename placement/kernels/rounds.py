@@ -4,23 +4,21 @@ from typing import NamedTuple
 
 from placement.kernels.arrays import (
     EDGE,
-    SLACK,
     UNPLACED,
     Array,
     Demands,
     Graph,
     Routes,
-    compute_time,
     find_contact,
 )
 from placement.kernels.candidates import ensure
 from placement.kernels.cloud import place_in_cloud
-from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.compiled import by_reference, inline, kernel, step
+from placement.kernels.delay_estimates import expect_search
+from placement.kernels.delays import compute_time, travel_allowed
 from placement.kernels.frontier import Frontier
-from placement.kernels.guides import expect_search
 from placement.kernels.ledger import Bill, reserve
 from placement.kernels.paths import WHOLE, Paths, open_entry
-from placement.kernels.references import by_reference
 from placement.kernels.trees import Trees, delay_from_farthest
 from placement.kernels.viterbi import Beam, place_on_path
 
@@ -37,19 +35,25 @@ class Planner(NamedTuple):
 @step
 def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
     """Lines 5 to 8: on the first candidate that can hold the chain, or else in the cloud."""
-    trees, paths, frontier, beam = planner.trees, planner.paths, planner.frontier, planner.beam
+    trees = planner.trees
+    paths = planner.paths
+    frontier = planner.frontier
+    beam = planner.beam
     ends = demands.source[i], demands.destination[i]
-    allowed = demands.max_delay[i] - compute_time(demands, i) + SLACK / 2
-    routes.outcome[i], routes.data_center[i] = UNPLACED, -1
+    allowed = travel_allowed(demands, i)
+    routes.outcome[i] = UNPLACED
+    routes.data_center[i] = -1
     entry = open_entry(graph, paths, ends, WHOLE)
     for rank in range(len(paths.detour)):
         ensure(graph, trees, paths, frontier, ends, entry, rank + 1)
         if rank >= paths.known[entry] or paths.delay[entry, rank] > allowed:
             break
-        node, length = paths.node[entry, rank], paths.length[entry, rank]
+        node = paths.node[entry, rank]
+        length = paths.length[entry, rank]
         path = node, paths.link[entry, rank], length
         if place_on_path(graph, free, demands, i, path, beam, width, routes.stop[i]):
-            routes.outcome[i], routes.length[i] = EDGE, length
+            routes.outcome[i] = EDGE
+            routes.length[i] = length
             for position in range(length):
                 routes.node[i, position] = node[position]
             return True

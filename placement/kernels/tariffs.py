@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from placement.kernels.arrays import CLOUD, Array, Demands, Graph, Routes, feeder_of, memory_of
-from placement.kernels.compiled import inline
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import by_reference, inline
 
 
 @by_reference
@@ -47,6 +46,7 @@ SPLIT_SHARE = 0.05
 @inline
 def renewals(lasts_s: float, life_s: float, usual_s: float) -> float:
     """About how often a thing has to be replaced in a lifetime, if those after it last `usual_s` each."""
+    # The half makes even a loss just before the end cost something, as it does.
     return 0.0 if lasts_s >= life_s else 0.5 + (life_s - lasts_s) / usual_s
 
 
@@ -90,7 +90,7 @@ def is_foreseen(tariff: Tariff, i: int) -> bool:
 @inline
 def later_migrations(tariff: Tariff, i: int, k: int, reach_s: float) -> float:
     """For a host that stays within the delay limit for so long."""
-    usual_s = 2 * tariff.longest_reach_s[tariff.reach_row[i]]
+    usual_s = 2 * tariff.longest_reach_s[tariff.reach_row[i]]  # even the best host is, on average, halfway through
     return tariff.migration_ms[i, k] * renewals(reach_s, tariff.life_s[i], usual_s)
 
 
@@ -98,7 +98,7 @@ def later_migrations(tariff: Tariff, i: int, k: int, reach_s: float) -> float:
 def hosting_charge(graph: Graph, demands: Demands, tariff: Tariff, i: int, k: int, satellite: int) -> float:
     """For running VNF `k` on a satellite, wherever it was before."""
     cpu = demands.cpu[i, k]
-    rent = tariff.price[satellite] * cpu + tariff.price[memory_of(graph, satellite)] * demands.memory[i, k]
+    rent = tariff.price[satellite] * cpu + tariff.price[memory_of(graph, satellite)] * demands.memory_gb[i, k]
     charge = tariff.edge_ms + rent * tariff.share[i]
     if is_foreseen(tariff, i):
         charge += later_migrations(tariff, i, k, tariff.reach_s[tariff.reach_row[i], satellite])

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
-from placement.kernels.compiled import inline, step
+from placement.kernels.compiled import by_reference, inline, step
 from placement.kernels.landmarks import Landmarks
-from placement.kernels.references import by_reference
 
 CLOUD_ROW, SPARE_ROW, FIRST_SITE_ROW = range(3)
 
@@ -32,7 +31,8 @@ def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
     Links between neighbours are of like length, so a first-in first-out queue visits a node little
     more than once, and is several times quicker here than Dijkstra's heap.
     """
-    queue, queued = trees.queue, trees.queued
+    queue = trees.queue
+    queued = trees.queued
     wrap = len(queue) - 1  # a power of two, less one
     head = tail = 0
     for seed in range(graph.nodes):
@@ -46,7 +46,8 @@ def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
         here = delay[node]
         for arc in arcs_of(graph, node):
             neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
-            through, known = here + graph.arc_weight[np.uint32(arc)], delay[neighbour]
+            through = here + graph.arc_weight[np.uint32(arc)]
+            known = delay[neighbour]
             # No branch here: the processor could not predict it.
             joins = np.uint8(through < known) & (queued[neighbour] ^ 1)
             delay[neighbour] = min(through, known)

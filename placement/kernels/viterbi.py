@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from placement.kernels.arrays import SLACK, Array, Demands, Graph, bandwidth_of, is_fibre, memory_of
-from placement.kernels.compiled import inline, step
-from placement.kernels.references import by_reference
+from placement.kernels.compiled import by_reference, inline, step
 
 
 @by_reference
@@ -27,7 +26,8 @@ def _turns_back(node: Array, length: int) -> bool:
 @inline
 def _crossed_before(bandwidth: Array, link: Array, stop: Array, edge: int, hop: int) -> float:
     """What the chain already sends over the link into position `hop`, up to and with chain edge `edge`."""
-    mbps, earlier = 0.0, 0
+    mbps = 0.0
+    earlier = 0
     for position in range(1, hop):
         while earlier < edge and stop[earlier] < position:
             earlier += 1
@@ -41,18 +41,19 @@ def _host_fits(graph: Graph, free: Array, demands: Demands, i: int, node: Array,
     """Whether VNF `k` fits at position `at`, beside the chain's own earlier VNFs."""
     if node[at] >= graph.satellites:
         return False
-    cpu, memory = demands.cpu[i, k], demands.memory[i, k]
+    cpu, memory = demands.cpu[i, k], demands.memory_gb[i, k]
     for earlier in range(k):
         if node[stop[earlier]] == node[at]:
             cpu += demands.cpu[i, earlier]
-            memory += demands.memory[i, earlier]
+            memory += demands.memory_gb[i, earlier]
     return memory <= free[memory_of(graph, node[at])] + SLACK and cpu <= free[node[at]] + SLACK
 
 
 @inline
 def _keep(beam: Beam, side: int, kept: int, width: int, cost: float, stop: Array, k: int, at: int) -> int:
     """Insert a state after those that cost no more. Returns the number of states now kept."""
-    costs, stops = beam.cost[side], beam.stop[side]
+    costs = beam.cost[side]
+    stops = beam.stop[side]
     rank = min(kept, width - 1)
     while rank > 0 and costs[rank - 1] > cost:
         costs[rank] = costs[rank - 1]
@@ -72,14 +73,19 @@ def place_on_path(
 ) -> bool:
     """Put request `i`'s VNFs in order along `path` (nodes, links, length), with the least bandwidth found."""
     node, link, length = path
-    vnfs, bandwidth = demands.vnfs[i], demands.bandwidth[i]
+    vnfs = demands.vnfs[i]
+    bandwidth = demands.bandwidth_mbps[i]
     turns_back = _turns_back(node, length)
-    states, beam.cost[0, 0] = 1, 0.0
+    states = 1
+    beam.cost[0, 0] = 0.0
     for k in range(vnfs + 1):  # the last stage is the destination's access function, at the path's end
-        old, new, kept = k & 1, (k + 1) & 1, 0
+        old = k & 1
+        new = (k + 1) & 1
+        kept = 0
         for state in range(states):
             stop = beam.stop[old, state]
-            start, hops = stop[k - 1] if k > 0 else 0, 0
+            start = stop[k - 1] if k > 0 else 0
+            hops = 0
             for at in range(start, length):
                 if at > start:
                     hops += not is_fibre(graph, node[at - 1], node[at])

@@ -10,10 +10,10 @@ import numpy as np
 from placement.errors import InputError, PlacementError
 from placement.kernels import ledger
 from placement.kernels.arrays import UNLIMITED, Array, bandwidth_of, feeder_of, find_arc, find_contact
+from placement.model.graphs import BANDWIDTH, CPU, MEMORY
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.requests import Request, Requests
-from placement.model.resources import BANDWIDTH, CPU, MEMORY
 from placement.model.workspace import workspace
 
 
@@ -22,32 +22,33 @@ class Capacity:
 
     def __init__(self, network: Network, _free: Array | None = None):
         self.network = network
-        self._free = network._capacity.copy() if _free is None else _free
+        self.vector = network.capacity_by_resource.copy() if _free is None else _free
+        """Internal: what is free of every resource."""
 
     def copy(self) -> Capacity:
         """Another, to reserve from without changing this one."""
-        return Capacity(self.network, self._free.copy())
+        return Capacity(self.network, self.vector.copy())
 
     @property
     def free_cpu(self) -> Array:
         """The free vCPUs of each satellite. This is a view: lower it to offer less."""
-        return self._free[self.network._resources.cpu]
+        return self.vector[self.network.resources.cpu]
 
     @property
     def free_memory_gb(self) -> Array:
         """The free memory of each satellite, as a view."""
-        return self._free[self.network._resources.memory]
+        return self.vector[self.network.resources.memory]
 
     @property
     def satellite_load(self) -> Array:
         """For each satellite, the share in use of its CPU or its memory, whichever is more; 0 without a server."""
-        resources = self.network._resources
+        resources = self.network.resources
         return np.maximum(self._load(resources.cpu), self._load(resources.memory))
 
     @property
     def link_load(self) -> Array:
         """For each link between satellites, the share in use of its bandwidth; NaN while it is down."""
-        return np.where(np.isnan(self.network.link_delay_ms), np.nan, self._load(self.network._resources.links))
+        return np.where(np.isnan(self.network.link_delay_ms), np.nan, self._load(self.network.resources.links))
 
     def cpu(self, satellite: Hashable) -> float:
         """The free vCPUs of a satellite; 0 for a gateway."""
@@ -59,59 +60,66 @@ class Capacity:
 
     def bandwidth_mbps(self, a: Hashable, b: Hashable) -> float:
         """Between two satellites or gateways, shared by both directions; 0 if no link is up; infinite for fibre."""
-        graph = self.network._graph
-        arc = find_arc(graph, self.network._node(a), self.network._node(b))
+        graph = self.network.kernel_graph
+        arc = find_arc(graph, self.network.node_index(a), self.network.node_index(b))
         return 0.0 if arc < 0 else self._mbps(bandwidth_of(graph, graph.arc_link[arc]))
 
     def feeder_mbps(self, data_center: Hashable, satellite: Hashable) -> float:
         """Of the link between a data center and a satellite; 0 if there is none; infinite for a gateway's fibre."""
-        graph = self.network._graph
-        contact = find_contact(graph, graph.portal[self.network._site(data_center)], self.network._node(satellite))
+        graph = self.network.kernel_graph
+        contact = find_contact(
+            graph, graph.portal[self.network.site_index(data_center)], self.network.node_index(satellite)
+        )
         return 0.0 if contact < 0 else self._mbps(feeder_of(graph, contact))
 
     @property
     def bandwidth_cost_mbps(self) -> float:
         """Equation (25): the mean load of the links between satellites that are up; NaN if none is."""
-        network, links = self.network, self.network._resources.links
-        used = float((network._capacity[links] - self._free[links]).sum())
-        return used / len(network._links_up) if len(network._links_up) else math.nan
+        network = self.network
+        links = self.network.resources.links
+        used = float((network.capacity_by_resource[links] - self.vector[links]).sum())
+        return used / len(network.links_up) if len(network.links_up) else math.nan
 
     def _on_board(self, amounts: Array, label: Hashable) -> float:
-        node = self.network._node(label)
+        node = self.network.node_index(label)
         return float(amounts[node]) if node < len(amounts) else 0.0
 
     def _mbps(self, resource: int) -> float:
-        return float(self._free[resource]) if self._free[resource] < UNLIMITED else math.inf
+        return float(self.vector[resource]) if self.vector[resource] < UNLIMITED else math.inf
 
     def _load(self, kind: slice) -> Array:
-        capacity = self.network._capacity[kind]
-        return np.divide(capacity - self._free[kind], capacity, out=np.zeros(len(capacity)), where=capacity > 0)
+        capacity = self.network.capacity_by_resource[kind]
+        return np.divide(capacity - self.vector[kind], capacity, out=np.zeros(len(capacity)), where=capacity > 0)
 
     def reserve(self, request: Request, placement: Placement) -> bool:
         """Take what a placement needs if it meets every constraint. Otherwise take nothing, and say False."""
         requests = Requests.of([request], self.network.sites)
-        return self._try(Placements.of([placement], self.network, requests))[0] < 0
+        return self.try_batch(Placements.of([placement], self.network, requests))[0] < 0
 
-    def _try(self, placed: Placements) -> tuple[int, int, int]:
-        """Reserve a batch up to its first wrong placement. Returns that row or -1, its fault, and where."""
-        space, routes = workspace(self.network), placed._routes
-        bill, demands = space.bill_for(routes), placed.requests._demands
-        graph, finder = self.network._graph, (space.trees, space.frontier)
-        row, fault = ledger.commit(graph, self._free, demands, routes, finder, bill, placed.setup_ms)
+    def try_batch(self, placed: Placements) -> tuple[int, int, int]:
+        """Internal: reserve a batch up to its first wrong placement. Returns that row or -1, its fault, and where."""
+        space = workspace(self.network)
+        routes = placed.routes
+        bill = space.bill_for(routes)
+        demands = placed.requests.demands
+        graph = self.network.kernel_graph
+        finder = (space.trees, space.frontier)
+        row, fault = ledger.commit(graph, self.vector, demands, routes, finder, bill, placed.setup_ms)
         return row, fault, bill.fault_at[0]
 
-    def _commit(self, placed: Placements) -> None:
-        """Reserve a whole batch, and give it its delays and its reasons for refusal."""
-        before = self._free.copy()
-        row, fault, at = self._try(placed)
+    def commit(self, placed: Placements) -> None:
+        """Internal: reserve a whole batch, and give it its delays and its reasons for refusal."""
+        before = self.vector.copy()
+        row, fault, at = self.try_batch(placed)
         if row >= 0:
             problem = self._describe(placed, row, fault, at)
-            self._free[:] = before
+            self.vector[:] = before
             raise PlacementError(f"Request {placed.requests[row].id}: {problem}.")
 
     def _describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
-        request, routes = placed.requests[row], placed._routes
-        walk = [self.network._in_words(node) for node in routes.node[row, : routes.length[row]]]
+        request = placed.requests[row]
+        routes = placed.routes
+        walk = [self.network.node_in_words(node) for node in routes.node[row, : routes.length[row]]]
         match fault:
             case ledger.SOURCE_UNCOVERED:
                 return f"{walk[0]} does not cover its source {request.source!r}, constraints (2), (5)"
@@ -128,11 +136,13 @@ class Capacity:
             case ledger.TOO_SLOW:
                 return f"its delay of {routes.delay[row]:.6g} ms is over {request.max_delay_ms:g} ms, constraint (24)"
         resource, constraint = self._name(at)
-        return f"it needs more than the {self._free[at]:.6g} {resource} that is free, constraint ({constraint})"
+        return f"it needs more than the {self.vector[at]:.6g} {resource} that is free, constraint ({constraint})"
 
     def _name(self, resource: int) -> tuple[str, int]:
         """A resource in words, and the paper's constraint on it."""
-        network, names, resources = self.network, self.network.satellites, self.network._resources
+        network = self.network
+        names = self.network.satellites
+        resources = self.network.resources
         if resource < resources.cpu.stop:
             return f"CPU of satellite {names[resource]!r}", 8
         if resource < resources.memory.stop:
@@ -140,9 +150,11 @@ class Capacity:
         if resource < resources.links.stop:
             link = resource - resources.links.start
             return f"Mbps of bandwidth of link {names[network.link_a[link]]!r}-{names[network.link_b[link]]!r}", 13
-        graph, contact = network._graph, resource - resources.contacts.start
+        graph = network.kernel_graph
+        contact = resource - resources.contacts.start
         site = np.searchsorted(graph.contact_start, contact, side="right") - 1
-        ground, feeding = [*network.sites, *network.data_centers][site], names[graph.contact_satellite[contact]]
+        ground = [*network.sites, *network.data_centers][site]
+        feeding = names[graph.contact_satellite[contact]]
         return f"Mbps of feeder bandwidth between satellite {feeding!r} and site {ground!r}", 16
 
 
@@ -155,4 +167,4 @@ def capacity_of(network: Network, free: Capacity | None) -> Capacity:
 
 def resource_kinds(network: Network) -> Array:
     """For each resource: 0 for CPU, 1 for memory, 2 for bandwidth."""
-    return network._by_resource(CPU, MEMORY, BANDWIDTH, BANDWIDTH, BANDWIDTH).astype(np.int64)
+    return network.by_resource(CPU, MEMORY, BANDWIDTH, BANDWIDTH, BANDWIDTH).astype(np.int64)

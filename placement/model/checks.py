@@ -5,25 +5,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array
+from placement.model.network_fields import NetworkFields
 from placement.model.requests import as_labels
-
-if TYPE_CHECKING:
-    from placement.model.network import Network
 
 LARGEST = 1e30
 """Far beyond any delay or capacity, and far short of sums that overflow."""
 
 
-def checked_fields(network: Network) -> dict[str, Any]:
+def checked_fields(network: NetworkFields) -> dict[str, Any]:
     """Each field of a network as a read-only copy, or an `InputError` about the first that is wrong."""
     fields: dict[str, Any] = {name: _labels(name, getattr(network, name)) for name in ("satellites", "sites")}
-    satellites, sites = len(fields["satellites"]), len(fields["sites"])
+    satellites = len(fields["satellites"])
+    sites = len(fields["sites"])
     fields |= _links(network, satellites) | _contacts(network, satellites, sites) | _ground(network, sites)
     for name, count in (("cpu", satellites), ("memory_gb", satellites), ("bandwidth_mbps", len(fields["link_a"]))):
         fields[name] = _capacity(name, getattr(network, name), count)
@@ -62,7 +61,7 @@ def _labels(name: str, given: Any) -> Sequence[Hashable]:
     return labels
 
 
-def _links(network: Network, satellites: int) -> dict[str, Array]:
+def _links(network: NetworkFields, satellites: int) -> dict[str, Array]:
     a, b = indices("link_a", network.link_a, satellites), indices("link_b", network.link_b, satellites)
     _check_shape("link_b", b, a.shape)
     delay_ms = _amounts("link_delay_ms", network.link_delay_ms, a.shape, nan="while it is down")
@@ -74,7 +73,7 @@ def _links(network: Network, satellites: int) -> dict[str, Array]:
     return {"link_a": a, "link_b": b, "link_delay_ms": delay_ms}
 
 
-def _contacts(network: Network, satellites: int, sites: int) -> dict[str, Array]:
+def _contacts(network: NetworkFields, satellites: int, sites: int) -> dict[str, Array]:
     satellite = indices("contact_satellite", network.contact_satellite, satellites)
     start = indices("contact_start", network.contact_start, len(satellite) + 1, np.int64)
     if (
@@ -96,7 +95,7 @@ def _contacts(network: Network, satellites: int, sites: int) -> dict[str, Array]
     return {"contact_start": start, "contact_satellite": satellite, "contact_delay_ms": delay_ms}
 
 
-def _ground(network: Network, sites: int) -> dict[str, Array | None]:
+def _ground(network: NetworkFields, sites: int) -> dict[str, Array | None]:
     centers = indices("data_center_sites", network.data_center_sites, sites, np.int64)
     gateways = indices("gateway_sites", network.gateway_sites, sites, np.int64)
     roles = centers.tolist() + gateways.tolist()
@@ -113,7 +112,7 @@ def _ground(network: Network, sites: int) -> dict[str, Array | None]:
     return {"data_center_sites": centers, "gateway_sites": gateways, "fibre_delay_ms": fibre}
 
 
-def _motion(network: Network, satellites: int, links: int, contacts: int) -> dict[str, Array]:
+def _motion(network: NetworkFields, satellites: int, links: int, contacts: int) -> dict[str, Array]:
     fields = {}
     for name, count, most, nan in (
         ("link_remaining_s", links, np.inf, "while it is down"),

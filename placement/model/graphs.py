@@ -1,16 +1,46 @@
-"""A network as the kernels' `Graph`, with its gateways and fibre."""
+"""A network's nodes and resources as numbers, and the kernels' `Graph` of it, with its gateways and fibre."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise, starmap
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from placement.errors import InputError
 from placement.kernels.arcs import sort_arcs
-from placement.kernels.arrays import Array, Graph
+from placement.kernels.arrays import UNLIMITED, Array, Graph
+from placement.model.checks import look_up
+from placement.model.network_fields import NetworkFields
 
-if TYPE_CHECKING:
-    from placement.model.network import Network
+Amount = float | Array
+CPU, MEMORY, BANDWIDTH = range(3)
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where each kind lies in a vector over resources. The kernels' `memory_of` and the like count the same way."""
+
+    cpu: slice
+    memory: slice
+    links: slice
+    """Between satellites."""
+    contacts: slice
+    portals: slice
+    """With gateways: the contacts through which data centers are reached. See `Graph`."""
+    fibre: slice
+    """With gateways: one, for all the fibre between them."""
+
+    @classmethod
+    def of(cls, satellites: int, links: int, contacts: int, portal_contacts: int, gateways: int) -> Resources:
+        ends = accumulate([0, satellites, satellites, links, contacts, portal_contacts, min(gateways, 1)])
+        return cls(*starmap(slice, pairwise(ends)))
+
+    def __len__(self) -> int:
+        return self.fibre.stop
 
 
 class Links(NamedTuple):
@@ -36,7 +66,115 @@ class Portals(NamedTuple):
 NO_PORTALS = Portals(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0, np.int64))
 
 
-def portals_of(network: Network) -> Portals:
+class NumberedNetwork(NetworkFields):
+    """The part of `Network` that turns labels into indices, and its arrays into the kernels'."""
+
+    @property
+    def data_centers(self) -> list[Hashable]:
+        """The sites that are data centers."""
+        return [self.sites[site] for site in self.data_center_sites]
+
+    @property
+    def gateways(self) -> list[Hashable]:
+        """The gateways, as paths and `to_graph` label them.
+
+        Where the satellites are 0, 1, 2…, gateway g is the number of satellites + g. Otherwise it has its site's label.
+        """
+        return list(self.node_labels[len(self.satellites) :])
+
+    def fibre_ms(self, data_center: Hashable) -> dict[Hashable, float]:
+        """The gateways that have fibre to a data center, with its delays in ms."""
+        if self.site_index(data_center) not in self.data_center_sites:
+            raise InputError(f"Site {data_center!r} is not a data center. They are {self.data_centers}.")
+        if self.fibre_delay_ms is None:
+            return {}
+        delays = self.fibre_delay_ms[:, len(self.gateway_sites) + self.data_centers.index(data_center)].tolist()
+        return {gateway: ms for gateway, ms in zip(self.gateways, delays, strict=True) if not np.isnan(ms)}
+
+    def site_index(self, site: Hashable) -> int:
+        """Internal: a site's position in `sites`."""
+        return look_up(self._site_by_label, site, "There is a site", "network")
+
+    def node_index(self, label: Hashable) -> int:
+        """Internal: a satellite's or gateway's position in `node_labels`."""
+        return look_up(self._node_by_label, label, "There is a satellite", "network")
+
+    def node_in_words(self, node: int) -> str:
+        """Internal: a node, for an error message."""
+        return f"{'satellite' if node < len(self.satellites) else 'gateway'} {self.node_labels[node]!r}"
+
+    @cached_property
+    def node_labels(self) -> Sequence[Hashable]:
+        """Internal: the labels of the satellites and then the gateways."""
+        count = len(self.satellites)
+        if len(self.gateway_sites) == 0:
+            return self.satellites
+        if self.satellites == range(count) or tuple(self.satellites) == tuple(range(count)):
+            return range(count + len(self.gateway_sites))
+        return (*self.satellites, *(self.sites[site] for site in self.gateway_sites))
+
+    @cached_property
+    def _node_by_label(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self.node_labels)}
+
+    @cached_property
+    def _site_by_label(self) -> dict[Hashable, int]:
+        return {site: i for i, site in enumerate(self.sites)}
+
+    @cached_property
+    def links_up(self) -> Array:
+        """Internal: the indices of the links that are up."""
+        return np.flatnonzero(~np.isnan(self.link_delay_ms))
+
+    @cached_property
+    def portals(self) -> Portals:
+        """Internal: how the data centers are reached."""
+        return portals_of(self)
+
+    @cached_property
+    def resources(self) -> Resources:
+        """Internal: where each kind lies in a vector over resources."""
+        contacts = len(self.contact_satellite)
+        portal_contacts = len(self.portals.node)
+        return Resources.of(len(self.satellites), len(self.link_a), contacts, portal_contacts, len(self.gateway_sites))
+
+    def by_resource(self, cpu: Amount, memory: Amount, links: Amount, contacts: Amount, fibre: float) -> Array:
+        """Internal: a value for every resource, from one number or an array for each kind."""
+        resources = self.resources
+        copied = self.portals.copied
+        values = np.empty(len(resources))
+        values[resources.cpu] = cpu
+        values[resources.memory] = memory
+        values[resources.links] = links
+        values[resources.contacts] = contacts
+        if len(self.gateway_sites):
+            values[resources.portals.start :] = fibre
+            values[resources.portals][copied >= 0] = values[resources.contacts][copied[copied >= 0]]
+        return values
+
+    @cached_property
+    def capacity_by_resource(self) -> Array:
+        """Internal: the capacity of every resource."""
+        return self.by_resource(self.cpu, self.memory_gb, self.bandwidth_mbps, self.feeder_bandwidth_mbps, UNLIMITED)
+
+    @cached_property
+    def remaining_s_by_resource(self) -> Array:
+        """Internal: how long every resource lasts. Servers and fibre last for ever; a link that is down has NaN."""
+        links, contacts = (np.inf if s is None else s for s in (self.link_remaining_s, self.contact_remaining_s))
+        return self.by_resource(np.inf, np.inf, links, contacts, np.inf)
+
+    @property
+    def is_moving(self) -> bool:
+        """Internal: whether it has remaining times."""
+        return self.link_remaining_s is not None or self.contact_remaining_s is not None
+
+    @cached_property
+    def kernel_graph(self) -> Graph:
+        """Internal: the arrays that kernels search."""
+        return graph_of(self)
+
+
+def portals_of(network: NumberedNetwork) -> Portals:
     gateways = len(network.gateway_sites)
     if gateways == 0:
         return NO_PORTALS
@@ -53,12 +191,12 @@ def portals_of(network: Network) -> Portals:
     )
 
 
-def satellite_links(network: Network) -> Links:
-    up = network._links_up
+def satellite_links(network: NumberedNetwork) -> Links:
+    up = network.links_up
     return Links(network.link_a[up], network.link_b[up], up, network.link_delay_ms[up])
 
 
-def gateway_links(network: Network) -> Links:
+def gateway_links(network: NumberedNetwork) -> Links:
     gateway, contact = _contacts_of(network, network.gateway_sites)
     return Links(
         network.contact_satellite[contact],
@@ -68,22 +206,26 @@ def gateway_links(network: Network) -> Links:
     )
 
 
-def mesh_ms(network: Network) -> Array:
+def mesh_ms(network: NumberedNetwork) -> Array:
     """(gateway, gateway): the delay of the fibre between them, or NaN."""
     return _fibre_ms(network)[:, : len(network.gateway_sites)]
 
 
-def fibre_links(network: Network) -> Links:
-    delay_ms, resources = mesh_ms(network), network._resources
+def fibre_links(network: NumberedNetwork) -> Links:
+    delay_ms = mesh_ms(network)
+    resources = network.resources
     laid = np.triu(~np.isnan(delay_ms), 1)
     a, b = np.nonzero(laid)
     link = np.full(len(a), resources.fibre.start - resources.links.start)
     return Links(len(network.satellites) + a, len(network.satellites) + b, link, delay_ms[laid])
 
 
-def graph_of(network: Network) -> Graph:
-    satellites, sites, portals = len(network.satellites), len(network.sites), network._portals
-    nodes, portal = satellites + len(network.gateway_sites), np.arange(sites)
+def graph_of(network: NumberedNetwork) -> Graph:
+    satellites = len(network.satellites)
+    sites = len(network.sites)
+    portals = network.portals
+    nodes = satellites + len(network.gateway_sites)
+    portal = np.arange(sites)
     contacts = network.contact_start, network.contact_satellite, network.contact_delay_ms.astype(float, copy=False)
     if nodes == satellites:
         arcs = _arcs(nodes, [satellite_links(network)], 0)
@@ -101,9 +243,9 @@ def graph_of(network: Network) -> Graph:
     )
 
 
-def graph_in_orbit(network: Network) -> Graph:
+def graph_in_orbit(network: NumberedNetwork) -> Graph:
     """The network's graph with no arcs but those between satellites."""
-    graph = network._graph
+    graph = network.kernel_graph
     names = "arc_start", "fibre_start", "arc_head", "arc_link", "arc_delay", "arc_weight"
     arcs: dict[str, Any] = dict(zip(names, _read_only(*_arcs(graph.nodes, [satellite_links(network)], 0)), strict=True))
     return graph._replace(**arcs)
@@ -120,14 +262,15 @@ def _arcs(nodes: int, kinds: list[Links], fibres: int) -> tuple[Array, ...]:
     """The arrays of `Graph` from `arc_start` to `arc_weight`. The last of the links are `fibres`."""
     a, b, link, delay_ms = zip(*kinds, strict=True)
     ends = np.concatenate([*a, *b], dtype=np.int64).reshape(2, -1)
-    links, delays = np.concatenate(link, dtype=np.int64), np.concatenate(delay_ms, dtype=float)
+    links = np.concatenate(link, dtype=np.int64)
+    delays = np.concatenate(delay_ms, dtype=float)
     indices = [np.empty(count, np.int32) for count in (nodes + 1, nodes, ends.size, ends.size)]
     arcs: tuple[Array, ...] = (*indices, np.empty(ends.size), np.empty(ends.size))
     sort_arcs(ends, links, delays, len(links) - fibres, np.zeros(nodes, np.int32), arcs)
     return arcs
 
 
-def _contacts_of(network: Network, sites: Array) -> tuple[Array, Array]:
+def _contacts_of(network: NumberedNetwork, sites: Array) -> tuple[Array, Array]:
     """All the contacts of some sites: the position of its site in `sites`, and its own index."""
     first = network.contact_start[sites]
     counts = network.contact_start[sites + 1] - first
@@ -135,7 +278,7 @@ def _contacts_of(network: Network, sites: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
-def _fibre_ms(network: Network) -> Array:
+def _fibre_ms(network: NumberedNetwork) -> Array:
     if network.fibre_delay_ms is not None:
         return network.fibre_delay_ms
     gateways = len(network.gateway_sites)

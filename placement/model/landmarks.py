@@ -6,8 +6,8 @@ import numpy as np
 
 from placement.kernels.arrays import Array, Graph
 from placement.kernels.landmarks import Landmarks, find_landmarks
-from placement.kernels.lanes import FULL, LANES
 from placement.kernels.trees import Trees
+from placement.kernels.vectors import FULL, LANES
 from placement.model.graphs import graph_in_orbit, mesh_ms
 from placement.model.network import Network
 
@@ -21,15 +21,15 @@ def survey(network: Network, trees: Trees) -> None:
     """Fill in the landmarks that guide a search for a path, if `trees` has room for any."""
     if len(trees.hubs.part):
         _find(graph_in_orbit(network), trees.in_orbit)
-        _find(network._graph, trees.hubs, _hub_of_each_gateway(network))
+        _find(network.kernel_graph, trees.hubs, _hub_of_each_gateway(network))
     elif len(trees.landmarks.part):
-        _find(network._graph, trees.landmarks)
+        _find(network.kernel_graph, trees.landmarks)
 
 
 def survey_for_layers(network: Network, trees: Trees) -> None:
     """Fill in those that only the layered search needs, which the paper's algorithms shouldn't wait for."""
     if len(trees.hubs.part):
-        _find(network._graph, trees.landmarks)
+        _find(network.kernel_graph, trees.landmarks)
 
 
 def _find(graph: Graph, landmarks: Landmarks, lane_of_gateway: Array | None = None) -> None:
@@ -46,7 +46,8 @@ def _hub_of_each_gateway(network: Network) -> Array:
     """At most `LANES` groups of gateways that are close by fibre. Each forms round the one farthest from the rest."""
     apart_ms = np.nan_to_num(mesh_ms(network), nan=np.inf, posinf=np.inf)
     np.fill_diagonal(apart_ms, 0)
-    centers, to_nearest_ms = [], np.full(len(apart_ms), np.inf)
+    centers = []
+    to_nearest_ms = np.full(len(apart_ms), np.inf)
     for _ in range(min(LANES, len(apart_ms))):
         centers.append(to_nearest_ms.argmax())
         np.minimum(to_nearest_ms, apart_ms[centers[-1]], out=to_nearest_ms)

@@ -10,20 +10,19 @@ import numpy as np
 from placement.errors import InputError
 from placement.kernels.arrays import Array
 from placement.model.checks import look_up
-from placement.model.graphs import fibre_links, gateway_links, satellite_links
+from placement.model.graphs import NumberedNetwork, fibre_links, gateway_links, satellite_links
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from placement.model.network import Network
-
 Coverage = Mapping[Any, Mapping[Any, float]]
 
 
-def to_networkx(network: Network) -> nx.Graph:
+def to_networkx(network: NumberedNetwork) -> nx.Graph:
     import networkx as nx
 
-    graph, names = nx.Graph(), network._nodes
+    graph = nx.Graph()
+    names = network.node_labels
     graph.add_nodes_from(network.satellites)
     if network.position_ecef_km is not None:
         positions = map(tuple, network.position_ecef_km.tolist())
@@ -35,7 +34,7 @@ def to_networkx(network: Network) -> nx.Graph:
     for data_center in network.data_centers:
         for gateway, delay_ms in network.fibre_ms(data_center).items():
             graph.nodes[gateway]["fibre_ms"][data_center] = delay_ms
-    lasting_s = network._remaining_s[network._resources.links.start :]
+    lasting_s = network.remaining_s_by_resource[network.resources.links.start :]
     for links in (satellite_links(network), gateway_links(network), fibre_links(network)):
         columns = links.a, links.b, links.delay_ms, lasting_s[links.link]
         graph.add_edges_from(

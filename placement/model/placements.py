@@ -62,36 +62,41 @@ class Placements(Sequence[Placement | None]):
     """For `optimal`: how many of requests placed, delay and bandwidth are proven, in that order."""
 
     def __init__(self, network: Network, requests: Requests, routes: Routes):
-        self.network, self.requests, self._routes = network, requests, routes
+        self.network = network
+        self.requests = requests
+        self.routes = routes
+        """Internal: the kernels' arrays."""
         self.setup_ms: Array = np.full(len(requests), np.nan)
         """Signal travel before each chain can start; NaN if it is refused or no controller is in reach."""
 
     @classmethod
     def of(cls, placements: Iterable[Placement | None], network: Network, requests: Requests) -> Placements:
         """A batch from one placement, or None, for each request. Checks their form, not whether they fit."""
-        listed, demands = list(islice(placements, len(requests) + 1)), requests._demands
+        listed = list(islice(placements, len(requests) + 1))
+        demands = requests.demands
         if len(listed) != len(requests):
             count = len(listed) if len(listed) < len(requests) else f"more than {len(requests)}"
             raise PlacementError(
                 f"There are {count} placements for {len(requests)} requests. "
                 "Give one for each, in order, with None for a refusal."
             )
-        walks, setup_ms = {}, np.full(len(listed), np.nan)
+        walks = {}
+        setup_ms = np.full(len(listed), np.nan)
         for i, placement in enumerate(listed):
             try:
                 if placement is not None:
-                    walks[i], setup_ms[i] = _as_walk(placement, network, demands.vnfs[i]), _setup_ms(placement)
+                    walks[i] = _as_walk(placement, network, demands.vnfs[i])
+                    setup_ms[i] = _setup_ms(placement)
             except (InputError, TypeError) as error:
                 raise PlacementError(f"Request {demands.id[i]}: {error}") from None
         width = max((len(nodes) for nodes, _, _ in walks.values()), default=1)
         routes = blank_routes(len(listed), demands.cpu.shape[1], width)
         for i, (nodes, stops, site) in walks.items():
-            routes.outcome[i], routes.data_center[i] = EDGE if site < 0 else CLOUD, site
-            routes.length[i], routes.node[i, : len(nodes)], routes.stop[i, : len(stops)] = (
-                len(nodes),
-                nodes,
-                stops,
-            )
+            routes.outcome[i] = EDGE if site < 0 else CLOUD
+            routes.data_center[i] = site
+            routes.length[i] = len(nodes)
+            routes.node[i, : len(nodes)] = nodes
+            routes.stop[i, : len(stops)] = stops
         placed = cls(network, requests, routes)
         placed.setup_ms = setup_ms
         return placed
@@ -101,12 +106,12 @@ class Placements(Sequence[Placement | None]):
         """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
         not connected), "delay_limit" (even the quickest route is too slow), "no_capacity", or "no_power" (the
         batteries held back the CPU that it needed)."""
-        return [OUTCOMES[outcome] for outcome in self._routes.outcome]
+        return [OUTCOMES[outcome] for outcome in self.routes.outcome]
 
     @property
     def outcome_counts(self) -> dict[str, int]:
         """How many requests had each of the `outcomes`, zeros included."""
-        return dict(zip(OUTCOMES, np.bincount(self._routes.outcome, minlength=len(OUTCOMES)).tolist(), strict=True))
+        return dict(zip(OUTCOMES, np.bincount(self.routes.outcome, minlength=len(OUTCOMES)).tolist(), strict=True))
 
     @property
     def proven_optimal(self) -> bool:
@@ -116,12 +121,12 @@ class Placements(Sequence[Placement | None]):
     @property
     def admitted(self) -> Array:
         """A mask of the requests that were placed."""
-        return self._routes.outcome <= CLOUD
+        return self.routes.outcome <= CLOUD
 
     @property
     def delay_ms(self) -> Array:
         """Each request's end-to-end delay; NaN where it was refused."""
-        return self._routes.delay
+        return self.routes.delay
 
     @property
     def mean_delay_ms(self) -> float:
@@ -130,29 +135,31 @@ class Placements(Sequence[Placement | None]):
         return float(delays.mean()) if len(delays) else math.nan
 
     def __len__(self) -> int:
-        return len(self._routes.outcome)
+        return len(self.routes.outcome)
 
     def __getitem__(self, i: Any) -> Any:
         rows = range(len(self))[i]
         if isinstance(i, slice):
             return [self[row] for row in rows]
-        return Placement(*next(self.fields(np.array([rows])))) if self._routes.outcome[i] <= CLOUD else None
+        return Placement(*next(self.fields(np.array([rows])))) if self.routes.outcome[i] <= CLOUD else None
 
     def fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float, float]]:
         """For each of some admitted rows, the fields of its `Placement` in order. Far quicker than making them."""
-        routes, names = self._routes, self.network._nodes
+        routes = self.routes
+        names = self.network.node_labels
         columns = (
             routes.node,
             routes.length,
             routes.stop,
-            self.requests._demands.vnfs,
+            self.requests.demands.vnfs,
             routes.data_center,
             routes.delay,
             self.setup_ms,
         )
         for row in zip(*(each[rows].tolist() for each in columns), strict=True):
             nodes, length, stops, vnfs, site, delay_ms, setup_ms = row
-            walk, stops = [names[node] for node in nodes[:length]], stops[:vnfs]
+            walk = [names[node] for node in nodes[:length]]
+            stops = stops[:vnfs]
             if site >= 0:
                 yield [], [walk[: stops[0] + 1], walk[stops[0] + 1 :]], self.network.sites[site], delay_ms, setup_ms
             else:
@@ -160,7 +167,7 @@ class Placements(Sequence[Placement | None]):
                 yield [walk[stop] for stop in stops], paths, None, delay_ms, setup_ms
 
     def __repr__(self) -> str:
-        edge, cloud = (int((self._routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
+        edge, cloud = (int((self.routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
         return f"<Placements: {edge} on the edge, {cloud} in the cloud, {len(self) - edge - cloud} local>"
 
 
@@ -175,15 +182,15 @@ def _as_walk(placement: Placement, network: Network, vnfs: int) -> tuple[list[in
     """A placement's nodes from access to access, its stops, and its data center or -1."""
     if not isinstance(placement, Placement):
         raise InputError(f"{placement!r} is not a placement.Placement or None.")
-    paths = [[network._node(node) for node in path] for path in placement.paths]
-    hosts = [network._node(host) for host in placement.hosts]
+    paths = [[network.node_index(node) for node in path] for path in placement.paths]
+    hosts = [network.node_index(host) for host in placement.hosts]
     for host in hosts:
         if host >= len(network.satellites):
-            raise InputError(f"{network._in_words(host)} hosts nothing (6). Put each VNF on a satellite.")
+            raise InputError(f"{network.node_in_words(host)} hosts nothing (6). Put each VNF on a satellite.")
     if not all(paths):
         raise InputError("a path is empty (7). A chain edge that stays on one satellite is [satellite].")
     if placement.data_center is not None:
-        site = network._site(placement.data_center)
+        site = network.site_index(placement.data_center)
         if site not in network.data_center_sites:
             raise InputError(f"site {placement.data_center!r} is not a data center (14).")
         if hosts or len(paths) != 2 or vnfs == 0:
@@ -194,7 +201,8 @@ def _as_walk(placement: Placement, network: Network, vnfs: int) -> tuple[list[in
             f"it has {vnfs} computing VNFs, so it needs {vnfs} hosts (6) and {vnfs + 1} paths (7), "
             f"not {len(hosts)} and {len(paths)}."
         )
-    walk, stops = paths[0], []
+    walk = paths[0]
+    stops = []
     for k, (host, onward) in enumerate(zip(hosts, paths[1:], strict=True)):
         if not walk[-1] == host == onward[0]:
             raise InputError(f"paths {k} and {k + 1} do not meet at the host of VNF {k} (7).")

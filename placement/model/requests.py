@@ -7,12 +7,15 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Array, Demands
+from placement.kernels.arrays import SINGLE_COLUMNS, Array, DemandColumns, Demands
+from placement.request_fields import REQUEST_FIELDS, add_fields
+
+T = TypeVar("T")
 
 MAX_VNFS = 32
 MAX_LIFETIME_SLOTS = 10**12
@@ -21,7 +24,13 @@ _CHANGEABLE = {"lifetime_slots": "lifetime"} | {
 }
 
 
+def _with_every_field(cls: type[T]) -> type[T]:
+    add_fields(cls, REQUEST_FIELDS, lambda field: ())
+    return cls
+
+
 @dataclass(frozen=True)
+@_with_every_field
 class Request:
     """A chain from one site to another.
 
@@ -47,25 +56,25 @@ class Request:
     duration_s: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps", "state_mb"):
-            values = getattr(self, name)
+        for field in REQUEST_FIELDS:
+            values = getattr(self, field.name)
             if not isinstance(values, list | tuple | np.ndarray) or not all(map(_is_amount, values)):
-                raise InputError(f"{name} is {values!r}. Give a list of finite numbers, zero or more.")
-            object.__setattr__(self, name, tuple(map(float, values)))
+                raise InputError(f"{field.name} is {values!r}. Give a list of finite numbers, zero or more.")
+            if field.default is not None and all(value == field.default for value in values):
+                values = [field.default] * field.length(len(self.cpu))
+            object.__setattr__(self, field.name, tuple(map(float, values)))
+        self._check_lengths()
+        self._check_single_values()
+
+    def _check_lengths(self) -> None:
         vnfs = len(self.cpu)
-        if (len(self.memory_gb), len(self.compute_ms), len(self.bandwidth_mbps)) != (vnfs, vnfs, vnfs + 1):
-            raise InputError(
-                f"cpu, memory_gb, compute_ms and bandwidth_mbps have {vnfs}, {len(self.memory_gb)}, "
-                f"{len(self.compute_ms)} and {len(self.bandwidth_mbps)} values. Give one for each computing "
-                "VNF, and one more for bandwidth_mbps."
-            )
+        for field in REQUEST_FIELDS:
+            count = len(getattr(self, field.name))
+            if count != field.length(vnfs):
+                each = "computing VNF" if field.per == "vnf" else "chain edge, which is one more than the VNFs"
+                raise InputError(f"{field.name} has {count} values, and cpu has {vnfs}. Give one for each {each}.")
         if vnfs > MAX_VNFS:
             raise InputError(f"The chain has {vnfs} computing VNFs. The limit is {MAX_VNFS}.")
-        if not any(self.state_mb):
-            object.__setattr__(self, "state_mb", (0.0,) * vnfs)
-        if len(self.state_mb) != vnfs:
-            raise InputError(f"state_mb has {len(self.state_mb)} values. Give one for each of the {vnfs} VNFs.")
-        self._check_single_values()
 
     def _check_single_values(self) -> None:
         for name in ("max_delay_ms", "arrival_s", "duration_s"):
@@ -82,7 +91,7 @@ class Request:
 
 def _is_amount(value: Any) -> bool:
     number = type(value) is float or isinstance(value, Real)  # the first test is much the quicker
-    return number and not isinstance(value, bool) and 0 <= value < 1e15
+    return number and not isinstance(value, bool) and 0 <= value < 1e15  # far short of sums that overflow
 
 
 def _is_whole(value: Any, low: int, high: int) -> bool:
@@ -102,27 +111,13 @@ def _positions(sites: Sequence[Hashable]) -> dict[Hashable, int]:
 
 
 def blank_demands(count: int, vnfs: int) -> Demands:
-    return Demands(
-        id=np.zeros(count, np.int64),
-        lifetime=np.zeros(count, np.int64),
-        source=np.zeros(count, np.int64),
-        destination=np.zeros(count, np.int64),
-        vnfs=np.zeros(count, np.int64),
-        cpu=np.zeros((count, vnfs)),
-        memory=np.zeros((count, vnfs)),
-        compute=np.zeros((count, vnfs)),
-        bandwidth=np.zeros((count, vnfs + 1)),
-        max_delay=np.full(count, np.inf),
-        state=np.zeros((count, vnfs)),
-        service_class=np.full(count, -1, np.int64),
-        arrival_s=np.full(count, np.nan),
-        duration_s=np.full(count, np.nan),
-    )
+    singles = [np.zeros(count, np.int64) if blank == 0 else np.full(count, blank) for blank in SINGLE_COLUMNS.values()]
+    return DemandColumns(*singles, *[np.zeros((count, field.length(vnfs))) for field in REQUEST_FIELDS])
 
 
 def _column(name: str, doc: str) -> Any:
     def read_only(requests: Requests) -> Array:
-        view = getattr(requests._demands, name).view()
+        view = getattr(requests.demands, name).view()
         view.flags.writeable = False  # every algorithm of a run is shown the same batch
         return view
 
@@ -133,7 +128,8 @@ class Requests(Sequence[Request]):
     """A batch of requests in order of arrival, stored as arrays.
 
     `batch[3]` makes a `Request`. A slice, or an array of positions, gives a smaller batch. The properties are the
-    arrays themselves, with a row for each request: they are read-only.
+    arrays themselves, with a row for each request: they are read-only. Each of `REQUEST_FIELDS`, such as `cpu`, is
+    one too. It is (request, VNF) or (request, chain edge), with zeros past a request's own.
     """
 
     id: Array = _column("id", "Each request's id.")
@@ -141,18 +137,20 @@ class Requests(Sequence[Request]):
     source: Array = _column("source", "Indices into `sites`.")
     destination: Array = _column("destination", "Indices into `sites`.")
     vnf_count: Array = _column("vnfs", "How many computing VNFs each has.")
-    cpu: Array = _column("cpu", "(request, VNF); zero past a request's own VNFs.")
-    memory_gb: Array = _column("memory", "(request, VNF), likewise.")
-    compute_ms: Array = _column("compute", "(request, VNF), likewise.")
-    state_mb: Array = _column("state", "(request, VNF), likewise.")
-    bandwidth_mbps: Array = _column("bandwidth", "(request, chain edge), likewise.")
     max_delay_ms: Array = _column("max_delay", "Infinite where there is no limit.")
     service_class: Array = _column("service_class", "Indices into `classes`; -1 for none.")
     arrival_s: Array = _column("arrival_s", "NaN for requests that come in slots.")
     duration_s: Array = _column("duration_s", "NaN for requests that come in slots.")
 
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Array: ...  # the properties of REQUEST_FIELDS
+
     def __init__(self, demands: Demands, sites: Sequence[Hashable], classes: Sequence[str] = ()):
-        self._demands, self.sites, self.classes = demands, sites, classes
+        self.demands = demands
+        """Internal: the kernels' arrays."""
+        self.sites = sites
+        self.classes = classes
 
     @classmethod
     def of(cls, requests: Iterable[Request], sites: Sequence[Hashable], classes: Sequence[str] = ()) -> Requests:
@@ -160,7 +158,8 @@ class Requests(Sequence[Request]):
         sites = as_labels(sites)
         if isinstance(requests, Requests) and requests.sites == sites:
             return requests
-        listed, index = list(requests), _positions(sites)
+        listed = list(requests)
+        index = _positions(sites)
         named = (request.service_class for request in listed if request.service_class is not None)
         numbers = {name: number for number, name in enumerate(dict.fromkeys([*classes, *named]))}
         demands = blank_demands(len(listed), max((len(request.cpu) for request in listed), default=0))
@@ -183,13 +182,13 @@ class Requests(Sequence[Request]):
         ends = np.cumsum([len(batch) for batch in batches])
         demands = blank_demands(ends[-1], max(batch.cpu.shape[1] for batch in batches))
         for batch, end in zip(batches, ends, strict=True):
-            for whole, part in zip(demands, batch._demands, strict=True):
+            for whole, part in zip(demands, batch.demands, strict=True):
                 whole[end - len(batch) : end, *map(slice, part.shape[1:])] = part
         return cls(demands, batches[0].sites, batches[0].classes)
 
     def labelled(self, sites: Sequence[Hashable], classes: Sequence[str] = ()) -> Requests:
         """The same arrays, read as indices into other `sites` and `classes`."""
-        return Requests(self._demands, sites, classes)
+        return Requests(self.demands, sites, classes)
 
     def changed(self, **columns: Any) -> Requests:
         """A batch with another `id`, `lifetime_slots`, `service_class`, `arrival_s` or `duration_s`.
@@ -199,30 +198,26 @@ class Requests(Sequence[Request]):
         replaced = {}
         for name, values in columns.items():
             replaced[_CHANGEABLE[name]] = np.full(len(self), values, getattr(self, name).dtype)
-        return Requests(self._demands._replace(**replaced), self.sites, self.classes)
+        return Requests(self.demands._replace(**replaced), self.sites, self.classes)
 
     def fields(self) -> Iterator[dict[str, Any]]:
         """For each request, the fields of its `Request` as plain values. Far quicker than making them."""
-        rows: Iterator[Any] = map(Demands._make, zip(*(column.tolist() for column in self._demands), strict=True))
+        rows: Iterator[Any] = map(DemandColumns._make, zip(*(column.tolist() for column in self.demands), strict=True))
         for row in rows:
             yield {
                 "id": row.id,
                 "lifetime_slots": row.lifetime,
                 "source": self.sites[row.source],
                 "destination": self.sites[row.destination],
-                "cpu": row.cpu[: row.vnfs],
-                "memory_gb": row.memory[: row.vnfs],
-                "compute_ms": row.compute[: row.vnfs],
-                "bandwidth_mbps": row.bandwidth[: row.vnfs + 1],
+                **{field.name: getattr(row, field.name)[: field.length(row.vnfs)] for field in REQUEST_FIELDS},
                 "max_delay_ms": row.max_delay if row.max_delay < math.inf else None,
-                "state_mb": row.state[: row.vnfs],
                 "service_class": self.classes[row.service_class] if row.service_class >= 0 else None,
                 "arrival_s": None if math.isnan(row.arrival_s) else row.arrival_s,
                 "duration_s": None if math.isnan(row.duration_s) else row.duration_s,
             }
 
     def __len__(self) -> int:
-        return len(self._demands.id)
+        return len(self.demands.id)
 
     def __iter__(self) -> Iterator[Request]:
         return (Request(**each) for each in self.fields())
@@ -230,7 +225,7 @@ class Requests(Sequence[Request]):
     def __getitem__(self, i: Any) -> Any:
         if isinstance(i, slice | np.ndarray):
             index = np.arange(len(self))[i] if isinstance(i, slice) and i.step else i  # kernels take no strides
-            rows = Demands._make([column[index] for column in self._demands])
+            rows = DemandColumns._make([column[index] for column in self.demands])
             return Requests(rows, self.sites, self.classes)
         row = range(len(self))[i]
         return next(iter(self[row : row + 1]))
@@ -239,11 +234,15 @@ class Requests(Sequence[Request]):
         return f"<{len(self)} requests>"
 
 
+for _field in REQUEST_FIELDS:
+    setattr(Requests, _field.name, _column(_field.name, _field.description))
+
+
 def _write_row(demands: Demands, i: int, request: Request) -> None:
     vnfs = demands.vnfs[i] = len(request.cpu)
-    demands.cpu[i, :vnfs], demands.memory[i, :vnfs] = request.cpu, request.memory_gb
-    demands.compute[i, :vnfs], demands.state[i, :vnfs] = request.compute_ms, request.state_mb
-    demands.bandwidth[i, : vnfs + 1], demands.lifetime[i] = request.bandwidth_mbps, request.lifetime_slots
+    for field in REQUEST_FIELDS:
+        getattr(demands, field.name)[i, : field.length(vnfs)] = getattr(request, field.name)
+    demands.lifetime[i] = request.lifetime_slots
     demands.max_delay[i] = math.inf if request.max_delay_ms is None else request.max_delay_ms
     demands.arrival_s[i] = math.nan if request.arrival_s is None else request.arrival_s
     demands.duration_s[i] = math.nan if request.duration_s is None else request.duration_s

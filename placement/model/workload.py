@@ -4,15 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import Array
+from placement.kernels.arrays import Array, Demands
 from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests, as_labels, blank_demands
+from placement.request_fields import DRAWN_FIELDS, add_fields
+
+T = TypeVar("T")
+
+_RANGES: dict[str, Any] = {field.name: field.drawn for field in DRAWN_FIELDS}
+
+
+def _with_every_range(cls: type[T]) -> type[T]:
+    add_fields(cls, DRAWN_FIELDS, lambda field: field.drawn)
+    return cls
 
 
 @dataclass(frozen=True)
+@_with_every_range
 class Workload:
     """How chains are drawn. Each pair is the range of a continuous uniform distribution.
 
@@ -24,18 +36,16 @@ class Workload:
 
     vnf_count_weights: Sequence[float] = (0.25, 0.1111, 0.0625, 0.04, 0.0278, 0.0204)
     """For chains with 0, 1, 2… computing VNFs. The default is 1/k² for k = 2 to 7 functions in all."""
-    cpu: Sequence[float] = (1.0, 2.0)
-    memory_gb: Sequence[float] = (2.0, 4.0)
-    compute_ms: Sequence[float] = (20.0, 30.0)
-    bandwidth_mbps: Sequence[float] = (1.0, 5.0)
+    cpu: Sequence[float] = _RANGES["cpu"]
+    memory_gb: Sequence[float] = _RANGES["memory_gb"]
+    compute_ms: Sequence[float] = _RANGES["compute_ms"]
+    bandwidth_mbps: Sequence[float] = _RANGES["bandwidth_mbps"]
     mean_lifetime_slots: float = 3.0
     """The mean of an exponential distribution, whose draws are then rounded up."""
     max_delay_ms: float | None = None
-    state_mb: Sequence[float] = (0.0, 0.0)
-    """For each VNF, what has to be sent when it migrates."""
 
     def __post_init__(self) -> None:
-        for name in ("cpu", "memory_gb", "compute_ms", "bandwidth_mbps", "state_mb"):
+        for name in _RANGES:
             pair = getattr(self, name)
             if np.shape(pair) != (2,) or not 0 <= pair[0] <= pair[1] < np.inf:
                 raise InputError(f"{name} is {pair!r}. Give (low, high) with 0 ≤ low ≤ high.")
@@ -58,11 +68,13 @@ class Workload:
 
         `within_reach(source index)`, if given, is a mask of the sites that the destination may be.
         """
-        rng, sites = np.random.default_rng(seed), as_labels(sites)
+        rng = np.random.default_rng(seed)
+        sites = as_labels(sites)
         shares = _shares("The sites' weights", np.ones(len(sites)) if weights is None else weights)
         if len(shares) != len(sites):
             raise InputError(f"There are {len(shares)} weights for {len(sites)} sites. Give one for each.")
-        source, chance = _pick(shares, rng.random(count)), rng.random(count)
+        source = _pick(shares, rng.random(count))
+        chance = rng.random(count)
         destination = _pick(shares, chance)
         if within_reach is not None:
             order = np.argsort(source, kind="stable")
@@ -71,23 +83,34 @@ class Workload:
                 destination[rows] = _pick(shares * within_reach(origin), chance[rows])
         vnfs = _pick(np.array(self.vnf_count_weights, float), rng.random(count))
         lifetime = np.clip(np.ceil(rng.exponential(self.mean_lifetime_slots, count)), 1, MAX_LIFETIME_SLOTS)
-        edges = np.arange(len(self.vnf_count_weights)) <= vnfs[:, None]
-        computing = np.ascontiguousarray(edges[:, 1:])
-        demands = blank_demands(count, computing.shape[1])._replace(
+        demands = blank_demands(count, len(self.vnf_count_weights) - 1)._replace(
             id=np.arange(first_id, first_id + count),
             lifetime=lifetime.astype(np.int64),
             source=source,
             destination=destination,
             vnfs=vnfs,
-            cpu=_uniform(rng, self.cpu, computing),
-            memory=_uniform(rng, self.memory_gb, computing),
-            compute=_uniform(rng, self.compute_ms, computing),
-            bandwidth=_uniform(rng, self.bandwidth_mbps, edges),
         )
         demands.max_delay.fill(np.inf if self.max_delay_ms is None else self.max_delay_ms)
-        if self.state_mb[1] > 0:  # from a stream of its own, so that giving VNFs state changes nothing else
-            demands.state[:] = _uniform(rng.spawn(1)[0], self.state_mb, computing)
+        self._draw_amounts(demands, rng)
         return Requests(demands, sites)
+
+    def _draw_amounts(self, demands: Demands, rng: np.random.Generator) -> None:
+        ranges = {field: tuple(getattr(self, field.name)) for field in DRAWN_FIELDS}
+        in_use = [field for field, pair in ranges.items() if pair != (field.default, field.default)]
+        own_streams = _own_streams(rng) if any(field.default is not None for field in in_use) else {}
+        for field, (low, high) in ranges.items():
+            if field in in_use or field.default:
+                amounts = getattr(demands, field.name)
+                used = np.arange(amounts.shape[1]) < field.length(demands.vnfs)[:, None]
+                stream = own_streams.get(field.name, rng)
+                amounts[used] = stream.uniform(low, high, np.count_nonzero(used)) if field in in_use else low
+
+
+def _own_streams(rng: np.random.Generator) -> dict[str, np.random.Generator]:
+    """One for each optional field, so that switching one on changes no other draw."""
+    names = [field.name for field in DRAWN_FIELDS if field.default is not None]
+    (first,) = rng.spawn(1)
+    return dict(zip(names, [first, *first.spawn(len(names) - 1)], strict=True))
 
 
 def _shares(name: str, weights: Sequence[float] | Array) -> Array:
@@ -100,9 +123,3 @@ def _shares(name: str, weights: Sequence[float] | Array) -> Array:
 def _pick(shares: Array, chance: Array) -> Array:
     cumulative = np.cumsum(shares)
     return np.searchsorted(cumulative / cumulative[-1], chance, side="right")
-
-
-def _uniform(rng: np.random.Generator, pair: Sequence[float], used: Array) -> Array:
-    values = np.zeros(used.shape)
-    values[used] = rng.uniform(pair[0], pair[1], np.count_nonzero(used))
-    return values

@@ -11,8 +11,8 @@ import numpy as np
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Routes
 from placement.kernels.compiled import OutOfRoom
+from placement.kernels.delay_estimates import site_delays
 from placement.kernels.frontier import Frontier
-from placement.kernels.guides import site_delays
 from placement.kernels.layered import Searcher, new_searcher
 from placement.kernels.ledger import Bill
 from placement.kernels.paths import Paths
@@ -28,13 +28,14 @@ T = TypeVar("T")
 
 TREE_BYTES = 256 * 2**20
 PATH_BYTES = 32 * 2**20
+"""The most that each cache may take. Past that, sites share rows and some searches are repeated."""
 MAX_BEAM = 1024
 LANDMARKS_FROM = 256
 """With fewer nodes than this, a whole tree costs little more than one search."""
 
 
 def new_bill(width: int) -> Bill:
-    items = width + 2 * MAX_VNFS + 2
+    items = width + 2 * MAX_VNFS + 2  # a link for each hop, CPU and memory for each VNF, and two feeders
     return Bill(np.zeros(items, np.int64), np.zeros(items), np.zeros(items), np.zeros(1, np.int64))
 
 
@@ -45,7 +46,7 @@ def _new_trees(nodes: int, sites: int, gateways: int) -> Trees:
         root=np.full(rows, -1),
         delay=np.empty((rows, nodes)),
         farthest=np.full(nodes, -1.0),
-        queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int32),
+        queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int32),  # a ring, wrapped by a bit mask
         queued=np.zeros(nodes, np.uint8),
         searches=np.zeros(sites, np.int64),
         landmarks=new_landmarks(marked),
@@ -87,7 +88,8 @@ class Workspace:
     def __init__(self) -> None:
         self._network: Network | None = None
         self._size: tuple[int, ...] = ()
-        self._arcs, self._candidates = 0, 8
+        self._arcs = 0
+        self._candidates = 8
         self.width = 0
         """The most nodes that a route can have. It doubles when one has more."""
 
@@ -95,11 +97,13 @@ class Workspace:
         """Forget what was found for another network, or for another number of candidate paths."""
         if network is self._network and candidates in (None, self._candidates):
             return self
-        graph, self._network = network._graph, None
+        graph = network.kernel_graph
+        self._network = None
         size = graph.nodes, len(graph.contact_start) - 1, len(network.gateway_sites), len(graph.data_centers)
         candidates = candidates or self._candidates
         if (size, candidates) != (self._size, self._candidates) or len(graph.arc_head) > self._arcs:
-            self._size, self._candidates = size, candidates
+            self._size = size
+            self._candidates = candidates
             self._arcs = len(graph.arc_head) * 3 // 2  # with room for the links that will come up
             self.trees = _new_trees(*size[:3])
             self._allocate(16)
@@ -108,7 +112,8 @@ class Workspace:
         self.trees.searches.fill(0)
         self.planner.paths.pair.fill(-1)
         survey(network, self.trees)
-        self._network, self._surveyed_for_layers = network, False
+        self._network = network
+        self._surveyed_for_layers = False
         return self
 
     @property
@@ -121,7 +126,8 @@ class Workspace:
 
     def _allocate(self, width: int) -> None:
         nodes, sites, _, centers = self._size
-        self.width, self.bill = width, new_bill(width)
+        self.width = width
+        self.bill = new_bill(width)
         self.frontier = _new_frontier((MAX_VNFS + 1) * nodes + centers, (nodes + self._arcs + centers + 1) * width)
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
         self.planner = Planner(self.trees, _new_paths(sites, self._candidates, width), self.frontier, beam, self.bill)
@@ -157,11 +163,15 @@ def least_delays_ms(network: Network, sources: Array, destinations: Array) -> Ar
 
         least_delays_ms(paper_network(), np.array([0, 0]), np.array([7, -1]))
     """
-    sites, to_cloud = len(network.sites), np.equal(destinations, -1)
+    sites = len(network.sites)
+    to_cloud = np.equal(destinations, -1)
     sources = np.array(indices("sources", sources, sites, np.int64))
     destinations = indices("destinations", np.where(to_cloud, 0, destinations), sites, np.int64) - to_cloud
     if len(sources) != len(destinations):
         raise InputError(f"There are {len(sources)} sources and {len(destinations)} destinations. Give them in pairs.")
-    space, delays = workspace(network), np.empty(len(sources))
-    space.with_room(lambda: site_delays(network._graph, space.trees, space.frontier, (sources, destinations), delays))
+    space = workspace(network)
+    delays = np.empty(len(sources))
+    space.with_room(
+        lambda: site_delays(network.kernel_graph, space.trees, space.frontier, (sources, destinations), delays)
+    )
     return delays

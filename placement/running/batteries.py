@@ -42,7 +42,8 @@ class Batteries:
     """
 
     def __init__(self, power: Power, satellites: int, slot_s: float):
-        self.power, self._slot_s = power, slot_s
+        self.power = power
+        self._slot_s = slot_s
         self._capacity_wh = np.broadcast_to(power.battery_wh, satellites)
         self._charge_to(power.initial_charge * self._capacity_wh)
 
@@ -52,7 +53,8 @@ class Batteries:
 
     def spend(self, network: Network, cpu_in_use: Array) -> Energy:
         """Let one slot pass."""
-        lit, capacity_wh = _sunlit_share(network), self._capacity_wh
+        lit = _sunlit_share(network)
+        capacity_wh = self._capacity_wh
         unlimited_wh = self.charge_wh + self.power.balance_wh(cpu_in_use, lit, self._slot_s)
         self._charge_to(np.clip(unlimited_wh, 0, capacity_wh))
         computing_wh = self.power.cpu_w * cpu_in_use * (self._slot_s / 3600)
@@ -69,7 +71,7 @@ class Batteries:
 
         `problem.free` is what is left after `placed`.
         """
-        outcome = placed._routes.outcome
+        outcome = placed.routes.outcome
         rows = np.flatnonzero((outcome == NO_CAPACITY) & (problem.requests.vnf_count > 0))
         if len(rows) == 0:
             return

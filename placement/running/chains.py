@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Routes
-from placement.kernels.holding import first_losses, hold
 from placement.kernels.ledger import OVERDRAWN
-from placement.kernels.rows import copy_chains
+from placement.kernels.running_chains import Columns, columns_of, copy_chains, first_losses, hold
 from placement.model.capacity import Capacity
 from placement.model.interruptions import Interruptions
 from placement.model.network import Network
@@ -43,9 +42,13 @@ class Chains:
     """
 
     def __init__(self, slot_s: float = 60.0, interruptions: Interruptions | None = None):
-        self._slot_s, self._interruptions = slot_s, interruptions or Interruptions()
-        self._demands, self._routes, self._bill = blank_demands(0, 0), blank_routes(0, 0, 1), new_bill(1)
-        self._rows = self._spare = np.zeros(0, np.int64)
+        self._slot_s = slot_s
+        self._interruptions = interruptions or Interruptions()
+        self._demands = blank_demands(0, 0)
+        self._routes = blank_routes(0, 0, 1)
+        self._bill = new_bill(1)
+        self._rows = np.zeros(0, np.int64)  # of the tables, by position; so a chain that leaves moves no other
+        self._spare = np.zeros(0, np.int64)  # the rows that no chain has
         self._interrupted_s = np.zeros(0)  # by position, from this slot's start
         self._classes: Sequence[str] = ()
 
@@ -96,16 +99,18 @@ class Chains:
     def view(self, positions: Array, network: Network) -> Placements:
         """A copy of some chains, as a batch."""
         vnfs, width = self._shape
-        demands, routes = blank_demands(len(positions), vnfs), blank_routes(len(positions), vnfs, width)
-        copy_chains(self._demands, self._routes, self._rows[positions], demands, routes, np.arange(len(positions)))
+        demands = blank_demands(len(positions), vnfs)
+        routes = blank_routes(len(positions), vnfs, width)
+        copy_chains(self._columns, self._rows[positions], columns_of(demands, routes), np.arange(len(positions)))
         return Placements(network, Requests(demands, network.sites, self._classes), routes)
 
     def move(self, positions: Array, before: Placements, after: Placements) -> Moves:
         """Give the chains that `before` is a `view` of their new placements, where `after` has one."""
-        moves, moved = moves_between(before, after, self._interruptions), np.flatnonzero(after.admitted)
-        self._make_room(0, after._routes)
+        moves = moves_between(before, after, self._interruptions)
+        moved = np.flatnonzero(after.admitted)
+        self._make_room(0, after.routes)
         rows = self._rows[positions[moved]]
-        copy_chains(after.requests._demands, after._routes, moved, self._demands, self._routes, rows)
+        copy_chains(columns_of(after.requests.demands, after.routes), moved, self._columns, rows)
         self._interrupted_s[positions] = np.maximum(self._interrupted_s[positions], moves.interruption_s)
         return moves
 
@@ -116,9 +121,10 @@ class Chains:
     def admit(self, placed: Placements) -> None:
         """Add the admitted requests of a batch. All batches must have the same `classes`."""
         new = np.flatnonzero(placed.admitted)
-        self._make_room(len(new), placed._routes)
-        rows, self._spare = self._spare[: len(new)], self._spare[len(new) :]
-        copy_chains(placed.requests._demands, placed._routes, new, self._demands, self._routes, rows)
+        self._make_room(len(new), placed.routes)
+        rows = self._spare[: len(new)]
+        self._spare = self._spare[len(new) :]
+        copy_chains(columns_of(placed.requests.demands, placed.routes), new, self._columns, rows)
         self._rows = np.concatenate([self._rows, rows])
         self._interrupted_s = np.concatenate([self._interrupted_s, np.zeros(len(new))])
         self._classes = placed.requests.classes
@@ -126,10 +132,14 @@ class Chains:
     def serve(self, network: Network) -> Service:
         """What each chain gets of the slot, given the remaining times of the `network` in which all of them work."""
         lasting_s = np.full(len(self), np.inf)
-        if network._moves:
+        if network.is_moving:
             tables = self._demands, self._routes, self._rows
-            first_losses(network._graph, network._remaining_s, *tables, self._bill, lasting_s)
+            first_losses(network.kernel_graph, network.remaining_s_by_resource, *tables, self._bill, lasting_s)
         return service_in_slot(self._slot_s, self._interrupted_s, lasting_s)
+
+    @property
+    def _columns(self) -> Columns:
+        return columns_of(self._demands, self._routes)
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -137,7 +147,7 @@ class Chains:
 
     def _faults(self, free: Capacity, routes: Routes) -> Array:
         faults = np.empty(len(self), np.int64)
-        hold(free.network._graph, free._free, self._demands, routes, self._rows, self._bill, faults)
+        hold(free.network.kernel_graph, free.vector, self._demands, routes, self._rows, self._bill, faults)
         return faults
 
     def _keep(self, kept: Array) -> None:
@@ -145,10 +155,16 @@ class Chains:
         self._interrupted_s = self._interrupted_s[kept]
 
     def _make_room(self, count: int, routes: Routes) -> None:
-        vnfs, width = max(self._shape[0], routes.stop.shape[1]), max(self._shape[1], routes.node.shape[1])
+        vnfs = max(self._shape[0], routes.stop.shape[1])
+        width = max(self._shape[1], routes.node.shape[1])
         if count > len(self._spare) or (vnfs, width) != self._shape:
-            size, rows = 2 * (len(self) + count), np.arange(len(self))
-            demands, routes = blank_demands(size, vnfs), blank_routes(size, vnfs, width)
-            copy_chains(self._demands, self._routes, self._rows, demands, routes, rows)
-            self._demands, self._routes, self._bill = demands, routes, new_bill(width)
-            self._rows, self._spare = rows, np.arange(len(rows), size)
+            size = 2 * (len(self) + count)
+            rows = np.arange(len(self))
+            demands = blank_demands(size, vnfs)
+            routes = blank_routes(size, vnfs, width)
+            copy_chains(self._columns, self._rows, columns_of(demands, routes), rows)
+            self._demands = demands
+            self._routes = routes
+            self._bill = new_bill(width)
+            self._rows = rows
+            self._spare = np.arange(len(rows), size)

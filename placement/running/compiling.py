@@ -16,14 +16,15 @@ from typing import Any
 
 import numpy as np
 
-from placement.kernels import guides, holding, ledger, pricing, rounds, rows
+from placement.kernels import delay_estimates, ledger, pricing, rounds, running_chains
 from placement.kernels.compiled import has_disk_cache, is_compiled
 from placement.model.capacity import Capacity
 from placement.model.problem import Problem
 from placement.model.requests import Request, Requests
+from placement.model.traits import traits_of
 from placement.model.workspace import least_delays_ms
 from placement.running.chains import Chains
-from placement.solvers.algorithms import accept
+from placement.solvers.algorithms import ALGORITHMS, accept
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import d_vnfp, paper_network
 from placement.solvers.search import reroute
@@ -53,7 +54,8 @@ def _search_layers() -> None:
 
 
 def _keep_chains() -> None:
-    problem, chains = _tiny_problem(), Chains()
+    problem = _tiny_problem()
+    chains = Chains()
     chains.admit(accept(problem, [None]))
     chains.hold(problem.network)
     chains.serve(problem.network)
@@ -73,18 +75,18 @@ class _Part:
 
     call: Job
     kernels: tuple[Any, ...]
-    needed_by: tuple[str, ...] | None
-    """None for every run."""
 
 
-_SEARCHERS = "horizon", "optimal"
-_PARTS = (  # the slowest first
-    _Part(_plan_in_rounds, (rounds.place_in_rounds,), ("d-vnfp", "viterbi", "greedy", "longest-contact", *_SEARCHERS)),
-    _Part(_search_layers, (pricing.place_cheapest,), ("reroute", *_SEARCHERS)),
-    _Part(_quote_for_the_bound, (pricing.quote,), ("bound", "optimal")),
-    _Part(_keep_chains, (ledger.commit, holding.hold, holding.first_losses, rows.copy_chains), None),
-    _Part(_find_delays, (guides.site_delays,), _SEARCHERS),
-)
+_PARTS = {  # the slowest first
+    "rounds": _Part(_plan_in_rounds, (rounds.place_in_rounds,)),
+    "layers": _Part(_search_layers, (pricing.place_cheapest,)),
+    "quotes": _Part(_quote_for_the_bound, (pricing.quote,)),
+    "chains": _Part(
+        _keep_chains, (ledger.commit, running_chains.hold, running_chains.first_losses, running_chains.copy_chains)
+    ),
+    "delays": _Part(_find_delays, (delay_estimates.site_delays,)),
+}
+_BESIDE_ALGORITHMS = {"reroute": ("layers",), "bound": ("quotes",)}
 
 
 def compile_kernels(
@@ -99,8 +101,10 @@ def compile_kernels(
 
         compile_kernels(["d-vnfp", "horizon"], lambda done, total: print(f"{done} of {total}"))
     """
-    names = {name for name in algorithms if isinstance(name, str)}
-    needed = (part for part in _PARTS if part.needed_by is None or names.intersection(part.needed_by))
+    wanted = {"chains"}
+    for name in (each for each in algorithms if isinstance(each, str)):
+        wanted.update(_BESIDE_ALGORITHMS.get(name) or traits_of(ALGORITHMS.get(name)).kernels)
+    needed = [part for name, part in _PARTS.items() if name in wanted]
     jobs = [part.call for part in needed if not all(map(is_compiled, part.kernels))]
     if jobs:
         _share_out([*jobs, *alongside], progress or (lambda done, total: None))
@@ -145,7 +149,8 @@ def _second_process(jobs: list[Job], claims: Path) -> Iterator[subprocess.Popen 
         return
     orders = claims / "orders"
     orders.write_bytes(pickle.dumps(sys.path) + pickle.dumps((jobs, claims)))
-    command, unseen = [sys.executable, "-P", "-c", _SECOND_PROCESS], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", _SECOND_PROCESS]
+    unseen = subprocess.DEVNULL
     with orders.open("rb") as given, subprocess.Popen(command, stdin=given, stdout=unseen, stderr=unseen) as second:
         try:
             yield second

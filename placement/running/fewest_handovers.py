@@ -17,7 +17,8 @@ class FewestHandovers:
     """
 
     def __init__(self, warmup_slots: int = 0):
-        self._slot, self._warmup_slots = -1, warmup_slots
+        self._slot = -1
+        self._warmup_slots = warmup_slots
         self._contacts = self._contact_since = self._ids = np.zeros(0, np.int64)
         self._attached_since = np.zeros((0, 2), np.int64)
 
@@ -30,7 +31,8 @@ class FewestHandovers:
         if self._slot == self._warmup_slots:
             since[now] = self._slot - 1
         due = self._oldest_contacts(network)[chains.ends] > since
-        self._ids, self._attached_since = chains.id, np.where(due, self._slot, since)
+        self._ids = chains.id
+        self._attached_since = np.where(due, self._slot, since)
         return int(due.sum())
 
     def _oldest_contacts(self, network: Network) -> np.ndarray:
@@ -40,7 +42,8 @@ class FewestHandovers:
         since = np.full(len(contacts), self._slot)
         _, now, before = np.intersect1d(contacts, self._contacts, assume_unique=True, return_indices=True)
         since[now] = self._contact_since[before]
-        self._contacts, self._contact_since = contacts, since
+        self._contacts = contacts
+        self._contact_since = since
         oldest = np.full(len(network.sites), self._slot)
         np.minimum.at(oldest, site, since)
         return oldest

@@ -34,10 +34,11 @@ class Moves:
 
 
 def moves_between(before: Placements, after: Placements, interruptions: Interruptions) -> Moves:
-    mended, requests = after.admitted, before.requests
-    handovers = np.not_equal(_access(before._routes), _access(after._routes)).sum(axis=0) * mended
+    mended = after.admitted
+    requests = before.requests
+    handovers = np.not_equal(_access(before.routes), _access(after.routes)).sum(axis=0) * mended
     exists = np.arange(requests.state_mb.shape[1]) < requests.vnf_count[:, None]
-    moved = (_hosts(before._routes) != _hosts(after._routes)) & exists & mended[:, None]
+    moved = (_hosts(before.routes) != _hosts(after.routes)) & exists & mended[:, None]
     migrating_s = (interruptions.migration_s(requests.state_mb) * moved).max(axis=1, initial=0.0)
     interruption_s = np.maximum(migrating_s, np.where(handovers > 0, interruptions.handover_ms / 1000, 0.0))
     return Moves(before, after, handovers, moved.sum(axis=1), (requests.state_mb * moved).sum(axis=1), interruption_s)

@@ -69,12 +69,13 @@ def accept(problem: Problem, answer: Answer) -> Placements:
     Returns them with their delays and reasons for refusal. If one breaks a constraint, this raises `PlacementError`
     and takes nothing.
     """
-    network, requests = problem.network, problem.requests
+    network = problem.network
+    requests = problem.requests
     if not (isinstance(answer, Placements) and answer.requests is requests and answer.network is network):
         if not isinstance(answer, Iterable):
             raise PlacementError(f"The algorithm returned {answer!r}. Return a Placement or None for each request.")
         answer = Placements.of(answer, network, requests)
-    problem.free._commit(answer)
+    problem.free.commit(answer)
     return answer
 
 

@@ -28,6 +28,8 @@ REFUSAL_COSTS = (1e5, 1e7, 1e9, 1e11)
 
 Each is tried in turn, until the mix places enough or that is proven impossible.
 """
+NO_SHORTFALL = 1e-6
+"""Fewer requests short than this is HiGHS's rounding."""
 MAX_ROUNDS = 300
 """Stopping early leaves the bound valid, and only less tight."""
 
@@ -47,17 +49,18 @@ def lower_bound(
     count = master.routable if placed is None else placed
     while count > 0:
         total_ms, shortfall = master.solve(count)
-        if shortfall < 1e-6:
+        if shortfall < NO_SHORTFALL:
             return total_ms / count
         if placed is not None:
             return math.inf if total_ms > count * master.longest_ms else total_ms / count
-        count = math.floor(count - shortfall + 1e-6)
+        count = math.floor(count - shortfall + NO_SHORTFALL)
     return math.nan
 
 
 def _longest_ms(problem: Problem) -> float:
     """More than the delay of any placement without a loop in it."""
-    graph, requests = problem.network._graph, problem.requests
+    graph = problem.network.kernel_graph
+    requests = problem.requests
     longest_path_ms = min(graph.arc_delay.sum() / 2, graph.nodes * graph.arc_delay.max(initial=0))
     chains_ms = requests.compute_ms.sum(axis=1) + (requests.vnf_count + 1) * longest_path_ms
     return float(chains_ms.max(initial=0) + 4 * graph.contact_delay.max(initial=0)) * (1 + 1e-9) + 1
@@ -67,10 +70,13 @@ class _Master:
     """The placements found so far, as columns over the rows: resources, one a request, delay limits."""
 
     def __init__(self, problem: Problem):
-        self.problem, self.size = problem, len(problem.requests)
-        self.limit_ms = problem.requests._demands.max_delay
-        self.free = np.maximum(problem.free._free, 0)
-        self.delay, self.owner, self.use = np.zeros(0), np.zeros(0, np.int64), []  # type: ignore[var-annotated]
+        self.problem = problem
+        self.size = len(problem.requests)
+        self.limit_ms = problem.requests.demands.max_delay
+        self.free = np.maximum(problem.free.vector, 0)
+        self.delay = np.zeros(0)
+        self.owner = np.zeros(0, np.int64)
+        self.use = []  # type: ignore[var-annotated]
         delay, use = self._quote(delay_only(problem))
         self.routable = int((np.isfinite(delay) & (delay <= self.limit_ms + 1e-9)).sum())
         self._add(delay, use, np.isfinite(delay))
@@ -83,7 +89,7 @@ class _Master:
         """A bound on the total delay of `count` requests, and by how many the relaxation falls short."""
         for refusal in REFUSAL_COSTS:
             bound, shortfall = self._generate_columns(count, refusal)
-            if shortfall < 1e-6 or bound > count * self.longest_ms:
+            if shortfall < NO_SHORTFALL or bound > count * self.longest_ms:
                 break
         return bound, shortfall
 
@@ -95,6 +101,7 @@ class _Master:
             cost = (1 + lateness) * delay + use @ price - lateness * np.where(lateness > 0, self.limit_ms, 0)
             # Lagrange's bound holds for any prices, whatever the solver's tolerances.
             bound = max(bound, np.sort(cost)[:count].sum() - price @ self.free)
+            # A column must be better by more than the solver's tolerance, or the same one would come back for ever.
             better = cost < worth - 1e-6 * self.unit_ms - 1e-14 * np.abs(worth)
             if not better.any() or (shortfall < 1e-9 and total - bound <= 1e-8 * (total - count * self.least_ms)):
                 return float(bound), shortfall
@@ -103,7 +110,8 @@ class _Master:
 
     def _add(self, delay: Array, use: Any, chosen: Array) -> None:
         rows = np.flatnonzero(chosen)
-        self.delay, self.owner = np.concatenate([self.delay, delay[rows]]), np.concatenate([self.owner, rows])
+        self.delay = np.concatenate([self.delay, delay[rows]])
+        self.owner = np.concatenate([self.owner, rows])
         self.use.append(use[rows])
 
     def _mix(self, count: int, refusal: float) -> tuple[float, float, Array, Array, Array]:
@@ -134,8 +142,9 @@ class _Master:
         """Each request's cheapest placement, capacity aside: its delay, and a (request, resource) matrix."""
         from scipy import sparse
 
-        problem, space = self.problem, workspace(self.problem.network)
-        demands = problem.requests._demands._replace(max_delay=np.full(self.size, np.inf))
+        problem = self.problem
+        space = workspace(self.problem.network)
+        demands = problem.requests.demands._replace(max_delay=np.full(self.size, np.inf))
         endless = np.full(len(self.free), np.inf)
 
         def attempt() -> Quotes:
@@ -143,7 +152,7 @@ class _Master:
             quotes = Quotes(
                 np.zeros(self.size), np.zeros(self.size, np.int64), np.zeros(shape, np.int64), np.zeros(shape)
             )
-            quote(problem.network._graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes)
+            quote(problem.network.kernel_graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes)
             return quotes
 
         quotes = space.with_room(attempt)

@@ -37,7 +37,7 @@ DRAINED = 1.0
 
 def hop_ms(network: Network) -> float:
     """The mean delay of the links that are up, or of the contacts if there are none."""
-    delays_ms = network.link_delay_ms[network._links_up] if len(network._links_up) else network.contact_delay_ms
+    delays_ms = network.link_delay_ms[network.links_up] if len(network.links_up) else network.contact_delay_ms
     return float(delays_ms.mean(dtype=float)) if len(delays_ms) else 0.0
 
 
@@ -45,10 +45,12 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     """A tariff that also charges for handovers, broken links and migrations, now and to come."""
     if stability == 0 or not (sees_motion(problem) or problem.previous is not None):
         return tariff
-    life_s, lasts_s, interruptions = _life_s(problem), remaining_s(problem), problem.interruptions
+    life_s = _life_s(problem)
+    lasts_s = remaining_s(problem)
+    interruptions = problem.interruptions
     pass_s = _usual_pass_s(problem, lasts_s)
     ms_each = stability * hop_ms(problem.network) / np.minimum(life_s, pass_s)  # a path is kept until its next repair
-    migration = MIGRATION + INTERRUPTION * interruptions.migration_s(problem.requests._demands.state)
+    migration = MIGRATION + INTERRUPTION * interruptions.migration_s(problem.requests.demands.state_mb)
     reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s)
     return tariff._replace(
         life_s=life_s,
@@ -67,14 +69,15 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
 
 def for_sunlight(problem: Problem, tariff: Tariff, sunlight: float) -> Tariff:
     """A tariff that also charges for computing in the Earth's shadow, and more where the battery is low."""
-    network, power = problem.network, problem.power
+    network = problem.network
+    power = problem.power
     if sunlight == 0 or power is None or network.sunlit_share is None:
         return tariff
     shadow_ms = np.full(len(network.satellites), sunlight * SHADOW_HOPS * hop_ms(network))
     if problem.charge_wh is not None:
         usable_wh = np.maximum((1 - power.min_charge) * power.battery_wh, 1e-9)
         shadow_ms *= 1 + DRAINED * np.clip((power.battery_wh - problem.charge_wh) / usable_wh, 0, 1)
-    if network.sunlit is None or network.sunlit_change_s is None or not network._moves:
+    if network.sunlit is None or network.sunlit_change_s is None or not network.is_moving:
         shadow_ms *= 1 - network.sunlit_share
         dusk_s, dawn_s = np.zeros(len(shadow_ms)), np.full(len(shadow_ms), np.inf)
     else:
@@ -84,11 +87,11 @@ def for_sunlight(problem: Problem, tariff: Tariff, sunlight: float) -> Tariff:
 
 
 def _life_s(problem: Problem) -> Array:
-    return np.minimum(problem.requests._demands.lifetime * float(problem.slot_s), max(PLANNED_S, problem.slot_s))
+    return np.minimum(problem.requests.demands.lifetime * float(problem.slot_s), max(PLANNED_S, problem.slot_s))
 
 
 def _usual_pass_s(problem: Problem, lasts_s: Array) -> float:
     """At any moment a contact is on average halfway through its pass."""
-    contacts_s = np.minimum(lasts_s[problem.network._resources.contacts], LONGEST_PASS_S)
+    contacts_s = np.minimum(lasts_s[problem.network.resources.contacts], LONGEST_PASS_S)
     pass_s = min(2 * float(contacts_s.mean()), LONGEST_PASS_S) if len(contacts_s) else LONGEST_PASS_S
     return max(pass_s, float(problem.slot_s))

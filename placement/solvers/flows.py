@@ -46,23 +46,26 @@ class FlowModel:
         placements: list[Placement | None] = []
         for i in range(len(self.problem.requests)):
             own = used[used["request"] == i]
-            starts, ends = own["head"][own["tail"] == GROUND], own["tail"][own["head"] == GROUND]
+            starts = own["head"][own["tail"] == GROUND]
+            ends = own["tail"][own["head"] == GROUND]
             flow = nx.DiGraph(own[["tail", "head"]].tolist())
             flow.remove_nodes_from([GROUND])
             placements.append(self._read(nx.shortest_path(flow, starts[0], ends[0]), i) if len(starts) else None)
         return placements
 
     def _read(self, states: list[int], i: int) -> Placement:
-        network, vnfs = self.problem.network, self.problem.requests._demands.vnfs[i]
-        n = len(network._nodes)
-        paths = [[network._nodes[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
+        network = self.problem.network
+        vnfs = self.problem.requests.demands.vnfs[i]
+        n = len(network.node_labels)
+        paths = [[network.node_labels[state % n] for state in states if state // n == k] for k in range(vnfs + 1)]
         if max(states) >= (vnfs + 1) * n:
             return Placement([], [paths[0], paths[-1]], network.data_centers[max(states) - (vnfs + 1) * n])
         return Placement([path[0] for path in paths[1:]], paths)
 
 
 def check_size(problem: Problem) -> None:
-    graph, demands = problem.network._graph, problem.requests._demands
+    graph = problem.network.kernel_graph
+    demands = problem.requests.demands
     contacts = np.diff(graph.contact_start)
     variables = (demands.vnfs + 1) * len(graph.arc_head) + demands.vnfs * graph.satellites
     variables += contacts[demands.source] + contacts[demands.destination]
@@ -78,16 +81,20 @@ def check_size(problem: Problem) -> None:
 def flow_model(problem: Problem) -> FlowModel:
     from scipy import sparse
 
-    graph, demands, free = problem.network._graph, problem.requests._demands, problem.free._free
+    graph = problem.network.kernel_graph
+    demands = problem.requests.demands
+    free = problem.free.vector
     requests = len(demands.id)
     arcs = np.concatenate([part for i in range(requests) for part in _arcs_of(problem, i)])
-    columns, owner = np.arange(len(arcs)), arcs["request"]
+    columns = np.arange(len(arcs))
+    owner = arcs["request"]
     first_state = np.cumsum([0, *((demands.vnfs + 1) * graph.nodes + len(graph.data_centers))])
 
     def rows(values: Array, row: Array, count: int, used: Any = slice(None)) -> Any:
         return sparse.csr_array((values[used], (row[used], columns[used])), (count, len(arcs)))
 
-    ones, enters = np.ones(len(arcs)), arcs["tail"] == GROUND
+    ones = np.ones(len(arcs))
+    enters = arcs["tail"] == GROUND
     inflow = rows(ones, first_state[owner] + arcs["head"], first_state[-1], arcs["head"] != GROUND)
     outflow = rows(ones, first_state[owner] + arcs["tail"], first_state[-1], ~enters)
     use = sum(rows(arcs["amount"][:, j], arcs["resource"][:, j], len(free)) for j in range(2))
@@ -100,30 +107,35 @@ def flow_model(problem: Problem) -> FlowModel:
 
 
 def _arcs_of(problem: Problem, i: int) -> list[Array]:
-    graph, demands = problem.network._graph, problem.requests._demands
-    n, vnfs, bandwidth = graph.nodes, demands.vnfs[i], demands.bandwidth[i]
+    graph = problem.network.kernel_graph
+    demands = problem.requests.demands
+    n = graph.nodes
+    vnfs = demands.vnfs[i]
+    bandwidth = demands.bandwidth_mbps[i]
     satellites = np.arange(graph.satellites)
     tails = np.repeat(np.arange(n), np.diff(graph.arc_start))
 
     def part(tail: Any, head: Any, delay_ms: Array, *uses: tuple[Array, float], link_mbps: Any = 0) -> Array:
         arcs = np.zeros(len(delay_ms), _ARC)
-        arcs["request"], arcs["tail"], arcs["head"] = i, tail, head
-        arcs["delay_ms"], arcs["link_mbps"] = delay_ms, link_mbps
+        arcs["request"] = i
+        arcs["tail"] = tail
+        arcs["head"] = head
+        arcs["delay_ms"] = delay_ms
+        arcs["link_mbps"] = link_mbps
         for j, (resource, amount) in enumerate(uses):
-            arcs["resource"][:, j], arcs["amount"][:, j] = resource, amount
+            arcs["resource"][:, j] = resource
+            arcs["amount"][:, j] = amount
         return arcs
 
-    (_, up, up_ms), (_, down, down_ms) = (
-        _contacts(graph, demands.source[i]),
-        _contacts(graph, demands.destination[i]),
-    )
-    parts = [part(GROUND, up, up_ms + demands.compute[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
+    (_, up, up_ms) = _contacts(graph, demands.source[i])
+    (_, down, down_ms) = _contacts(graph, demands.destination[i])
+    parts = [part(GROUND, up, up_ms + demands.compute_ms[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
     for k in range(vnfs + 1):
         crossing = (bandwidth_of(graph, graph.arc_link), bandwidth[k])
         link_mbps = np.where(graph.arc_link < graph.links, bandwidth[k], 0)
         parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=link_mbps))
     for k in range(vnfs):
-        hosting = (satellites, demands.cpu[i, k]), (memory_of(graph, satellites), demands.memory[i, k])
+        hosting = (satellites, demands.cpu[i, k]), (memory_of(graph, satellites), demands.memory_gb[i, k])
         parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(len(satellites)), *hosting))
     for j, site in enumerate(graph.data_centers if vnfs else ()):
         feeder, overhead, delay_ms = _contacts(graph, graph.portal[site])

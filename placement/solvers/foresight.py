@@ -22,7 +22,7 @@ TABLE_BYTES = 128 * 2**20
 
 def sees_motion(problem: Problem) -> bool:
     """Whether anything is known of how the network will change."""
-    return problem.network._moves or len(problem.future) > 0
+    return problem.network.is_moving or len(problem.future) > 0
 
 
 def remaining_s(problem: Problem) -> Array:
@@ -31,15 +31,17 @@ def remaining_s(problem: Problem) -> Array:
     What is last seen in some slot is then taken to last until just before that slot ends.
     """
     network = problem.network
-    if network._moves or not len(problem.future):
-        return network._remaining_s
-    links, contacts = np.full(len(network.link_a), np.inf), np.full(len(network.contact_satellite), np.inf)
-    link_keys, contact_keys = _link_keys(network), _contact_keys(network)
+    if network.is_moving or not len(problem.future):
+        return network.remaining_s_by_resource
+    links = np.full(len(network.link_a), np.inf)
+    contacts = np.full(len(network.contact_satellite), np.inf)
+    link_keys = _link_keys(network)
+    contact_keys = _contact_keys(network)
     for slots, later in enumerate(problem.future, 1):
         gone_s = np.nextafter(slots * problem.slot_s, np.inf if problem.whole_slot else 0)
-        links[np.isinf(links) & ~np.isin(link_keys, _link_keys(later)[later._links_up])] = gone_s
+        links[np.isinf(links) & ~np.isin(link_keys, _link_keys(later)[later.links_up])] = gone_s
         contacts[np.isinf(contacts) & ~np.isin(contact_keys, _contact_keys(later))] = gone_s
-    return network._by_resource(np.inf, np.inf, links, contacts, np.inf)
+    return network.by_resource(np.inf, np.inf, links, contacts, np.inf)
 
 
 def _link_keys(network: Network) -> Array:
@@ -58,18 +60,21 @@ def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
     Returns each request's row or -1, a table of seconds by (row, satellite), and each row's greatest.
     Hosts that outlast the look-ahead are taken to last for the whole of `life_s`.
     """
-    network, demands, slot_s = problem.network, problem.requests._demands, float(problem.slot_s)
-    allowed = demands.max_delay - demands.compute.sum(axis=1) + SLACK / 2
+    network = problem.network
+    demands = problem.requests.demands
+    slot_s = float(problem.slot_s)
+    allowed = demands.max_delay - demands.compute_ms.sum(axis=1) + SLACK / 2
     rows = _pressed_for_time(problem, allowed, life_s)
     if len(rows) == 0:
         return np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0)
     watch = _new_watch(network, demands.source[rows], demands.destination[rows], allowed[rows], life_s[rows])
     slots = min(len(problem.future) + 1, math.ceil(watch.life_s.max() / slot_s))
-    work = follow_hosts(network._graph, watch, 0.0, slot_s)
+    work = follow_hosts(network.kernel_graph, watch, 0.0, slot_s)
     stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(rows))))
+    # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
     for slot in range(1, slots, stride):
         until = min(slot + stride, slots)
-        if not follow_hosts(problem.future[until - 2]._graph, watch, slot * slot_s, until * slot_s):
+        if not follow_hosts(problem.future[until - 2].kernel_graph, watch, slot * slot_s, until * slot_s):
             break
     if slots > len(problem.future):
         for seconds in (watch.reach_s, watch.longest_s):
@@ -81,18 +86,20 @@ def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
 
 def _pressed_for_time(problem: Problem, allowed: Array, life_s: Array) -> Array:
     """The requests whose hosts are worth following, in order of their two sites."""
-    network, demands = problem.network, problem.requests._demands
+    network = problem.network
+    demands = problem.requests.demands
     rows = np.flatnonzero(np.isfinite(allowed) & (demands.vnfs > 0) & (demands.lifetime > 1))
     if len(rows) == 0 or len(problem.future) == 0:
         return rows[:0]
     slack_ms = allowed[rows] - least_delays_ms(network, demands.source[rows], demands.destination[rows])
+    # Those that can't meet their limit, or can't come near it in their lifetime, have nothing to foresee.
     rows = rows[(slack_ms > -1) & (slack_ms < JUMP_MS + DRIFT_MS_PER_S * life_s[rows])]
     rows = rows[np.argsort(-life_s[rows], kind="stable")[: TABLE_BYTES // (8 * len(network.satellites) + 8)]]
     return rows[np.lexsort((demands.destination[rows], demands.source[rows]))]
 
 
 def _new_watch(network: Network, source: Array, destination: Array, allowed: Array, life_s: Array) -> Watch:
-    nodes = network._graph.nodes
+    nodes = network.kernel_graph.nodes
     return Watch(
         source,
         destination,

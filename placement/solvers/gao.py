@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from placement.kernels.rounds import place_in_rounds
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
+from placement.model.traits import Traits
 from placement.model.workspace import workspace
 
+_CENTRAL = Traits(("candidate_paths", "beam_width"), looks_ahead=False, quick=True, kernels=("rounds",))
 
+
+@replace(_CENTRAL, decides_in_orbit=True)
 def d_vnfp(problem: Problem) -> Placements:
     """Algorithm 1: all requests plan at once, and conflicts plan again. O(M²·d·B·N·F) at worst."""
     placed, counts = _place(problem, problem.settings.beam_width, distributed=True)
@@ -18,28 +24,33 @@ def d_vnfp(problem: Problem) -> Placements:
     return placed
 
 
+@_CENTRAL
 def viterbi(problem: Problem) -> Placements:
     """Algorithm 2 at a controller, one request at a time. O(M·d·B·N·F)."""
     return _place(problem, problem.settings.beam_width, distributed=False)[0]
 
 
+@replace(_CENTRAL, parameters=("candidate_paths",))
 def greedy(problem: Problem) -> Placements:
     """Each VNF on the first satellite along the path that has room, one request at a time. O(M·d·N·F)."""
     return _place(problem, 1, distributed=False)[0]
 
 
 def _place(problem: Problem, beam_width: int, distributed: bool) -> tuple[Placements, tuple[int, int]]:
-    network, demands, count = problem.network, problem.requests._demands, len(problem.requests)
+    network = problem.network
+    demands = problem.requests.demands
+    count = len(problem.requests)
     space = workspace(network, problem.settings.candidate_paths)
 
     def attempt() -> tuple[Placements, tuple[int, int]]:
         routes = blank_routes(count, demands.cpu.shape[1], space.width)
-        placed, free = Placements(network, problem.requests, routes), problem.free._free.copy()
+        placed = Placements(network, problem.requests, routes)
+        free = problem.free.vector.copy()
         together = max(count, 1) if distributed else 1
         if distributed:
             placed.setup_ms.fill(0)
         return placed, place_in_rounds(
-            network._graph,
+            network.kernel_graph,
             free,
             demands,
             routes,
@@ -59,7 +70,8 @@ def paper_network() -> Network:
     Site 12 is the data center, under satellites 5 and 6 (the paper's v6 and v7).
     """
     satellites = np.arange(12)
-    in_plane, across = satellites // 4 * 4 + (satellites + 1) % 4, (satellites + 4) % 12
+    in_plane = satellites // 4 * 4 + (satellites + 1) % 4
+    across = (satellites + 4) % 12
     ends = np.sort([np.tile(satellites, 2), np.concatenate([in_plane, across])], axis=0).astype(np.int32)
     return Network(
         range(12),

@@ -11,6 +11,7 @@ from placement.kernels.tariffs import Tariff
 from placement.model.capacity import resource_kinds
 from placement.model.placements import Placements
 from placement.model.problem import Problem
+from placement.model.traits import Traits
 from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
 from placement.solvers.charges import for_motion, for_sunlight, hop_ms
 from placement.solvers.search import delay_only, new_routes, place_in_order
@@ -25,11 +26,13 @@ SCARCE_SHARE = 0.01
 """Prices are learnt once the resources that have run out are more than this share of the number of servers."""
 
 
+@Traits(("stability", "sunlight", "candidate_paths", "beam_width"), quick=True, kernels=("rounds", "layers", "delays"))
 def horizon(problem: Problem) -> Placements:
     """Place a batch online, knowing its lifetimes and the coming geometry and sunlight. See docs/algorithms.md."""
-    network, settings = problem.network, problem.settings
+    network = problem.network
+    settings = problem.settings
     space = workspace(network, settings.candidate_paths)
-    haste = HASTE if network._graph.nodes >= LANDMARKS_FROM else 1.0
+    haste = HASTE if network.kernel_graph.nodes >= LANDMARKS_FROM else 1.0
     tariff = delay_only(problem)._replace(hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem), haste=haste)
     tariff = for_motion(problem, tariff, float(settings.stability))
     tariff = for_sunlight(problem, tariff, float(settings.sunlight))
@@ -37,19 +40,24 @@ def horizon(problem: Problem) -> Placements:
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:
-    demands = problem.requests._demands
-    total_mbps, edges = demands.bandwidth.sum(), (demands.vnfs + 1).sum()
+    demands = problem.requests.demands
+    total_mbps = demands.bandwidth_mbps.sum()
+    edges = (demands.vnfs + 1).sum()
     return float(hop_ms(problem.network) * edges / total_mbps) if total_mbps > 0 else 0.0
 
 
 def _by_gain(problem: Problem) -> Array:
     """The requests by how much delay the edge saves them for the capacity that they take, most first."""
-    network, demands = problem.network, problem.requests._demands
-    ends, cloud = np.concatenate([demands.source, demands.destination]), np.full(2 * len(demands.id), -1)
+    network = problem.network
+    demands = problem.requests.demands
+    ends = np.concatenate([demands.source, demands.destination])
+    cloud = np.full(2 * len(demands.id), -1)
+    # With no route a delay is infinite. A large number stands for that, so that differences stay numbers.
     via_cloud = np.minimum(least_delays_ms(network, ends, cloud), 1e6).reshape(2, -1).sum(axis=0)
     direct = np.minimum(least_delays_ms(network, demands.source, demands.destination), 1e6)
     size = demands.cpu.sum(axis=1) / _at_least_one(network.cpu)
-    size = np.maximum(size, demands.memory.sum(axis=1) / _at_least_one(network.memory_gb))
+    size = np.maximum(size, demands.memory_gb.sum(axis=1) / _at_least_one(network.memory_gb))
+    # Those that gain nothing on the edge come last, smallest first.
     return np.argsort(size / np.maximum(via_cloud - direct, 1e-3), kind="stable")
 
 
@@ -59,20 +67,25 @@ def _at_least_one(capacity: float | Array) -> float:
 
 def _place(problem: Problem, tariff: Tariff) -> Routes:
     """In order of arrival while there is room to spare, and otherwise by gain, at prices."""
-    network, demands = problem.network, problem.requests._demands
-    largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory, demands.bandwidth)])
+    network = problem.network
+    demands = problem.requests.demands
+    largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory_gb, demands.bandwidth_mbps)])
     largest = largest[resource_kinds(network)]
-    exists = network._capacity > 0
-    few = SCARCE_SHARE * np.count_nonzero(exists[network._resources.cpu])
+    exists = network.capacity_by_resource > 0
+    few = SCARCE_SHARE * np.count_nonzero(exists[network.resources.cpu])
 
     def is_scarce(free: Array) -> bool:
         return bool(np.count_nonzero((free < largest) & exists) > few)
 
-    routes, free, order = new_routes(problem), problem.free._free.copy(), np.arange(len(demands.id))
+    routes = new_routes(problem)
+    free = problem.free.vector.copy()
+    order = np.arange(len(demands.id))
     if not is_scarce(free):
         place_in_order(problem, free, routes, tariff, order)
     if is_scarce(free):
-        routes, free, order = new_routes(problem), problem.free._free.copy(), _by_gain(problem)
+        routes = new_routes(problem)
+        free = problem.free.vector.copy()
+        order = _by_gain(problem)
         unpriced = tariff._replace(price=np.zeros(len(free)))
         place_in_order(problem, free, routes, unpriced, order, _auction(free, largest))
     _second_chance(problem, free, routes, order)
@@ -90,6 +103,8 @@ def _second_chance(problem: Problem, free: Array, routes: Routes, order: Array) 
     """The search can box in a chain that competes with itself, so its refusals go to Algorithm 2."""
     left = order[routes.outcome[order] > CLOUD]
     if len(left):
-        space, demands = workspace(problem.network), problem.requests._demands
-        width, unused = problem.settings.beam_width, np.zeros(len(order))
-        place_in_rounds(problem.network._graph, free, demands, routes, space.planner, width, 1, left, unused)
+        space = workspace(problem.network)
+        demands = problem.requests.demands
+        width = problem.settings.beam_width
+        unused = np.zeros(len(order))
+        place_in_rounds(problem.network.kernel_graph, free, demands, routes, space.planner, width, 1, left, unused)

@@ -12,6 +12,7 @@ from placement.kernels.rounds import place_in_rounds
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
+from placement.model.traits import Traits
 from placement.model.workspace import Workspace, workspace
 from placement.solvers.foresight import remaining_s
 from placement.solvers.gao import d_vnfp
@@ -19,14 +20,16 @@ from placement.solvers.gao import d_vnfp
 _local = threading.local()
 
 
+@Traits(("candidate_paths", "beam_width"), decides_in_orbit=True, kernels=("rounds",))
 def longest_contact(problem: Problem) -> Placements:
     """D-VNFP, but each end takes the satellite that will stay in view longest, and keeps it while it is in view.
 
     Satellites that last equally long are all allowed, so new requests are placed as by D-VNFP where nothing moves.
     A request that cannot be placed between its chosen satellites plans again, in further rounds, with all in view.
     """
-    network, demands = problem.network, problem.requests._demands
-    lasting_s = remaining_s(problem)[network._resources.contacts]
+    network = problem.network
+    demands = problem.requests.demands
+    lasting_s = remaining_s(problem)[network.resources.contacts]
     if problem.previous is None and np.isinf(lasting_s).all():
         return d_vnfp(problem)
     placed = Placements(network, problem.requests, blank_routes(len(demands.id), demands.cpu.shape[1], 1))
@@ -34,8 +37,8 @@ def longest_contact(problem: Problem) -> Placements:
     placed.setup_ms.fill(0)
 
     narrow, (source, destination) = _with_a_site_for_each_choice(problem, lasting_s)
-    added = slice(network._resources.contacts.stop, narrow._resources.contacts.stop)
-    free = np.insert(problem.free._free, added.start, np.zeros(added.stop - added.start))
+    added = slice(network.resources.contacts.stop, narrow.resources.contacts.stop)
+    free = np.insert(problem.free.vector, added.start, np.zeros(added.stop - added.start))
     space = _own_workspace().bind(narrow, problem.settings.candidate_paths)
     free = _plan_the_rest(
         problem, placed, narrow, space, free, demands._replace(source=source, destination=destination)
@@ -55,14 +58,19 @@ def _own_workspace() -> Workspace:
 
 def _with_a_site_for_each_choice(problem: Problem, lasting_s: Array) -> tuple[Network, Array]:
     """The network with further sites that see only chosen satellites, and each request's two ends among those."""
-    network, demands, satellites = problem.network, problem.requests._demands, len(problem.network.satellites)
+    network = problem.network
+    demands = problem.requests.demands
+    satellites = len(problem.network.satellites)
     ends = np.concatenate([demands.source, demands.destination])
+    # A choice is a site and the satellite that it had, packed into one number for `np.unique`.
     choices, choice_of_end = np.unique(ends * (satellites + 1) + _former_access(problem) + 1, return_inverse=True)
-    site, former = choices // (satellites + 1), choices % (satellites + 1) - 1
+    site = choices // (satellites + 1)
+    former = choices % (satellites + 1) - 1
 
     counts = np.diff(network.contact_start)[site]
     choice = np.repeat(np.arange(len(choices)), counts)
     contact = np.arange(len(choice)) + (network.contact_start[site] - np.cumsum(counts) + counts)[choice]
+    # The former satellite comes first, even before one that lasts for ever.
     rank = np.where(network.contact_satellite[contact] == former[choice], np.inf, np.minimum(lasting_s[contact], 1e30))
     best = np.zeros(len(choices))
     np.maximum.at(best, choice, rank)
@@ -86,7 +94,7 @@ def _former_access(problem: Problem) -> Array:
     """The satellite that each source had, and then each destination; -1 for new requests."""
     if problem.previous is None:
         return np.full(2 * len(problem.requests), -1)
-    routes = problem.previous._routes
+    routes = problem.previous.routes
     return np.concatenate([routes.node[:, 0], routes.node[np.arange(len(routes.length)), routes.length - 1]])
 
 
@@ -97,17 +105,20 @@ def _plan_the_rest(
     beam_width = problem.settings.beam_width
 
     def attempt() -> Array:
-        node = np.zeros((len(placed), max(space.width, placed._routes.node.shape[1])), np.int32)
-        node[:, : placed._routes.node.shape[1]] = placed._routes.node
-        routes = placed._routes._replace(outcome=placed._routes.outcome.copy(), node=node)
-        left, setup_ms, waiting = free.copy(), placed.setup_ms.copy(), np.flatnonzero(routes.outcome > CLOUD)
+        node = np.zeros((len(placed), max(space.width, placed.routes.node.shape[1])), np.int32)
+        node[:, : placed.routes.node.shape[1]] = placed.routes.node
+        routes = placed.routes._replace(outcome=placed.routes.outcome.copy(), node=node)
+        left = free.copy()
+        setup_ms = placed.setup_ms.copy()
+        waiting = np.flatnonzero(routes.outcome > CLOUD)
         together = max(len(waiting), 1)
         rounds, conflicts = place_in_rounds(
-            network._graph, left, demands, routes, space.planner, beam_width, together, waiting, setup_ms
+            network.kernel_graph, left, demands, routes, space.planner, beam_width, together, waiting, setup_ms
         )
-        if placed.rounds == 0 or (routes.outcome != placed._routes.outcome).any():
+        if placed.rounds == 0 or (routes.outcome != placed.routes.outcome).any():
             placed.rounds, placed.conflicts = placed.rounds + rounds, placed.conflicts + conflicts
-        placed._routes, placed.setup_ms = routes, setup_ms
+        placed.routes = routes
+        placed.setup_ms = setup_ms
         return left
 
     return space.with_room(attempt)

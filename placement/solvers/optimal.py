@@ -11,6 +11,7 @@ import numpy as np
 from placement.kernels.arrays import NO_CAPACITY, Array
 from placement.model.placements import Placements
 from placement.model.problem import Problem
+from placement.model.traits import Traits
 from placement.solvers.bound import lower_bound
 from placement.solvers.flows import GROUND, FlowModel, check_size, flow_model
 from placement.solvers.gao import viterbi
@@ -33,6 +34,12 @@ class _Answer:
         return next((difference < 0 for difference in differences if abs(difference) > TOLERANCE), False)
 
 
+@Traits(
+    ("time_limit_s", "candidate_paths", "beam_width"),
+    looks_ahead=False,
+    proves_optimality=True,
+    kernels=("rounds", "layers", "delays", "quotes"),
+)
 def optimal(problem: Problem) -> Placements:
     """Most requests placed, then least delay, then least bandwidth, over all walks.
 
@@ -45,22 +52,25 @@ def optimal(problem: Problem) -> Placements:
     best, rival = (_checked(problem, heuristic(plain)) for heuristic in (viterbi, horizon))
     assert best and rival
     best = rival if rival.beats(best) else best
-    conceivable = int((best.placed._routes.outcome == NO_CAPACITY).sum() + best.placed.admitted.sum())
+    conceivable = int((best.placed.routes.outcome == NO_CAPACITY).sum() + best.placed.admitted.sum())
     bounds = [float(-conceivable), 0.0, 0.0]
     if conceivable:
         model = flow_model(problem)
         for objective in (COUNT, DELAY, BANDWIDTH):
             if objective == DELAY and (count := round(-best.score[COUNT])):
                 bounds[DELAY] = count * lower_bound(problem.network, problem.requests, free=problem.free, placed=count)
+            # The count gets half of the time, so that a hard one leaves some for the delay.
             seconds = (deadline - time.monotonic()) / (2 if objective == COUNT else 1)
             if seconds > 0 and best.score[objective] > bounds[objective] + TOLERANCE:
                 found, bound = _solve(model, objective, best, seconds)
                 best = found if found and found.beats(best) else best
                 bounds[objective] = max(bounds[objective], bound)
     unproven = next((each for each in range(3) if best.score[each] > bounds[each] + TOLERANCE), 3)
-    best.placed.objectives_proven, best.placed.gap = unproven, 0.0
+    best.placed.objectives_proven = unproven
+    best.placed.gap = 0.0
     if unproven < 3:
-        value, bound = best.score[unproven], bounds[unproven]
+        value = best.score[unproven]
+        bound = bounds[unproven]
         best.placed.gap = (value - bound) / max(abs(value), abs(bound))
     return best.placed
 
@@ -83,8 +93,9 @@ def _solve(model: FlowModel, objective: int, best: _Answer, seconds: float) -> t
 
 def _checked(problem: Problem, placed: Placements) -> _Answer | None:
     """An answer with its score; None if it fits only within the solver's tolerances."""
-    free, network = problem.free.copy(), problem.network
-    if free._try(placed)[0] >= 0:
+    free = problem.free.copy()
+    network = problem.network
+    if free.try_batch(placed)[0] >= 0:
         return None
-    load = (problem.free._free - free._free)[network._resources.links].sum()
+    load = (problem.free.vector - free.vector)[network.resources.links].sum()
     return _Answer(placed, (-float(placed.admitted.sum()), float(np.nansum(placed.delay_ms)), float(load)))

@@ -51,14 +51,18 @@ class Proposals:
         """The position in `problem.requests` of the request that is to be decided."""
         self.measures: Array = np.zeros(len(KINDS), MEASURES)
         """A record for each kind, which is all zeros if there is no such proposal. `choose` overwrites it."""
-        self._space: Workspace = Workspace() if reuse is None else reuse._space
-        self._graph, self._demands = problem.network._graph, problem.requests._demands
+        self.workspace: Workspace = Workspace() if reuse is None else reuse.workspace
+        """Internal: the scratch arrays."""
+        self._graph = problem.network.kernel_graph
+        self._demands = problem.requests.demands
         self._slope = _load_slope(problem)
-        self._price = self._slope * (problem.network._capacity - self.free._free)
-        self._tariffs, self._conditions = _tariffs(problem, self._price), _conditions(problem)
+        self._price = self._slope * (problem.network.capacity_by_resource - self.free.vector)
+        self._tariffs = _tariffs(problem, self._price)
+        self._conditions = _conditions(problem)
         self._asked = _asked(problem)
         self._routes = blank_routes(len(problem.requests), self._demands.cpu.shape[1], 0)
-        self._find, self._take = Repeated(propose), Repeated(take)
+        self._find = Repeated(propose)
+        self._take = Repeated(take)
         self._propose()
 
     @property
@@ -89,8 +93,8 @@ class Proposals:
         if self.done:
             raise InputError("Every request is decided. Read `answer`.")
         if kind is not None and self.exists[kind := _position(kind)]:
-            chosen = self._routes, self._offered, kind, self._space.bill_for(self._routes)
-            self._take(self._graph, self.free._free, self._demands, self.row, *chosen, self._price, self._slope)
+            chosen = self._routes, self._offered, kind, self.workspace.bill_for(self._routes)
+            self._take(self._graph, self.free.vector, self._demands, self.row, *chosen, self._price, self._slope)
         self.row += 1
         self._propose()
 
@@ -98,17 +102,17 @@ class Proposals:
         if self.done:
             self._clear()
         else:
-            self._space.bind(self.problem.network).with_room(self._search)
+            self.workspace.bind(self.problem.network).with_room(self._search)
 
     def _search(self) -> None:
-        if self._routes.node.shape[1] < self._space.width:
-            self._widen(self._space.width)
-        elif self._routes.node.shape[1] > self._space.width:
+        if self._routes.node.shape[1] < self.workspace.width:
+            self._widen(self.workspace.width)
+        elif self._routes.node.shape[1] > self.workspace.width:
             raise OutOfRoom  # another user of the scratch arrays has made them afresh
         self._clear()
         offers = Offers(self._asked[self.row], self._offered, self.measures)
-        request = self._graph, self.free._free, self._demands, self.row, self._routes
-        self._find(*request, self._tariffs, self._space.searcher, self._conditions, offers)
+        request = self._graph, self.free.vector, self._demands, self.row, self._routes
+        self._find(*request, self._tariffs, self.workspace.searcher, self._conditions, offers)
 
     def _widen(self, width: int) -> None:
         node = self._routes.node
@@ -129,7 +133,7 @@ def _position(kind: int | str) -> int:
 
 def _tariffs(problem: Problem, load_price: Array) -> tuple:
     quickest = delay_only(problem)
-    hasty = quickest._replace(haste=HASTE if problem.network._graph.nodes >= LANDMARKS_FROM else 1.0)
+    hasty = quickest._replace(haste=HASTE if problem.network.kernel_graph.nodes >= LANDMARKS_FROM else 1.0)
     by_kind = {
         "quickest": quickest,
         "lasting": for_motion(problem, hasty, INSISTENCE),
@@ -153,7 +157,8 @@ def _asked(problem: Problem) -> Array:
 
 def _load_slope(problem: Problem) -> Array:
     """By resource: how much its price for each unit rises with each unit in use."""
-    requests, capacity = problem.requests, problem.network._capacity
+    requests = problem.requests
+    capacity = problem.network.capacity_by_resource
     totals = np.array([amounts.sum() for amounts in (requests.cpu, requests.memory_gb, requests.bandwidth_mbps)])
     vnfs = int(requests.vnf_count.sum())
     mean_demand = totals / np.maximum([vnfs, vnfs, vnfs + len(requests)], 1)
@@ -162,16 +167,17 @@ def _load_slope(problem: Problem) -> Array:
 
 
 def _conditions(problem: Problem) -> Conditions:
-    network, interruptions = problem.network, problem.interruptions
+    network = problem.network
+    interruptions = problem.interruptions
     share = _by_satellite(problem, network.sunlit_share, 1.0)
     lit = share > 0 if network.sunlit is None else network.sunlit
     return Conditions(
-        capacity=network._capacity,
-        remaining_s=network._remaining_s,
+        capacity=network.capacity_by_resource,
+        remaining_s=network.remaining_s_by_resource,
         sunlit_share=share,
         sunlit_s=np.where(lit, _by_satellite(problem, network.sunlit_change_s, np.inf), 0.0),
         charge=_by_satellite(problem, _charge(problem), 1.0),
-        previous=blank_routes(0, 0, 0) if problem.previous is None else problem.previous._routes,
+        previous=blank_routes(0, 0, 0) if problem.previous is None else problem.previous.routes,
         migration_s=interruptions.migration_s(problem.requests.state_mb),
         handover_s=interruptions.handover_ms / 1000,
         slot_s=float(problem.slot_s),

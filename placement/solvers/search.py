@@ -19,14 +19,14 @@ NO_AUCTION = Auction(np.zeros((0, 0)), _OFF)
 def delay_only(problem: Problem) -> Tariff:
     """A tariff that charges nothing, for others to be made from."""
     return Tariff(
-        price=np.zeros(len(problem.free._free)),
+        price=np.zeros(len(problem.free.vector)),
         share=np.ones(len(problem.requests)),
         hop_ms=0.0,
         edge_ms=0.0,
         cloud_ms=0.0,
         haste=1.0,
-        previous=_NO_ROUTES if problem.previous is None else problem.previous._routes,
-        migration_ms=np.zeros(problem.requests._demands.cpu.shape),
+        previous=_NO_ROUTES if problem.previous is None else problem.previous.routes,
+        migration_ms=np.zeros(problem.requests.demands.cpu.shape),
         life_s=_OFF,
         remaining_s=_OFF,
         slot_s=float(problem.slot_s),
@@ -47,11 +47,11 @@ def delay_only(problem: Problem) -> Tariff:
 
 def pinned(problem: Problem) -> Tariff:
     """A tariff that charges nothing, but keeps the VNFs of broken chains where they were."""
-    return delay_only(problem)._replace(migration_ms=np.full(problem.requests._demands.cpu.shape, np.inf))
+    return delay_only(problem)._replace(migration_ms=np.full(problem.requests.demands.cpu.shape, np.inf))
 
 
 def new_routes(problem: Problem) -> Routes:
-    return blank_routes(len(problem.requests), problem.requests._demands.cpu.shape[1], workspace(problem.network).width)
+    return blank_routes(len(problem.requests), problem.requests.demands.cpu.shape[1], workspace(problem.network).width)
 
 
 def place_in_order(
@@ -59,7 +59,9 @@ def place_in_order(
 ) -> None:
     """Give each request of `order` its cheapest placement in `routes`, and take that from `free`."""
     searcher = workspace(problem.network).searcher
-    place_cheapest(problem.network._graph, free, problem.requests._demands, routes, tariff, searcher, order, auction)
+    place_cheapest(
+        problem.network.kernel_graph, free, problem.requests.demands, routes, tariff, searcher, order, auction
+    )
 
 
 def reroute(problem: Problem) -> Placements:
@@ -67,7 +69,7 @@ def reroute(problem: Problem) -> Placements:
 
     def attempt() -> Placements:
         routes = new_routes(problem)
-        place_in_order(problem, problem.free._free.copy(), routes, pinned(problem), np.arange(len(problem.requests)))
+        place_in_order(problem, problem.free.vector.copy(), routes, pinned(problem), np.arange(len(problem.requests)))
         return Placements(problem.network, problem.requests, routes)
 
     return workspace(problem.network).with_room(attempt)

@@ -58,7 +58,8 @@ class Comparison(Result):
         return dataset.sel(motion="moving")
 
     def _main_tables(self) -> list[Table]:
-        frozen, moving = self.cases[::2], self.cases[1::2]
+        frozen = self.cases[::2]
+        moving = self.cases[1::2]
         names = known(self.cases, _MEASURES)
         groups = {
             promised["algorithm"]: [

@@ -55,7 +55,8 @@ class Paper(Result):
     def _main_tables(self) -> list[Table]:
         published = self.tree["published"].to_dataset()
         columns = (published[name].values.tolist() for name in ("case", "figure", "paper", "ours", f"ours{CI}"))
-        body, last = [], ""
+        body = []
+        last = ""
         for case, name, theirs, ours, half in zip(*columns, strict=True):
             interval = f" ±{half:.2f}" if half > 0 else ""
             body.append(["" if case == last else case, name, f"{theirs:.2f}", f"{round(ours, 2) + 0:.2f}{interval}"])
@@ -82,7 +83,8 @@ class Paper(Result):
         )
 
     def charts(self) -> list[Wanted]:
-        batch, rate = "One slot, on an empty network.", "Means over 50 slots."
+        batch = "One slot, on an empty network."
+        rate = "Means over 50 slots."
         return [
             Wanted("batch_bandwidth", "Bandwidth cost by batch size", batch),
             Wanted("batch_delay", "Delay by batch size", batch),

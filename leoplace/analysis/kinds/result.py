@@ -145,7 +145,8 @@ class Result(ABC):
 
     @cached_property
     def sampling(self) -> Sampling:
-        scenario, runs = self.shown_scenario, self.summary["runs"].values
+        scenario = self.shown_scenario
+        runs = self.summary["runs"].values
         drawn = [] if scenario.workload.requests else [assumptions.REQUESTS]
         differences = json.loads(self.tree.attrs.get(assumptions.ATTRIBUTE, json.dumps(drawn)))
         counts = int(np.nanmin(runs[runs > 0])), int(np.nanmax(runs))
@@ -162,7 +163,9 @@ class Result(ABC):
     def details(self) -> list[Table]:
         """Every measure of every case, unless there are too many."""
         by_class = [each for each in self._by_class() if len(each.rows) > CLASS_ROWS_IN_SUMMARY]
-        cases, title, note = self.cases, "Every measure", self.sampling.note
+        cases = self.cases
+        title = "Every measure"
+        note = self.sampling.note
         if len(cases) > DETAILED_CASES:
             return by_class
         groups = {heading: _telling(cases, names) for heading, names in _EVERY_MEASURE.items()}

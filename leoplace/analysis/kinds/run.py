@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import placement
 from leoplace.analysis import charts
 from leoplace.analysis.charts import Wanted
 from leoplace.analysis.findings import lost_inside_slots, verdict
@@ -11,8 +12,10 @@ from leoplace.analysis.kinds.result import REFUSALS, Result
 from leoplace.analysis.ranking import contenders, winner
 from leoplace.analysis.tables import Groups, Table, cases_across, not_zero
 
-_QUICK = {"d-vnfp", "viterbi", "greedy", "horizon"}
-"""Beside these alone, the time to decide is left to the report."""
+
+def _is_quick(spec: str) -> bool:
+    """Beside such algorithms alone, the time to decide is left to the report."""
+    return placement.traits_of(placement.ALGORITHMS.get(spec)).quick
 
 
 class Run(Result):
@@ -61,7 +64,7 @@ class Run(Result):
             "Cost": [
                 *("bandwidth_cost_mbps", "cloud_share", "handovers", "handovers_bound", "migrations"),
                 *not_zero(cases, ["migration_gb"]),
-                *([] if set(self.shown_scenario.algorithms) <= _QUICK else ["decision_s"]),
+                *([] if all(map(_is_quick, self.shown_scenario.algorithms)) else ["decision_s"]),
                 "unproven_slots",
             ],
             "Power": ["energy_wh", "shadow_energy_wh", "least_charge"],

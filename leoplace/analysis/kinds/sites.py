@@ -125,9 +125,11 @@ class Sites(Result):
         if "without" not in self.tree.children:
             return
         today = Contender.of("adding none", self.tree["without"].to_dataset())
-        service, delay = first.more_service_than(today), first.more_delay_than(today)
+        service = first.more_service_than(today)
+        delay = first.more_delay_than(today)
         if not self.sampling.has_intervals:
-            service, delay = bare(service), bare(delay)
+            service = bare(service)
+            delay = bare(delay)
         and_delay = "" if math.isnan(delay.mean) else f" and delay by {written(DELAY, delay, signed=True)} ms"
         points = written(SERVICE, service, signed=True)
         yield f"Against adding none, {first.name} changes service by {points} points{and_delay}."
@@ -141,7 +143,8 @@ class Sites(Result):
     def _other_algorithms(self, first: str) -> Iterator[str]:
         if "other_algorithms" not in self.tree.children:
             return
-        measures, agreeing = self.tree["other_algorithms"].to_dataset(), []
+        measures = self.tree["other_algorithms"].to_dataset()
+        agreeing = []
         for algorithm in measures["other_algorithm"].values.tolist():
             field = contenders(measures.sel(other_algorithm=algorithm), "finalist")
             if (theirs := winner(field).name) == first:

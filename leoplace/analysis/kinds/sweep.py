@@ -99,30 +99,31 @@ class Sweep(Result):
     def _conclusions(self) -> Iterator[str]:
         changing = [key for key in self.ranked_keys if self.tree.sizes[key] > 1]
         keys = changing[:KEYS_SHOWN] or self.varied[:1]
-        lanes = self._lanes()
-        told = list(lanes)[: ALGORITHMS_SHOWN if len(keys) == 1 else 1]
+        by_algorithm = self._by_algorithm()
+        told = list(by_algorithm)[: ALGORITHMS_SHOWN if len(keys) == 1 else 1]
         if len(keys) == 1:
-            yield from (f"Under {name}, {self._trend(lanes[name], keys[0]).in_words()}." for name in told)
+            yield from (f"Under {name}, {self._trend(by_algorithm[name], keys[0]).in_words()}." for name in told)
         else:
             held = self._values(dict.fromkeys(changing, 0))
             yield f"Under {told[0]}, one key moves at a time, and the others are held at {held}."
             for key in keys:
-                yield f"{self._trend(lanes[told[0]], key).in_short()}."
-                yield from self._elsewhere(lanes[told[0]][SERVICE], key)
-        if untold := [*changing[KEYS_SHOWN:], *(name for name in lanes if name not in told)]:
+                yield f"{self._trend(by_algorithm[told[0]], key).in_short()}."
+                yield from self._elsewhere(by_algorithm[told[0]][SERVICE], key)
+        if untold := [*changing[KEYS_SHOWN:], *(name for name in by_algorithm if name not in told)]:
             yield f"The table has {listing(untold)} too."
         if not {"window.slot", "window.snapshot", "window"} & set(self.varied):
             first = rows(self.summary.isel(dict.fromkeys(self.varied, 0)), ["algorithm"])
             advice = lost_inside_slots(list(first), self.shown_scenario)
             yield from (f"At the first point, {each}" for each in advice)
 
-    def _trend(self, lane: xr.Dataset, key: str) -> _Trend:
+    def _trend(self, measures: xr.Dataset, key: str) -> _Trend:
         others = {other: 0 for other in self.varied if other != key}
-        return _Trend(lane.isel(others), key, self.sampling.has_intervals)
+        return _Trend(measures.isel(others), key, self.sampling.has_intervals)
 
     def _elsewhere(self, service: xr.DataArray, key: str) -> Iterator[str]:
         """The values of the other keys at which a key's effect on service is most unlike that at their first."""
-        order, others = _ascending(service[key].values.tolist()), [each for each in self.varied if each != key]
+        order = _ascending(service[key].values.tolist())
+        others = [each for each in self.varied if each != key]
         by_run = (service.isel({key: order[-1]}) - service.isel({key: order[0]})).transpose(*others, "run").values
         changes = {place: Estimate.of(by_run[place]) for place in np.ndindex(by_run.shape[:-1])}
         at_first = next(iter(changes.values())).mean
@@ -133,7 +134,7 @@ class Sweep(Result):
             where = self._values({other: each for other, each in zip(others, place, strict=True) if each})
             yield f"With {where} instead, service changes by {written(SERVICE, change, signed=True)} points."
 
-    def _lanes(self) -> dict[str, xr.Dataset]:
+    def _by_algorithm(self) -> dict[str, xr.Dataset]:
         """Each algorithm's service and delay; or, where points have other algorithms, those of each point's first."""
         measures = self.measures[[SERVICE, DELAY]]
         ran = self.measures["arrived"].notnull().any("run")
@@ -173,7 +174,8 @@ class _Trend:
         wanted = line[SERVICE].notnull().any("run").values
         line = line.isel({key: wanted}) if wanted.any() else line
         self._line = line.isel({key: _ascending(line[key].values.tolist())})
-        self._key, self._values = key, short_settings(self._line[key].values.tolist())
+        self._key = key
+        self._values = short_settings(self._line[key].values.tolist())
         self._with_intervals = with_intervals
 
     def in_words(self) -> str:

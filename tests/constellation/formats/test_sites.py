@@ -119,7 +119,7 @@ def test_bad_files_are_refused_with_place_and_fix(saved, text, message):
 
 
 def test_the_number_of_sites_is_limited(saved, monkeypatch):
-    monkeypatch.setattr("constellation.formats.sites.MAX_SITES", 1)
+    monkeypatch.setattr("constellation.formats.sites.reading.MAX_SITES", 1)
     with pytest.raises(InputError, match="limit of 1 "):
         read_sites(saved("A,1,1\nB,2,2"))
     with pytest.raises(InputError, match="1,000,000"):

@@ -100,7 +100,7 @@ def eclipse(trace):
 
 
 TAMPERINGS = {
-    "its stretch's served_s": lambda t: t.placed[5].update(served_s=t.placed[5]["served_s"] + 0.01),
+    "its span's served_s": lambda t: t.placed[5].update(served_s=t.placed[5]["served_s"] + 0.01),
     "not nan": lambda t: t.placed[5].pop("served_s"),
     "the metric lost_motion_s is missing": lambda t: t.results["metrics"].__delitem__("lost_motion_s"),
     "served_s is": shorten_contacts,

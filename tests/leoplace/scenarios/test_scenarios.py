@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import constellation
 import leoplace
-from leoplace.scenarios.complaints import known_keys
 from leoplace.scenarios.files import bundled_scenarios, to_toml
+from leoplace.scenarios.key_errors import known_keys
 from leoplace.scenarios.request_files import parse_requests
 from tests.leoplace.small import SMALL, sets
 

@@ -10,6 +10,7 @@ import pytest
 import placement
 from placement.kernels import compiled
 from tests.placement.cases import chain, landmarks_everywhere, network_of, random_case
+from tests.placement.kernels import numpy_vectors
 
 
 class Strict(np.ndarray):
@@ -50,6 +51,8 @@ def _watch_kernels():
         for name, value in list(vars(module).items()):
             if getattr(value, "__qualname__", "").endswith(compiled._VERSION):
                 setattr(module, name, watched(value))
+            elif getattr(value, "__module__", "") == "placement.kernels.vectors":  # a loop over each row is too slow
+                setattr(module, name, getattr(numpy_vectors, name))
     return unused
 
 

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from placement.kernels.compiled import Repeated
+from placement.kernels.compiled import TESTED_NUMBA, Repeated, uses_internals
 
 
 def last(values):
@@ -20,6 +20,14 @@ def test_a_repeated_kernel_reads_each_call_s_arguments_and_raises_its_errors(com
     with pytest.raises(IndexError, match="empty"):
         repeated(np.arange(0))
     assert pickle.loads(pickle.dumps(repeated))(np.arange(7)) == 6
+
+
+def test_numba_s_internals_are_used_only_with_a_tested_version_and_unless_declined():
+    tested = f"{TESTED_NUMBA[0]}.3"
+    assert uses_internals(tested, None)
+    assert not uses_internals(tested, "public")
+    assert not uses_internals("0.999.0", None)
+    assert not uses_internals(f"{TESTED_NUMBA[0]}0.1", None)
 
 
 def test_each_caller_gets_the_version_for_its_own_types():

@@ -116,7 +116,7 @@ def test_rounding_does_not_refuse_what_fits():
 @pytest.mark.parametrize(
     ("make", "complaint"),
     [
-        (lambda: Request("s", "d", [1], [1], [1], [1]), "one more for bandwidth_mbps"),
+        (lambda: Request("s", "d", [1], [1], [1], [1]), "one for each chain edge"),
         (lambda: Request("s", "d", bandwidth_mbps=[math.nan]), "finite"),
         (lambda: Request("s", "d", lifetime_slots=0), "lifetime_slots is 0"),
         (lambda: placement.Network.from_graph(nx.path_graph(2), {}), "delay_ms of link 0-1 is None"),
@@ -136,10 +136,10 @@ def test_bad_input(make, complaint):
 
 
 def test_the_workload_has_the_paper_s_distributions():
-    drawn = placement.Workload().draw(200_000, range(3), weights=[1, 0, 3])._demands
+    drawn = placement.Workload().draw(200_000, range(3), weights=[1, 0, 3]).demands
     inverse_squares = 1 / np.arange(2, 8) ** 2
     assert np.bincount(drawn.vnfs) / 200_000 == pytest.approx(inverse_squares / inverse_squares.sum(), abs=0.004)
     assert drawn.lifetime.mean() == pytest.approx(1 / (1 - math.exp(-1 / 3)), abs=0.03)
-    assert drawn.memory.sum() / drawn.vnfs.sum() == pytest.approx(3, abs=0.01)
+    assert drawn.memory_gb.sum() / drawn.vnfs.sum() == pytest.approx(3, abs=0.01)
     assert np.bincount(drawn.source) / 200_000 == pytest.approx([0.25, 0, 0.75], abs=0.004)
     assert (drawn.source == drawn.destination).mean() == pytest.approx(0.25**2 + 0.75**2, abs=0.004)

@@ -50,7 +50,7 @@ def test_capacity_is_never_exceeded_and_is_all_free_after_the_last_chain(seed, a
         assert [free.cpu(s) for s in range(9)] == pytest.approx([books.free["cpu", s] for s in range(9)])
         slot += 1
     assert slot <= 6 + max(request.lifetime_slots for request in requests)
-    assert np.array_equal(free._free, network._capacity)
+    assert np.array_equal(free.vector, network.capacity_by_resource)
 
 
 def sky(over_user, **options):

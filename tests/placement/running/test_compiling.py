@@ -20,7 +20,7 @@ def sign_and_wait(folder, processes):
 
 def test_nothing_happens_once_all_is_compiled():
     placement.compile_kernels(["horizon", "bound"])
-    assert all(is_compiled(kernel) for part in compiling._PARTS for kernel in part.kernels)
+    assert all(is_compiled(kernel) for part in compiling._PARTS.values() for kernel in part.kernels)
     placement.compile_kernels(["horizon", "bound"], lambda *_: pytest.fail("progress"), alongside=[pytest.fail])
 
 
@@ -34,7 +34,10 @@ def test_nothing_happens_once_all_is_compiled():
 )
 def test_only_what_is_needed_is_compiled(monkeypatch, algorithms, expected):
     called, shown = set(), []
-    parts = [replace(part, call=partial(called.add, part.kernels[0].__name__)) for part in compiling._PARTS]
+    parts = {
+        name: replace(part, call=partial(called.add, part.kernels[0].__name__))
+        for name, part in compiling._PARTS.items()
+    }
     monkeypatch.setattr(compiling, "_PARTS", parts)
     monkeypatch.setattr(compiling, "is_compiled", lambda kernel: False)
     monkeypatch.setattr(compiling, "has_disk_cache", lambda kernel: False)
@@ -44,7 +47,7 @@ def test_only_what_is_needed_is_compiled(monkeypatch, algorithms, expected):
 
 
 def test_each_part_calls_its_kernels():
-    for part in compiling._PARTS:
+    for part in compiling._PARTS.values():
         part.call()
         assert all(len(kernel.signatures) == 1 for kernel in part.kernels)
 

@@ -33,7 +33,7 @@ def every_placement(network, request):
 def search(problem, tariff):
     def attempt():
         routes = new_routes(problem)
-        place_in_order(problem, problem.free._free.copy(), routes, tariff, np.arange(len(problem.requests)))
+        place_in_order(problem, problem.free.vector.copy(), routes, tariff, np.arange(len(problem.requests)))
         return Placements(problem.network, problem.requests, routes)
 
     return workspace(problem.network).with_room(attempt)[0]
@@ -73,7 +73,7 @@ def test_it_finds_the_cheapest_of_all_placements_within_the_limit(large, seed, h
             network, batch, Capacity(network), previous=before and Placements.of([before], network, batch)
         )
         tariff = delay_only(problem)._replace(haste=haste)
-        tariff.price[network._resources.cpu], tariff.price[network._resources.links] = cpu_ms, link_ms
+        tariff.price[network.resources.cpu], tariff.price[network.resources.links] = cpu_ms, link_ms
         tariff.migration_ms[0, : len(request.cpu)] = migration_ms[: len(request.cpu)]
         with landmarks_everywhere() if large else nullcontext():
             found = search(problem, tariff)
@@ -90,7 +90,7 @@ def test_a_cheap_slow_way_does_not_hide_the_only_one_that_is_in_time():
     def first_path(limit_ms):
         problem = Problem(network, Requests.of([chain("a", "b", max_delay_ms=limit_ms)], "ab"), Capacity(network))
         tariff = delay_only(problem)
-        tariff.price[network._resources.links][network.link_delay_ms == 1] = 20
+        tariff.price[network.resources.links][network.link_delay_ms == 1] = 20
         found = search(problem, tariff)
         return found and found.paths[0]
 

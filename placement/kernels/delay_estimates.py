@@ -1,9 +1,9 @@
 """Lower bounds on the delay still to go, which steer every search: a tree in a small network, landmarks in a large.
 
-    guide = guide_to(graph, trees, site)
-    at_least(trees, guide, node)
+    estimator = estimator_to(graph, trees, site)
+    at_least(trees, estimator, node)
 
-A guide holds until the next is asked for. It is a number: a row of `trees.delay`, or below zero for landmarks.
+An estimator holds until the next is asked for. It is a row of `trees.delay`, or below zero for landmarks.
 Bounds and delays here include the links' tie-breaks.
 """
 
@@ -21,8 +21,8 @@ NODES_PER_SEARCH = 160
 
 
 @step
-def guide_to(graph: Graph, trees: Trees, site: int) -> int:
-    """A guide that depends on nothing but the network, so that a search breaks its ties the same way every time."""
+def estimator_to(graph: Graph, trees: Trees, site: int) -> int:
+    """It depends on nothing but the network, so that a search breaks its ties the same way every time."""
     if len(trees.landmarks.part) == 0:
         return tree_to(graph, trees, site)
     if len(trees.hubs.part):
@@ -30,7 +30,7 @@ def guide_to(graph: Graph, trees: Trees, site: int) -> int:
         take_bearings(graph, trees.hubs, site)
     else:
         take_bearings(graph, trees.landmarks, site)
-    return -1 - site
+    return -1 - site  # below zero, to tell it from a row of the trees
 
 
 @inline
@@ -39,12 +39,12 @@ def expect_search(trees: Trees, site: int) -> None:
 
 
 @inline
-def quickest_guide_to(graph: Graph, trees: Trees, site: int) -> int:
+def quickest_estimator_to(graph: Graph, trees: Trees, site: int) -> int:
     """For a search that has no ties: the site's tree, if it is there or enough searches are expected to repay it."""
     if trees.root[row_of(trees, site)] == site or trees.searches[site] * NODES_PER_SEARCH > graph.nodes:
         trees.searches[site] = 0
         return tree_to(graph, trees, site)
-    return guide_to(graph, trees, site)
+    return estimator_to(graph, trees, site)
 
 
 @step
@@ -58,21 +58,21 @@ def _bound_with_gateways(trees: Trees, site: int, node: int) -> float:
 
 
 @inline
-def at_least(trees: Trees, guide: int, node: int) -> float:
-    """No more than the least delay from a node to the guide's site. It is infinite just if there is no way there."""
-    if guide >= 0:
-        return trees.delay[guide, node]
+def at_least(trees: Trees, estimator: int, node: int) -> float:
+    """No more than the least delay from a node to the estimator's site; infinite just if there is no way there."""
+    if estimator >= 0:
+        return trees.delay[estimator, node]
     if len(trees.hubs.part):
-        return _bound_with_gateways(trees, -1 - guide, node)
-    return bound_by_landmarks(trees.landmarks, -1 - guide, node)
+        return _bound_with_gateways(trees, -1 - estimator, node)
+    return bound_by_landmarks(trees.landmarks, -1 - estimator, node)
 
 
 @inline
-def at_least_from_site(graph: Graph, trees: Trees, guide: int, site: int) -> float:
+def at_least_from_site(graph: Graph, trees: Trees, estimator: int, site: int) -> float:
     """The same from a site, through the best of its contacts."""
     best = np.inf
     for contact in contacts_of(graph, site):
-        best = min(best, graph.contact_delay[contact] + at_least(trees, guide, graph.contact_satellite[contact]))
+        best = min(best, graph.contact_delay[contact] + at_least(trees, estimator, graph.contact_satellite[contact]))
     return best
 
 
@@ -82,31 +82,34 @@ def last_stretch(graph: Graph, site: int) -> float:
     longest = 0.0
     for contact in contacts_of(graph, site):
         longest = max(longest, graph.contact_delay[contact])
+    # The margin covers the landmarks' rounding, which may not be in our favour by the last bit.
     return 1.001 * longest + TIE_BREAKS_MS
 
 
 @step
 def delay_between(graph: Graph, trees: Trees, frontier: Frontier, source: int, destination: int) -> float:
     """The least delay between two sites: read from a tree, or else found by A*."""
-    guide = guide_to(graph, trees, destination)
-    if guide >= 0:
-        return at_least_from_site(graph, trees, guide, source)
+    estimator = estimator_to(graph, trees, destination)
+    if estimator >= 0:
+        return at_least_from_site(graph, trees, estimator, source)
     restart(frontier)
     for contact in contacts_of(graph, source):
         first = graph.contact_satellite[contact]
-        reach(frontier, first, graph.contact_delay[contact], at_least(trees, guide, first), -1)
-    best, nearly_there = np.inf, last_stretch(graph, destination)
+        reach(frontier, first, graph.contact_delay[contact], at_least(trees, estimator, first), -1)
+    best = np.inf
+    nearly_there = last_stretch(graph, destination)
     while waiting(frontier):
         key, node = pop(frontier)
-        if key >= best:
+        if key >= best:  # keys are lower bounds, so nothing that waits can do better
             break
         contact = find_contact(graph, destination, node) if key <= frontier.cost[node] + nearly_there else -1
         if contact >= 0:
             best = min(best, frontier.cost[node] + graph.contact_delay[contact])
         for arc in arcs_of(graph, node):
-            onward, cost = graph.arc_head[arc], frontier.cost[node] + graph.arc_weight[arc]
+            onward = graph.arc_head[arc]
+            cost = frontier.cost[node] + graph.arc_weight[arc]
             if improves(frontier, onward, cost):
-                reach(frontier, onward, cost, at_least(trees, guide, onward), -1)
+                reach(frontier, onward, cost, at_least(trees, estimator, onward), -1)
     return best
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from constellation.basics.errors import InputError, quoted
 from constellation.formats.documents import as_text, xml_elements
-from constellation.formats.site_columns import Choices, Columns, Layout, columns_of, has_coordinates
-from constellation.formats.site_headings import AXES, meaning_of
-from constellation.formats.site_records import Record
+from constellation.formats.sites.columns import Choices, Columns, Layout, columns_of, has_coordinates
+from constellation.formats.sites.headings import AXES, meaning_of
+from constellation.formats.sites.records import Record
 from constellation.formats.trees import xml_tree
 
 _POSITION_KEY = re.compile(r"(?:geo_?)?(?:loc|pos|coord|point)\w*|geo|geom|geometry|gps|properties|lat_?l\w+", re.I)
@@ -43,7 +43,8 @@ class SiteFinder:
     """Finds one file's records. The places of items that were passed over are gathered in `skipped`."""
 
     def __init__(self, source: str, choices: Choices) -> None:
-        self.source, self.choices = source, choices
+        self.source = source
+        self.choices = choices
         self.skipped: list[str] = []
         self._layouts: dict[Layout, Layout] = {}
 
@@ -85,9 +86,11 @@ class SiteFinder:
         return self._in_record(node, path)
 
     def _in_list(self, items: list[Any], path: str) -> list[_Point]:
-        points, without = [], []
+        points = []
+        without = []
         for index, item in enumerate(items):
-            place, skipped = f"{path}[{index}]", len(self.skipped)
+            place = f"{path}[{index}]"
+            skipped = len(self.skipped)
             found = self._of_row(item, place) or self._points(item, place)
             if not found and isinstance(item, dict | list) and len(self.skipped) == skipped:
                 without.append(place)
@@ -182,7 +185,8 @@ class SiteFinder:
 
 def _is_like(node: dict[str, Any], key: str, holders: dict[str, list[_Point]]) -> bool:
     """Whether a child without a position has keys in common with a site beside it."""
-    child, (first, points) = node[key], next(iter(holders.items()))
+    child = node[key]
+    (first, points) = next(iter(holders.items()))
     is_site = isinstance(node[first], dict) and points[0].alone
     return key not in holders and is_site and isinstance(child, dict) and bool(child.keys() & node[first].keys())
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from constellation.basics.errors import InputError, quoted
 from constellation.formats.coordinates import is_angle
-from constellation.formats.site_columns import Choices, Columns, Layout, columns_of, has_coordinates
-from constellation.formats.site_headings import AXES
-from constellation.formats.site_records import NoSitesError, Record
-from constellation.formats.site_shapes import guess_columns
+from constellation.formats.sites.columns import Choices, Columns, Layout, columns_of, has_coordinates
+from constellation.formats.sites.headerless import guess_columns
+from constellation.formats.sites.headings import AXES
+from constellation.formats.sites.records import NoSitesError, Record
 from constellation.formats.tables import DELIMITERS, rows
 
 _Rows = list[tuple[int, list[str]]]
@@ -90,7 +90,8 @@ def _by_header(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
             layout = _headed(cells, delimiter)
             if has_coordinates(columns := columns_of(layout, choices)):
                 below = next((row for _, row in table[index + 1 :] if not _is_comment(row)), [])
-                in_one_cell, has_data = columns["lat"].item is not None, _has_angles(below, columns)
+                in_one_cell = columns["lat"].item is not None
+                has_data = _has_angles(below, columns)
                 if has_data or not in_one_cell:
                     rank = in_one_cell, not has_data, delimiter == " ", _is_comment(cells), number
                     ranked.append((rank, _Table(delimiter, layout, number, cells)))
@@ -107,7 +108,8 @@ def _by_position(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
     delimiter = max(good, key=lambda each: len(good[each]))
     if not good[delimiter]:
         return None
-    table, first = tables[delimiter], good[delimiter][0]
+    table = tables[delimiter]
+    first = good[delimiter][0]
     number, cells = table[first]
     for above, header in table[:first][::-1]:
         if len(header) >= len(_filled(cells)) and not any(map(is_angle, header)):

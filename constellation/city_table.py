@@ -8,8 +8,7 @@ import numpy as np
 
 from constellation.basics.errors import InputError, check_number, check_whole_number
 from constellation.basics.places import Site
-
-_MEAN_RADIUS_KM = 6371.0
+from constellation.basics.radii import MEAN_RADIUS_KM
 
 
 def cities(count: int, max_latitude_deg: float = 90.0, *, apart: bool = False) -> list[Site]:
@@ -47,7 +46,7 @@ def _places() -> tuple[Site, ...]:
 def _well_apart(places: list[Site], count: int) -> list[Site]:
     lat, lon = np.radians([[place.lat_deg, place.lon_deg] for place in places]).T
     direction = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    separation_km = _MEAN_RADIUS_KM * np.sqrt(4 * np.pi / count) / 3
+    separation_km = MEAN_RADIUS_KM * np.sqrt(4 * np.pi / count) / 3
     while len(chosen := _first_apart(direction, count, separation_km)) < count:
         separation_km *= 0.9
     return [places[index] for index in chosen]
@@ -59,5 +58,5 @@ def _first_apart(direction: np.ndarray, count: int, separation_km: float) -> lis
     free = np.ones(len(direction), bool)
     while len(chosen) < count and free.any():
         chosen.append(int(free.argmax()))
-        free &= direction @ direction[chosen[-1]] < np.cos(separation_km / _MEAN_RADIUS_KM)
+        free &= direction @ direction[chosen[-1]] < np.cos(separation_km / MEAN_RADIUS_KM)
     return chosen

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from constellation.basics.errors import InputError, first_few, quoted
-from constellation.formats.site_columns import Label, find_column
-from constellation.formats.site_records import Record
+from constellation.formats.sites.columns import Label, find_column
+from constellation.formats.sites.records import Record
 
 
 def matching(records: list[Record], where: Mapping[Any, Any] | None, source: str) -> list[Record]:

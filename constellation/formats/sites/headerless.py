@@ -3,7 +3,7 @@
 import re
 
 from constellation.formats.coordinates import is_angle
-from constellation.formats.site_columns import Choices
+from constellation.formats.sites.columns import Choices
 
 # In a shape, 9 is a number, a is text, n is N or S, e is E or W, and # is a column that counts the rows.
 _SHAPES = {
@@ -48,7 +48,8 @@ def _has_heights(rows: list[list[str]], shape: str) -> bool:
 
 def _column_kind(rows: list[list[str]], index: int) -> str:
     """The first row's kind; but "n/a" above a column of fractions is a bad number, and not a name."""
-    kind, below = _kind(rows[0][index]), [row[index] for row in rows[1:] if index < len(row)]
+    kind = _kind(rows[0][index])
+    below = [row[index] for row in rows[1:] if index < len(row)]
     if kind == "a" and any(map(is_angle, rows[0])):
         return "9" if 2 * sum("." in cell and is_angle(cell) for cell in below) > len(below) else kind
     return kind

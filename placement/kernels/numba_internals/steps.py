@@ -39,8 +39,11 @@ def register_step(function: Callable[..., Any], inline: bool) -> None:
     def compiled(arguments: tuple[Any, ...]) -> Any:
         flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
-        typing, target = cpu_target.typing_context, cpu_target.target_context
+        flags.nrt = False
+        flags.error_model = "numpy"
+        flags.forceinline = inline
+        typing = cpu_target.typing_context
+        target = cpu_target.target_context
         library = _Unoptimised(target.codegen(), function.__name__)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
 

@@ -12,12 +12,12 @@ from constellation.basics.limits import MAX_SITE_FILE_BYTES, MAX_SITES
 from constellation.basics.places import Site, SiteList
 from constellation.formats.containers import Member
 from constellation.formats.documents import is_json, is_xml
-from constellation.formats.site_columns import SLOTS, Choices, Label, Layout, checked_choices, find_column
-from constellation.formats.site_doubts import ColumnCheck
-from constellation.formats.site_filters import columns_there, matching
-from constellation.formats.site_records import NoSitesError, Record
-from constellation.formats.site_tables import read_table
-from constellation.formats.site_trees import SiteFinder
+from constellation.formats.sites.column_checks import ColumnCheck
+from constellation.formats.sites.columns import SLOTS, Choices, Label, Layout, checked_choices, find_column
+from constellation.formats.sites.filters import columns_there, matching
+from constellation.formats.sites.records import NoSitesError, Record
+from constellation.formats.sites.tables import read_table
+from constellation.formats.sites.trees import SiteFinder
 from constellation.formats.text import NotTextError, decode, plain_spaces, read_members
 from constellation.formats.trees import read_trees
 
@@ -142,12 +142,12 @@ def _to_sites(records: list[Record], choices: Choices, source: str) -> SiteList:
     sites, repeated = _named_apart(
         [record.to_site(checks[record.layout].columns, f"site-{k}", mark) for k, record in enumerate(records)]
     )
-    doubts: dict[str, str] = {}
+    warnings_by_field: dict[str, str] = {}
     used: dict[str, Label] = {}
     for check in checks.values():
-        doubts = dict(reversed(list(check.doubts()))) | doubts
+        warnings_by_field = dict(reversed(list(check.warnings()))) | warnings_by_field
         used = {slot: check.layout.label(column.position) for slot, column in check.columns.items()} | used
-    warnings = [f"{source}: {doubt}" for doubt in doubts.values()]
+    warnings = [f"{source}: {warning}" for warning in warnings_by_field.values()]
     if repeated:
         warnings.append(
             f"{source}: {counted(len(repeated), 'site')} with the name of an earlier one, "
@@ -173,7 +173,8 @@ def _named_apart(sites: list[Site]) -> tuple[list[Site], list[str]]:
     """The sites with distinct names, and the new names that this took."""
     taken = {site.name for site in sites}
     copies: dict[str, int] = {}
-    distinct, new_names = [], []
+    distinct = []
+    new_names = []
     for site in sites:
         if site.name not in copies:
             copies[site.name] = 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from leoplace.auditing.world import ACCESS, CPU, FEEDER, FIBRE, LINK, MEMORY, World
-from leoplace.storage.trace_files import Request, Stretch
+from leoplace.storage.trace_files import PlacementSpan, Request
 
 Uses = tuple[list[int], list[float]]
 """The keys of things, and how much of each is taken."""
@@ -30,32 +30,33 @@ def check_real_time(request: Request, world: World) -> str | None:
     return None
 
 
-def check_history(request: Request, stretches: list[Stretch], slots: int) -> None:
-    if stretches[0].from_slot != request.slot or request.slot < 0:
-        raise Violation(f"it arrives in slot {request.slot}, but is first placed in slot {stretches[0].from_slot}")
+def check_history(request: Request, spans: list[PlacementSpan], slots: int) -> None:
+    if spans[0].from_slot != request.slot or request.slot < 0:
+        raise Violation(f"it arrives in slot {request.slot}, but is first placed in slot {spans[0].from_slot}")
     until_slot = request.until_slot(slots)
-    for each in stretches:
+    for each in spans:
         if not each.from_slot < each.until_slot <= until_slot:
             raise Violation(f"slots {each.from_slot} to {each.until_slot} are not within its lifetime and the window")
-    for earlier, later in pairwise(stretches):
+    for earlier, later in pairwise(spans):
         if later.from_slot < earlier.until_slot:
             raise Violation(f"it holds two placements in slot {later.from_slot}, constraint (6)")
         if later.from_slot > earlier.until_slot:
             raise Violation(f"it ended in slot {earlier.until_slot}, but runs again in slot {later.from_slot}")
 
 
-def itemise(request: Request, stretch: Stretch, world: World) -> Uses:
+def itemise(request: Request, span: PlacementSpan, world: World) -> Uses:
     """Everything that a placement relies on, once for each time that it does."""
-    paths, bandwidth = stretch.paths, request.bandwidth_mbps
+    paths = span.paths
+    bandwidth = request.bandwidth_mbps
     nodes = [node for path in paths for node in path]
     if not all(paths) or min(nodes) < 0 or max(nodes) >= world.satellites + len(world.gateways):
         raise Violation(f"its paths {paths} are not lists of satellites and gateways, constraints (7), (15)")
     keys = [_access(request.source, nodes[0], world), _access(request.destination, nodes[-1], world)]
-    if stretch.data_center is None:
-        keys += _on_the_edge(request, stretch, world)
+    if span.data_center is None:
+        keys += _on_the_edge(request, span, world)
         amounts = [0.0, 0.0, *request.cpu, *request.memory_gb]
     else:
-        keys += _in_the_cloud(request, stretch, stretch.data_center, world)
+        keys += _in_the_cloud(request, span, span.data_center, world)
         bandwidth = [bandwidth[0], bandwidth[-1]]
         amounts = [0.0, 0.0, *bandwidth]
     for path, mbps in zip(paths, bandwidth, strict=True):
@@ -76,7 +77,8 @@ def _access(site: int, node: int, world: World) -> int:
 
 def _hops(path: list[int], world: World) -> list[int]:
     if max(path) < world.satellites:  # most hops are these, so their keys are made in line
-        first, span = world.key(LINK, 0, 0), world.span
+        first = world.key(LINK, 0, 0)
+        span = world.span
         return [first + (a * span + b if a < b else b * span + a) for a, b in pairwise(path)]
     return [_hop(min(ends), max(ends), world) for ends in pairwise(path)]
 
@@ -94,8 +96,10 @@ def _from_station(site: int, node: int, world: World) -> int:
     return world.key(FIBRE, *sorted((site, world.gateways[node - world.satellites])))
 
 
-def _on_the_edge(request: Request, stretch: Stretch, world: World) -> list[int]:
-    vnfs, hosts, paths = len(request.cpu), stretch.hosts, stretch.paths
+def _on_the_edge(request: Request, span: PlacementSpan, world: World) -> list[int]:
+    vnfs = len(request.cpu)
+    hosts = span.hosts
+    paths = span.paths
     if len(hosts) != vnfs:
         raise Violation(f"it has {len(hosts)} hosts for {vnfs} VNFs, constraint (6)")
     if len(paths) != vnfs + 1:
@@ -108,9 +112,9 @@ def _on_the_edge(request: Request, stretch: Stretch, world: World) -> list[int]:
     return [world.key(kind, host, host) for kind in (CPU, MEMORY) for host in hosts]
 
 
-def _in_the_cloud(request: Request, stretch: Stretch, center: int, world: World) -> list[int]:
+def _in_the_cloud(request: Request, span: PlacementSpan, center: int, world: World) -> list[int]:
     if center not in world.data_centers:
         raise Violation(f"site {center} is not a data center, constraint (14)")
-    if stretch.hosts or len(stretch.paths) != 2 or not request.cpu:
+    if span.hosts or len(span.paths) != 2 or not request.cpu:
         raise Violation("a chain in the cloud has computing VNFs, no hosts and two legs, constraint (15)")
-    return [_from_station(center, node, world) for node in (stretch.paths[0][-1], stretch.paths[1][0])]
+    return [_from_station(center, node, world) for node in (span.paths[0][-1], span.paths[1][0])]

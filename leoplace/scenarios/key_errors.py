@@ -46,14 +46,15 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def unknown_key(key: str) -> str:
-    plain, known = re.sub(r"\[\d+]", "", key), list(known_keys())
+    plain = re.sub(r"\[\d+]", "", key)
+    known = list(known_keys())
     elsewhere = [other for other in known if other.rpartition(".")[2] == plain.rpartition(".")[2]]
     elsewhere = elsewhere or [other for other in known if other.startswith(f"{plain}_")]
     advice = f"Did you mean {' or '.join(elsewhere)}?" if elsewhere else suggestion(plain, known)
     return f"unknown key {key}. {advice}"
 
 
-def complaints(error: ValidationError) -> dict[str, str]:
+def key_errors(error: ValidationError) -> dict[str, str]:
     """For each key that is wrong, what is wrong and the fix."""
     known = {key.rpartition(".")[2] for key in known_keys()}
     found: dict[str, list[Mapping[str, Any]]] = {}

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from constellation.basics.errors import InputError, quoted
-from constellation.formats.site_headings import (
+from constellation.formats.sites.headings import (
     AXES,
     FIELDS,
     Meaning,
@@ -79,7 +79,8 @@ def find_column(headings: tuple[str, ...], label: Label) -> Column | None:
     """By position, by heading in any case, by the end of a dotted heading, or as "heading.N" for its Nth number."""
     if isinstance(label, int):
         return Column(label)
-    wanted, folded = label.strip().casefold(), [heading.casefold() for heading in headings]
+    wanted = label.strip().casefold()
+    folded = [heading.casefold() for heading in headings]
     if not wanted:
         return None
     if label in headings or wanted in folded:

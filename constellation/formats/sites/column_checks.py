@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from constellation.formats.coordinates import hemisphere_letter, is_angle
-from constellation.formats.site_columns import Choices, Label, columns_of, has_coordinates
-from constellation.formats.site_headings import AXES, AXIS_NAMES, looks_like, meaning_of
-from constellation.formats.site_records import Record
+from constellation.formats.sites.columns import Choices, Label, columns_of, has_coordinates
+from constellation.formats.sites.headings import AXES, AXIS_NAMES, looks_like, meaning_of
+from constellation.formats.sites.records import Record
 
 _DEFAULTS = {"height": "every height is 0", "weight": "every weight is 1"}
 _SAMPLE = 2_000
@@ -15,10 +15,11 @@ _NUMBER = re.compile(r"[-+−]?\.?\d[\d.,' ]*(?:e[-+]?\d+)? ?(?:m|km|ft|%)?", re
 
 
 class ColumnCheck:
-    """Records that share a layout. `columns` is what to read them with, and `doubts` what to warn of."""
+    """Records that share a layout. `columns` is what to read them with, and `warnings` what to warn of."""
 
     def __init__(self, records: Sequence[Record], choices: Choices) -> None:
-        self.layout, self.chosen = records[0].layout, dict(choices)
+        self.layout = records[0].layout
+        self.chosen = dict(choices)
         self.has_keys = all(record.key for record in records)
         self.rows = [record.values for record in records[:: 1 + len(records) // _SAMPLE]]
         self.columns = columns_of(self.layout, choices)
@@ -31,7 +32,7 @@ class ColumnCheck:
         used = {column.position for column in self.columns.values()}
         return [index for index in range(max(map(len, self.rows))) if index not in used and self._cells(index)]
 
-    def doubts(self) -> Iterator[tuple[str, str]]:
+    def warnings(self) -> Iterator[tuple[str, str]]:
         """Each thing that could matter and was ignored or guessed: its topic, and the sentence."""
         for field, default in _DEFAULTS.items():
             if self._is_open(field):

@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array, Demands, Graph, contacts_of
-from placement.kernels.compiled import inline, step
-from placement.kernels.guides import guide_to
+from placement.kernels.compiled import by_reference, inline, step
+from placement.kernels.delay_estimates import estimator_to
 from placement.kernels.landmarks import Landmarks, bound_by_landmarks
-from placement.kernels.lanes import FULL, LANES, farthest_outside, lower_to_sum, raise_to_difference
-from placement.kernels.references import by_reference
 from placement.kernels.tariffs import (
     Tariff,
     access_charge,
@@ -24,8 +22,10 @@ from placement.kernels.tariffs import (
     moving_charge,
 )
 from placement.kernels.trees import Trees
+from placement.kernels.vectors import FULL, LANES, farthest_outside, lower_to_sum, raise_to_difference
 
-GUIDE, SERIAL = range(2)
+ESTIMATOR, SERIAL = range(2)
+"""Positions in `counters`: the destination's estimator, and a number that tells these bearings from old ones."""
 
 
 @by_reference
@@ -52,9 +52,9 @@ def new_goal(trees: Trees, layers: int) -> Goal:
 @inline
 def to_go(goal: Goal, node: int) -> float:
     """From a node to the destination, with no VNF left and without the least access charge."""
-    guide = goal.counters[GUIDE]
-    if guide >= 0:
-        return goal.trees.delay[guide, node]
+    estimator = goal.counters[ESTIMATOR]
+    if estimator >= 0:
+        return goal.trees.delay[estimator, node]
     return bound_by_landmarks(goal.bearings, goal.counters[SERIAL], node)
 
 
@@ -79,8 +79,10 @@ def on_board(goal: Goal, k: int, node: int, haste: float) -> float:
 
 @inline
 def _take_bearings(goal: Goal, node: int, cost: float) -> None:
-    marks, serial = goal.bearings, goal.counters[SERIAL]
-    part, length = marks.part[node], int(min(cost / marks.step_ms[0], float(FULL)))
+    marks = goal.bearings
+    serial = goal.counters[SERIAL]
+    part = marks.part[node]
+    length = int(min(cost / marks.step_ms[0], float(FULL)))
     if marks.target[part] != serial:
         marks.target[part] = serial
         for lane in range(LANES):
@@ -92,19 +94,22 @@ def _take_bearings(goal: Goal, node: int, cost: float) -> None:
 @step
 def aim(graph: Graph, demands: Demands, tariff: Tariff, i: int, former_down: int, goal: Goal) -> float:
     """Fill in the goal of request `i`. Returns the least access charge at its destination."""
-    destination, vnfs = demands.destination[i], demands.vnfs[i]
-    goal.counters[GUIDE] = guide_to(graph, goal.trees, destination)
+    destination = demands.destination[i]
+    vnfs = demands.vnfs[i]
+    goal.counters[ESTIMATOR] = estimator_to(graph, goal.trees, destination)
     goal.counters[SERIAL] += 1
     least = np.inf
     for contact in contacts_of(graph, destination):
         least = min(least, access_charge(graph, tariff, i, contact, former_down))
-    if goal.counters[GUIDE] < 0:
+    if goal.counters[ESTIMATOR] < 0:
         for contact in contacts_of(graph, destination):
             extra = access_charge(graph, tariff, i, contact, former_down) - least
             _take_bearings(goal, graph.contact_satellite[contact], graph.contact_delay[contact] + extra)
-    goal.host[vnfs], goal.least[vnfs] = -1, 0.0
+    goal.host[vnfs] = -1
+    goal.least[vnfs] = 0.0
     for k in range(vnfs - 1, -1, -1):
-        host, moving = former_host(tariff, i, k), tariff.edge_ms + moving_charge(tariff, i, k)
+        host = former_host(tariff, i, k)
+        moving = tariff.edge_ms + moving_charge(tariff, i, k)
         if is_foreseen(tariff, i):
             moving += later_migrations(tariff, i, k, tariff.longest_reach_s[tariff.reach_row[i]])
         goal.host[k] = host

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+import placement
 from leoplace.scenarios.alternatives import LIFETIMES
 from leoplace.scenarios.durations import in_words, microseconds
 from leoplace.scenarios.model import Scenario
@@ -21,10 +22,14 @@ _GEOGRAPHY = [
     *("ground.sites", "ground.min_elevation_deg", "ground.max_range_km", "ground.max_latitude_deg"),
     *("window.snapshot", "window.spread"),
 ]
-_DRAWN = ["max_delay_ms", "max_distance_km", "mean_lifetime", "state_mb", "daily_cycle", "classes"]
+_DRAWN = [
+    *("max_delay_ms", "max_distance_km", "mean_lifetime"),
+    *(field.name for field in placement.REQUEST_FIELDS if field.drawn is not None and field.default is not None),
+    *("daily_cycle", "classes"),
+]
 
 
-def cautions(scenario: Scenario, geometry: Geometry, kinds: Sequence[RequestKind]) -> list[str]:
+def scenario_warnings(scenario: Scenario, geometry: Geometry, kinds: Sequence[RequestKind]) -> list[str]:
     return [
         *_idle_keys(scenario),
         *_left_over_time(scenario),
@@ -36,7 +41,8 @@ def cautions(scenario: Scenario, geometry: Geometry, kinds: Sequence[RequestKind
 
 def _idle_keys(scenario: Scenario) -> Iterator[str]:
     """What a scenario sets to no effect."""
-    table, workload = scenario.constellation, scenario.workload
+    table = scenario.constellation
+    workload = scenario.workload
     idle: dict[str, list[str]] = {"with this constellation": []}
     if table.orbits is None:
         idle["with this constellation"] = ["constellation.names", *_INFERENCE, "constellation.checksums", "links.pairs"]
@@ -82,7 +88,8 @@ def _left_over_time(scenario: Scenario) -> Iterator[str]:
 
 
 def _short_lifetimes(scenario: Scenario, kinds: Sequence[RequestKind]) -> Iterator[str]:
-    workload, window = scenario.workload, scenario.window
+    workload = scenario.workload
+    window = scenario.window
     tables = [workload.of_class(each) for each in workload.classes] or [workload]
     in_seconds = [
         kind.mean_lifetime_s for kind, each in zip(kinds, tables, strict=True) if not each.mean_lifetime_slots

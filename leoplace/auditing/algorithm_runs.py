@@ -10,38 +10,44 @@ import xarray as xr
 from leoplace.auditing.accounts import TOLERANCE, Accounts, differs
 from leoplace.auditing.batteries import Batteries
 from leoplace.auditing.holdings import Found, Held, Holdings
+from leoplace.auditing.request_checks import Violation, check_history, itemise
 from leoplace.auditing.snapshots import Snapshot
-from leoplace.auditing.stretches import Violation, check_history, itemise
 from leoplace.auditing.verdict import Verdict
 from leoplace.auditing.world import CPU, LINK, World
-from leoplace.storage.trace_files import Request, Stretch
+from leoplace.storage.trace_files import PlacementSpan, Request
 
 
-class Lane:
+class AlgorithmRun:
     """`read` the trace, `check` each snapshot in turn, and `finish`."""
 
     def __init__(self, algorithm: str, run: int, metrics: xr.Dataset, world: World, verdict: Verdict):
-        self.algorithm, self.run, self.name, self.world = algorithm, run, f"{algorithm}, run {run}", world
-        self._verdict, self._accounts, self._holdings = verdict, Accounts(metrics, world), Holdings()
+        self.algorithm = algorithm
+        self.run = run
+        self.name = f"{algorithm}, run {run}"
+        self.world = world
+        self._verdict = verdict
+        self._accounts = Accounts(metrics, world)
+        self._holdings = Holdings()
         self._batteries = Batteries(world.servers, world.slot_s) if world.scenario.power else None
 
-    def read(self, requests: dict[int, Request], stretches: dict[int, list[Stretch]]) -> None:
+    def read(self, requests: dict[int, Request], spans: dict[int, list[PlacementSpan]]) -> None:
         slots = self.world.slots
         self.requests = [each for each in requests.values() if 0 <= each.slot < each.until_slot(slots)]
         """Oldest first. The next two arrays have a value for each."""
         self.first_delay_ms = np.full(len(self.requests), np.nan)
         self.served_after_warmup_s = np.zeros(len(self.requests))
-        self._verdict.placements += sum(map(len, stretches.values()))
-        for identifier in sorted(stretches.keys() - requests.keys()):
+        self._verdict.placements += sum(map(len, spans.values()))
+        for identifier in sorted(spans.keys() - requests.keys()):
             self._verdict.add(f"{self.name}, request {identifier}", "it is placed, but is not in requests.jsonl")
         for age, request in enumerate(self.requests):
             try:
-                self._read_history(request, age, stretches.get(request.id, []))
+                self._read_history(request, age, spans.get(request.id, []))
             except Violation as violation:
                 self._verdict.add(f"{self.name}, request {request.id}", str(violation))
 
     def check(self, snapshot: Snapshot) -> None:
-        holdings, lit = self._holdings, snapshot.sunlit_share
+        holdings = self._holdings
+        lit = snapshot.sunlit_share
         cpu_on_offer = self._batteries.cpu_on_offer(lit) if self._batteries and lit is not None else None
         self._check_breaks(snapshot, cpu_on_offer)
         holdings.keep(holdings.held["until_slot"] > snapshot.slot)
@@ -61,32 +67,34 @@ class Lane:
         for slot, what in self._accounts.disagreements():
             self._report(slot, what)
 
-    def _read_history(self, request: Request, age: int, stretches: list[Stretch]) -> None:
-        if stretches:
-            check_history(request, stretches, self.world.slots)
-        uses = [itemise(request, each, self.world) for each in stretches]
-        until_slot, compute_ms = request.until_slot(self.world.slots), sum(request.compute_ms)
+    def _read_history(self, request: Request, age: int, spans: list[PlacementSpan]) -> None:
+        if spans:
+            check_history(request, spans, self.world.slots)
+        uses = [itemise(request, each, self.world) for each in spans]
+        until_slot = request.until_slot(self.world.slots)
+        compute_ms = sum(request.compute_ms)
         limit_ms = math.inf if request.max_delay_ms is None else request.max_delay_ms
-        for stretch, used, interrupted_s in zip(stretches, uses, self._accounts.count(request, stretches), strict=True):
+        for span, used, interrupted_s in zip(spans, uses, self._accounts.count(request, spans), strict=True):
             row = Held(
                 request=request.id,
                 age=age,
                 arrival_slot=request.slot,
-                from_slot=stretch.from_slot,
-                until_slot=stretch.until_slot,
-                breaks=stretch.until_slot < until_slot,
+                from_slot=span.from_slot,
+                until_slot=span.until_slot,
+                breaks=span.until_slot < until_slot,
                 compute_ms=compute_ms,
                 limit_ms=limit_ms,
                 interrupted_s=interrupted_s,
-                claimed_delay_ms=stretch.delay_ms,
-                claimed_served_s=math.nan if stretch.served_s is None else stretch.served_s,
+                claimed_delay_ms=span.delay_ms,
+                claimed_served_s=math.nan if span.served_s is None else span.served_s,
                 uses=len(used[0]),
             )
             self._holdings.expect(row, used)
 
     def _check_breaks(self, snapshot: Snapshot, cpu_on_offer: np.ndarray | None) -> None:
         """A chain leaves its placement only if that no longer works, or no longer fits in the CPU on offer."""
-        held, found = self._holdings.held, self._holdings.look_up(snapshot)
+        held = self._holdings.held
+        found = self._holdings.look_up(snapshot)
         kept = held["until_slot"] > snapshot.slot
         still_works = ~kept & held["breaks"] & (found.delay_ms <= held["limit_ms"])
         if cpu_on_offer is not None:
@@ -103,11 +111,13 @@ class Lane:
             self._report(snapshot.slot, self.world.overloaded(snapshot.keys[over], load[over], snapshot.capacity[over]))
 
     def _check_delays(self, slot: int, found: Found) -> None:
-        held, delay_ms = self._holdings.held, found.delay_ms
+        held = self._holdings.held
+        delay_ms = found.delay_ms
         for row in np.flatnonzero(delay_ms > held["limit_ms"] + TOLERANCE):
             what = f"its {delay_ms[row]:g} ms delay is over the {held['limit_ms'][row]:g} allowed, constraint (24)"
             self._report(slot, what, held["request"][row])
-        claimed_ms, new = held["claimed_delay_ms"], held["arrival_slot"] == slot
+        claimed_ms = held["claimed_delay_ms"]
+        new = held["arrival_slot"] == slot
         self.first_delay_ms[held["age"][new]] = delay_ms[new]
         for row in np.flatnonzero((held["from_slot"] == slot) & ~np.isnan(delay_ms) & differs(claimed_ms, delay_ms)):
             what = f"its delay is {delay_ms[row]:.9g} ms by equations (18) to (23), not {claimed_ms[row]:.9g}"
@@ -125,7 +135,10 @@ class Lane:
         )
 
     def _serve(self, snapshot: Snapshot, found: Found) -> None:
-        held, slot, slot_s, window = self._holdings.held, snapshot.slot, self.world.slot_s, self.world.scenario.window
+        held = self._holdings.held
+        slot = snapshot.slot
+        slot_s = self.world.slot_s
+        window = self.world.scenario.window
         lasting_s = self._holdings.lasting_s(snapshot, found)
         repair_s = np.clip(held["interrupted_s"] - (slot - held["from_slot"]) * slot_s, 0, slot_s)
         motion_s = np.clip(slot_s - lasting_s, 0, slot_s - repair_s)
@@ -143,7 +156,7 @@ class Lane:
         ending = held[held["until_slot"] == slot + 1]
         tolerance_s = TOLERANCE * slot_s * (ending["until_slot"] - ending["from_slot"])
         for row in ending[differs(ending["claimed_served_s"], ending["served_s"], tolerance_s)]:
-            what = f"its stretch's served_s is {row['served_s']:.9g}, not {row['claimed_served_s']:.9g}"
+            what = f"its span's served_s is {row['served_s']:.9g}, not {row['claimed_served_s']:.9g}"
             self._report(row["from_slot"], what, row["request"])
 
     def _check_power(self, snapshot: Snapshot, cpu_on_offer: np.ndarray) -> None:

@@ -40,7 +40,8 @@ _MINUTES = _words("min mins minute minutes m mm arcmin")
 _SECONDS = _words("sec secs second seconds ss arcsec")
 _HEMISPHERE = _words("ns ew we hem hemi hemis hemisphere dir direction ref sign cardinal quadrant")
 _FILLER = _words("in wgs84 wgs 84 geodetic float asl amsl site station gs gps value") | _DEGREES
-_NORTH_OR_EAST, _SOUTH_OR_WEST = _words("n e north east"), _words("s w south west")
+_NORTH_OR_EAST = _words("n e north east")
+_SOUTH_OR_WEST = _words("s w south west")
 _UNITS = {
     word: unit
     for unit, words in {

@@ -16,8 +16,8 @@ from constellation.formats.coordinates import (
     parse_number,
     with_minutes_deg,
 )
-from constellation.formats.site_columns import Columns, Layout, has_coordinates
-from constellation.formats.site_headings import AXIS_NAMES, unit_named
+from constellation.formats.sites.columns import Columns, Layout, has_coordinates
+from constellation.formats.sites.headings import AXIS_NAMES, unit_named
 
 
 class NoSitesError(InputError):
@@ -55,12 +55,14 @@ class Record(NamedTuple):
 
 
 def _angle_deg(axis: str, texts: Mapping[str, str], columns: Columns) -> float:
-    label, text = AXIS_NAMES[axis], texts.get(axis, "")
+    label = AXIS_NAMES[axis]
+    text = texts.get(axis, "")
     angle_deg = parse_angle_deg(text, label)
     unit = _unit(axis, texts, columns, ("", "rad"))
     if unit == "rad":
         angle_deg = math.degrees(angle_deg)
-    minutes, seconds = texts.get(f"{axis}_minutes", ""), texts.get(f"{axis}_seconds", "")
+    minutes = texts.get(f"{axis}_minutes", "")
+    seconds = texts.get(f"{axis}_seconds", "")
     if minutes or seconds:
         angle_deg = with_minutes_deg(angle_deg, minutes, seconds, label)
     if hemisphere := texts.get(f"{axis}_hemisphere"):

@@ -1,0 +1,39 @@
+"""What an algorithm says of itself, so that nothing else has to know it by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What an algorithm is and needs. It is a decorator, and the defaults are safe for any algorithm.
+
+    @Traits(looks_ahead=False)
+    def mine(problem): ...
+    """
+
+    parameters: tuple[str, ...] = ()
+    """The fields of `Settings` that it reads."""
+    looks_ahead: bool = True
+    """Whether it reads remaining times or `Problem.future`. If no algorithm does, they are not worked out."""
+    proves_optimality: bool = False
+    """Whether its answers say what it has proven. The time of the processes that it starts counts as its own."""
+    decides_in_orbit: bool = False
+    """Whether it times its own signalling and counts its rounds, in place of asking a controller on the ground."""
+    quick: bool = False
+    """Whether it decides so quickly that its time is of little interest."""
+    kernels: tuple[str, ...] = ()
+    """What `compile_kernels` prepares for it. See `_PARTS` there."""
+
+    def __call__(self, algorithm: F) -> F:
+        algorithm.traits = self  # type: ignore[attr-defined]
+        return algorithm
+
+
+def traits_of(algorithm: object) -> Traits:
+    """What an algorithm, given as a function or an object, says of itself; the defaults if it says nothing."""
+    traits = getattr(algorithm, "traits", None)
+    return traits if isinstance(traits, Traits) else Traits()
