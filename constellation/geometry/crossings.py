@@ -163,8 +163,8 @@ def _line_of_sight_s(a: _Motion, b: _Motion, limits: LinkLimits) -> float:
 @_helper
 def _below_cutoff_s(motion: _Motion, limits: LinkLimits) -> float:
     """For how long a satellite is sure to stay out of both polar caps."""
-    (x, y, z) = motion.km
-    (vx, vy, vz) = motion.km_s
+    x, y, z = motion.km
+    vx, vy, vz = motion.km_s
     from_axis_km = max(sqrt(x * x + y * y), 1e-12)
     margin = limits.cutoff_sin * from_axis_km - limits.cutoff_cos * limits.cutoff_apex_km + 1e-9
     slope = limits.cutoff_sin * (x * vx + y * vy) / from_axis_km

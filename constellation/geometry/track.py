@@ -117,8 +117,8 @@ class Track:
     ) -> np.ndarray:
         angle_rad = rotation_angle_rad(times)
         cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-        (x, y, z) = np.moveaxis(teme_km, -1, 0)
-        (vx, vy, vz) = np.moveaxis(teme_km_s, -1, 0)
+        x, y, z = np.moveaxis(teme_km, -1, 0)
+        vx, vy, vz = np.moveaxis(teme_km_s, -1, 0)
         x, y = cos * x + sin * y, cos * y - sin * x
         vx, vy = cos * vx + sin * vy + ROTATION_RAD_PER_S * y, cos * vy - sin * vx - ROTATION_RAD_PER_S * x
         state = np.stack([x, y, z, vx, vy, vz], axis=-1)

@@ -98,8 +98,8 @@ class StoredTopology:
         if not self.has_positions:
             return {}
         positions_km = self.positions_ecef_km(slot)
-        (lat_deg, lon_deg, height_km) = constellation.geodetic(positions_km)
-        (x, y, z) = positions_km.T
+        lat_deg, lon_deg, height_km = constellation.geodetic(positions_km)
+        x, y, z = positions_km.T
         lit = {"sunlit_share": self.group["sunlit_share"].variable[slot].values} if self.has_sunlight else {}
         found = records(lat_deg=lat_deg, lon_deg=lon_deg, height_km=height_km, x_km=x, y_km=y, z_km=z, **lit)
         return {satellite: found[satellite] for satellite in np.flatnonzero(~np.isnan(x)).tolist()}

@@ -71,8 +71,8 @@ def _land(ax: Axes, places: np.ndarray) -> None:
     world = np.array([180, 90])
     half = world * min(1, max(*(1.2 * np.ptp(places, axis=0) / (2 * world)), _LEAST_WIDTH_DEG / 360))
     middle = np.clip((places.min(axis=0) + places.max(axis=0)) / 2, half - world, world - half)
-    (west, south) = middle - half
-    (east, north) = middle + half
+    west, south = middle - half
+    east, north = middle + half
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
     for axis, sides, count in ((ax.xaxis, "WE", 6), (ax.yaxis, "SN", 4)):
         axis.set_major_locator(MaxNLocator(count, steps=[1, 1.5, 3, 6, 10]))

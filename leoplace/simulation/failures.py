@@ -103,8 +103,8 @@ def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[in
     if outage.satellite is not None:
         return SATELLITE, geometry.named(outage.satellite, key)
     if outage.link is not None:
-        (a, b) = geometry.links
-        (one, other) = (geometry.named(end, key) for end in outage.link)
+        a, b = geometry.links
+        one, other = (geometry.named(end, key) for end in outage.link)
         links = np.flatnonzero((np.isin(a, one) & np.isin(b, other)) | (np.isin(a, other) & np.isin(b, one)))
         if len(links) == 0:
             partners = geometry.satellites["satellite_name"][np.concatenate([b[a == one[0]], a[b == one[0]]])]

@@ -92,9 +92,9 @@ class SkySurvey:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        (a, b) = self._geometry.links
+        a, b = self._geometry.links
         shell = self._geometry.satellites["shell"]
-        (time, link) = np.nonzero(up)
+        time, link = np.nonzero(up)
         nodes = len(up) * len(shell)
         ends = time * len(shell) + a[link], time * len(shell) + b[link]  # all times side by side, as one graph
         _, part = connected_components(coo_array((np.ones(len(link), bool), ends), (nodes, nodes)), directed=False)

@@ -55,7 +55,7 @@ def _rows(measures: Mapping[str, xr.Dataset]) -> Iterator[tuple[str, str, float,
         ours = ours.mean("load") if load is ALL else ours.sel(load=load)
         cases = ("All batches", f"Batch of {load}") if experiment == "batch" else ("All rates", f"{load} a slot")
         case = cases[load is not ALL]
-        (name, unit) = _NAMES[measure]
+        name, unit = _NAMES[measure]
         for algorithm, theirs in zip(ORDER, values, strict=False):
             yield case, f"{name}, {algorithm} ({unit})", theirs, *_floats(ours.sel(algorithm=algorithm))
         for algorithm, theirs in zip(ORDER[1:], gains, strict=False):

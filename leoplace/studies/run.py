@@ -147,7 +147,7 @@ def topology(
         leoplace.topology("iridium", {"window.duration": "10m"})["topology/link_delay_ms"]
     """
     feedback = Feedback(verbose)
-    (chosen, files) = open_scenario(scenario, overrides)
+    chosen, files = open_scenario(scenario, overrides)
     inputs = geometry_inputs(chosen, files)
     feedback.warn(inputs.warnings)
     path = Path("topology.nc" if out is None else out).absolute()

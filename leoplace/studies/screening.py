@@ -129,9 +129,9 @@ class Screen(ABC):
         gateway = now.geometry.satellite_count + np.arange(len(self._gateways))
         source = now.geometry.satellite_count + len(gateway) + np.arange(len(sources))
         up = ~np.isnan(now.link_delay_ms)
-        (a, b) = now.geometry.links
-        (fed, feeder, feeder_ms) = now.contacts(np.array(self._gateways, int))
-        (user, seen, seen_ms) = now.contacts(sources)
+        a, b = now.geometry.links
+        fed, feeder, feeder_ms = now.contacts(np.array(self._gateways, int))
+        user, seen, seen_ms = now.contacts(sources)
         wired = sources >= now.geometry.users
         two_way = [(a[up], b[up], now.link_delay_ms[up]), (gateway[fed], feeder, feeder_ms)]
         edges = [

@@ -33,8 +33,8 @@ def _leg(paths: Paths, entry: int, rank: int) -> tuple[Array, int, int]:
 @inline
 def _leg_fits(graph: Graph, free: Array, portal: int, leg: tuple, mbps: float, other: tuple, other_mbps: float) -> bool:
     """Whether a leg fits while the other leg takes its share of whatever both use."""
-    (link, length, feeder) = leg
-    (other_link, other_length, other_feeder) = other
+    link, length, feeder = leg
+    other_link, other_length, other_feeder = other
     for hop in range(1, length):
         crossings = 2 if hop > 1 and link[hop] == link[hop - 1] else 1  # from a gateway up to a satellite, and back
         left = free[bandwidth_of(graph, link[hop])] + SLACK - crossings * mbps
@@ -65,8 +65,8 @@ def _best_legs(
     graph: Graph, free: Array, paths: Paths, portal: int, entries: tuple, mbps: tuple, allowed: float
 ) -> tuple[float, int, int]:
     """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
-    (up, down) = entries
-    (up_mbps, down_mbps) = mbps
+    up, down = entries
+    up_mbps, down_mbps = mbps
     best = np.inf, 0, 0
     for up_rank in range(paths.known[up]):
         up_leg = _leg(paths, up, up_rank)

@@ -127,8 +127,8 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
             arcs["amount"][:, j] = amount
         return arcs
 
-    (_, up, up_ms) = _contacts(graph, demands.source[i])
-    (_, down, down_ms) = _contacts(graph, demands.destination[i])
+    _, up, up_ms = _contacts(graph, demands.source[i])
+    _, down, down_ms = _contacts(graph, demands.destination[i])
     parts = [part(GROUND, up, up_ms + demands.compute_ms[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
     for k in range(vnfs + 1):
         crossing = (bandwidth_of(graph, graph.arc_link), bandwidth[k])

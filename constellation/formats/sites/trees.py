@@ -186,7 +186,7 @@ class SiteFinder:
 def _is_like(node: dict[str, Any], key: str, holders: dict[str, list[_Point]]) -> bool:
     """Whether a child without a position has keys in common with a site beside it."""
     child = node[key]
-    (first, points) = next(iter(holders.items()))
+    first, points = next(iter(holders.items()))
     is_site = isinstance(node[first], dict) and points[0].alone
     return key not in holders and is_site and isinstance(child, dict) and bool(child.keys() & node[first].keys())
 
