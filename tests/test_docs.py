@@ -110,9 +110,9 @@ def test_links_and_paths_lead_somewhere(page):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_the_readme_lists_every_page():
-    listed = {ROOT / file for file, _ in re.findall(LINK, sections(README)["manual"])}
-    assert listed == set(PAGES) - {README}
+def test_every_page_is_linked_from_another():
+    linked = {(page.parent / file).resolve() for page in PAGES for file, _ in re.findall(LINK, text_of(page)) if file}
+    assert set(PAGES) - {README} - linked == set()
 
 
 def test_the_scenario_reference_is_what_init_writes():

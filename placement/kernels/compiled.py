@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
 With a version of numba that they were tested with, kernels are compiled through its internals (`numba_internals`).
-With any other, or with LEOPLACE_NUMBA=public, they use only its public interface. That gives the same numbers more
+With any other, or with LEOPLACE_NUMBA=public, they use its public decorators. That gives the same numbers more
 slowly: docs/performance.md says by how much.
 """
 
@@ -29,10 +29,20 @@ USES_INTERNALS = uses_internals(numba.__version__, os.environ.get("LEOPLACE_NUMB
 if USES_INTERNALS:
     from placement.kernels.numba_internals import dispatchers, references, steps, vector_instructions
 
+
+def _has_option(name: str) -> bool:
+    """Whether `numba.njit` takes an option that its manual does not promise."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return False
+    return hasattr(CPUTargetOptions, name)
+
+
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
-if USES_INTERNALS:
-    # Kernels never allocate, so they need no reference counting, which would cost more than the work itself.
-    _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+# Kernels never allocate, so they need no reference counting, which would cost far more than the work itself.
+# Nothing calls them from C either. Any numba that lacks these options does without.
+_OPTIONS |= {name: value for name, value in {"_nrt": False, "no_cfunc_wrapper": True}.items() if _has_option(name)}
 
 _FOLDER = Path(__file__).parent
 _SOURCES = [*sorted(_FOLDER.rglob("*.py")), _FOLDER.with_name("request_fields.py")]
