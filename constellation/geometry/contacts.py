@@ -10,13 +10,13 @@ from math import atan2, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from constellation.basics.errors import InputError, check_number, counted, quoted
 from constellation.basics.places import Site
 from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.rules import GroundRules
+from constellation.geometry.compiled import kernel
 from constellation.geometry.earth import LIGHT_KM_PER_MS, site_positions_ecef_km, site_zeniths
 
 # The ellipsoid's normal leans from the radius by at most 0.193°.
@@ -131,7 +131,7 @@ def _sort_into_cells(antennas: Antennas) -> _Grid:
     return _Grid(bands, sectors, np.searchsorted(cell[order], np.arange(bands * 2 * sectors + 1)), site, antenna)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _scan(
     position_km: np.ndarray,
     grid: _Grid,
@@ -193,7 +193,7 @@ def _cells_under(x: float, y: float, z: float, view: _View, bands: int, sectors:
     return south, north, west % sectors, west % sectors + min(east - west, sectors)
 
 
-@njit(cache=True)
+@kernel
 def _sort_by_row(
     row: np.ndarray,
     satellite: np.ndarray,

@@ -16,9 +16,9 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
+from constellation.geometry.compiled import kernel
 from constellation.geometry.contacts import Antennas
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.track import Leg
@@ -30,7 +30,6 @@ _LONGEST_S = 60.0  # No cubic is longer.
 
 Vector = tuple[float, float, float]
 _helper = register_jitable(error_model="numpy", forceinline=True)
-_kernel = njit(cache=True, error_model="numpy")
 
 
 class _Motion(NamedTuple):
@@ -42,7 +41,7 @@ class _Motion(NamedTuple):
     stop: int
 
 
-@_kernel
+@kernel
 def search_contacts(
     antennas: Antennas,
     site: np.ndarray,
@@ -74,7 +73,7 @@ def search_contacts(
                 past += (sure_s >= 0) & (until[k] < leg.stop)
 
 
-@_kernel
+@kernel
 def search_links(
     limits: LinkLimits,
     link_a: np.ndarray,
@@ -95,7 +94,7 @@ def search_links(
             until[k], ended[k] = _step(until[k], sure_s, min(a.stop, b.stop))
 
 
-@_kernel
+@kernel
 def search_sunlight(
     radius_km: float, leg: Leg, rows: np.ndarray, lit: np.ndarray, until: np.ndarray, ended: np.ndarray
 ) -> None:

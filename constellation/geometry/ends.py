@@ -5,9 +5,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from constellation.basics.radii import EQUATORIAL_RADIUS_KM
+from constellation.geometry.compiled import kernel
 from constellation.geometry.crossings import search_sunlight
 from constellation.geometry.track import TICKS_PER_S, Leg, Track, to_ticks
 
@@ -90,7 +90,7 @@ class Ends:
         yield Spells(rest, since[rest], np.full(len(rest), stop), state[rest])
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _count_down(until: np.ndarray, now: float, ticks_per_s: int, horizon_s: float, seconds: np.ndarray) -> None:
     for k in range(len(until)):
         left_s = (until[k] - now) / ticks_per_s

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from constellation.basics.radii import EQUATORIAL_RADIUS_KM
 from constellation.basics.rules import LinkRules
+from constellation.geometry.compiled import kernel
 from constellation.geometry.earth import ECCENTRICITY_SQUARED, LIGHT_KM_PER_MS, normal_radius_km
 from constellation.geometry.partners import Partners
 
@@ -56,7 +56,7 @@ def link_delays_ms(
     return delay_ms, blocked
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _measure(
     position_km: np.ndarray,
     due: np.ndarray,
@@ -93,7 +93,7 @@ def _measure(
                 delay_ms[t, link] = np.sqrt(length_squared) / limits.light_km_per_ms
 
 
-@njit(cache=True)
+@kernel
 def _is_polar(x: float, y: float, z: float, limits: LinkLimits) -> bool:
     rise_km = abs(z) + limits.cutoff_apex_km
     return rise_km * limits.cutoff_cos > np.sqrt(x * x + y * y) * limits.cutoff_sin + 1e-9

@@ -1,9 +1,9 @@
 """Earth-fixed positions through time, and who has gone out of service on the way."""
 
 import numpy as np
-from numba import njit
 
 from constellation.basics.radii import SGP4_RADIUS_KM
+from constellation.geometry.compiled import kernel
 from constellation.geometry.earth import rotation_angle_rad
 from constellation.geometry.propagation import Propagator
 
@@ -27,7 +27,7 @@ class Flight:
         return position_km
 
 
-@njit(cache=True)
+@kernel
 def _find_failures(
     error: np.ndarray,
     teme_km: np.ndarray,
@@ -44,7 +44,7 @@ def _find_failures(
                 break
 
 
-@njit(cache=True)
+@kernel
 def _rotate(teme_km: np.ndarray, angle_rad: np.ndarray, lost_from: np.ndarray, ecef_km: np.ndarray) -> None:
     for t in range(len(angle_rad)):
         cos, sin = np.cos(angle_rad[t]), np.sin(angle_rad[t])

@@ -4,9 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from constellation.geometry.blocks import Block
+from constellation.geometry.compiled import kernel
 from constellation.geometry.contacts import Antennas, Contacts
 from constellation.geometry.crossings import search_contacts, search_links
 from constellation.geometry.ends import Ends, Search, follow_sunlight
@@ -138,7 +138,7 @@ class SunWatch:
         return ticks
 
 
-@njit(cache=True)
+@kernel
 def _carry(before: tuple[np.ndarray, ...], now: tuple[np.ndarray, ...], site: np.ndarray, row_of: np.ndarray) -> None:
     """Give each contact its site, and what was known of the same site and satellite a slot before."""
     old_start, old_satellite, old_until, old_ended = before
