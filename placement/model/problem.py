@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array
@@ -18,6 +18,8 @@ from placement.model.requests import Requests
 from placement.model.workspace import MAX_BEAM
 
 MAX_CANDIDATES = 1024
+
+Kind: TypeAlias = Literal["new", "repair", "review"]
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,16 @@ class Problem:
     """The satellites' panels and batteries, if they are modelled. `free` then has only the CPU on offer."""
     charge_wh: Array | None = None
     """With `power`: each satellite's charge at the slot's start."""
+    kind: Kind = "new"
+    """Without `previous`, "new". With it, "repair" for broken chains, or "review" for chains that still work."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(Kind):
+            raise InputError(f"kind is {self.kind!r}. Choose from {', '.join(get_args(Kind))}.")
+        if self.previous is None:
+            object.__setattr__(self, "kind", "new")
+        elif self.kind == "new":
+            object.__setattr__(self, "kind", "repair")
 
     def copy(self) -> Problem:
         """The same problem with a `free` of its own, to reserve from."""
