@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -54,6 +55,8 @@ class Runner(ExitStack):
         if done:
             self._feedback.note(f"Resuming: {len(done)} of {len(tasks)} tasks are saved already.")
         executor = self._start(pending) if pending else None
+        if executor is None or not self._scheduler:  # a cluster's cores are not ours to share out
+            pending = self.with_spare_cores(pending, len(pending) if executor else 1)
         with self._feedback.progress(label, sum(task.steps for task in pending)) as advance:
             results = self._elsewhere(executor, pending) if executor else ((t, t.run(advance)) for t in pending)
             for task, result in results:
@@ -61,6 +64,11 @@ class Runner(ExitStack):
                 self._save(task.key, result)
                 advance(task.steps if executor else 0)
         return [joined([done[task.key] for task in group]) for group in groups]
+
+    def with_spare_cores(self, tasks: Sequence[Task], at_once: int) -> list[Task]:
+        """The tasks, each told whether `jobs` leaves it a second core while so many run at once."""
+        spare = has_spare_cores(self._jobs, at_once)
+        return [replace(task, spare_core=spare) for task in tasks]
 
     def forget(self, tasks: Sequence[Task]) -> None:
         """Delete these tasks' saved results."""
@@ -108,6 +116,14 @@ class Runner(ExitStack):
         if self.saved is not None:
             with replacing(self.saved / f"{key}.npz") as partial:
                 partial.write_bytes(_npz(result))
+
+
+def has_spare_cores(jobs: int | None, at_once: int) -> bool:
+    if jobs is None:
+        import loky
+
+        jobs = loky.cpu_count()
+    return jobs >= 2 * at_once
 
 
 def _failed(future: Future) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +14,7 @@ import numpy as np
 
 import placement
 from leoplace.errors import InputError
+from leoplace.execution.geometry_ahead import geometry_ahead
 from leoplace.execution.stepping import Simulation, WrongAnswer
 from leoplace.execution.versions import code_version
 from leoplace.recording.delays import CommonDelay
@@ -46,6 +49,8 @@ class Task:
     """Whether to hold the chains against the moving sky, for `compare`."""
     sky_watchers: tuple[BlockWatcher, ...] = ()
     """Shown each block of geometry, if the task runs in this process. They don't travel."""
+    spare_core: bool = False
+    """Whether its geometry may run ahead on another core."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"sky_watchers": ()}
@@ -66,7 +71,11 @@ class Task:
 
     def run(self, advance: Callable[[int], None] = lambda steps: None, watchers: Sequence[Watcher] = ()) -> Arrays:
         """Arrays over (algorithm, run, …), and the map's under names that start with "view_"."""
-        inputs = self.inputs.of_run(self.runs[0])
+        own = self.inputs.of_run(self.runs[0])
+        with geometry_ahead(own) if self.spare_core else nullcontext(own) as inputs:
+            return self._simulate(inputs, advance, watchers)
+
+    def _simulate(self, inputs: Inputs, advance: Callable[[int], None], watchers: Sequence[Watcher]) -> Arrays:
         views = [ViewRecorder(inputs)] if self.view else []
         checks = [MotionCheck(inputs, self.runs)] if self.against_the_sky else []
         recorders: list[Any] = [*views, *checks]
@@ -130,7 +139,7 @@ def _finish_slot(simulation: Simulation, plugin: Plugin, algorithm: placement.Al
     except (WrongAnswer, placement.InputError) as error:
         raise InputError(f"{where}: {error}") from error
     except (Exception, SystemExit) as error:
-        if isinstance(error, MemoryError) or (isinstance(error, OSError) and plugin.payload is None):
+        if isinstance(error, MemoryError | BrokenExecutor) or (isinstance(error, OSError) and plugin.payload is None):
             raise  # the machine's fault, as when numba can't write its cache
         if plugin.payload is None:
             raise RuntimeError(f"{where}: a fault in leoplace. Please report it.") from error

@@ -111,6 +111,7 @@ def _stored_geometry(inputs: Inputs, study: Study, trace: bool) -> AbstractConte
 
 
 def _traced(tasks: list[Task], study: Study) -> Arrays:
+    tasks = study.runner.with_spare_cores(tasks, at_once=1)
     with (
         open(study.stage / REQUESTS_FILE, "wb") as requests,
         open(study.stage / PLACEMENTS_FILE, "wb") as placements,
