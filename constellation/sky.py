@@ -61,6 +61,7 @@ class Sky:
         sites: Sequence[Site] = (),
         *,
         min_elevation_deg: np.ndarray | None = None,
+        arc_avoidance_deg: np.ndarray | None = None,
         slot_s: float = 0,
         ahead_s: float = 0,
         whole_slot: bool = False,
@@ -72,6 +73,7 @@ class Sky:
             times: When each slot starts.
             sites: The places whose contacts are wanted.
             min_elevation_deg: One mask for each site, in place of the ground rules'.
+            arc_avoidance_deg: Likewise, the angle that each site keeps from the geostationary arc.
             slot_s: How long a slot lasts.
             ahead_s: How far to look, if further than `slot_s`. When either is above zero, blocks have
                 `link_remaining_s` and `contact_remaining_s`. A finite one depends on neither.
@@ -81,6 +83,7 @@ class Sky:
         For example, `next(sky.blocks(sky.start, sites, ahead_s=900)).contact_remaining_s`.
         """
         # Importing numba is slow, and reading orbits has no need of it.
+        from constellation.geometry.arc import outside_the_arc
         from constellation.geometry.contacts import ContactFinder, antennas_at
         from constellation.geometry.links import link_delays_ms, link_limits
         from constellation.geometry.positions import Flight
@@ -93,7 +96,7 @@ class Sky:
         check_number("ahead_s", ahead_s, 0)
         if not len(times):
             return
-        antennas = antennas_at(sites, self.ground, min_elevation_deg)
+        antennas = antennas_at(sites, self.ground, min_elevation_deg, arc_avoidance_deg)
         limits = link_limits(self.links)
         finder = ContactFinder(antennas)
         propagator = Propagator(self._history)
@@ -111,7 +114,7 @@ class Sky:
             lost = np.isnan(position_km[-1, :, 0])
             warnings = tuple(self._losses(np.flatnonzero(lost & ~reported), time, position_km))
             reported = lost
-            found = finder.find(position_km, int(contacts * len(time)))
+            found = outside_the_arc(finder.find(position_km, int(contacts * len(time))), position_km, antennas)
             block = Block(time, position_km, delay_ms, *found, blocked, warnings)
             if slot_s or ahead_s:
                 block = look_ahead.with_remaining(block)

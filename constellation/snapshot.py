@@ -6,13 +6,14 @@ import difflib
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.places import Site
 from constellation.geometry.blocks import Block
+from constellation.geometry.earth import look_angles
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import is_sunlit
 from constellation.sky import Sky
@@ -22,6 +23,14 @@ if TYPE_CHECKING:
     import shapely
 
 _AHEAD_S = 3600
+
+
+class LookAngles(NamedTuple):
+    """Where a site sees a satellite, without refraction. Azimuth runs from north through east."""
+
+    azimuth_deg: float
+    elevation_deg: float
+    range_km: float
 
 
 class Snapshot:
@@ -81,6 +90,17 @@ class Snapshot:
         assert seconds is not None
         return self._by_satellite(site, seconds)
 
+    def look_angles(self, site: str | Site) -> dict[int, LookAngles]:
+        """The satellites that cover a site, each with its `azimuth_deg`, `elevation_deg` and `range_km`.
+
+        For example, `max(angles.elevation_deg for angles in snapshot.look_angles("Tempe").values())`.
+        """
+        index = self._index_of(site)
+        satellites = self._block.contact_satellite[self._contacts_of(index)]
+        columns = look_angles(self.sites[index], self._block.position_ecef_km[0, satellites])
+        angles = map(LookAngles, *(column.tolist() for column in columns))
+        return dict(zip(self._sky.fleet.catalog_number[satellites].tolist(), angles, strict=True))
+
     def footprint(self, satellite: int | str) -> shapely.Geometry:
         """The ground that a satellite, by number or name, covers: longitude and latitude in degrees."""
         fleet = self._sky.fleet
@@ -100,12 +120,17 @@ class Snapshot:
         return sky, next(sky.blocks(self.time, self.sites, ahead_s=_AHEAD_S))
 
     def _by_satellite(self, site: str | Site, of_contacts: np.ndarray) -> dict[int, float]:
+        rows = self._contacts_of(self._index_of(site))
+        numbers = self._sky.fleet.catalog_number[self._block.contact_satellite[rows]]
+        return dict(zip(numbers.tolist(), of_contacts[rows].tolist(), strict=True))
+
+    def _contacts_of(self, index: int) -> slice:
+        return slice(*self._block.contact_start[index : index + 2])
+
+    def _index_of(self, site: str | Site) -> int:
         name = site.name if isinstance(site, Site) else site
         if name not in self._site_index:
             close = difflib.get_close_matches(str(name), self._site_index, n=1)
             fix = f"Did you mean {close[0]!r}?" if close else "Pass it to snapshot() among the sites."
             raise InputError(f"The snapshot has no site named {quoted(name)}. {fix}")
-        index = self._site_index[name]
-        rows = slice(*self._block.contact_start[index : index + 2])
-        numbers = self._sky.fleet.catalog_number[self._block.contact_satellite[rows]]
-        return dict(zip(numbers.tolist(), of_contacts[rows].tolist(), strict=True))
+        return self._site_index[name]

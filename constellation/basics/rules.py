@@ -29,13 +29,18 @@ class LinkRules:
 
 @dataclass(frozen=True)
 class GroundRules:
-    """A satellite covers a site from the minimum elevation up, and within the maximum range."""
+    """A satellite covers a site from the minimum elevation up, and within the maximum range.
+
+    With `arc_avoidance_deg`, it does not while the site sees it within that angle of the geostationary arc.
+    """
 
     min_elevation_deg: float = 8.2
     max_range_km: float | None = None
+    arc_avoidance_deg: float = 0.0
 
     def __post_init__(self) -> None:
         check_number("min_elevation_deg", self.min_elevation_deg, 0, 90)
+        check_number("arc_avoidance_deg", self.arc_avoidance_deg, 0, 90)
         if self.max_range_km is not None:
             check_number("The ground's max_range_km", self.max_range_km, 0)
 

@@ -37,7 +37,7 @@ class Almanac:
         """The passes over a site until `end`, in order of rise."""
         antennas = antennas_at([site], ground)
         satellites = np.arange(len(self._fleet), dtype=np.int32)
-        search = partial(search_contacts, antennas, np.zeros_like(satellites), satellites)
+        search = partial(search_contacts, antennas, antennas.cos_arc, np.zeros_like(satellites), satellites)
         spells = self._spells(search, int(to_ticks(end)), on=True)
         peak = np.empty_like(spells.start)
         elevation_deg = np.empty(len(spells.start))

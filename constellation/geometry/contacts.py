@@ -30,6 +30,7 @@ class Antennas(NamedTuple):
     zenith: np.ndarray
     sin_mask: np.ndarray
     max_range_km: float
+    cos_arc: np.ndarray | None  # Of the angle that each keeps from the geostationary arc; None if none keeps any.
 
 
 class Contacts(NamedTuple):
@@ -40,20 +41,35 @@ class Contacts(NamedTuple):
     delay_ms: np.ndarray
 
 
-def antennas_at(sites: Sequence[Site], rules: GroundRules, min_elevation_deg: np.ndarray | None = None) -> Antennas:
-    """The sites under these rules, or with a mask of their own each."""
-    mask_deg = np.full(len(sites), rules.min_elevation_deg) if min_elevation_deg is None else min_elevation_deg
-    mask_deg = np.asarray(mask_deg)
-    if mask_deg.shape != (len(sites),) or mask_deg.dtype.kind not in "iuf":
+def antennas_at(
+    sites: Sequence[Site],
+    rules: GroundRules,
+    min_elevation_deg: np.ndarray | None = None,
+    arc_avoidance_deg: np.ndarray | None = None,
+) -> Antennas:
+    """The sites under these rules, or with a mask or an angle from the arc of their own each."""
+    mask_deg = _for_each_site("min_elevation_deg", min_elevation_deg, rules.min_elevation_deg, sites)
+    arc_deg = _for_each_site("arc_avoidance_deg", arc_avoidance_deg, rules.arc_avoidance_deg, sites)
+    return Antennas(
+        position_km=site_positions_ecef_km(sites),
+        zenith=site_zeniths(sites),
+        sin_mask=np.sin(np.radians(mask_deg)),
+        max_range_km=np.inf if rules.max_range_km is None else float(rules.max_range_km),
+        cos_arc=np.cos(np.radians(arc_deg)) if arc_deg.any() else None,
+    )
+
+
+def _for_each_site(name: str, given_deg: np.ndarray | None, default_deg: float, sites: Sequence[Site]) -> np.ndarray:
+    """An angle of 0 to 90° for each site: those given, or else the default."""
+    angle_deg = np.full(len(sites), default_deg) if given_deg is None else np.asarray(given_deg)
+    if angle_deg.shape != (len(sites),) or angle_deg.dtype.kind not in "iuf":
         raise InputError(
-            f"min_elevation_deg is {mask_deg.dtype} of shape {mask_deg.shape}. "
+            f"{name} is {angle_deg.dtype} of shape {angle_deg.shape}. "
             f"Give one number for each of the {counted(len(sites), 'site')}."
         )
-    for wrong in np.flatnonzero(~((mask_deg >= 0) & (mask_deg <= 90))).tolist():
-        check_number(f"min_elevation_deg of site {quoted(sites[wrong].name)}", mask_deg[wrong].item(), 0, 90)
-    max_range_km = np.inf if rules.max_range_km is None else float(rules.max_range_km)
-    sin_mask = np.sin(np.radians(mask_deg.astype(float)))
-    return Antennas(site_positions_ecef_km(sites), site_zeniths(sites), sin_mask, max_range_km)
+    for wrong in np.flatnonzero(~((angle_deg >= 0) & (angle_deg <= 90))).tolist():
+        check_number(f"{name} of site {quoted(sites[wrong].name)}", angle_deg[wrong].item(), 0, 90)
+    return angle_deg.astype(float)
 
 
 class _Grid(NamedTuple):

@@ -27,9 +27,12 @@ _S_PER_TICK = 1e-3
 _FAILS = -1.0
 _BATCH = 32
 _LONGEST_S = 60.0  # No cubic is longer.
+_ARC_RADIUS_KM = 42_164.0
+_ARC_ROUNDS = 3  # Each gains a factor of 40 in longitude, and the angle's error goes by the square of that one's.
 
 Vector = tuple[float, float, float]
 _helper = register_jitable(error_model="numpy", forceinline=True)
+_step_of_its_own = register_jitable(error_model="numpy")  # Too long to inline wherever it is called.
 
 
 class _Motion(NamedTuple):
@@ -44,6 +47,7 @@ class _Motion(NamedTuple):
 @kernel
 def search_contacts(
     antennas: Antennas,
+    cos_arc: np.ndarray | None,
     site: np.ndarray,
     satellite: np.ndarray,
     leg: Leg,
@@ -55,6 +59,7 @@ def search_contacts(
     """Follow the contact of each site and satellite, or its absence where not `up`.
 
     They are many, so those of a batch take a step each in turn, which the processor can overlap.
+    `cos_arc` is the antennas' own. As an argument, None lets numba leave the arc out of the compiled code.
     """
     for first in range(0, len(rows), _BATCH):
         past = min(first + _BATCH, len(rows))
@@ -68,9 +73,33 @@ def search_contacts(
                 place_km = _row(antennas.position_km, i, 0)
                 zenith = _row(antennas.zenith, i, 0)
                 sure_s = _contact_s(motion, place_km, zenith, antennas.sin_mask[i], antennas.max_range_km, up[k])
+                if cos_arc is not None and cos_arc[i] < 1:
+                    arc_s = _arc_s(motion, place_km, zenith, cos_arc[i], up[k])
+                    sure_s = min(sure_s, arc_s) if up[k] else max(sure_s, arc_s)
                 until[k], ended[k] = _step(until[k], sure_s, motion.stop)
                 rows[past] = k
                 past += (sure_s >= 0) & (until[k] < leg.stop)
+
+
+@kernel
+def clear_of_arc(
+    antennas: Antennas,
+    cos_arc: np.ndarray,
+    position_km: np.ndarray,
+    start: np.ndarray,
+    satellite: np.ndarray,
+    clear: np.ndarray,
+) -> None:
+    """Set `clear` to False for the contacts, by time and site, that point too close to the geostationary arc."""
+    for row in range(len(start) - 1):
+        t, i = divmod(row, len(cos_arc))
+        if cos_arc[i] < 1:
+            place_km = _row(antennas.position_km, i, 0)
+            zenith = _row(antennas.zenith, i, 0)
+            for k in range(start[row], start[row + 1]):
+                sight_km = _plus(_row(position_km[t], satellite[k], 0), -1.0, place_km)
+                along_km = _dot(sight_km, _towards_arc(sight_km, place_km, zenith))
+                clear[k] = along_km <= cos_arc[i] * sqrt(_dot(sight_km, sight_km))
 
 
 @kernel
@@ -135,6 +164,64 @@ def _contact_s(motion: _Motion, place_km: Vector, zenith: Vector, sin_mask: floa
         return sure_s
     range_s = _positive_s(sign * (max_km - range_km), -sign * range_km_s, range_bend)
     return min(sure_s, range_s) if up else max(sure_s, range_s)
+
+
+@_step_of_its_own
+def _arc_s(motion: _Motion, place_km: Vector, zenith: Vector, cos_arc: float, clear: bool) -> float:
+    """For how long a satellite is sure to stay clear of the geostationary arc as a site sees it, or too close to it."""
+    sight_km = _plus(motion.km, -1.0, place_km)
+    range_km, range_km_s, range_bend = _length(sight_km, motion.km_s, motion.km_s2)
+    nearest = _towards_arc(sight_km, place_km, zenith)
+    if _dot(nearest, nearest) == 0:  # The site sees none of the arc.
+        return np.inf if clear else _FAILS
+    margin = cos_arc * range_km - _dot(sight_km, nearest)
+    slope = cos_arc * range_km_s - _dot(motion.km_s, nearest)
+    if not clear:  # To stay close to this one point of the arc is enough.
+        return _positive_s(-margin, -slope, motion.km_s2 + cos_arc * range_bend)
+    bend = (1 + cos_arc) * motion.km_s2
+    trial_s = min(_positive_s(margin, slope, bend), _LONGEST_S)
+    if not trial_s > 0:
+        return trial_s
+    # That holds for the nearest point only, and another may be nearer by then. The least of all points' bounds is
+    # concave in time, so it lies above its chord from now to the end of the trial.
+    later_km = _plus(sight_km, trial_s, motion.km_s)
+    along_km = _dot(later_km, _towards_arc(later_km, place_km, zenith))
+    later_margin = cos_arc * (range_km + range_km_s * trial_s) - along_km - bend * trial_s * trial_s / 2
+    return trial_s if later_margin >= 0 else trial_s * margin / (margin - later_margin)
+
+
+@_step_of_its_own
+def _towards_arc(sight_km: Vector, place_km: Vector, zenith: Vector) -> Vector:
+    """The direction of the geostationary arc's point that is above a site's horizon and nearest to a line of sight.
+
+    Beyond 81° of latitude no point is above the horizon. The result is then zero, which is close to nothing.
+    """
+    cos_lat = sqrt(zenith[0] * zenith[0] + zenith[1] * zenith[1])
+    horizon_km = _dot(place_km, zenith)
+    if horizon_km >= _ARC_RADIUS_KM * cos_lat:
+        return 0.0, 0.0, 0.0
+    # Two axes in the equator's plane: out through the site's meridian, and to the side on which the sight lies.
+    out = (zenith[0] / cos_lat, zenith[1] / cos_lat, 0.0)
+    side = (-out[1], out[0], 0.0)
+    if _dot(sight_km, side) < 0:
+        side = _times(-1.0, side)
+    sight_out_km = _dot(sight_km, out)
+    sight_side_km = _dot(sight_km, side)
+    cos_setting = horizon_km / (_ARC_RADIUS_KM * cos_lat)  # Of the longitude from the site's at which the arc sets.
+    # The nearest point has the longitude of sight + scale × place, where scale is the sight's length along the
+    # direction to that point over the distance to it. So each is worked out from the other in turn.
+    scale = sqrt(sight_out_km * sight_out_km + sight_side_km * sight_side_km) / _ARC_RADIUS_KM
+    direction = (0.0, 0.0, 0.0)
+    for _ in range(_ARC_ROUNDS):
+        out_km = sight_out_km + scale * _dot(place_km, out)
+        length_km = max(sqrt(out_km * out_km + sight_side_km * sight_side_km), 1e-12)
+        cos_lon = min(max(out_km / length_km, cos_setting), 1.0)
+        point = _plus(_times(cos_lon, out), sqrt(1 - cos_lon * cos_lon), side)
+        towards_km = _plus(_times(_ARC_RADIUS_KM, point), -1.0, place_km)
+        per_km = 1 / sqrt(_dot(towards_km, towards_km))
+        direction = _times(per_km, towards_km)
+        scale = _dot(sight_km, direction) * per_km
+    return direction
 
 
 @_helper

@@ -38,6 +38,18 @@ def site_zeniths(sites: Sequence[Site]) -> np.ndarray:
     return zenith(np.array([site.lat_deg for site in sites]), np.array([site.lon_deg for site in sites]))
 
 
+def look_angles(site: Site, position_ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Azimuth from north through east and elevation, in degrees, and range in km, of positions (n, 3) from a site."""
+    up = site_zeniths([site])[0]
+    lon = np.radians(site.lon_deg)
+    east = np.array([-np.sin(lon), np.cos(lon), 0.0])
+    sight_km = position_ecef_km - site_positions_ecef_km([site])
+    east_km, north_km, up_km = np.array([east, np.cross(up, east), up]) @ sight_km.T
+    azimuth_deg = np.degrees(np.arctan2(east_km, north_km)) % 360
+    elevation_deg = np.degrees(np.arctan2(up_km, np.hypot(east_km, north_km)))
+    return azimuth_deg, elevation_deg, np.linalg.norm(sight_km, axis=1)
+
+
 def zenith(lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
     """The ellipsoid's unit normals, shape (..., 3)."""
     lat, lon = np.radians(lat_deg), np.radians(lon_deg)

@@ -102,7 +102,7 @@ class ContactWatch:
         self._start = start
         self._satellite = satellite
         self._ends = ends
-        return partial(search_contacts, self._antennas, site, satellite)
+        return partial(search_contacts, self._antennas, self._antennas.cos_arc, site, satellite)
 
 
 class SunWatch:
