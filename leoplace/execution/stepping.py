@@ -15,6 +15,7 @@ import numpy as np
 
 import placement
 from leoplace.errors import InputError
+from leoplace.execution.copying import Copyable
 from leoplace.feedback import Feedback
 from leoplace.recording.metrics import Arrays, RunRecorder, metrics_dataset, whole_run_datasets
 from leoplace.scenarios.files import Source
@@ -37,7 +38,7 @@ class WrongAnswer(InputError, placement.PlacementError):
     """An answer that breaks a constraint. The simulation is as it was before."""
 
 
-class Simulation(SlotLoop):
+class Simulation(SlotLoop, Copyable):
     """One run of a scenario, which offers each decision as a `placement.Problem` and takes your answer.
 
         simulation = leoplace.Simulation("iridium", {"window.duration": "10m"})
@@ -48,6 +49,8 @@ class Simulation(SlotLoop):
     `scenario` and `overrides` are as for `leoplace.run`, which drives this same class; the scenario's `algorithms`
     are not used. `run` picks that run's requests, failures and start. `name` labels the results; by default it is
     that of the last algorithm given to `step`.
+
+    A copy, by `copy.deepcopy` or `pickle`, goes on exactly as the original would, and apart from it.
     """
 
     def __init__(
@@ -76,6 +79,9 @@ class Simulation(SlotLoop):
         self._name = name
         self._last_name = UNNAMED
         self._decision_s: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Simulation of run {self.run}: {self.slot:,} of {self.inputs.scenario.window.slots:,} slots done>"
 
     def step(self, answer: Answer | placement.Algorithm | str) -> Step:
         """Answer `problem`, and return what came of it.

@@ -13,6 +13,7 @@ import numpy as np
 from gymnasium import spaces
 
 from leoplace.errors import InputError
+from leoplace.execution.copying import Copyable
 from leoplace.execution.stepping import Simulation, stepping_inputs
 from leoplace.feedback import Feedback
 from leoplace.learning.account import Account
@@ -28,7 +29,7 @@ from placement import Proposals
 _SEEDS = 2**63
 
 
-class PlacementEnv(gymnasium.Env):
+class PlacementEnv(Copyable, gymnasium.Env):
     """Each step decides one new request or one broken chain, and an episode is the scenario's window.
 
     An action takes one of the placements that the search proposes, or refuses: see `ACTIONS`. The observation is the

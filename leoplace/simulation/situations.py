@@ -7,8 +7,10 @@ share every snapshot and its cached paths, and a slot is forgotten as soon as th
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import constellation
@@ -25,16 +27,39 @@ BlockWatcher = Callable[[constellation.Block], object]
 class LazyList(Generic[T]):
     """An item of an iterator, and the way to those after it."""
 
-    def __init__(self, items: Iterator[T]):
-        self.item = next(items)
-        self._items = items
+    def __init__(self, source: _Source[T], position: int = 0):
+        self.item = source.next_item(position)
+        self._source = source
+        self._position = position
         self._following: LazyList[T] | None = None
 
     @property
     def following(self) -> LazyList[T]:
-        if self._following is None:
-            self._following = LazyList(self._items)
+        with self._source.lock:  # copies of a simulation share a list, and may be stepped in threads
+            if self._following is None:
+                self._following = LazyList(self._source, self._position + 1)
         return self._following
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A generator can't be pickled, so a pickle keeps this item and works out those after it afresh."""
+        return vars(self) | {"_source": self._source.again, "_following": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _source=_Source(state["_source"]))
+
+
+class _Source(Generic[T]):
+    """The items of a `LazyList`. `again` makes them from the first, and can be pickled."""
+
+    def __init__(self, again: Callable[[], Iterator[T]], items: Iterator[T] | None = None):
+        self.again = again
+        self.lock = threading.Lock()
+        self._items = items
+
+    def next_item(self, position: int) -> T:
+        if self._items is None:
+            self._items = itertools.islice(self.again(), position, None)
+        return next(self._items)
 
 
 class Future(Sequence[placement.Network]):
@@ -71,8 +96,16 @@ class Situation:
 
 def situations(inputs: Inputs, runs: Sequence[int], watchers: Sequence[BlockWatcher] = ()) -> list[LazyList[Situation]]:
     """The first slot of each of some runs over one window. `watchers` are shown each block of it once."""
-    first = LazyList(_networks(inputs, watchers))
-    return [LazyList(_of_run(inputs, run, first)) for run in runs]
+    first = _first_network(inputs, watchers)
+    return [LazyList(_Source(partial(_of_lone_run, inputs, run), _of_run(inputs, run, first))) for run in runs]
+
+
+def _first_network(inputs: Inputs, watchers: Sequence[BlockWatcher] = ()) -> LazyList[placement.Network]:
+    return LazyList(_Source(partial(_networks, inputs, ()), _networks(inputs, watchers)))
+
+
+def _of_lone_run(inputs: Inputs, run: int) -> Iterator[Situation]:
+    return _of_run(inputs, run, _first_network(inputs))
 
 
 def _networks(inputs: Inputs, watchers: Sequence[BlockWatcher]) -> Iterator[placement.Network]:
