@@ -50,22 +50,29 @@ class Fleet(Roster):
         exclude: Selection = (),
         tolerances: Tolerances = DEFAULT_TOLERANCES,
         *,
+        service: str = "shells",
         allow_empty: bool = False,
     ) -> Fleet:
         """Find shells, planes and spares from the elements alone, as they stand at the time `at`.
 
         `include` and `exclude` force satellites in or out, by catalogue number or name glob;
         `exclude` wins. With `allow_empty`, a fleet with nobody in service can still be described.
+        `service` is as in `load`.
         """
+        if service not in ("shells", "on-station"):
+            raise InputError(f"service is {quoted(service)}. Give 'shells' or 'on-station'.")
         time = _time_or_default(catalogue, at)
         survey = take_survey(catalogue, time)
         forced = np.isin(survey.catalog_number, _selected(catalogue, include, "include"))
         excluded = np.isin(survey.catalog_number, _selected(catalogue, exclude, "exclude"))
-        shells, left_out = infer_service(survey, forced & ~survey.failed, excluded, tolerances)
+        shells, left_out, on_station = infer_service(
+            survey, forced & ~survey.failed, excluded, tolerances, keep_on_station=service == "on-station"
+        )
         in_service = ~np.isin(survey.catalog_number, [entry.catalog_number for entry in left_out])
         fleet = _assemble(catalogue, survey.catalog_number[in_service], survey.name[in_service], shells)
         found = tuple(fleet_warnings(survey, shells, left_out))
         fleet = replace(fleet, left_out=left_out, warnings=catalogue.warnings + found)
+        fleet = replace(fleet, service=service, on_station=on_station)
         if not len(fleet):
             if not allow_empty:
                 fleet.require_satellites(f" at {format_time(time)}")
@@ -74,9 +81,12 @@ class Fleet(Roster):
 
     @classmethod
     def from_walker(cls, walker: Walker | Sequence[Walker]) -> Fleet:
-        """One or more Walker shells, with the epoch 2026-01-01T00:00Z and no drag."""
-        catalogue, shells = build_shells([walker] if isinstance(walker, Walker) else walker)
-        return replace(_assemble(catalogue, catalogue.catalog_number, catalogue.name, shells), is_walker=True)
+        """One or more Walker shells, with no drag."""
+        walkers = (walker,) if isinstance(walker, Walker) else tuple(walker)
+        catalogue, shells = build_shells(walkers)
+        return replace(
+            _assemble(catalogue, catalogue.catalog_number, catalogue.name, shells), is_walker=True, walkers=walkers
+        )
 
     @classmethod
     def from_pairs(cls, catalogue: Catalogue, pairs: np.ndarray, at: TimeLike | None = None) -> Fleet:
@@ -87,7 +97,7 @@ class Fleet(Roster):
         survey = take_survey(catalogue, _time_or_default(catalogue, at))
         pairs = _checked_pairs(pairs, len(survey.name))
         everyone = np.ones(len(survey.name), dtype=bool)
-        shells, _ = infer_service(survey, everyone, ~everyone, DEFAULT_TOLERANCES)
+        shells = infer_service(survey, everyone, ~everyone, DEFAULT_TOLERANCES).shells
         file_order = np.argsort(np.unique(catalogue.catalog_number, return_index=True)[1])
         fleet = _assemble(catalogue, survey.catalog_number[file_order], survey.name[file_order], shells)
         return replace(fleet, pairs=pairs, warnings=catalogue.warnings)
@@ -111,7 +121,7 @@ class Fleet(Roster):
             "in_service": len(self),
             "shells": shells,
             "left_out": [asdict(entry) for entry in self.left_out],
-        }
+        } | ({"service": self.service, "on_station": list(self.on_station)} if self.on_station else {})
 
     def passes(self, site: Site, start: TimeLike, end: TimeLike, ground: GroundRules = DEFAULT_GROUND) -> list[Pass]:
         """Every pass over a site from `start` to `end`, in order of rise.
@@ -177,6 +187,7 @@ def load(
     exclude: Selection = (),
     tolerances: Tolerances = DEFAULT_TOLERANCES,
     checksums: Checksums = "refuse",
+    service: str = "shells",
 ) -> Fleet:
     """The satellites in service in an orbit source, or those of Walker shells. Issues the fleet's warnings.
 
@@ -184,6 +195,7 @@ def load(
     `names` keeps the objects whose names match a glob. Shells and planes are found as they stand at the time
     `at`; `include` and `exclude` force satellites in or out, by catalogue number or name glob, and `tolerances`
     say how strictly planes are told apart. `checksums="warn"` reads edited TLEs whose checksums are stale.
+    `service="on-station"` also keeps those whose height and inclination 20 others share, though links can't join them.
 
         load("active.tle", "IRIDIUM*", exclude=[42803])
     """
@@ -192,7 +204,8 @@ def load(
         if names or include or exclude:
             raise InputError("names, include and exclude pick from orbit files. Leave them out for a Walker shell.")
         return Fleet.from_walker(sources)
-    fleet = Fleet.infer(read_orbits(sources, names, checksums=checksums), at, include, exclude, tolerances)
+    catalogue = read_orbits(sources, names, checksums=checksums)
+    fleet = Fleet.infer(catalogue, at, include, exclude, tolerances, service=service)
     for message in fleet.warnings:
         warnings.warn(message, stacklevel=2)
     return fleet

@@ -10,7 +10,7 @@ from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRule
 from constellation.basics.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
 from constellation.elements.history import History
 from constellation.geometry.blocks import Block, lasting
-from constellation.geometry.partners import NO_PARTNERS, find_partners
+from constellation.geometry.partners import find_partners
 from constellation.geometry.propagation import Propagator
 from constellation.geometry.roster import Roster
 from constellation.geometry.track import Track
@@ -51,7 +51,7 @@ class Sky:
         self.start, self.end = parse_window(start, end)
         fleet.require_satellites()
         self._history = History(fleet.catalogue, fleet.catalog_number)
-        self._partners = find_partners(fleet, self._history, self.start, self.end) if links.enabled else NO_PARTNERS
+        self._partners = find_partners(fleet, self._history, self.start, self.end, links)
         self.link_a, self.link_b = self._partners.a, self._partners.b
         self.warnings = () if fleet.is_walker else (*self._staleness(), *self._departures())
 

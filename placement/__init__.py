@@ -3,6 +3,7 @@
 from placement.errors import InputError, PlacementError
 from placement.model.capacity import Capacity
 from placement.model.interruptions import Interruptions
+from placement.model.nearest import keep_nearest
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.power import Power
@@ -52,6 +53,7 @@ __all__ = [
     "Workload",
     "accept",
     "compile_kernels",
+    "keep_nearest",
     "least_delays_ms",
     "lower_bound",
     "paper_network",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from constellation.basics.errors import InputError, check_number, quoted
+from constellation.basics.errors import InputError, check_number, check_whole_number, quoted
 
 
 @dataclass(frozen=True)
@@ -11,14 +11,21 @@ class LinkRules:
 
     A star shell's cross-plane links are also down while either end is beyond the polar cut-off.
     With `enabled=False` there are no links between satellites at all, as in a bent-pipe fleet.
+    The `pattern` "nearest" links each satellite to the nearest in each neighbouring plane. "grid" is +Grid, for Walker
+    shells: it links satellite s of a plane to s + `shift` of the next.
     """
 
     polar_cutoff_deg: float = 60.0
     grazing_height_km: float = 80.0
     max_range_km: float | None = None
     enabled: bool = True
+    pattern: str = "nearest"
+    shift: int = 0
 
     def __post_init__(self) -> None:
+        if self.pattern not in ("nearest", "grid"):
+            raise InputError(f"The links' pattern is {quoted(self.pattern)}. Give 'nearest' or 'grid'.")
+        check_whole_number("The links' shift", self.shift, -1000, 1000)
         if self.enabled not in (True, False):
             raise InputError(f"The links' enabled is {quoted(self.enabled)}. Give True or False.")
         check_number("polar_cutoff_deg", self.polar_cutoff_deg, 0, 90)

@@ -1,7 +1,9 @@
 """Walker shells: evenly spaced planes of evenly spaced satellites."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, cast
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from constellation.basics.errors import InputError, check_number, check_whole_nu
 from constellation.basics.limits import MAX_PER_PLANE, MAX_SATELLITES
 from constellation.basics.radii import SGP4_RADIUS_KM
 from constellation.basics.shells import Plane, Shell
+from constellation.basics.times import TimeLike, parse_time
 from constellation.elements.catalogue import Catalogue, concatenate, mean_altitude_km
 
 EPOCH = np.datetime64("2026-01-01T00:00", "us")
@@ -21,15 +24,23 @@ class Walker:
     Each plane leads the one before by `phasing` × 360° / (`planes` × `per_plane`). A star does not
     close on itself, so its phasing may be a fraction and `plane_spacing_deg` may widen its planes'
     spacing at the cost of its seam. `altitude_km` is SGP4's mean semi-major axis less 6378.135 km.
+
+    As papers often have it, `revs_per_day`, a TLE's mean motion, may replace `altitude_km`, and with the phasing
+    "alternate" odd planes lead by half a spacing. At `epoch`, the first satellite is at its node, `raan_deg`.
+
+        Walker("delta", 34, 34, "alternate", revs_per_day=14.8, inclination_deg=51.9, epoch="2000-01-01")
     """
 
     pattern: str
     planes: int
     per_plane: int
-    phasing: float
-    altitude_km: float
-    inclination_deg: float
+    phasing: float | Literal["alternate"]
+    altitude_km: float | None = None
+    inclination_deg: float = math.nan  # Required. It has a default only because the field before it has one.
     plane_spacing_deg: float | None = None
+    revs_per_day: float | None = None
+    epoch: TimeLike = EPOCH
+    raan_deg: float = 0.0
 
     def __post_init__(self) -> None:
         if self.pattern not in ("star", "delta"):
@@ -37,10 +48,18 @@ class Walker:
         check_whole_number("Walker planes", self.planes, 1, MAX_SATELLITES)
         check_whole_number("Walker per_plane", self.per_plane, 1, MAX_PER_PLANE)
         _check_size(self.planes * self.per_plane)
-        check_number("Walker phasing", self.phasing, 0, self.planes * self.per_plane)
-        if self.pattern == "delta" and self.phasing % 1:
-            raise InputError(f"Walker phasing is {self.phasing}. A delta shell needs a whole number.")
-        check_number("Walker altitude_km", self.altitude_km, 100, 50_000)
+        if self.phasing != "alternate":
+            check_number("Walker phasing", self.phasing, 0, self.planes * self.per_plane)
+            if self.pattern == "delta" and self.phasing % 1:
+                raise InputError(f"Walker phasing is {self.phasing}. A delta shell needs a whole number.")
+        if (self.altitude_km is None) == (self.revs_per_day is None):
+            raise InputError("A Walker shell needs one of altitude_km and revs_per_day. Give exactly one.")
+        if self.revs_per_day is None:
+            check_number("Walker altitude_km", self.altitude_km, 100, 50_000)
+        else:  # About the same range of heights.
+            check_number("Walker revs_per_day", self.revs_per_day, 0.65, 16.6)
+        check_number("Walker raan_deg", self.raan_deg, -360, 360)
+        parse_time(self.epoch)
         check_number("Walker inclination_deg", self.inclination_deg, 0, 180)
         if self.plane_spacing_deg is not None:
             if self.pattern == "delta":
@@ -70,22 +89,26 @@ def _elements(walker: Walker, shell: int, first_number: int) -> Catalogue:
     count = walker.planes * walker.per_plane
     plane, slot = np.divmod(np.arange(count), walker.per_plane)
     spacing_deg = walker.plane_spacing_deg or (180 if walker.pattern == "star" else 360) / walker.planes
+    # How far each satellite's plane is ahead of the first, in turns.
+    lead = plane % 2 / (2 * walker.per_plane) if walker.phasing == "alternate" else walker.phasing * plane / count
     return Catalogue(
         catalog_number=first_number + np.arange(count, dtype=np.int64),
         name=np.array([f"WALKER {shell}-{p}-{s}" for p, s in zip(plane.tolist(), slot.tolist(), strict=True)]),
-        epoch=np.full(count, EPOCH),
+        epoch=np.full(count, parse_time(walker.epoch)),
         mean_motion_rev_per_day=np.full(count, _mean_motion_rev_per_day(walker)),
         eccentricity=np.zeros(count),
         inclination_deg=np.full(count, float(walker.inclination_deg)),
-        raan_deg=plane * float(spacing_deg),
+        raan_deg=(walker.raan_deg + plane * float(spacing_deg)) % 360,
         arg_perigee_deg=np.zeros(count),
-        mean_anomaly_deg=360 * (slot / walker.per_plane + walker.phasing * plane / count) % 360,
+        mean_anomaly_deg=360 * (slot / walker.per_plane + lead) % 360,
         bstar=np.zeros(count),
     )
 
 
 def _mean_motion_rev_per_day(walker: Walker) -> float:
     """Inverts `mean_altitude_km` by Kepler's third law, which is right to a part in a thousand."""
+    if walker.altitude_km is None:
+        return float(cast(float, walker.revs_per_day))
     mean_motion = np.array(15.0)
     for _ in range(6):
         altitude_km = mean_altitude_km(mean_motion, np.array(0.0), np.array(walker.inclination_deg))
@@ -97,4 +120,5 @@ def _shell(walker: Walker, elements: Catalogue) -> Shell:
     numbers = elements.catalog_number.reshape(walker.planes, walker.per_plane)
     nodes_deg = elements.raan_deg[:: walker.per_plane].tolist()
     planes = tuple(map(Plane, nodes_deg, map(tuple, numbers[:, ::-1].tolist())))
-    return Shell(walker.pattern, float(walker.altitude_km), float(walker.inclination_deg), planes)
+    altitude_km = elements.altitude_km[0] if walker.altitude_km is None else walker.altitude_km
+    return Shell(walker.pattern, float(altitude_km), float(walker.inclination_deg), planes)

@@ -6,7 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from constellation.basics.errors import InputError
+from constellation.basics.rules import LinkRules
 from constellation.elements.history import History
+from constellation.geometry.grid import grid_pairs
 from constellation.geometry.mesh import Mesh
 from constellation.geometry.propagation import Propagator
 from constellation.geometry.roster import Roster
@@ -50,10 +53,17 @@ NO_PARTNERS = Partners(
 )
 
 
-def find_partners(fleet: Roster, history: History, start: np.datetime64, end: np.datetime64) -> Partners:
-    """The fleet's own pairs if it has any; otherwise partners that follow its planes through the window."""
+def find_partners(
+    fleet: Roster, history: History, start: np.datetime64, end: np.datetime64, links: LinkRules
+) -> Partners:
+    """+Grid, or the fleet's own pairs if it has any; otherwise partners that follow its planes through the window."""
+    if not links.enabled:
+        return NO_PARTNERS
     size = len(fleet)
-    if fleet.pairs is not None:
+    if links.pattern == "grid":
+        _check_grid(fleet)
+        periods = [(start, _keys(grid_pairs(fleet.walkers, links.shift), size))]
+    elif fleet.pairs is not None:
         periods = [(start, _keys(fleet.pairs, size))]
     else:
         periods = list(_follow(fleet, history, _review_times(fleet, start, end)))
@@ -69,6 +79,16 @@ def find_partners(fleet: Roster, history: History, start: np.datetime64, end: np
         due=due,
         dropped=tuple(np.setdiff1d(before, after, assume_unique=True) for before, after in pairwise(due)),
     )
+
+
+def _check_grid(fleet: Roster) -> None:
+    if fleet.pairs is not None:
+        raise InputError('The links are given both as pairs and by links.pattern = "grid". Keep one of the two.')
+    if not fleet.walkers:
+        raise InputError(
+            'links.pattern = "grid" needs Walker shells, whose satellites have numbered places, and these orbits are '
+            'from elements. Give a Walker shell, or keep the pattern "nearest".'
+        )
 
 
 def _review_times(fleet: Roster, start: np.datetime64, end: np.datetime64) -> np.ndarray:

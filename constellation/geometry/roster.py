@@ -9,6 +9,7 @@ from constellation.basics.shells import LeftOut, Shell, commonest
 from constellation.basics.times import TimeLike, Times, format_time, parse_time, parse_times
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.history import History
+from constellation.elements.walker import Walker
 from constellation.geometry.propagation import Propagator
 from constellation.geometry.sun import is_sunlit
 
@@ -28,6 +29,9 @@ class Roster:
     warnings: tuple[str, ...] = ()
     pairs: np.ndarray | None = None
     is_walker: bool = False
+    walkers: tuple[Walker, ...] = ()  # The shells' designs, if `is_walker`.
+    service: str = "shells"
+    on_station: tuple[int, ...] = ()  # The catalogue numbers that are in service only with the service "on-station".
 
     @property
     def default_start(self) -> np.datetime64:

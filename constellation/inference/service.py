@@ -1,6 +1,7 @@
 """Who is in service, in which shell and plane, and why the others are not."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from constellation.inference.levels import find_levels
 from constellation.inference.planes import find_planes, usual_size
 from constellation.inference.screening import TOP_OF_LEO_KM, screen
 from constellation.inference.spares import slot_sharers
+from constellation.inference.station import on_station
 from constellation.inference.steps import OWN_INCLINATION, join_part_filled_planes, join_stepped_planes
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
@@ -28,13 +30,22 @@ _ADOPT_NODES = 4
 _ADOPT_HEIGHTS = 3
 
 
+class Service(NamedTuple):
+    """What `infer_service` found."""
+
+    shells: tuple[Shell, ...]  # Largest first.
+    left_out: tuple[LeftOut, ...]
+    on_station: tuple[int, ...]  # The catalogue numbers of those that only `keep_on_station` puts in service.
+
+
 def infer_service(
-    survey: Survey, forced: np.ndarray, excluded: np.ndarray, tolerances: Tolerances
-) -> tuple[tuple[Shell, ...], tuple[LeftOut, ...]]:
-    """The shells, largest first, and everyone else. `forced` and `excluded` are masks over the survey."""
+    survey: Survey, forced: np.ndarray, excluded: np.ndarray, tolerances: Tolerances, keep_on_station: bool = False
+) -> Service:
+    """The shells, and everyone else. `forced` and `excluded` are masks over the survey."""
     everyone = np.arange(len(survey.name))
     reasons = screen(survey, excluded, tolerances)
     candidates = np.setdiff1d(everyone, list(reasons))
+    stationed = on_station(survey, candidates, tolerances)
     tolerances = _for_height(survey.altitude_km[candidates], tolerances)
     groups, strays = _find_groups(survey, candidates, tolerances)
     working, thin, cut_off = _split_working(survey, groups, tolerances)
@@ -46,6 +57,10 @@ def infer_service(
     for index, group in enumerate(working):
         adopt(survey, group, thin[host == index], _ADOPT_NODES * tolerances.raan_deg)
     working += admit(survey, working, np.setdiff1d(everyone[forced & ~excluded], members(*working)), tolerances)
+    spares = list(reasons)
+    stationed = np.setdiff1d(np.setdiff1d(stationed, spares), members(*working))
+    if keep_on_station:
+        working += admit(survey, working, stationed, tolerances)
 
     causes = dict.fromkeys(thin.tolist(), "among too few to form a connected shell")
     causes |= dict.fromkeys(cut_off.tolist(), "cut off from the rest of its shell")
@@ -54,7 +69,8 @@ def infer_service(
         LeftOut(int(survey.catalog_number[k]), str(survey.name[k]), reasons.get(k) or _adrift(survey, k, causes))
         for k in np.setdiff1d(everyone, members(*working)).tolist()
     )
-    return tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True)), tuple(left_out)
+    shells = tuple(to_shell(survey, group) for group in sorted(working, key=size, reverse=True))
+    return Service(shells, tuple(left_out), tuple(survey.catalog_number[stationed].tolist()))
 
 
 def _for_height(altitude_km: np.ndarray, tolerances: Tolerances) -> Tolerances:

@@ -95,9 +95,22 @@ def inferred(scenario: Scenario) -> Iterator[str]:
         links = "There are no links between satellites."
     elif scenario.links.pairs and scenario.constellation.orbits:
         links = "Links are those of links.pairs."
+    elif scenario.links.pattern == "grid":
+        links = f"Links are +Grid, with a shift of {scenario.links.shift}."
     else:
         links = (
             "Links are inferred from the orbits, to neighbours in a plane and in the planes beside it. "
             "A real fleet may have others, or none (links.enabled = false)."
         )
-    yield f"{links} Users see satellites from {scenario.ground.min_elevation_deg:g}° up."
+    mask = f"Users see satellites from {scenario.ground.min_elevation_deg:g}° up."
+    yield " ".join([links, mask, *_operator_rules(scenario)])
+
+
+def _operator_rules(scenario: Scenario) -> Iterator[str]:
+    ground = scenario.ground
+    if ground.arc_avoidance_deg:
+        yield f"They keep {ground.arc_avoidance_deg:g}° from the geostationary arc."
+    if ground.access == "nearest":
+        yield "Each uses only its nearest satellite."
+    if ground.feeders == "nearest":
+        yield "Each satellite uses only its nearest gateway and its nearest data center."

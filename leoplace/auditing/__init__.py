@@ -11,6 +11,7 @@ from pathlib import Path
 import xarray as xr
 
 from leoplace.auditing.algorithm_runs import AlgorithmRun
+from leoplace.auditing.operator_rules import under_the_rules
 from leoplace.auditing.request_checks import check_real_time
 from leoplace.auditing.servers import Servers, check_stored_servers, servers_of
 from leoplace.auditing.snapshots import Snapshots
@@ -74,7 +75,7 @@ class _Audit:
         algorithm_runs = {run: self._algorithm_runs(run, world) for run in runs}
         for snapshot in snapshots:
             for run in runs:
-                in_service = snapshots.with_outages(snapshot, run)
+                in_service = under_the_rules(world, snapshots.with_outages(snapshot, run))
                 for algorithm_run in algorithm_runs[run]:
                     algorithm_run.check(in_service)
         for run in runs:

@@ -78,9 +78,9 @@ class World:
         if kind == LINK:
             return f"no link is up between satellites {a} and {b}, constraints (7), (15)"
         if kind == FEEDER:
-            return f"satellite {b} does not cover {self._station(a)}, constraints (4), (14)"
+            return f"satellite {b} does not cover {self._station(a)}{self._or_rule('feeders')}, constraints (4), (14)"
         if kind == ACCESS:
-            return f"satellite {b} does not cover site {a}, constraints (1) to (3), (5)"
+            return f"satellite {b} does not cover site {a}{self._or_rule('access')}, constraints (1) to (3), (5)"
         return f"no fibre is in service between {self._station(a)} and {self._station(b)}"
 
     def overloaded(self, key: int, used: float, capacity: float) -> str:
@@ -94,6 +94,10 @@ class World:
             return f"link {a}-{b} has {used:.6g} Mbps of bandwidth in use of {capacity:g}, constraint (13)"
         feeder = f"the feeder from satellite {b} to {self._station(a)}"
         return f"{feeder} carries {used:.6g} Mbps of {capacity:g}, constraint (16)"
+
+    def _or_rule(self, key: str) -> str:
+        is_set = getattr(self.scenario.ground, key) == "nearest"
+        return f', or ground.{key} = "nearest" rules that out' if is_set else ""
 
     def _station(self, site: int) -> str:
         return f"gateway {self.gateways.index(site)}" if self.is_gateway[site] else f"data center {site}"

@@ -27,6 +27,10 @@ LINKS_ARE_INFERRED = (
     "The links are inferred: each satellite to its neighbours in its plane and in the planes beside it. "
     "Operators do not publish theirs, and some fleets have none."
 )
+_ON_STATION = {
+    "shells": "Of those left out, {:,} are on station. --set constellation.service=on-station keeps them.",
+    "on-station": 'Of those, {:,} are in service only because constellation.service is "on-station".',
+}
 _DEFAULTS = {"name": "numbered, or named by its key", "height": "0 m", "weight": "1"}
 
 
@@ -46,7 +50,7 @@ def inspect(
         typer.Option(
             "--set",
             metavar="KEY=VALUE",
-            help="Try constellation.include, .exclude, .tolerances or window.start.",
+            help="Try constellation.include, .exclude, .service, .tolerances or window.start.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
@@ -92,6 +96,8 @@ def _inspect_orbits(sources: list[str], changes: dict[str, Any], as_json: bool) 
         return
     nominal = " (Iridium's nominal design, not real elements)" if source == "iridium-nominal" else ""
     print(printable(f"{source}{nominal}: {counted(described['objects'], 'object')}, {len(fleet):,} in service."))
+    if fleet.on_station:
+        print(textwrap.fill(_ON_STATION[fleet.service].format(len(fleet.on_station)), 80, break_on_hyphens=False))
     _print_shells(described["shells"])
     if len(fleet) <= MOST_IN_PLANES_TABLE:
         _print_planes(described["shells"])

@@ -26,7 +26,8 @@ class MotionCheck:
         self._frozen = inputs.scenario.constellation.motion == "frozen"
         self._first_slot = inputs.scenario.window.warmup_slots if self._frozen else 0
         truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, whole_slot=False, sunlight=False))
-        self._networks = map(connected, networks_at(truth, inputs.times()[self._first_slot :]))
+        in_view = networks_at(truth, inputs.times()[self._first_slot :])
+        self._networks = (connected(network, inputs.scenario.ground) for network in in_view)
         self._first_run = runs[0]
         self._slot = -1
         self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)

@@ -66,7 +66,8 @@ def _constellation(scenario: Scenario) -> str:
         return "The paper's fixed graph"
     if table.orbits is None:
         return " + ".join(
-            f"Walker {shell.pattern} {shell.planes}×{shell.per_plane} at {shell.altitude_km:g} km"
+            f"Walker {shell.pattern} {shell.planes}×{shell.per_plane} at "
+            + (f"{shell.altitude_km:g} km" if shell.altitude_km else f"{shell.revs_per_day:g} orbits a day")
             for shell in listed(table.walker)
         )
     nominal = {"iridium-nominal": "Iridium's nominal design, not real elements"}

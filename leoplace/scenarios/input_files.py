@@ -64,7 +64,7 @@ class Files:
         pairs_path = scenario.links.pairs
         if table.orbits is None:
             with as_input_error("constellation.walker: "):
-                shells = [constellation.Walker(**shell.model_dump()) for shell in listed(table.walker)]
+                shells = [constellation.Walker(**shell.model_dump(exclude_none=True)) for shell in listed(table.walker)]
                 return self._once(lambda: constellation.Fleet.from_walker(shells), "walker", shells), None
         source = table.orbits, table.names
         catalogue = self._once(
@@ -87,7 +87,11 @@ class Files:
                 constellation.Tolerances(**table.tolerances.model_dump()),
             )
         return self._once(
-            lambda: constellation.Fleet.infer(catalogue, *choices, allow_empty=True), "fleet", source, choices
+            lambda: constellation.Fleet.infer(catalogue, *choices, service=table.service, allow_empty=True),
+            "fleet",
+            source,
+            choices,
+            table.service,
         ), None
 
     def sites(

@@ -11,7 +11,7 @@ import constellation
 import placement
 from leoplace import limits
 from leoplace.scenarios.alternatives import ALTERNATIVES, one_of
-from leoplace.scenarios.values import Amount, Positive, Satellites, Share, Table, default_of
+from leoplace.scenarios.values import NOW, Amount, Instant, Positive, Satellites, Share, Table, default_of
 
 _LINKS = constellation.LinkRules()
 _GROUND = constellation.GroundRules()
@@ -21,10 +21,21 @@ class WalkerShell(Table):
     pattern: Literal["star", "delta"] = "delta"
     planes: int = Field(ge=1)
     per_plane: int = Field(ge=1)
-    phasing: Annotated[int, Field(ge=0)] | Amount = 0
-    altitude_km: Positive
+    phasing: Annotated[int, Field(ge=0)] | Amount | Literal["alternate"] = 0
+    altitude_km: Positive | None = None
+    revs_per_day: Positive | None = None
     inclination_deg: float = Field(ge=0, le=180)
     plane_spacing_deg: Positive | None = None
+    epoch: Instant | None = None
+    raan_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
+
+    @model_validator(mode="after")
+    def _one_height_and_a_fixed_epoch(self) -> Self:
+        if (self.altitude_km is None) == (self.revs_per_day is None):
+            raise ValueError("Give either altitude_km or revs_per_day.")
+        if self.epoch == NOW:
+            raise ValueError('An epoch of "now" would be another shell at each run. Give a date, such as "2000-01-01".')
+        return self
 
 
 Tolerances: Any = create_model(
@@ -81,7 +92,9 @@ class Constellation(Table):
             }
         ],
     )
-    """A Walker shell ("star" or "delta"), or a list of them."""
+    """A Walker shell ("star" or "delta"), or a list of them. revs_per_day, a TLE's mean motion, may replace
+    altitude_km. With phasing = "alternate", odd planes lead by half a spacing. raan_deg is the first plane's node at
+    epoch, by default 0 at 2026-01-01."""
     graph: Literal["paper"] | None = Field(default=None, examples=["paper"])
     """The fixed 12-satellite graph of Gao et al., with its own sites."""
     names: str | list[str] | None = Field(default=None, examples=["IRIDIUM 1*"])
@@ -90,6 +103,8 @@ class Constellation(Table):
     """Names or catalogue numbers to put in service whatever the inference says."""
     exclude: Satellites = []
     """Names or catalogue numbers to leave out."""
+    service: Literal["shells", "on-station"] = "shells"
+    """"on-station" also keeps those whose height and inclination 20 others share, though links can't join them."""
     motion: Literal["moving", "frozen"] = "moving"
     """"frozen" keeps the first slot's snapshot for the whole window."""
     cpu: Amount = default_of(placement.Network, "cpu")
@@ -118,6 +133,10 @@ class Links(Table):
     """false gives a bent-pipe fleet, whose traffic goes through gateways."""
     bandwidth_mbps: Amount = default_of(placement.Network, "bandwidth_mbps")
     """Shared by both directions."""
+    pattern: Literal["nearest", "grid"] = "nearest"
+    """"grid" is +Grid, for Walker shells: satellite s links to s + 1 of its plane, and to s + shift of the next."""
+    shift: int = Field(default=0, ge=-1000, le=1000)
+    """Only with "grid"."""
     polar_cutoff_deg: float = Field(default=_LINKS.polar_cutoff_deg, ge=0, le=90)
     """In a star shell, cross-plane links are down while either end is above this latitude."""
     grazing_height_km: float = Field(default=_LINKS.grazing_height_km, ge=0, le=1e5)
@@ -152,6 +171,12 @@ class Ground(Table):
     """A satellite covers a site from this elevation up."""
     max_range_km: Positive | None = Field(default=None, examples=[1260])
     """And only within this distance."""
+    arc_avoidance_deg: float = Field(default=0, ge=0, le=90)
+    """A user's contact is down while the satellite is within this angle of the geostationary arc."""
+    access: Literal["any", "nearest"] = "any"
+    """"nearest": a user's site keeps only the nearest satellite that has a link up or a feeder."""
+    feeders: Literal["any", "nearest"] = "any"
+    """"nearest": a satellite keeps only its nearest gateway, and its nearest data center."""
     sites: (
         Annotated[int, Field(ge=1, le=limits.SITES)] | str | SiteFile | Annotated[list[Place], Field(min_length=1)]
     ) = 500

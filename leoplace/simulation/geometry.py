@@ -140,7 +140,11 @@ class Geometry:
         if self.gateways and self.gateway_min_elevation_deg is not None:
             masks_deg = np.full(self.site_count, sky.ground.min_elevation_deg)
             masks_deg[self.gateway_sites] = self.gateway_min_elevation_deg
-        blocks = sky.blocks(times, self.sites, min_elevation_deg=masks_deg, sunlight=self.sunlight, **timing)
+        # Only users' terminals keep clear of the arc.
+        arc_deg = np.where(np.arange(self.site_count) < self.users, sky.ground.arc_avoidance_deg, 0.0)
+        blocks = sky.blocks(
+            times, self.sites, min_elevation_deg=masks_deg, arc_avoidance_deg=arc_deg, sunlight=self.sunlight, **timing
+        )
         if self.data_center_antennas:
             return blocks
         with_antenna = ~np.isin(np.arange(self.site_count), self.data_center_sites)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -99,7 +99,8 @@ class Inputs:
         scenario = self.scenario
         geometry = self.geometry
         elements = geometry.sky.fleet.catalogue.columns().values() if geometry.sky else []
-        antennas = {"min_elevation_deg", "max_range_km", "gateway_min_elevation_deg", "data_center_antennas"}
+        antennas = {"min_elevation_deg", "max_range_km", "arc_avoidance_deg"}
+        antennas |= {"gateway_min_elevation_deg", "data_center_antennas"}
         return _digest(
             scenario.constellation.model_dump(exclude={"cpu", "memory_gb", "servers"}),
             scenario.links.model_dump(exclude={"bandwidth_mbps"}),
@@ -209,8 +210,8 @@ def _sky(scenario: Scenario, fleet: constellation.Fleet) -> constellation.Sky:
         fleet,
         times[0],
         times[0 if scenario.constellation.motion == "frozen" else -1],
-        constellation.LinkRules(links.polar_cutoff_deg, links.grazing_height_km, links.max_range_km, links.enabled),
-        constellation.GroundRules(ground.min_elevation_deg, ground.max_range_km),
+        constellation.LinkRules(**{rule.name: getattr(links, rule.name) for rule in fields(constellation.LinkRules)}),
+        constellation.GroundRules(ground.min_elevation_deg, ground.max_range_km, ground.arc_avoidance_deg),
     )
 
 
@@ -230,6 +231,8 @@ def _refuse_geography(scenario: Scenario) -> None:
         "workload.daily_cycle": workload.daily_cycle is not None,
         "ground.gateways": bool(scenario.ground.gateways),
         "ground.data_center_antennas = false": not scenario.ground.data_center_antennas,
+        "ground.arc_avoidance_deg": scenario.ground.arc_avoidance_deg > 0,
+        'links.pattern = "grid"': scenario.links.pattern == "grid",
         "links.enabled = false": not scenario.links.enabled,
         "[power]": scenario.power is not None,
     }

@@ -14,9 +14,11 @@ from leoplace.simulation.geometry import Geometry
 
 SHORT_LIFETIME_SLOTS = 3
 """A mean lifetime of fewer slots than this adds over 5% to the load, even with arrivals in real time."""
+MANY_IDLE = 0.02
+"""Satellites on station but out of service, as a share of those in it, from which the choice is worth a warning."""
 
 _LINK_RULES = ["links.polar_cutoff_deg", "links.grazing_height_km", "links.max_range_km"]
-_INFERENCE = ["constellation.include", "constellation.exclude", "constellation.tolerances"]
+_INFERENCE = ["constellation.include", "constellation.exclude", "constellation.service", "constellation.tolerances"]
 _OF_GATEWAYS = ["ground.gateway_min_elevation_deg", "ground.fibre_stretch", "failures.gateway_rate_per_day"]
 _GEOGRAPHY = [
     *("ground.sites", "ground.min_elevation_deg", "ground.max_range_km", "ground.max_latitude_deg"),
@@ -36,6 +38,7 @@ def scenario_warnings(scenario: Scenario, geometry: Geometry, kinds: Sequence[Re
         *_short_lifetimes(scenario, kinds),
         *_borrowed_mask(scenario, geometry),
         *_dead_ends(scenario, geometry),
+        *_on_station_but_idle(geometry),
     ]
 
 
@@ -53,6 +56,11 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
         idle["with this constellation"] += [*_LINK_RULES, *_GEOGRAPHY, *centers]
     if not scenario.links.enabled:
         idle["with links.enabled = false"] = [*_LINK_RULES, "links.bandwidth_mbps", "failures.link_rate_per_day"]
+        idle["with links.enabled = false"] += ["links.pattern", "links.shift"]
+    elif scenario.links.pattern != "grid":
+        idle['without links.pattern = "grid"'] = ["links.shift"]
+    if not (scenario.ground.gateways or scenario.ground.data_centers):
+        idle["without gateways or data centers"] = ["ground.feeders"]
     if not scenario.ground.gateways:
         idle["without ground.gateways"] = _OF_GATEWAYS
     if workload.requests:
@@ -115,6 +123,18 @@ def _borrowed_mask(scenario: Scenario, geometry: Geometry) -> Iterator[str]:
             f"ground.min_elevation_deg is not set, so this fleet gets Iridium's mask of "
             f"{scenario.ground.min_elevation_deg:g}°. Most fleets' terminals need a higher elevation, such as "
             "Starlink's 25°, so coverage may be overstated. Set the key."
+        )
+
+
+def _on_station_but_idle(geometry: Geometry) -> Iterator[str]:
+    if geometry.sky is None or geometry.sky.fleet.service == "on-station":
+        return
+    idle = len(geometry.sky.fleet.on_station)
+    if idle > MANY_IDLE * geometry.satellite_count:
+        yield (
+            f"{idle:,} satellites are on station but out of service, beside the {geometry.satellite_count:,} in it, "
+            "because links would not join them to a shell. Real dishes use such satellites. "
+            'Set constellation.service = "on-station" to keep them.'
         )
 
 

@@ -15,6 +15,7 @@ from typing import Any, Generic, TypeVar
 
 import constellation
 import placement
+from leoplace.scenarios.network_keys import Ground
 from leoplace.simulation.arrivals import arrivals
 from leoplace.simulation.connections import connected
 from leoplace.simulation.inputs import Inputs
@@ -65,9 +66,10 @@ class _Source(Generic[T]):
 class Future(Sequence[placement.Network]):
     """The networks of so many slots after one. Those that nobody reads are never worked out."""
 
-    def __init__(self, now: LazyList[placement.Network], slots: int):
+    def __init__(self, now: LazyList[placement.Network], slots: int, ground: Ground):
         self._last = now
         self._slots = slots
+        self._ground = ground
         self._known = list[placement.Network]()
 
     def __len__(self) -> int:
@@ -79,7 +81,7 @@ class Future(Sequence[placement.Network]):
             return tuple(self[each] for each in wanted)
         while len(self._known) <= wanted:
             self._last = self._last.following
-            self._known.append(connected(self._last.item))
+            self._known.append(connected(self._last.item, self._ground))
         return self._known[wanted]
 
 
@@ -135,7 +137,7 @@ def _of_run(inputs: Inputs, run: int, now: LazyList[placement.Network]) -> Itera
     future_slots = _future_slots(inputs)
     short_sighted = scenario.lookahead_us < scenario.window.slot_us and not inputs.geometry.still
     for slot, requests in zip(itertools.count(), arrivals(inputs, run)):
-        truth = connected(now.item, outages, slot)
+        truth = connected(now.item, scenario.ground, outages, slot)
         network = seen_for(truth, inputs.ahead_s) if short_sighted else truth
-        yield Situation(network, truth, requests, Future(now, future_slots) if future_slots else ())
+        yield Situation(network, truth, requests, Future(now, future_slots, scenario.ground) if future_slots else ())
         now = now.following

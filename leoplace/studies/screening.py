@@ -20,6 +20,7 @@ from leoplace.simulation.arrivals import arrivals
 from leoplace.simulation.fibre import fibre_delays_ms
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs
+from leoplace.studies.screening_rules import possible_contacts
 
 SAMPLE_SLOTS = 48
 SAMPLE_USERS = 64
@@ -119,7 +120,18 @@ class Screen(ABC):
             for block in geometry.blocks(own.times()[window.warmup_slots + drawn[drawn // slots == run] % slots]):
                 for row, link_delay_ms in enumerate(block.link_delay_ms):
                     starts = block.contact_start[row * sites : (row + 1) * sites + 1]
-                    yield _Instant(geometry, link_delay_ms, starts, block.contact_satellite, block.contact_delay_ms)
+                    now = _Instant(geometry, link_delay_ms, starts, block.contact_satellite, block.contact_delay_ms)
+                    yield self._under_the_rules(now)
+
+    def _under_the_rules(self, now: _Instant) -> _Instant:
+        ground = self._inputs.scenario.ground
+        if ground.access == ground.feeders == "any":
+            return now
+        sites = np.arange(now.geometry.site_count + 1)
+        site, satellite, delay_ms = contacts = now.contacts(sites[:-1])
+        kept = possible_contacts(ground, now.geometry, self._candidates, ~np.isnan(now.link_delay_ms), contacts)
+        starts = np.searchsorted(site[kept], sites)
+        return _Instant(now.geometry, now.link_delay_ms, starts, satellite[kept], delay_ms[kept])
 
     def _routes_ms(self, now: _Instant, sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From each of some users or data centers: (source, satellite) and (source, candidate)."""
