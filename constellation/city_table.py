@@ -12,16 +12,24 @@ from constellation.basics.radii import MEAN_RADIUS_KM
 
 
 def cities(count: int, max_latitude_deg: float = 90.0, *, apart: bool = False) -> list[Site]:
-    """The `count` most populous places within that latitude of the equator, each weighted by its population.
+    """The most populous places, from a bundled table of 3,000.
 
-    A place is a town together with the smaller towns within 100 km of it. The table holds 3,000.
+    A place is a town together with the smaller towns within 100 km of it.
 
-    With `apart`, which suits gateways and data centers, a place is passed over if it is near one already
-    chosen. Near is a third of the spacing of `count` sites spread evenly over the globe (1,190 km for 40), or
-    less if too few places are that far apart.
+    Args:
+        count: How many.
+        max_latitude_deg: How far from the equator they may lie.
+        apart: Pass over a place that is near one already chosen, which suits gateways and data centers. Near is a third
+            of the spacing of `count` sites spread evenly over the globe (1,190 km for 40), or less if too few places
+            are that far apart.
 
-    >>> [site.name for site in cities(3, apart=True)]
-    ['Shanghai', 'São Paulo', 'Mexico City']
+    Returns:
+        The sites, largest first, each weighted by its population.
+
+    Examples:
+        ```python
+        gateways = constellation.cities(3, apart=True)  # Shanghai, São Paulo and Mexico City
+        ```
     """
     check_whole_number("The number of cities", count, 1)
     check_number("max_latitude_deg", max_latitude_deg, 0, 90)

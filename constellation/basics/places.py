@@ -16,9 +16,19 @@ _UNWRITABLE = re.compile("[\x00\ud800-\udfff]")  # netCDF cannot hold these
 
 @dataclass(frozen=True)
 class Site:
-    """A place on the WGS84 ellipsoid. `weight` is its share of the traffic, relative to other sites.
+    """A place on the WGS84 ellipsoid.
 
-    A longitude from 180 to 360 is stored as its equal from -180 to 0.
+    Attributes:
+        name: Any text.
+        lat_deg: Its latitude, north positive.
+        lon_deg: Its longitude, east positive. One from 180 to 360 is stored as its equal from -180 to 0.
+        height_m: Its height above the ellipsoid.
+        weight: Its share of the traffic, relative to other sites.
+
+    Examples:
+        ```python
+        tempe = constellation.Site("Tempe", 33.4, -111.9)
+        ```
     """
 
     name: str
@@ -52,9 +62,13 @@ class Site:
 
 @dataclass(frozen=True)
 class SiteList(Sequence[Site]):
-    """The sites of a file, in its order, and the warnings from reading it.
+    """A sequence of `Site`, as `read_sites` returns it.
 
-    `columns` gives the heading, or the position from 0, that each field was read from; `unused` gives the others.
+    Attributes:
+        sites: The sites, in the file's order.
+        warnings: What was skipped or ignored, and could matter.
+        columns: The heading, or the position from 0, that each field was read from.
+        unused: The other columns.
     """
 
     sites: tuple[Site, ...]
@@ -77,9 +91,14 @@ class SiteList(Sequence[Site]):
 
 
 def spread_sites(count: int, max_latitude_deg: float = 90.0) -> list[Site]:
-    """Exactly `count` sites, each standing for an equal area within that latitude of the equator.
+    """Sites that each stand for an equal area, on a Fibonacci spiral.
 
-    They lie on a Fibonacci spiral from north to south, and are named "site-0", "site-1" and so on.
+    Args:
+        count: How many.
+        max_latitude_deg: How far from the equator they may lie.
+
+    Returns:
+        Exactly `count` sites from north to south, named "site-0", "site-1" and so on.
     """
     check_whole_number("The number of sites", count, 1, MAX_SITES)
     check_number("max_latitude_deg", max_latitude_deg, 0, 90)

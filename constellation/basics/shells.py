@@ -7,7 +7,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Plane:
-    """A ring of satellites: their catalogue numbers, each trailing the one before."""
+    """A ring of satellites.
+
+    Attributes:
+        raan_deg: The right ascension of its ascending node.
+        satellites: Their catalogue numbers, each trailing the one before.
+    """
 
     raan_deg: float
     satellites: tuple[int, ...]
@@ -15,7 +20,14 @@ class Plane:
 
 @dataclass(frozen=True)
 class Shell:
-    """Planes in order of their nodes. A "star" has a seam between its last and first; a "delta" has none."""
+    """Planes that fly at one height and inclination.
+
+    Attributes:
+        pattern: "star", which has a seam between its last plane and its first, or "delta", which has none.
+        altitude_km: SGP4's mean semi-major axis, less 6378.135 km.
+        inclination_deg: Of its orbits to the equator.
+        planes: In order of their nodes.
+    """
 
     pattern: str
     altitude_km: float

@@ -18,10 +18,14 @@ _UNIX_EPOCH_JD = 2440587.5
 
 
 def parse_time(time: TimeLike) -> np.datetime64:
-    """A time as `datetime64[us]` in UTC, from text, "now", a datetime or a datetime64.
+    """Read a time, as every argument that takes one does.
 
-    Text is ISO 8601, or any usual form that has one meaning, such as "23 Jul 2026 9:00 UTC+2".
-    A time without a zone is taken as UTC.
+    Args:
+        time: A datetime, a datetime64, "now", ISO 8601 text, or any usual form that has one meaning, such as "23 Jul
+            2026 9:00 UTC+2". Without a zone it is UTC.
+
+    Returns:
+        A `datetime64[us]` in UTC.
     """
     if isinstance(time, np.datetime64):
         return parse_times(np.array([time]))[0]

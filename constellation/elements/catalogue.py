@@ -34,8 +34,21 @@ STATUS_SUFFIX = re.compile(r" ?\[([-+PBSXD?])\]$")
 class Catalogue:
     """SGP4 element sets, one row each, in file order. A satellite with a history has several rows.
 
-    `read_orbits` makes one. Each field is an array over the rows, but for `warnings`, which are those of reading it.
-    `Fleet.infer` finds the satellites in service in it, and `to_tle` writes it as text.
+    `read_orbits` makes one, and `Fleet.infer` finds the satellites in service in it. Each field but `warnings` is an
+    array over the rows.
+
+    Attributes:
+        catalog_number: The satellite's number.
+        name: Its name.
+        epoch: The time that the elements are for, in UTC.
+        mean_motion_rev_per_day: As in a TLE.
+        eccentricity: Of the orbit.
+        inclination_deg: Of the orbit to the equator.
+        raan_deg: The right ascension of the ascending node.
+        arg_perigee_deg: The angle from that node to the perigee.
+        mean_anomaly_deg: The mean angle from the perigee to the satellite.
+        bstar: SGP4's drag term, in inverse Earth radii.
+        warnings: What was skipped or changed in reading.
     """
 
     catalog_number: np.ndarray
@@ -52,7 +65,7 @@ class Catalogue:
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Sequence[object] | np.ndarray]) -> Catalogue:
-        """The inverse of `columns`. Other keys are ignored."""
+        """The catalogue that has these `columns`, as the method of that name gives them. Other keys are ignored."""
         if missing := [key for key in _DTYPES if key not in columns]:
             raise InputError(f"The element sets lack the columns {', '.join(missing)}.")
         try:
@@ -72,7 +85,7 @@ class Catalogue:
         return write_tle(map(ElementSet._make, zip(*self.columns().values(), strict=True)))
 
     def take(self, rows: np.ndarray) -> Catalogue:
-        """The rows at these indices, or under this mask."""
+        """A catalogue of some `rows`, given as indices or as a mask."""
         chosen = Catalogue.from_columns({key: column[rows] for key, column in self.columns().items()})
         return replace(chosen, warnings=self.warnings)
 

@@ -27,7 +27,13 @@ _NOT_UPDATED = re.compile(r"not\s+(?:been\s+)?updated", re.I)
 
 @dataclass(frozen=True)
 class Download:
-    """A group's elements as OMM JSON in the cache. `from_cache` is false if this call downloaded them."""
+    """A CelesTrak group, as `fetch` returns it.
+
+    Attributes:
+        path: Its elements in the cache, as OMM JSON.
+        from_cache: False if this call downloaded them.
+        warnings: Why an older copy had to be used, if it did.
+    """
 
     path: Path
     from_cache: bool
@@ -39,11 +45,20 @@ class _RefusalError(InputError):
 
 
 def fetch(group: str, *, base_url: str | None = None, cache_dir: str | os.PathLike[str] | None = None) -> Download:
-    """A CelesTrak group such as "iridium-NEXT", asking the server at most once in two hours.
+    """Download today's elements from CelesTrak, asking the server at most once in two hours.
 
     After any reply but HTTP 200, a redirect included, no group at all is asked for in the next two hours.
-    If the server fails, the last good copy is returned with a warning; without one, that is an
-    InputError. The keywords default to LEOPLACE_CELESTRAK_URL and LEOPLACE_CACHE_DIR.
+
+    Args:
+        group: CelesTrak's name for it, such as "iridium-NEXT".
+        base_url: Another server; by default LEOPLACE_CELESTRAK_URL, or else CelesTrak's own.
+        cache_dir: Where downloads are kept; by default LEOPLACE_CACHE_DIR, or else your cache folder.
+
+    Returns:
+        Where the elements are. If the server fails, that is the last good copy, with a warning.
+
+    Raises:
+        InputError: If the server fails and there is no copy.
     """
     from filelock import FileLock
     from platformdirs import user_cache_dir

@@ -28,13 +28,20 @@ _MOST_FILE_WARNINGS = 10
 def read_orbits(
     source: Source | Sequence[Source], names: str | Sequence[str] | None = None, *, checksums: Checksums = "refuse"
 ) -> Catalogue:
-    """The element sets in a bundled name, a file, an archive, a folder, "celestrak:GROUP", or a list of these.
+    """Read element sets, in any of the formats of docs/orbits.md.
 
-    `names` keeps only the satellites that match a glob, or any of several, such as "IRIDIUM 1*".
-    `checksums="warn"` reads edited or generated TLEs whose checksums are stale. A set that is repeated counts
-    once. The result's `warnings` say what was skipped or changed. docs/orbits.md gives the formats.
+    Args:
+        source: A bundled name, a file, an archive, a folder, "celestrak:GROUP", or a list of these.
+        names: Keep only the satellites that match this glob, or any of several, such as "IRIDIUM 1*".
+        checksums: "warn" reads edited or generated TLEs whose checksums are stale.
 
-        read_orbits("active.tle.gz", "ONEWEB*")
+    Returns:
+        The sets, of which a repeated one counts once. Its `warnings` say what was skipped or changed.
+
+    Examples:
+        ```python
+        catalogue = constellation.read_orbits("active.tle.gz", "ONEWEB*")
+        ```
     """
     if checksums not in ("refuse", "warn"):
         raise InputError(f'checksums is {quoted(checksums)}. Give "refuse" or "warn".')

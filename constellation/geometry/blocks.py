@@ -9,26 +9,39 @@ import numpy as np
 class Block:
     """The geometry at consecutive times. Satellites and links are indices into the fleet and the sky.
 
-    The contacts of site `i` at time `t` are rows `contact_start[k]` to `contact_start[k + 1]`,
-    where `k = t * len(sites) + i`, in order of satellite.
+    The fields after `warnings` are None unless `Sky.blocks` was asked for them. Their seconds are float32, and inf when
+    further off than it was asked to look.
 
-    The fields after `warnings` are None unless `Sky.blocks` was asked for them. Their seconds are float32,
-    and inf when further off than it was asked to look.
+    Attributes:
+        time: (time,) The times that it covers.
+        position_ecef_km: (time, satellite, 3) Earth-fixed; NaN once out of service.
+        link_delay_ms: (time, link) NaN while down.
+        contact_start: Site `i` at time `t` has the contacts from `contact_start[k]` up to `contact_start[k + 1]`, where
+            `k = t * len(sites) + i`.
+        contact_satellite: (contact,) In order of time, site and satellite.
+        contact_delay_ms: (contact,) The range over the speed of light.
+        blocked: (link,) Whether the Earth was ever all that kept it down.
+        warnings: About satellites that went out of service in this block.
+        link_remaining_s: (time, link) Until it goes down; NaN while down.
+        contact_remaining_s: (contact,) Until it goes down.
+        sunlit: (time, satellite) At that instant; False once out of service.
+        sunlit_share: (time, satellite) Of the slot that starts then, with entries and exits found inside it.
+        sunlit_change_s: (time, satellite) Until it enters or leaves the shadow.
     """
 
-    time: np.ndarray  # (time,)
-    position_ecef_km: np.ndarray  # (time, satellite, 3); NaN once out of service
-    link_delay_ms: np.ndarray  # (time, link); NaN while down
+    time: np.ndarray
+    position_ecef_km: np.ndarray
+    link_delay_ms: np.ndarray
     contact_start: np.ndarray
     contact_satellite: np.ndarray
     contact_delay_ms: np.ndarray
-    blocked: np.ndarray  # (link,) whether the Earth was ever all that kept it down
-    warnings: tuple[str, ...]  # about satellites that went out of service in this block
-    link_remaining_s: np.ndarray | None = None  # (time, link) until it goes down; NaN while down
-    contact_remaining_s: np.ndarray | None = None  # until each contact goes down
-    sunlit: np.ndarray | None = None  # (time, satellite) at that instant; False once out of service
-    sunlit_share: np.ndarray | None = None  # (time, satellite) of the slot that starts then
-    sunlit_change_s: np.ndarray | None = None  # (time, satellite) until it enters or leaves the shadow
+    blocked: np.ndarray
+    warnings: tuple[str, ...]
+    link_remaining_s: np.ndarray | None = None
+    contact_remaining_s: np.ndarray | None = None
+    sunlit: np.ndarray | None = None
+    sunlit_share: np.ndarray | None = None
+    sunlit_change_s: np.ndarray | None = None
 
 
 def lasting(block: Block, slot_s: float) -> Block:

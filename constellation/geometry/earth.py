@@ -17,7 +17,14 @@ ROTATION_RAD_PER_S = 7.2921158553e-5
 
 
 def geodetic(position_ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Latitude and longitude in degrees and height in km of Earth-fixed positions (..., 3)."""
+    """Convert Earth-fixed positions to WGS84's coordinates.
+
+    Args:
+        position_ecef_km: Of shape (..., 3).
+
+    Returns:
+        Three arrays: latitude and longitude in degrees, and height in km.
+    """
     x, y, z = np.moveaxis(np.asarray(position_ecef_km, dtype=float), -1, 0)
     from_axis_km = np.hypot(x, y)
     lat = np.arctan2(z, from_axis_km)
@@ -29,7 +36,7 @@ def geodetic(position_ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.n
 
 
 def site_positions_ecef_km(sites: Sequence[Site]) -> np.ndarray:
-    """Earth-fixed positions of sites, shape (site, 3)."""
+    """The Earth-fixed positions of `sites`, of shape (site, 3)."""
     return above_ellipsoid_km(site_zeniths(sites), np.array([site.height_m / 1000 for site in sites]))
 
 

@@ -9,8 +9,15 @@ import numpy as np
 class Pass:
     """One satellite's stay in a site's view. Times are `datetime64[us]` in UTC.
 
-    `satellite` is the catalogue number. A pass that the window cuts has the window's start as its `rise`, or
-    its end as its `set`, and `culmination` is then the highest point inside the window.
+    Attributes:
+        satellite: Its catalogue number.
+        name: Its name.
+        rise: When it begins to cover the site.
+        culmination: When it stands highest, inside the window.
+        set: When it stops.
+        max_elevation_deg: Its elevation at culmination.
+        cut_at_start: Whether it had risen before the window, whose start is then its `rise`.
+        cut_at_end: Whether it outlasts the window, whose end is then its `set`.
     """
 
     satellite: int
@@ -37,8 +44,13 @@ class Pass:
 class Eclipse:
     """One satellite's stay in the Earth's shadow. Times are `datetime64[us]` in UTC.
 
-    `satellite` is the catalogue number. An eclipse that the window cuts has the window's start as its `entry`,
-    or its end as its `exit`.
+    Attributes:
+        satellite: Its catalogue number.
+        name: Its name.
+        entry: When it enters the shadow.
+        exit: When it leaves.
+        cut_at_start: Whether it had entered before the window, whose start is then its `entry`.
+        cut_at_end: Whether it outlasts the window, whose end is then its `exit`.
     """
 
     satellite: int

@@ -21,10 +21,15 @@ _REFINEMENTS = 8
 
 
 def footprint(position_ecef_km: np.ndarray, ground: GroundRules = DEFAULT_GROUND) -> shapely.Geometry:
-    """Where a site at height 0 has contact with a satellite at this position.
+    """The ground at height 0 that a satellite covers.
 
-    The result is a valid Polygon in degrees of longitude and latitude, or a MultiPolygon where the
-    antimeridian cuts it. It is empty if the position is NaN or nothing is in range.
+    Args:
+        position_ecef_km: Where the satellite is, as (x, y, z).
+        ground: The mask and the range. The geostationary arc is not taken out.
+
+    Returns:
+        A valid Polygon in degrees of longitude and latitude, or a MultiPolygon where the antimeridian cuts it. It is
+        empty if the position is NaN or nothing is in range.
     """
     import shapely
 

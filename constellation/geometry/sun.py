@@ -10,14 +10,19 @@ _J2000 = np.datetime64("2000-01-01T12:00", "us")
 
 
 def sun_direction_ecef(times: Times) -> np.ndarray:
-    """Earth-fixed unit vectors (time, 3) towards the Sun, at one time or many.
+    """The Sun's direction, by the Astronomical Almanac's short formula, which needs no ephemeris file.
 
-    This is the Astronomical Almanac's short formula, which needs no ephemeris file. It is night at a
-    place whose zenith has a negative dot product with the vector.
+    Args:
+        times: One time or many.
 
-    >>> x, y, z = sun_direction_ecef("2026-06-21T12:00Z")[0]
-    >>> print(f"{np.degrees(np.arcsin(z)):.1f}")  # The latitude under the Sun.
-    23.4
+    Returns:
+        Earth-fixed unit vectors (time, 3). It is night where the zenith has a negative dot product with one.
+
+    Examples:
+        ```python
+        x, y, z = constellation.sun_direction_ecef("2026-06-21T12:00Z")[0]
+        print(np.degrees(np.arcsin(z)))  # the latitude under the Sun, 23.4°
+        ```
     """
     return direction_ecef(parse_times(times))
 

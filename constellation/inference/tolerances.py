@@ -7,15 +7,22 @@ from constellation.basics.errors import check_number, check_whole_number
 
 @dataclass(frozen=True)
 class Tolerances:
-    """How strictly `load` and `Fleet.infer` tell shells, planes and spares apart.
+    """How strictly `load` and `Fleet.infer` tell shells, planes and spares apart, by the method of docs/orbits.md.
 
-    Satellites within `altitude_km` and `inclination_deg` of each other fly together, and nodes within `raan_deg` are
-    one plane. Planes at their own heights join a shell in steps up to `plane_step_km`. A plane needs
-    `min_plane_fraction` of the usual size, and a lesser shell `shell_satellites`. Extras within `slot_fraction` of the
-    spacing from a slot are spares. A satellite whose elements lag by over `max_lag_days` is out of service.
-    docs/orbits.md gives the method.
+    Attributes:
+        altitude_km: Satellites within this of a common height fly together.
+        inclination_deg: Likewise, of a common inclination.
+        raan_deg: Nodes closer than this are in one plane.
+        plane_step_km: Planes at their own heights join a shell in steps up to this.
+        slot_fraction: Extras within this share of the spacing from a slot are spares.
+        min_plane_fraction: A plane needs this share of the usual size.
+        shell_satellites: A lesser shell needs this many.
+        max_lag_days: A satellite whose elements lag the fleet's by more is out of service.
 
-        load("starlink.tle", tolerances=Tolerances(altitude_km=3))
+    Examples:
+        ```python
+        fleet = constellation.load("starlink.tle", tolerances=constellation.Tolerances(altitude_km=3))
+        ```
     """
 
     altitude_km: float = field(default=1.5, metadata={"doc": "Satellites within this of a common height fly together."})

@@ -38,12 +38,23 @@ def paper(
 ) -> xr.DataTree:
     """Repeat the experiments of Gao et al. on their fixed graph, and put the figures that they state beside ours.
 
-    Each load has `runs` runs of D-VNFP, Viterbi and Greedy. The other arguments are those of `run`.
+    Args:
+        runs: How many runs of D-VNFP, Viterbi and Greedy each load has.
+        out: The folder to write in. Without it nothing is kept.
+        report: Whether to write report.html and its figures there too.
+        jobs: How many processes to use; by default all cores, if there is enough work.
+        scheduler: The address of a Dask scheduler, to use its workers instead. The results are the same.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace files in `out` that leoplace did not write. An input is never replaced.
 
-    Returns a tree with the metrics of the two experiments, `batch` and `dynamic`, over load, algorithm, run and time.
-    `summary`, `delays` and `timing` have a group for each. `published` has the paper's figures and ours.
+    Returns:
+        A tree with the metrics of the two experiments, `batch` and `dynamic`, over load, algorithm, run and time.
+        `summary`, `delays` and `timing` have a group for each. `published` has the paper's figures and ours.
 
+    Examples:
+        ```python
         print(leoplace.paper(runs=2)["published"].to_dataset().to_dataframe())
+        ```
     """
     with Study(
         "paper", bundled_scenarios()["paper"], {"runs": runs}, out, jobs, scheduler, verbose, report=report, force=force

@@ -24,18 +24,26 @@ NO_POWER = OUTCOMES.index("no_power")
 class Placement:
     """Where one chain runs.
 
-    On the edge, `hosts` has a satellite for each computing VNF, and `paths` has the satellites and gateways that
-    each chain edge crosses, ends included. In the cloud, `hosts` is empty and `paths` has two legs: to the
-    satellite or gateway that feeds `data_center`, and from the one that takes the result.
+    Attributes:
+        hosts: A satellite for each computing VNF. In the cloud it is empty.
+        paths: For each chain edge, the satellites and gateways that it crosses, ends included. In the cloud there are
+            two legs: to the satellite or gateway that feeds the data center, and from the one that takes the result.
+        data_center: In the cloud, the data center's site.
+        delay_ms: End to end, equation (24). An algorithm need not fill it in.
+        setup_ms: Signal travel before the chain can start. Left as NaN, it is a round trip to the nearest data center.
+
+    Examples:
+        ```python
+        one_vnf_on_b = placement.Placement(hosts=["b"], paths=[["a", "b"], ["b", "c"]])
+        in_the_cloud = placement.Placement([], [["a", "d"], ["d", "c"]], "Dublin")
+        ```
     """
 
     hosts: Sequence[Hashable]
     paths: Sequence[Sequence[Hashable]]
     data_center: Hashable | None = None
     delay_ms: float = field(default=math.nan, compare=False)
-    """End to end, equation (24). An algorithm need not fill it in."""
     setup_ms: float = field(default=math.nan, compare=False)
-    """Signal travel before the chain can start. Left as NaN, it is a round trip to the nearest data center."""
 
 
 def blank_routes(count: int, vnfs: int, width: int) -> Routes:
@@ -50,16 +58,24 @@ def blank_routes(count: int, vnfs: int, width: int) -> Routes:
 
 
 class Placements(Sequence[Placement | None]):
-    """A batch's placements, in the order of its requests. One that is refused, and runs locally, is None."""
+    """A batch's placements, in the order of its requests. One that is refused, and runs locally, is None.
+
+    `place`, `solve` and `Placements.of` make one, around the kernels' `routes`.
+
+    Attributes:
+        network: The network that they are in.
+        requests: The batch.
+        setup_ms: Signal travel before each chain can start; NaN if it is refused or no controller is in reach.
+        rounds: D-VNFP's rounds of planning.
+        conflicts: D-VNFP's plans that no longer fitted when their turn came.
+        gap: For `optimal`, the proven relative gap of the first objective that is not proven; else 0.
+        objectives_proven: For `optimal`, how many of requests placed, delay and bandwidth are proven, in that order.
+    """
 
     rounds: float = math.nan
-    """D-VNFP's rounds of planning."""
     conflicts: float = math.nan
-    """D-VNFP's plans that no longer fitted when their turn came."""
     gap: float = math.nan
-    """For `optimal`: the proven relative gap of the first objective that is not proven; else 0."""
     objectives_proven: float = math.nan
-    """For `optimal`: how many of requests placed, delay and bandwidth are proven, in that order."""
 
     def __init__(self, network: Network, requests: Requests, routes: Routes):
         self.network = network
@@ -71,7 +87,16 @@ class Placements(Sequence[Placement | None]):
 
     @classmethod
     def of(cls, placements: Iterable[Placement | None], network: Network, requests: Requests) -> Placements:
-        """A batch from one placement, or None, for each request. Checks their form, not whether they fit."""
+        """Gather single placements. It checks their form, and not whether they fit.
+
+        Args:
+            placements: One, or None, for each request.
+            network: The network that they are in.
+            requests: The requests.
+
+        Returns:
+            The batch.
+        """
         listed = list(islice(placements, len(requests) + 1))
         demands = requests.demands
         if len(listed) != len(requests):
@@ -103,9 +128,11 @@ class Placements(Sequence[Placement | None]):
 
     @property
     def outcomes(self) -> list[str]:
-        """For each request "edge", "cloud", or why it was refused: "no_coverage", "no_route" (the ends are
-        not connected), "delay_limit" (even the quickest route is too slow), "no_capacity", or "no_power" (the
-        batteries held back the CPU that it needed)."""
+        """For each request "edge", "cloud", or why it was refused.
+
+        The reasons are "no_coverage", "no_route" (the ends are not connected), "delay_limit" (even the quickest route
+        is too slow), "no_capacity", and "no_power" (the batteries held back the CPU that it needed).
+        """
         return [OUTCOMES[outcome] for outcome in self.routes.outcome]
 
     @property
@@ -144,7 +171,7 @@ class Placements(Sequence[Placement | None]):
         return Placement(*next(self.fields(np.array([rows])))) if self.routes.outcome[i] <= CLOUD else None
 
     def fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float, float]]:
-        """For each of some admitted rows, the fields of its `Placement` in order. Far quicker than making them."""
+        """For each of some admitted `rows`, the fields of its `Placement` in order. Far quicker than making them."""
         routes = self.routes
         names = self.network.node_labels
         columns = (

@@ -12,21 +12,25 @@ from placement.kernels.arrays import Array
 class Power:
     """Satellites' panels and batteries. Each figure is one number for all, or an array with one for each.
 
-    The panels give `solar_w` in sunlight. A satellite always draws `base_w`, and `cpu_w` for each vCPU in use. Its
-    battery starts at the share `initial_charge`, and computing never takes it below `min_charge`.
+    Attributes:
+        solar_w: What the panels give in sunlight.
+        battery_wh: The battery's capacity.
+        base_w: What the satellite draws whether or not it computes.
+        cpu_w: What it draws for each vCPU in use.
+        min_charge: Computing never takes the battery below this share.
+        initial_charge: The share that the battery starts with.
 
-    For example `Power(solar_w=300, battery_wh=150, base_w=60, cpu_w=4)`.
+    Examples:
+        ```python
+        power = placement.Power(solar_w=300, battery_wh=150, base_w=60, cpu_w=4)
+        ```
     """
 
     solar_w: float | Array
-    """From the panels, in sunlight."""
     battery_wh: float | Array
     base_w: float | Array
-    """What the satellite draws whether or not it computes."""
     cpu_w: float | Array
-    """For each vCPU in use."""
     min_charge: float | Array = 0.3
-    """Computing never takes the battery below this share."""
     initial_charge: float | Array = 1.0
 
     def __post_init__(self) -> None:
@@ -40,10 +44,28 @@ class Power:
             object.__setattr__(self, field.name, values if values.ndim else float(values))
 
     def affordable_cpu(self, charge_wh: Array, sunlit_share: Array, slot_s: float) -> Array:
-        """The vCPUs that each satellite can run for a slot and still end it at or above its floor."""
+        """How much each satellite can compute for a slot, and still end it at or above its floor.
+
+        Args:
+            charge_wh: Each one's charge at the slot's start.
+            sunlit_share: The share of the slot that each spends in sunlight.
+            slot_s: How long the slot lasts.
+
+        Returns:
+            vCPUs, which may be more than its server has.
+        """
         above_floor_w = (charge_wh - self.min_charge * self.battery_wh) / (slot_s / 3600)
         return np.maximum((above_floor_w + self.solar_w * sunlit_share - self.base_w) / self.cpu_w, 0)
 
     def balance_wh(self, cpu_in_use: Array, sunlit_share: Array, slot_s: float) -> Array:
-        """What a slot adds to each battery, were it neither full nor flat."""
+        """What a slot adds to each battery, were it neither full nor flat.
+
+        Args:
+            cpu_in_use: Each satellite's vCPUs in use.
+            sunlit_share: The share of the slot that each spends in sunlight.
+            slot_s: How long the slot lasts.
+
+        Returns:
+            Watt-hours, negative where the battery drains.
+        """
         return (self.solar_w * sunlit_share - self.base_w - self.cpu_w * cpu_in_use) * (slot_s / 3600)

@@ -19,26 +19,33 @@ from placement.solvers.gao import viterbi
 class Energy(NamedTuple):
     """One slot of each satellite, as `Batteries.spend` returns it.
 
-    `shadow_wh` is the part of `computing_wh` that was done in the Earth's shadow. `spilled_wh` is sunlight that a full
-    battery could not take, `unmet_wh` base load that a flat one could not give, and `charge` the share left at the end.
+    Attributes:
+        computing_wh: What computing took.
+        shadow_wh: The part of that which was done in the Earth's shadow.
+        spilled_wh: Sunlight that a full battery could not take.
+        unmet_wh: The part of `base_w` that a flat battery could not give.
+        charge: As a share of the battery, at the slot's end; NaN where there is no battery.
     """
 
     computing_wh: Array
     shadow_wh: Array
-    """The part of the computing that was done in the Earth's shadow."""
     spilled_wh: Array
-    """Sunlight that a full battery could not take."""
     unmet_wh: Array
-    """The part of `base_w` that a flat battery could not give."""
     charge: Array
-    """As a share of the battery, at the slot's end; NaN where there is no battery."""
 
 
 class Batteries:
-    """The charge of so many `satellites` through slots of `slot_s` seconds. Networks must have a `sunlit_share`.
+    """The satellites' charge, from slot to slot.
 
-    In each slot, place within `cpu_on_offer(network)`, and then call `spend(network, cpu_in_use)`. `charge_wh` has each
-    satellite's charge now.
+    In each slot, place within `cpu_on_offer`, and then call `spend`. Networks must have a `sunlit_share`.
+
+    Args:
+        power: The panels and batteries.
+        satellites: How many there are.
+        slot_s: How long a slot lasts.
+
+    Attributes:
+        charge_wh: Each satellite's charge now.
     """
 
     def __init__(self, power: Power, satellites: int, slot_s: float):
@@ -48,11 +55,19 @@ class Batteries:
         self._charge_to(power.initial_charge * self._capacity_wh)
 
     def cpu_on_offer(self, network: Network) -> Array:
-        """The vCPUs that each satellite may run in this slot."""
+        """The vCPUs that each satellite may run in the slot of this `network`."""
         return np.minimum(self.power.affordable_cpu(self.charge_wh, _sunlit_share(network), self._slot_s), network.cpu)
 
     def spend(self, network: Network, cpu_in_use: Array) -> Energy:
-        """Let one slot pass."""
+        """Let one slot pass.
+
+        Args:
+            network: The slot's network.
+            cpu_in_use: Each satellite's vCPUs in use.
+
+        Returns:
+            Where the energy went.
+        """
         lit = _sunlit_share(network)
         capacity_wh = self._capacity_wh
         unlimited_wh = self.charge_wh + self.power.balance_wh(cpu_in_use, lit, self._slot_s)
@@ -69,7 +84,9 @@ class Batteries:
     def explain_refusals(self, problem: Problem, placed: Placements) -> None:
         """Mark as "no_power" the refusals that Viterbi can place with the CPU that was withheld, and not without.
 
-        `problem.free` is what is left after `placed`.
+        Args:
+            problem: What was asked. Its `free` is what is left after `placed`.
+            placed: The answer, whose outcomes are changed.
         """
         outcome = placed.routes.outcome
         rows = np.flatnonzero((outcome == NO_CAPACITY) & (problem.requests.vnf_count > 0))

@@ -94,12 +94,18 @@ def compile_kernels(
 ) -> None:
     """Compile what some algorithms need, on two cores. It returns at once if that is in numba's cache already.
 
-    Each kernel is otherwise compiled at its first use, one after another. `algorithms` are built-in names, and
-    "reroute" and "bound" if you use those; your own algorithms need nothing more. `progress(done, total)` is called
-    only if there is work to do. So are the functions `alongside`, which must be picklable, and may run in either
-    process: they are for compiling other packages' kernels meanwhile.
+    Each kernel is otherwise compiled at its first use, one after another.
 
-        compile_kernels(["d-vnfp", "horizon"], lambda done, total: print(f"{done} of {total}"))
+    Args:
+        algorithms: Built-in names, and "reroute" and "bound" if you use those. Your own need nothing more.
+        progress: Called with the parts that are done and their total, if there is work to do.
+        alongside: Functions that compile other packages' kernels meanwhile, if there is work to do. They must be
+            picklable, and may run in either process.
+
+    Examples:
+        ```python
+        placement.compile_kernels(["d-vnfp", "horizon"], lambda done, total: print(f"{done} of {total}"))
+        ```
     """
     wanted = {"chains"}
     for name in (each for each in algorithms if isinstance(each, str)):

@@ -23,7 +23,15 @@ class FewestHandovers:
         self._attached_since = np.zeros((0, 2), np.int64)
 
     def see(self, network: Network, chains: Chains) -> int:
-        """Call it for every slot, once its chains are placed. Returns the handovers that fall in that slot."""
+        """Count one slot. Call it for every slot in turn.
+
+        Args:
+            network: The slot's network.
+            chains: Those that run in it, once all are placed.
+
+        Returns:
+            The handovers that fall in this slot.
+        """
         self._slot += 1
         since = np.full((len(chains), 2), self._slot)
         _, now, before = np.intersect1d(chains.id, self._ids, assume_unique=True, return_indices=True)

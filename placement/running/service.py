@@ -10,17 +10,17 @@ from placement.kernels.arrays import Array
 class Service(NamedTuple):
     """One slot of each running chain, as `Chains.serve` returns it. The first three arrays add up to its length.
 
-    `lost_repair_s` lasts from the slot's start until an interruption is over. `lost_motion_s` lasts from `lasting_s`,
-    when the first of the chain's contacts or links goes down, until the slot's end.
+    Attributes:
+        served_s: The seconds in which it works.
+        lost_repair_s: From the slot's start until an interruption is over.
+        lost_motion_s: Of the rest, from when the first of its contacts or links goes down.
+        lasting_s: When that is, from the slot's start; infinite if it is not in sight.
     """
 
     served_s: Array
     lost_repair_s: Array
-    """From the slot's start until an interruption is over."""
     lost_motion_s: Array
-    """Of the rest, from when the first of its contacts or links goes down."""
     lasting_s: Array
-    """When that is, from the slot's start; infinite if it is not in sight."""
 
 
 def service_in_slot(slot_s: float, interrupted_s: Array, lasting_s: Array) -> Service:

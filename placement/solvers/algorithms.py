@@ -37,13 +37,28 @@ def place(
     settings: Settings | None = None,
     future: Sequence[Network] = (),
 ) -> Placements:
-    """Place a batch with a built-in algorithm, by name, or with your own.
+    """Place a batch of requests in a network.
 
-    What is placed is taken from `free`, if that is given. `future` has the coming slots' networks, with
-    the same satellites and sites. A placement that breaks a constraint raises `PlacementError`.
+    Args:
+        network: The network.
+        requests: The batch, in order of arrival.
+        algorithm: The name of one of `ALGORITHMS`, or your own function.
+        free: A capacity of this network, from which what is placed is taken. By default everything is free.
+        settings: The built-in algorithms' settings.
+        future: The coming slots' networks, with the same satellites and sites.
 
-        network = paper_network()
-        placed = place(network, Workload().draw(100, network.sites), "viterbi")
+    Returns:
+        A placement, or None, for each request.
+
+    Raises:
+        PlacementError: If the algorithm's answer breaks a constraint.
+
+    Examples:
+        ```python
+        network = placement.paper_network()
+        placed = placement.place(network, placement.Workload().draw(100, network.sites), "viterbi")
+        print(placed.mean_delay_ms, placed[0])
+        ```
     """
     if any(later.satellites != network.satellites or later.sites != network.sites for later in future):
         raise InputError("A network in `future` has other satellites or sites. Give the same, in the same order.")
@@ -53,21 +68,37 @@ def place(
 
 
 def solve(problem: Problem, algorithm: str | Algorithm = "d-vnfp") -> Placements:
-    """An algorithm's checked answer to exactly this problem: its settings, `previous` and all. It reserves nothing.
+    """Ask an algorithm, and reserve nothing. This is the way to build on a built-in one.
 
-    This is the way to build on a built-in algorithm:
+    Args:
+        problem: What to answer, with its settings, `previous` and all.
+        algorithm: The name of one of `ALGORITHMS`, or a function.
 
-        def mine(problem):
-            return [each if each and each.delay_ms < 100 else None for each in solve(problem, "horizon")]
+    Returns:
+        Its checked answer, with each placement's delay.
+
+    Examples:
+        ```python
+        def only_quick_chains(problem):
+            answer = placement.solve(problem, "horizon")
+            return [each if each and each.delay_ms < 100 else None for each in answer]
+        ```
     """
     return accept(problem.copy(), _function(algorithm)(problem.copy()))
 
 
 def accept(problem: Problem, answer: Answer) -> Placements:
-    """Check a placement, or None, for each of a problem's requests, and take what they use from `problem.free`.
+    """Check an answer, and take what it uses from `problem.free`.
 
-    Returns them with their delays and reasons for refusal. If one breaks a constraint, this raises `PlacementError`
-    and takes nothing.
+    Args:
+        problem: What was asked.
+        answer: A placement, or None, for each of its requests.
+
+    Returns:
+        The placements, with their delays and reasons for refusal.
+
+    Raises:
+        PlacementError: If one breaks a constraint. Nothing is then taken.
     """
     network = problem.network
     requests = problem.requests
