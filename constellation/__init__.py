@@ -9,6 +9,7 @@ from constellation.basics.radii import EQUATORIAL_RADIUS_KM, MEAN_RADIUS_KM
 from constellation.basics.rules import GroundRules, LinkRules
 from constellation.basics.shells import Plane, Shell
 from constellation.basics.times import parse_time
+from constellation.basics.vehicles import Vehicle, VehicleList
 from constellation.city_table import cities
 from constellation.elements.catalogue import Catalogue
 from constellation.elements.celestrak import Download, fetch
@@ -25,6 +26,7 @@ from constellation.geometry.earth import geodetic, site_positions_ecef_km
 from constellation.geometry.events import Eclipse, Pass
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import sun_direction_ecef
+from constellation.geometry.vehicle_tracks import VehicleTracks, along_route
 from constellation.inference.tolerances import Tolerances
 from constellation.sky import Sky
 from constellation.snapshot import Snapshot
@@ -50,7 +52,11 @@ __all__ = [
     "Sky",
     "Snapshot",
     "Tolerances",
+    "Vehicle",
+    "VehicleList",
+    "VehicleTracks",
     "Walker",
+    "along_route",
     "bundled_names",
     "cities",
     "compile_kernels",

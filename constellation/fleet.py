@@ -14,6 +14,7 @@ from constellation.basics.places import Site
 from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
 from constellation.basics.shells import Shell
 from constellation.basics.times import MICROSECONDS_PER_DAY, TimeLike, format_time, parse_time
+from constellation.basics.vehicles import Vehicle
 from constellation.elements.catalogue import Catalogue, median_time, numbers_matching
 from constellation.elements.history import History
 from constellation.elements.sources import Source, read_orbits
@@ -161,7 +162,7 @@ class Fleet(Roster):
     def snapshot(
         self,
         time: TimeLike,
-        sites: Sequence[Site] = (),
+        sites: Sequence[Site | Vehicle] = (),
         links: LinkRules = DEFAULT_LINKS,
         ground: GroundRules = DEFAULT_GROUND,
     ) -> Snapshot:

@@ -8,6 +8,7 @@ from constellation.basics.errors import InputError, check_number, counted, first
 from constellation.basics.places import Site
 from constellation.basics.rules import DEFAULT_GROUND, DEFAULT_LINKS, GroundRules, LinkRules
 from constellation.basics.times import DAY, TimeLike, Times, format_time, parse_time, parse_times
+from constellation.basics.vehicles import Vehicle
 from constellation.elements.history import History
 from constellation.geometry.blocks import Block, lasting
 from constellation.geometry.partners import find_partners
@@ -58,7 +59,7 @@ class Sky:
     def blocks(
         self,
         times: Times,
-        sites: Sequence[Site] = (),
+        sites: Sequence[Site | Vehicle] = (),
         *,
         min_elevation_deg: np.ndarray | None = None,
         arc_avoidance_deg: np.ndarray | None = None,
@@ -71,7 +72,7 @@ class Sky:
 
         Args:
             times: When each slot starts.
-            sites: The places whose contacts are wanted.
+            sites: The places and vehicles whose contacts are wanted.
             min_elevation_deg: One mask for each site, in place of the ground rules'.
             arc_avoidance_deg: Likewise, the angle that each site keeps from the geostationary arc.
             slot_s: How long a slot lasts.
@@ -88,6 +89,7 @@ class Sky:
         from constellation.geometry.links import link_delays_ms, link_limits
         from constellation.geometry.positions import Flight
         from constellation.geometry.remaining import LookAhead
+        from constellation.geometry.vehicle_contacts import VehicleContacts
 
         times = parse_times(times)
         if np.any(times[1:] < times[:-1]):
@@ -96,15 +98,24 @@ class Sky:
         check_number("ahead_s", ahead_s, 0)
         if not len(times):
             return
-        antennas = antennas_at(sites, self.ground, min_elevation_deg, arc_avoidance_deg)
+        is_vehicle = np.array([isinstance(site, Vehicle) for site in sites], bool)
+        places = [site.origin if isinstance(site, Vehicle) else site for site in sites]
+        everyone = antennas_at(places, self.ground, min_elevation_deg, arc_avoidance_deg)
+        antennas = everyone.of(~is_vehicle)
         limits = link_limits(self.links)
         finder = ContactFinder(antennas)
         propagator = Propagator(self._history)
         flight = Flight(propagator, self.fleet.retired_at, times[0])
         track = Track(propagator, self.fleet.retired_at)
-        look_ahead = LookAhead(track, self._partners, limits, antennas, slot_s, max(slot_s, ahead_s))
-        contacts = finder.expected_contacts(self._history.sets.altitude_km[self._history.first])
+        horizon_s = max(slot_s, ahead_s)
+        look_ahead = LookAhead(track, self._partners, limits, antennas, slot_s, horizon_s)
+        altitude_km = self._history.sets.altitude_km[self._history.first]
+        contacts = finder.expected_contacts(altitude_km)
         bytes_per_time = 73 * len(self.fleet) + 8 * len(self.link_a) + 24 * len(sites) + 32 * contacts
+        moving = None
+        if vehicles := [site for site in sites if isinstance(site, Vehicle)]:
+            moving = VehicleContacts(vehicles, is_vehicle, everyone.of(is_vehicle), track, times, horizon_s)
+            bytes_per_time += moving.bytes_per_time(altitude_km)
         length = max(1, int(_BLOCK_BYTES / bytes_per_time))
         reported = np.zeros(len(self.fleet), dtype=bool)
         for first in range(0, len(times), length):
@@ -118,6 +129,8 @@ class Sky:
             block = Block(time, position_km, delay_ms, *found, blocked, warnings)
             if slot_s or ahead_s:
                 block = look_ahead.with_remaining(block)
+            if moving:
+                block = moving.added_to(block)
             if sunlight:
                 block = look_ahead.with_sunlight(block)
             yield lasting(block, slot_s) if whole_slot else block

@@ -12,10 +12,12 @@ import numpy as np
 
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.places import Site
+from constellation.basics.vehicles import Vehicle
 from constellation.geometry.blocks import Block
 from constellation.geometry.earth import look_angles
 from constellation.geometry.footprints import footprint
 from constellation.geometry.sun import is_sunlit
+from constellation.geometry.vehicle_tracks import site_at
 from constellation.sky import Sky
 
 if TYPE_CHECKING:
@@ -36,8 +38,9 @@ class LookAngles(NamedTuple):
 class Snapshot:
     """What `Fleet.snapshot` returns. Satellites go by catalogue number and sites by name."""
 
-    def __init__(self, sky: Sky, sites: Sequence[Site]) -> None:
-        self.sites = tuple(sites)
+    def __init__(self, sky: Sky, sites: Sequence[Site | Vehicle]) -> None:
+        self.sites = tuple(site_at(site, sky.start) if isinstance(site, Vehicle) else site for site in sites)
+        self._as_given = tuple(sites)
         self._site_index = {site.name: index for index, site in enumerate(self.sites)}
         if len(self._site_index) < len(self.sites):
             name, count = Counter(site.name for site in self.sites).most_common(1)[0]
@@ -117,7 +120,7 @@ class Snapshot:
         """The same moment, with remaining times, in a sky that is long enough to know of changes of partners."""
         end = self.time + np.timedelta64(_AHEAD_S, "s")
         sky = Sky(self._sky.fleet, self.time, end, self._sky.links, self._sky.ground)
-        return sky, next(sky.blocks(self.time, self.sites, ahead_s=_AHEAD_S))
+        return sky, next(sky.blocks(self.time, self._as_given, ahead_s=_AHEAD_S))
 
     def _by_satellite(self, site: str | Site, of_contacts: np.ndarray) -> dict[int, float]:
         rows = self._contacts_of(self._index_of(site))

@@ -46,6 +46,14 @@ class Vehicle:
         object.__setattr__(self, "weight", float(self.weight))
         object.__setattr__(self, "lon_deg", np.where(self.lon_deg > 180, (self.lon_deg - 360).round(12), self.lon_deg))
 
+    def __repr__(self) -> str:
+        return f"<Vehicle {self.name!r}, from {format_time(self.time[0])} to {format_time(self.time[-1])}>"
+
+    @property
+    def origin(self) -> Site:
+        """A fixed site at its first fix."""
+        return Site(self.name, float(self.lat_deg[0]), float(self.lon_deg[0]), float(self.height_m[0]), self.weight)
+
     def _store_arrays(self) -> None:
         time = parse_times(self.time)
         if not len(time):

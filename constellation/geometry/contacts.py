@@ -1,6 +1,6 @@
 """Which satellites cover which sites.
 
-Sites do not move, so they are sorted once into bands of latitude, and by longitude within each. A satellite
+Sites are sorted once into bands of latitude, and by longitude within each. A satellite
 then tests one run of sites in each band under it, and the cost follows the number of contacts, not
 satellites × sites.
 """
@@ -31,6 +31,11 @@ class Antennas(NamedTuple):
     sin_mask: np.ndarray
     max_range_km: float
     cos_arc: np.ndarray | None  # Of the angle that each keeps from the geostationary arc; None if none keeps any.
+
+    def of(self, sites: np.ndarray) -> "Antennas":
+        """Those of a mask of the sites."""
+        cos_arc = None if self.cos_arc is None else self.cos_arc[sites]
+        return Antennas(self.position_km[sites], self.zenith[sites], self.sin_mask[sites], self.max_range_km, cos_arc)
 
 
 class Contacts(NamedTuple):

@@ -12,7 +12,7 @@ or the leg's, and uses up `rows`.
 numba's cache does not notice edits to other files, so these kernels use no function or constant of one.
 """
 
-from math import sqrt
+from math import cos, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from constellation.geometry.compiled import kernel
 from constellation.geometry.contacts import Antennas
 from constellation.geometry.links import LinkLimits
 from constellation.geometry.track import Leg
+from constellation.geometry.vehicle_tracks import Fixes
 
 _S_PER_TICK = 1e-3
 _FAILS = -1.0
@@ -29,6 +30,15 @@ _BATCH = 32
 _LONGEST_S = 60.0  # No cubic is longer.
 _ARC_RADIUS_KM = 42_164.0
 _ARC_ROUNDS = 3  # Each gains a factor of 40 in longitude, and the angle's error goes by the square of that one's.
+# WGS84 again, as this file may use no other's constants.
+_EQUATORIAL_RADIUS_KM = 6378.137
+_ECCENTRICITY_SQUARED = (1 / 298.257223563) * (2 - 1 / 298.257223563)
+_KM_PER_RAD = 6500.0  # No vehicle goes further while its zenith turns by 1: at a pole, 100 km up.
+# The ends of the arc that a vehicle sees turn at most this many times as fast as its zenith, but for between these
+# latitudes, where the arc shrinks to nothing. There a satellite near the horizon is looked at every _GLANCE_S.
+_ARC_TURN = 8.0
+_ARC_VANISHES_SIN_LAT = (sin(np.radians(74.0)), sin(np.radians(83.0)))
+_GLANCE_S = 0.05
 
 Vector = tuple[float, float, float]
 _helper = register_jitable(error_model="numpy", forceinline=True)
@@ -41,6 +51,17 @@ class _Motion(NamedTuple):
     km: Vector
     km_s: Vector
     km_s2: float
+    stop: int
+
+
+class _Underway(NamedTuple):
+    """A vehicle at one tick, and bounds on how fast it moves that hold until the tick `stop`."""
+
+    km: Vector
+    zenith: Vector
+    km_s: float
+    rad_s: float
+    climb_km_s: float
     stop: int
 
 
@@ -77,6 +98,38 @@ def search_contacts(
                     arc_s = _arc_s(motion, place_km, zenith, cos_arc[i], up[k])
                     sure_s = min(sure_s, arc_s) if up[k] else max(sure_s, arc_s)
                 until[k], ended[k] = _step(until[k], sure_s, motion.stop)
+                rows[past] = k
+                past += (sure_s >= 0) & (until[k] < leg.stop)
+
+
+@kernel
+def search_vehicle_contacts(
+    fixes: Fixes,
+    antennas: Antennas,
+    cos_arc: np.ndarray | None,
+    site: np.ndarray,
+    satellite: np.ndarray,
+    leg: Leg,
+    rows: np.ndarray,
+    up: np.ndarray,
+    until: np.ndarray,
+    ended: np.ndarray,
+) -> None:
+    """As `search_contacts`, for sites that move, and only for contacts that are `up`."""
+    for first in range(0, len(rows), _BATCH):
+        past = min(first + _BATCH, len(rows))
+        while past > first:
+            turns = range(first, past)
+            past = first
+            for turn in turns:
+                k = rows[turn]
+                motion = _motion(leg, satellite[k], until[k])
+                i = site[k]
+                vehicle = _underway(fixes, i, until[k])
+                sure_s = _in_view_underway_s(motion, vehicle, antennas.sin_mask[i], antennas.max_range_km)
+                if cos_arc is not None and cos_arc[i] < 1:
+                    sure_s = min(sure_s, _clear_of_arc_underway_s(motion, vehicle, cos_arc[i]))
+                until[k], ended[k] = _step(until[k], sure_s, min(motion.stop, vehicle.stop))
                 rows[past] = k
                 past += (sure_s >= 0) & (until[k] < leg.stop)
 
@@ -164,6 +217,55 @@ def _contact_s(motion: _Motion, place_km: Vector, zenith: Vector, sin_mask: floa
         return sure_s
     range_s = _positive_s(sign * (max_km - range_km), -sign * range_km_s, range_bend)
     return min(sure_s, range_s) if up else max(sure_s, range_s)
+
+
+@_helper
+def _in_view_underway_s(motion: _Motion, vehicle: _Underway, sin_mask: float, max_km: float) -> float:
+    """As `_contact_s` for a contact that is up, with each slope lowered by the most that the vehicle's motion can.
+
+    That holds whichever way it turns, so a step may pass any number of fixes.
+    """
+    sight_km = _plus(motion.km, -1.0, vehicle.km)
+    range_km, range_km_s, range_bend = _length(sight_km, motion.km_s, motion.km_s2)
+    farthest_km = range_km + _LONGEST_S * _closing_km_s(motion, vehicle)
+    drift_km_s = vehicle.climb_km_s + vehicle.rad_s * farthest_km + sin_mask * vehicle.km_s
+    sure_s = _positive_s(
+        _dot(sight_km, vehicle.zenith) - sin_mask * range_km,
+        _dot(motion.km_s, vehicle.zenith) - sin_mask * range_km_s - drift_km_s,
+        motion.km_s2 + sin_mask * range_bend,
+    )
+    if max_km == np.inf:
+        return sure_s
+    return min(sure_s, _positive_s(max_km - range_km, -range_km_s - vehicle.km_s, range_bend))
+
+
+@_step_of_its_own
+def _clear_of_arc_underway_s(motion: _Motion, vehicle: _Underway, cos_arc: float) -> float:
+    """For how long a satellite is sure to stay clear of the geostationary arc, as a vehicle sees it."""
+    sight_km = _plus(motion.km, -1.0, vehicle.km)
+    range_km = sqrt(_dot(sight_km, sight_km))
+    sin_arc = sqrt(1 - cos_arc * cos_arc)
+    nearest = _towards_arc(sight_km, vehicle.km, vehicle.zenith)
+    sure_s = np.inf
+    if _dot(nearest, nearest) > 0:
+        cos_apart = _dot(sight_km, nearest) / range_km
+        if not cos_apart <= cos_arc:
+            return _FAILS
+        # The angle to spare is used up no faster than the sight and the arc can turn. Its sine allows for the
+        # range shrinking meanwhile.
+        sin_spare = max(sqrt(max(1 - cos_apart * cos_apart, 0.0)) * cos_arc - cos_apart * sin_arc, 0.0)
+        sure_s = sin_spare / (_closing_km_s(motion, vehicle) / range_km + _ARC_TURN * vehicle.rad_s)
+    lowest, highest = _ARC_VANISHES_SIN_LAT
+    if vehicle.km_s > 0 and lowest < abs(vehicle.zenith[2]) < highest:
+        high_s = _in_view_underway_s(motion, vehicle, sin_arc, np.inf)  # too high to be near the arc's ends
+        sure_s = min(sure_s, max(high_s, _GLANCE_S))
+    return sure_s
+
+
+@_helper
+def _closing_km_s(motion: _Motion, vehicle: _Underway) -> float:
+    """The most that a satellite's speed can be within one step, as a vehicle sees it."""
+    return sqrt(_dot(motion.km_s, motion.km_s)) + motion.km_s2 * _LONGEST_S + vehicle.km_s
 
 
 @_step_of_its_own
@@ -307,6 +409,34 @@ def _motion(leg: Leg, body: int, tick: int) -> _Motion:
         _plus(km_s, 2 * t, _plus(square, 1.5 * t, cubic)),
         2 * sqrt(max(_dot(square, square), _dot(last, last))) + 1e-6,
         leg.tick[knot + 1],
+    )
+
+
+@_helper
+def _underway(fixes: Fixes, vehicle: int, tick: int) -> _Underway:
+    """A vehicle on the great circle from the last fix that it has passed, as `VehicleTracks` has it."""
+    time_us = 1000 * tick
+    fix, past = fixes.first[vehicle], fixes.first[vehicle + 1]
+    while past - fix > 1:  # A binary search.
+        middle = (fix + past) >> 1
+        is_passed = fixes.time_us[middle] <= time_us
+        fix, past = (middle if is_passed else fix), (past if is_passed else middle)
+    elapsed_s = max(time_us - fixes.time_us[fix], 0) / 1e6
+    angle_rad = fixes.rad_s[fix] * elapsed_s
+    zenith = _plus(_times(cos(angle_rad), _row(fixes.zenith, fix, 0)), sin(angle_rad), _row(fixes.heading, fix, 0))
+    normal_km = _EQUATORIAL_RADIUS_KM / sqrt(1 - _ECCENTRICITY_SQUARED * zenith[2] ** 2)
+    x, y, z = _times(normal_km + (fixes.height_km[fix] + fixes.climb_km_s[fix] * elapsed_s), zenith)
+    is_waiting = time_us < fixes.time_us[fix]
+    rad_s = 0.0 if is_waiting else fixes.top_rad_s[fix]
+    climb_km_s = 0.0 if is_waiting else fixes.top_climb_km_s[fix]
+    until_us = fixes.time_us[fix] if is_waiting else fixes.top_until_us[fix]
+    return _Underway(
+        (x, y, z - _ECCENTRICITY_SQUARED * normal_km * zenith[2]),
+        zenith,
+        _KM_PER_RAD * rad_s + climb_km_s,
+        rad_s,
+        climb_km_s,
+        (until_us + 999) // 1000,
     )
 
 

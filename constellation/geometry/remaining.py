@@ -1,5 +1,6 @@
 """How long contacts, links and sunlight will last. Each end is found once, and carried from slot to slot."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -23,7 +24,8 @@ class LookAhead:
         self, track: Track, partners: Partners, limits: LinkLimits, antennas: Antennas, slot_s: float, horizon_s: float
     ) -> None:
         self._links = LinkWatch(track, partners, limits, horizon_s)
-        self._contacts = ContactWatch(track, antennas, horizon_s)
+        follow = partial(search_contacts, antennas, antennas.cos_arc)
+        self._contacts = ContactWatch(track, len(antennas.zenith), follow, horizon_s)
         self._sun = SunWatch(track, slot_s, horizon_s)
 
     def with_remaining(self, block: Block) -> Block:
@@ -70,20 +72,24 @@ class LinkWatch:
 
 
 class ContactWatch:
-    """The remaining times of some sites' contacts, at ascending times."""
+    """The remaining times of some sites' contacts, at ascending times.
 
-    def __init__(self, track: Track, antennas: Antennas, horizon_s: float) -> None:
+    `follow` becomes a `Search` once it is given each contact's site and satellite.
+    """
+
+    def __init__(self, track: Track, sites: int, follow: Callable[..., None], horizon_s: float) -> None:
         self._track = track
-        self._antennas = antennas
+        self._sites = sites
+        self._follow = follow
         self._horizon_s = horizon_s
-        self._start = np.zeros(len(antennas.zenith) + 1, np.int64)
+        self._start = np.zeros(sites + 1, np.int64)
         self._satellite = np.empty(0, np.int32)
         self._ends = Ends(0)
 
     def remaining_s(self, times: np.ndarray, contacts: Contacts) -> np.ndarray:
         """Seconds until each contact goes down."""
         remaining_s = np.empty(len(contacts.satellite), np.float32)
-        sites = len(self._antennas.zenith)
+        sites = self._sites
         for t, time in enumerate(times):
             start = contacts.start[t * sites : (t + 1) * sites + 1]
             rows = slice(start[0], start[-1])
@@ -102,7 +108,7 @@ class ContactWatch:
         self._start = start
         self._satellite = satellite
         self._ends = ends
-        return partial(search_contacts, self._antennas, self._antennas.cos_arc, site, satellite)
+        return partial(self._follow, site, satellite)
 
 
 class SunWatch:

@@ -12,6 +12,7 @@ from constellation.elements.history import History
 from constellation.elements.walker import Walker
 from constellation.geometry.propagation import Propagator
 from constellation.geometry.sun import is_sunlit
+from constellation.geometry.track import Track, to_ticks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +54,11 @@ class Roster:
             return np.empty((0, len(self), 3))
         history = History(self.catalogue, self.catalog_number)
         return Flight(Propagator(history), self.retired_at, ascending[0]).advance(ascending)[place]
+
+    def positions_of(self, satellite: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """Earth-fixed positions (n, 3) in km of n satellites, by index, each at its own time; NaN if out of service."""
+        track = Track(Propagator(History(self.catalogue, self.catalog_number)), self.retired_at)
+        return track.states(satellite, to_ticks(parse_times(times)))[:, :3]
 
     def sunlit(self, times: Times) -> np.ndarray:
         """Whether each satellite is in sunlight, as booleans (time, satellite); False once out of service.
