@@ -2,6 +2,7 @@
 
 from placement.errors import InputError, PlacementError
 from placement.model.capacity import Capacity
+from placement.model.delay_parts import DelayParts
 from placement.model.interruptions import Interruptions
 from placement.model.nearest import keep_nearest
 from placement.model.network import Network
@@ -32,6 +33,7 @@ __all__ = [
     "Batteries",
     "Capacity",
     "Chains",
+    "DelayParts",
     "Energy",
     "FewestHandovers",
     "InputError",

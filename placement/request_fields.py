@@ -36,6 +36,9 @@ REQUEST_FIELDS = (
     RequestField(
         "state_mb", "vnf", "MB", "For each VNF: what has to be sent when it migrates.", default=0.0, drawn=(0.0, 0.0)
     ),
+    # These two follow from one another along the chain: `Workload` says how.
+    RequestField("data_mb", "edge", "MB", "For each chain edge: the size of a message.", default=0.0, drawn=None),
+    RequestField("gigacycles", "vnf", "Gcycle", "For each VNF: its work on a message.", default=0.0, drawn=None),
 )
 DRAWN_FIELDS = tuple(field for field in REQUEST_FIELDS if field.drawn is not None)
 

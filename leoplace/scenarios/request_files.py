@@ -31,6 +31,9 @@ def request_records(requests: placement.Requests, run: int, slot: int) -> Iterat
         for key in _IN_REAL_TIME.values():
             if fields[key] is None:
                 del fields[key]
+        for key in ("data_mb", "gigacycles"):
+            if not any(fields[key]):
+                del fields[key]
         yield {"run": run, "id": fields["id"], "slot": slot} | fields
 
 

@@ -23,6 +23,7 @@ SLACK = 1e-9
 """Rounding that is forgiven, so that ten demands of 0.1 fit in a capacity of 1."""
 UNLIMITED = 1e30
 """A capacity that no demand dents. It is finite so that sums and prices stay numbers."""
+MS_PER_MB_AT_1_MBPS = 8000.0
 
 
 @by_reference
@@ -50,6 +51,13 @@ class Graph(NamedTuple):
     contact_delay: Array
     data_centers: Array  # sites
     portal: Array  # by site
+    # The time that each unit takes, by resource: ms for a gigacycle on a satellite's CPU, and ms for a MB on a link or
+    # a feeder. It is 0 for memory and fibre, and infinite for a link of no bandwidth.
+    unit_ms: Array
+    access_ms_per_mb: Array  # by site: on its contact, where it is an end of the chain
+    fastest_ms_per_gigacycle: float  # of any satellite
+    cloud_ms_per_gigacycle: float
+    max_load: float  # the share of a link or feeder that may be reserved
 
 
 SINGLE_COLUMNS: dict[str, float] = {

@@ -17,7 +17,7 @@ from placement.kernels.arrays import (
 from placement.kernels.candidates import ALL, ensure
 from placement.kernels.compiled import inline, step
 from placement.kernels.delay_estimates import expect_search
-from placement.kernels.delays import travel_allowed
+from placement.kernels.delays import time_on, total_gigacycles, travel_allowed
 from placement.kernels.frontier import Frontier
 from placement.kernels.paths import DOWN_LEG, UP_LEG, Paths, open_entry
 from placement.kernels.trees import Trees
@@ -48,6 +48,17 @@ def _leg_fits(graph: Graph, free: Array, portal: int, leg: tuple, mbps: float, o
 
 
 @inline
+def _leg_transmission(graph: Graph, portal: int, leg: tuple, data_mb: float) -> float:
+    if data_mb == 0:
+        return 0.0
+    (link, length, feeder) = leg
+    total = time_on(graph, feeder_of(graph, find_contact(graph, portal, feeder)), data_mb)
+    for hop in range(1, length):
+        total += time_on(graph, bandwidth_of(graph, link[hop]), data_mb)
+    return total
+
+
+@inline
 def _join(paths: Paths, up: int, up_rank: int, down: int, down_rank: int, routes: Routes, i: int) -> None:
     """Write both legs as one walk. The second was found from the destination, so it is reversed."""
     first, second = paths.length[up, up_rank], paths.length[down, down_rank]
@@ -62,7 +73,7 @@ def _join(paths: Paths, up: int, up_rank: int, down: int, down_rank: int, routes
 
 @step
 def _best_legs(
-    graph: Graph, free: Array, paths: Paths, portal: int, entries: tuple, mbps: tuple, allowed: float
+    graph: Graph, free: Array, paths: Paths, portal: int, entries: tuple, mbps: tuple, data_mb: tuple, allowed: float
 ) -> tuple[float, int, int]:
     """The weight and ranks of the quickest pair of known legs that fits, within the delay `allowed`."""
     up, down = entries
@@ -72,11 +83,17 @@ def _best_legs(
         up_leg = _leg(paths, up, up_rank)
         if not _leg_fits(graph, free, portal, up_leg, up_mbps, up_leg, 0.0):
             continue
+        up_transmission = _leg_transmission(graph, portal, up_leg, data_mb[0])
         for down_rank in range(paths.known[down]):
             weight = paths.weight[up, up_rank] + paths.weight[down, down_rank]
-            if weight >= best[0] or paths.delay[up, up_rank] + paths.delay[down, down_rank] > allowed:
+            travel = paths.delay[up, up_rank] + paths.delay[down, down_rank]
+            if weight >= best[0] or travel > allowed:
                 break
-            if _leg_fits(graph, free, portal, _leg(paths, down, down_rank), down_mbps, up_leg, up_mbps):
+            down_leg = _leg(paths, down, down_rank)
+            delay = travel + up_transmission + _leg_transmission(graph, portal, down_leg, data_mb[1])
+            if delay > allowed or delay == np.inf:
+                continue  # a longer leg may have fewer hops, and so be quicker for a message
+            if _leg_fits(graph, free, portal, down_leg, down_mbps, up_leg, up_mbps):
                 best = weight, up_rank, down_rank
     return best
 
@@ -87,7 +104,8 @@ def place_in_cloud(
 ) -> bool:
     trees, paths, frontier = finder
     mbps = demands.bandwidth_mbps[i, 0], demands.bandwidth_mbps[i, demands.vnfs[i]]
-    allowed = travel_allowed(demands, i)
+    data_mb = demands.data_mb[i, 0], demands.data_mb[i, demands.vnfs[i]]
+    allowed = travel_allowed(graph, demands, i) - total_gigacycles(demands, i) * graph.cloud_ms_per_gigacycle
     best = np.inf
     for site in graph.data_centers:
         portal = graph.portal[site]
@@ -102,7 +120,7 @@ def place_in_cloud(
                 break
             if paths.delay[up, 0] + paths.delay[down, 0] > allowed + TIE_BREAKS_MS:
                 break
-            weight, up_rank, down_rank = _best_legs(graph, free, paths, portal, entries, mbps, allowed)
+            weight, up_rank, down_rank = _best_legs(graph, free, paths, portal, entries, mbps, data_mb, allowed)
             if weight < best:
                 best = weight
                 routes.data_center[i] = site

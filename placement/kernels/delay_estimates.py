@@ -10,8 +10,9 @@ Bounds and delays here include the links' tie-breaks.
 import numpy as np
 
 from placement.kernels.arcs import TIE_BREAKS_MS
-from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of, find_contact
+from placement.kernels.arrays import Array, Graph, arcs_of, bandwidth_of, contacts_of, feeder_of, find_contact
 from placement.kernels.compiled import inline, kernel, step
+from placement.kernels.delays import time_on
 from placement.kernels.frontier import Frontier, improves, pop, reach, restart, waiting
 from placement.kernels.landmarks import bound_by_landmarks, bound_through_landmark, take_bearings
 from placement.kernels.trees import Trees, delay_to_cloud, row_of, tree_to
@@ -111,6 +112,47 @@ def delay_between(graph: Graph, trees: Trees, frontier: Frontier, source: int, d
             if improves(frontier, onward, cost):
                 reach(frontier, onward, cost, at_least(trees, estimator, onward), -1)
     return best
+
+
+@step
+def message_delay_between(
+    graph: Graph,
+    trees: Trees,
+    frontier: Frontier,
+    source: int,
+    destination: int,
+    data_mb: float,
+    to_cloud: bool,
+    most: float,
+) -> float:
+    """The least delay of a message between two sites, or infinity if that is over `most`.
+
+    It has the transmission on each link, and on the last contact if that is a feeder `to_cloud`. Users' contacts have
+    only their travel.
+    """
+    estimator = estimator_to(graph, trees, destination)
+    restart(frontier)
+    for contact in contacts_of(graph, source):
+        first = graph.contact_satellite[contact]
+        reach(frontier, first, graph.contact_delay[contact], at_least(trees, estimator, first), -1)
+    best = np.inf
+    while waiting(frontier):
+        key, node = pop(frontier)
+        if key >= best or key > most:  # keys are lower bounds, so nothing that waits can do better
+            break
+        so_far = frontier.cost[node]
+        if key > so_far + at_least(trees, estimator, node):
+            continue  # it has been improved since, and its arcs have been tried
+        contact = find_contact(graph, destination, node)
+        if contact >= 0:
+            feeding = time_on(graph, feeder_of(graph, contact), data_mb) if to_cloud else 0.0
+            best = min(best, so_far + graph.contact_delay[contact] + feeding)
+        for arc in arcs_of(graph, node):
+            onward = graph.arc_head[arc]
+            cost = so_far + graph.arc_weight[arc] + time_on(graph, bandwidth_of(graph, graph.arc_link[arc]), data_mb)
+            if improves(frontier, onward, cost):
+                reach(frontier, onward, cost, at_least(trees, estimator, onward), -1)
+    return best if best <= most else np.inf
 
 
 @kernel

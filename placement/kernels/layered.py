@@ -1,7 +1,7 @@
 """The cheapest placement of one request within its delay limit: A* over (VNFs placed so far, node), cloud included.
 
 An arc within a layer crosses a link; one to the next layer hosts a VNF; a data center leads from the first
-layer to the last. The cost is the delay plus whatever a `Tariff` charges.
+layer to the last. The cost is the delay, less what is the same on any route, plus whatever a `Tariff` charges.
 A state is layer × nodes + node, and data centers come after the last layer.
 """
 
@@ -28,23 +28,33 @@ from placement.kernels.arrays import (
     memory_of,
 )
 from placement.kernels.compiled import OutOfRoom, by_reference, inline, step
-from placement.kernels.cost_estimates import ESTIMATOR, Goal, aim, new_goal, on_board, to_go
-from placement.kernels.delay_estimates import at_least
-from placement.kernels.delays import travel_allowed
+from placement.kernels.cost_estimates import (
+    Goal,
+    aim,
+    new_goal,
+    node_to_cloud,
+    on_board,
+    site_to_cloud,
+    soonest_on_board,
+    to_go,
+)
+from placement.kernels.delays import time_on, total_gigacycles, travel_allowed
 from placement.kernels.frontier import pop, waiting
 from placement.kernels.labels import NONE, Labels, add, forget, is_useful, new_labels, take_up
 from placement.kernels.ledger import Bill
+from placement.kernels.message_estimates import MessageBounds, chord_share
 from placement.kernels.tariffs import (
     SPLIT_SHARE,
     Tariff,
     access_charge,
     carrying_charge,
+    crossing_time,
     hosting_charge,
     is_foreseen,
     is_repair,
     moving_charge,
 )
-from placement.kernels.trees import CLOUD_ROW, Trees, delay_to_cloud
+from placement.kernels.trees import Trees
 
 
 @by_reference
@@ -54,8 +64,8 @@ class Searcher(NamedTuple):
     bill: Bill
 
 
-def new_searcher(trees: Trees, bill: Bill, layers: int, states: int, labels: int) -> Searcher:
-    return Searcher(new_goal(trees, layers), new_labels(states, labels), bill)
+def new_searcher(trees: Trees, messages: MessageBounds, bill: Bill, layers: int, states: int, labels: int) -> Searcher:
+    return Searcher(new_goal(trees, messages, layers), new_labels(states, labels), bill)
 
 
 class Search(NamedTuple):
@@ -68,7 +78,9 @@ class Search(NamedTuple):
     tariff: Tariff
     labels: Labels
     goal: Goal
-    allowed: float  # the delay limit less the computing time
+    allowed: float  # see `travel_allowed`
+    cloud_work: float  # the time of all its work in a data center
+    entering_share: float  # the `chord_share` of its message on the first chain edge
     from_cloud: float  # the least delay from a data center to the destination
     via_cloud: float  # the least cost from a data center on, with the charges for being there
     middle: float  # about half the cost from the source to the destination
@@ -156,9 +168,9 @@ def _go_to(search: Search, k: int, node: int, cost: float, delay: float, parent:
     """Queue a useful way to a node in layer `k`, unless it cannot reach the destination in time."""
     goal = search.goal
     cloud_is_open = k == 0 and search.via_cloud < np.inf
-    to_cloud = goal.trees.delay[CLOUD_ROW, node] if cloud_is_open else np.inf
+    to_cloud = node_to_cloud(goal, node, search.entering_share) if cloud_is_open else np.inf
     if search.allowed < np.inf:
-        soonest = min(at_least(goal.trees, goal.counters[ESTIMATOR], node), to_cloud + search.from_cloud)
+        soonest = min(soonest_on_board(goal, k, node), to_cloud + search.cloud_work + search.from_cloud)
         if delay + soonest > search.allowed + TIE_BREAKS_MS:
             return
     estimate = min(on_board(goal, k, node, search.tariff.haste), search.tariff.haste * to_cloud + search.via_cloud)
@@ -176,14 +188,16 @@ def _cross_links(search: Search, label: int, k: int, node: int) -> None:
     n = graph.nodes
     vnfs = demands.vnfs[i]
     mbps = demands.bandwidth_mbps[i, k]
+    data_mb = demands.data_mb[i, k]
     so_far = labels.frontier.cost[label]
     if 0 < k < vnfs and is_foreseen(tariff, i):
         so_far += SPLIT_SHARE * tariff.migration_ms[i, k]
     for arc in arcs_of(graph, node):
         head = graph.arc_head[arc]
         link = bandwidth_of(graph, graph.arc_link[arc])
-        cost = so_far + graph.arc_weight[arc]
-        delay = _later(search, label, graph.arc_delay[arc])
+        crossing_cost, crossing_delay = crossing_time(graph, search.free, tariff, link, mbps, data_mb)
+        cost = so_far + graph.arc_weight[arc] + crossing_cost
+        delay = _later(search, label, graph.arc_delay[arc] + crossing_delay)
         if not is_fibre(graph, node, head):
             cost += carrying_charge(tariff, i, link, mbps)
         if is_useful(labels, k * n + head, cost, delay) and (
@@ -205,7 +219,7 @@ def _host_next_vnf(search: Search, label: int, k: int, satellite: int) -> None:
         cost += moving_charge(tariff, i, k)
         if tariff.off_centre > 0 and search.demands.lifetime[i] > 1 and search.middle < np.inf:
             cost += tariff.off_centre * min(abs(to_go(search.goal, satellite) - search.middle), 2 * search.middle)
-    delay = labels.delay[label]
+    delay = _later(search, label, time_on(search.graph, satellite, search.demands.gigacycles[i, k]))
     if is_useful(labels, (k + 1) * search.graph.nodes + satellite, cost, delay) and _host_fits(
         search, label, k, satellite
     ):
@@ -231,12 +245,17 @@ def _enter_cloud(search: Search, label: int, node: int) -> None:
     mbps = demands.bandwidth_mbps[i, 0]
     for j, site in enumerate(graph.data_centers):
         contact = find_contact(graph, graph.portal[site], node)
-        if contact >= 0 and mbps <= search.free[feeder_of(graph, contact)] + SLACK:
+        feeder = feeder_of(graph, contact)
+        if contact >= 0 and mbps <= search.free[feeder] + SLACK:
+            crossing_cost, crossing_delay = crossing_time(
+                graph, search.free, tariff, feeder, mbps, demands.data_mb[i, 0]
+            )
             cost = labels.frontier.cost[label] + graph.contact_delay[contact] + _cloud_charge(demands, tariff, i, site)
+            cost += crossing_cost + search.cloud_work
             if node < graph.satellites:
-                cost += carrying_charge(tariff, i, feeder_of(graph, contact), mbps)
+                cost += carrying_charge(tariff, i, feeder, mbps)
             state = (demands.vnfs[i] + 1) * graph.nodes + j
-            delay = _later(search, label, graph.contact_delay[contact])
+            delay = _later(search, label, graph.contact_delay[contact] + crossing_delay + search.cloud_work)
             if cost < np.inf and is_useful(labels, state, cost, delay):
                 add(labels, state, cost, delay, tariff.haste * search.from_cloud, label)
 
@@ -248,16 +267,18 @@ def _leave_cloud(search: Search, label: int, site: int) -> None:
     i = search.i
     labels = search.labels
     vnfs = demands.vnfs[i]
+    data_mb = demands.data_mb[i, vnfs]
     feeding = labels.state[labels.frontier.parent[label]]
     for contact in contacts_of(graph, graph.portal[site]):
         taking = graph.contact_satellite[contact]
         feeder = feeder_of(graph, contact)
         mbps = demands.bandwidth_mbps[i, vnfs]
         if mbps + (demands.bandwidth_mbps[i, 0] if taking == feeding else 0.0) <= search.free[feeder] + SLACK:
-            cost = labels.frontier.cost[label] + graph.contact_delay[contact]
+            crossing_cost, crossing_delay = crossing_time(graph, search.free, search.tariff, feeder, mbps, data_mb)
+            cost = labels.frontier.cost[label] + graph.contact_delay[contact] + crossing_cost
             if taking < graph.satellites:
                 cost += carrying_charge(search.tariff, i, feeder, mbps)
-            delay = _later(search, label, graph.contact_delay[contact])
+            delay = _later(search, label, graph.contact_delay[contact] + crossing_delay)
             if is_useful(labels, vnfs * graph.nodes + taking, cost, delay):
                 _go_to(search, vnfs, taking, cost, delay, label)
 
@@ -321,7 +342,7 @@ def find_cheapest(
     former_up = previous.node[i, 0] if is_repair(tariff) else -1
     former_down = previous.node[i, previous.length[i] - 1] if is_repair(tariff) else -1
     least_access = aim(graph, demands, tariff, i, former_down, goal)
-    from_cloud = delay_to_cloud(graph, goal.trees, demands.destination[i]) if vnfs > 0 else np.inf
+    from_cloud = site_to_cloud(graph, goal, demands.destination[i], goal.share[vnfs]) if vnfs > 0 else np.inf
     cloud_charge = direct = np.inf
     for site in graph.data_centers:
         cloud_charge = min(cloud_charge, _cloud_charge(demands, tariff, i, site))
@@ -330,10 +351,22 @@ def find_cheapest(
     all_bandwidth = 0.0
     for k in range(vnfs + 1):
         all_bandwidth += demands.bandwidth_mbps[i, k]
-    allowed = travel_allowed(demands, i)
-    via_cloud = cloud_charge + tariff.haste * from_cloud
+    cloud_work = total_gigacycles(demands, i) * graph.cloud_ms_per_gigacycle
     search = Search(
-        graph, free, demands, i, tariff, labels, goal, allowed, from_cloud, via_cloud, direct / 2, all_bandwidth
+        graph,
+        free,
+        demands,
+        i,
+        tariff,
+        labels,
+        goal,
+        allowed=travel_allowed(graph, demands, i),
+        cloud_work=cloud_work,
+        entering_share=chord_share(goal.messages, demands.data_mb[i, 0]),
+        from_cloud=from_cloud,
+        via_cloud=cloud_charge + cloud_work + tariff.haste * from_cloud,
+        middle=direct / 2,
+        all_bandwidth=all_bandwidth,
     )
     cost, last = _explore(search, former_up, former_down, least_access)
     if last == NONE:

@@ -25,13 +25,15 @@ from placement.kernels.arrays import (
     memory_of,
 )
 from placement.kernels.compiled import by_reference, inline, kernel, step
-from placement.kernels.delay_estimates import delay_between
-from placement.kernels.delays import compute_time
+from placement.kernels.delay_estimates import delay_between, message_delay_between
+from placement.kernels.delays import access_time, compute_time, has_data_or_work, least_mb, time_on, total_gigacycles
 from placement.kernels.frontier import Frontier
 from placement.kernels.trees import Trees, delay_to_cloud
 
 SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
 """Faults: the negative results of `itemise` and `reserve`."""
+TRANSMISSION, WORK = range(2)
+"""Positions in `Bill.time_ms`."""
 
 
 @by_reference
@@ -40,15 +42,39 @@ class Bill(NamedTuple):
 
     resource: Array
     amount: Array
+    data_mb: Array  # the size of the message that crosses it; 0 for a server
     before: Array
     fault_at: Array  # one number: the position of a missing link, or the resource overdrawn
+    time_ms: Array  # the parts of the delay that come from `data_mb` and from `gigacycles`
 
 
 @inline
-def _charge(bill: Bill, items: int, resource: int, amount: float) -> int:
+def _charge(bill: Bill, items: int, resource: int, amount: float, data_mb: float) -> int:
     bill.resource[items] = resource
     bill.amount[items] = amount
+    bill.data_mb[items] = data_mb
     return items + 1
+
+
+@inline
+def _charge_crossing(bill: Bill, items: int, resource: int, demands: Demands, i: int, edge: int) -> int:
+    return _charge(bill, items, resource, demands.bandwidth_mbps[i, edge], demands.data_mb[i, edge])
+
+
+@inline
+def _time_data_and_work(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill, items: int) -> None:
+    transmission = work = 0.0
+    if has_data_or_work(demands, i):
+        transmission = access_time(graph, demands, i)
+        for item in range(items):
+            transmission += time_on(graph, bill.resource[item], bill.data_mb[item])
+        if routes.outcome[i] == CLOUD:
+            work = total_gigacycles(demands, i) * graph.cloud_ms_per_gigacycle
+        else:
+            for k in range(demands.vnfs[i]):
+                work += time_on(graph, routes.node[i, routes.stop[i, k]], demands.gigacycles[i, k])
+    bill.time_ms[TRANSMISSION] = transmission
+    bill.time_ms[WORK] = work
 
 
 @step
@@ -73,19 +99,28 @@ def itemise(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) 
             if feed < 0 or take < 0:
                 return FEEDER_DOWN, np.nan
             delay += graph.contact_delay[feed] + graph.contact_delay[take]
-            items = _charge(bill, items, feeder_of(graph, feed), demands.bandwidth_mbps[i, 0])
-            items = _charge(bill, items, feeder_of(graph, take), demands.bandwidth_mbps[i, vnfs])
+            items = _charge_crossing(bill, items, feeder_of(graph, feed), demands, i, 0)
+            items = _charge_crossing(bill, items, feeder_of(graph, take), demands, i, vnfs)
         else:
             arc = find_arc(graph, node[position - 1], node[position])
             if arc < 0:
                 return LINK_DOWN, np.nan
             delay += graph.arc_delay[arc]
-            items = _charge(bill, items, bandwidth_of(graph, graph.arc_link[arc]), demands.bandwidth_mbps[i, edge])
+            items = _charge_crossing(bill, items, bandwidth_of(graph, graph.arc_link[arc]), demands, i, edge)
     if routes.outcome[i] == EDGE:
         for k in range(vnfs):
-            items = _charge(bill, items, node[stop[k]], demands.cpu[i, k])
-            items = _charge(bill, items, memory_of(graph, node[stop[k]]), demands.memory_gb[i, k])
-    return items if delay <= demands.max_delay[i] + SLACK else TOO_SLOW, delay
+            items = _charge(bill, items, node[stop[k]], demands.cpu[i, k], 0.0)
+            items = _charge(bill, items, memory_of(graph, node[stop[k]]), demands.memory_gb[i, k], 0.0)
+    _time_data_and_work(graph, demands, routes, i, bill, items)
+    delay += bill.time_ms[TRANSMISSION] + bill.time_ms[WORK]
+    in_time = delay <= demands.max_delay[i] + SLACK and delay < np.inf  # data never crosses a link of no bandwidth
+    return items if in_time else TOO_SLOW, delay
+
+
+@step
+def meets_limit(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) -> bool:
+    """For a placement whose travel is within `travel_allowed`: whether its transmission and work fit in too."""
+    return not has_data_or_work(demands, i) or itemise(graph, demands, routes, i, bill)[0] >= 0
 
 
 @inline
@@ -105,18 +140,50 @@ def reserve(graph: Graph, free: Array, demands: Demands, routes: Routes, i: int,
 
 
 @inline
+def note_messages(carried_mb: Array, bill: Bill, items: int) -> None:
+    """Add a reserved placement's messages to `Capacity.carried_mb`, which is empty without queueing."""
+    if len(carried_mb):
+        for item in range(items):
+            carried_mb[bill.resource[item]] += bill.data_mb[item]
+
+
+@step
+def _could_be_in_time(graph: Graph, trees: Trees, frontier: Frontier, demands: Demands, i: int, allowed: float) -> bool:
+    """Whether transmission and work fit in `allowed` on some route, with the fastest server wherever it is wanted.
+
+    In orbit the message is then made as small as it gets at the first satellite, and crosses every link at that size.
+    """
+    source, destination = demands.source[i], demands.destination[i]
+    vnfs = demands.vnfs[i]
+    gigacycles = total_gigacycles(demands, i)
+    left = allowed - gigacycles * graph.fastest_ms_per_gigacycle
+    if message_delay_between(graph, trees, frontier, source, destination, least_mb(demands, i), False, left) < np.inf:
+        return True
+    for site in graph.data_centers[: len(graph.data_centers) if vnfs > 0 else 0]:
+        portal = graph.portal[site]
+        left = allowed - gigacycles * graph.cloud_ms_per_gigacycle
+        left -= message_delay_between(graph, trees, frontier, source, portal, demands.data_mb[i, 0], True, left)
+        back = message_delay_between(graph, trees, frontier, destination, portal, demands.data_mb[i, vnfs], True, left)
+        if back < np.inf:
+            return True
+    return False
+
+
+@inline
 def _reason_refused(graph: Graph, trees: Trees, frontier: Frontier, demands: Demands, i: int) -> int:
     source, destination = demands.source[i], demands.destination[i]
     if len(contacts_of(graph, source)) == 0 or len(contacts_of(graph, destination)) == 0:
         return NO_COVERAGE
     quickest = delay_between(graph, trees, frontier, source, destination)
-    allowed = demands.max_delay[i] - compute_time(demands, i) + TIE_BREAKS_MS
+    allowed = demands.max_delay[i] - compute_time(demands, i) - access_time(graph, demands, i) + TIE_BREAKS_MS
     if demands.vnfs[i] > 0 and (quickest == np.inf or quickest > allowed):
         for site in graph.data_centers:
             up = delay_between(graph, trees, frontier, source, graph.portal[site])
             quickest = min(quickest, up + delay_between(graph, trees, frontier, destination, graph.portal[site]))
     if quickest == np.inf:
         return NO_ROUTE
+    if quickest <= allowed < np.inf and has_data_or_work(demands, i):
+        return NO_CAPACITY if _could_be_in_time(graph, trees, frontier, demands, i, allowed) else DELAY_LIMIT
     return DELAY_LIMIT if quickest > allowed else NO_CAPACITY
 
 
@@ -129,6 +196,7 @@ def commit(
     finder: tuple[Trees, Frontier],
     bill: Bill,
     setup: Array,
+    carried_mb: Array,
 ) -> tuple[int, int]:
     """Reserve an algorithm's placements in order, and give each refusal its reason.
 
@@ -144,6 +212,7 @@ def commit(
         items = reserve(graph, free, demands, routes, i, bill)
         if items < 0:
             return i, items
+        note_messages(carried_mb, bill, items)
         if np.isnan(setup[i]):
             one_way = delay_to_cloud(graph, trees, demands.source[i])
             setup[i] = 2 * one_way if one_way < np.inf else np.nan

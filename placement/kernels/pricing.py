@@ -7,7 +7,7 @@ import numpy as np
 from placement.kernels.arrays import UNPLACED, Array, Demands, Graph, Routes
 from placement.kernels.compiled import by_reference, inline, kernel
 from placement.kernels.layered import Searcher, find_cheapest
-from placement.kernels.ledger import itemise, reserve
+from placement.kernels.ledger import itemise, note_messages, reserve
 from placement.kernels.tariffs import Tariff
 
 GROUPS = 16
@@ -54,6 +54,7 @@ def place_cheapest(
     """Give each request of `order` in turn its cheapest placement, and take that from `free`.
 
     Before that, each pass of the `auction`, if it has any, goes over the batch in groups and changes `tariff.price`.
+    What is placed is added to `tariff.carried_mb`.
     """
     bill = searcher.bill
     count = len(demands.id)
@@ -66,9 +67,11 @@ def place_cheapest(
             if (i + 1) % group == 0 or i + 1 == count:
                 _move_prices(tariff.price, auction.steps[turn], auction.wanted, free, (i % group + 1) / count)
     for i in order:
-        found = find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf
-        if found and reserve(graph, free, demands, routes, i, bill) < 0:
-            routes.outcome[i] = UNPLACED
+        if find_cheapest(graph, free, demands, i, routes, tariff, searcher) < np.inf:
+            items = reserve(graph, free, demands, routes, i, bill)
+            note_messages(tariff.carried_mb, bill, items)
+            if items < 0:
+                routes.outcome[i] = UNPLACED
 
 
 @kernel

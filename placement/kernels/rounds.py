@@ -17,7 +17,7 @@ from placement.kernels.compiled import by_reference, inline, kernel, step
 from placement.kernels.delay_estimates import expect_search
 from placement.kernels.delays import compute_time, travel_allowed
 from placement.kernels.frontier import Frontier
-from placement.kernels.ledger import Bill, reserve
+from placement.kernels.ledger import TRANSMISSION, WORK, Bill, meets_limit, reserve
 from placement.kernels.paths import WHOLE, Paths, open_entry
 from placement.kernels.trees import Trees, delay_from_farthest
 from placement.kernels.viterbi import Beam, place_on_path
@@ -34,13 +34,13 @@ class Planner(NamedTuple):
 
 @step
 def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
-    """Lines 5 to 8: on the first candidate that can hold the chain, or else in the cloud."""
+    """Lines 5 to 8: on the first candidate that can hold the chain within its limit, or else in the cloud."""
     trees = planner.trees
     paths = planner.paths
     frontier = planner.frontier
     beam = planner.beam
     ends = demands.source[i], demands.destination[i]
-    allowed = travel_allowed(demands, i)
+    allowed = travel_allowed(graph, demands, i)
     routes.outcome[i] = UNPLACED
     routes.data_center[i] = -1
     entry = open_entry(graph, paths, ends, WHOLE)
@@ -56,17 +56,23 @@ def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, p
             routes.length[i] = length
             for position in range(length):
                 routes.node[i, position] = node[position]
-            return True
+            if meets_limit(graph, demands, routes, i, planner.bill):
+                return True
+            routes.outcome[i] = UNPLACED
     return demands.vnfs[i] > 0 and place_in_cloud(graph, free, demands, i, routes, (trees, paths, frontier))
 
 
 @inline
-def _signalling(graph: Graph, demands: Demands, routes: Routes, i: int) -> tuple[float, float]:
-    """One-way delays from the user to the deciding satellite, and from there along the plan to its far end."""
+def _signalling(graph: Graph, demands: Demands, routes: Routes, i: int, bill: Bill) -> tuple[float, float]:
+    """One-way delays from the user to the deciding satellite, and from there along the plan to its far end.
+
+    A signal carries no data and needs no work, so it is spared those parts of the plan's `bill`.
+    """
     first, last = routes.node[i, 0], routes.node[i, routes.length[i] - 1]
     uplink = graph.contact_delay[find_contact(graph, demands.source[i], first)]
     downlink = graph.contact_delay[find_contact(graph, demands.destination[i], last)]
-    in_orbit = max(routes.delay[i] - compute_time(demands, i) - uplink - downlink, 0.0)
+    travel = routes.delay[i] - compute_time(demands, i) - bill.time_ms[TRANSMISSION] - bill.time_ms[WORK]
+    in_orbit = max(travel - uplink - downlink, 0.0)
     return uplink, in_orbit / 2 if first == last and routes.outcome[i] == EDGE else in_orbit
 
 
@@ -103,7 +109,7 @@ def place_in_rounds(
             count = 0
             for turn, i in enumerate(waiting[:planned]):
                 fitted = reserve(graph, free, demands, routes, i, planner.bill) >= 0
-                uplink, reservation = _signalling(graph, demands, routes, i)
+                uplink, reservation = _signalling(graph, demands, routes, i, planner.bill)
                 setup[i] += 2 * reservation
                 if fitted:
                     setup[i] += 2 * uplink

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from placement.kernels.arrays import SINGLE_COLUMNS, Array, Demands, Graph, Routes, feeder_of, find_contact
 from placement.kernels.compiled import by_reference, inline, kernel
-from placement.kernels.ledger import Bill, itemise, reserve
+from placement.kernels.delays import compute_time, time_on, waiting_ratio
+from placement.kernels.ledger import TRANSMISSION, WORK, Bill, itemise, note_messages, reserve
 
 _WHOLE = sum(isinstance(blank, int) for blank in SINGLE_COLUMNS.values())
 
@@ -25,10 +26,43 @@ def columns_of(demands: Demands, routes: Routes) -> Columns:
 
 
 @kernel
-def hold(graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, faults: Array) -> None:
+def hold(
+    graph: Graph,
+    free: Array,
+    demands: Demands,
+    routes: Routes,
+    rows: Array,
+    bill: Bill,
+    faults: Array,
+    carried_mb: Array,
+) -> None:
     """Take from `free`, in order, those of `rows` that still work and fit. The others' `faults` are negative."""
     for j, i in enumerate(rows):
         faults[j] = reserve(graph, free, demands, routes, i, bill)
+        note_messages(carried_mb, bill, faults[j])
+
+
+@kernel
+def split_delays(
+    graph: Graph, free: Array, demands: Demands, routes: Routes, rows: Array, bill: Bill, parts: Array
+) -> None:
+    """Fill in the four `parts` (part, row) of the delay of each of `rows`, which all work in `graph`.
+
+    They come in the order of `DelayParts`. `free` is what all chains leave, or is empty if there is no queueing.
+    """
+    for j, i in enumerate(rows):
+        items, delay = itemise(graph, demands, routes, i, bill)
+        computing = compute_time(demands, i) + bill.time_ms[WORK]
+        queueing = 0.0
+        for item in range(items if len(free) else 0):
+            resource = bill.resource[item]
+            sending = time_on(graph, resource, bill.data_mb[item])
+            if sending > 0:
+                queueing += sending * waiting_ratio(graph, resource, free[resource])
+        parts[0, j] = max(delay - bill.time_ms[TRANSMISSION] - computing, 0.0)
+        parts[1, j] = bill.time_ms[TRANSMISSION]
+        parts[2, j] = computing
+        parts[3, j] = queueing
 
 
 @kernel

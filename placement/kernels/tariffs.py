@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from placement.kernels.arrays import CLOUD, Array, Demands, Graph, Routes, feeder_of, memory_of
 from placement.kernels.compiled import by_reference, inline
+from placement.kernels.delays import time_on, waiting_ratio
 
 
 @by_reference
@@ -37,6 +40,10 @@ class Tariff(NamedTuple):
     shadow_ms: Array  # by satellite: for each vCPU that spends its whole life in the shadow
     dusk_s: Array  # by satellite: when its present or next eclipse begins
     dawn_s: Array
+
+    carried_mb: Array  # by resource: the sizes of the messages that wait there, one for each crossing by a chain
+    crowding: float  # for each ms of queueing that a chain adds to those others
+    queue_in_limit: float  # how many times over a chain's own queueing counts against its delay limit
 
 
 SPLIT_SHARE = 0.05
@@ -83,6 +90,26 @@ def carrying_charge(tariff: Tariff, i: int, resource: int, mbps: float) -> float
 
 
 @inline
+def crossing_time(
+    graph: Graph, free: Array, tariff: Tariff, resource: int, mbps: float, data_mb: float
+) -> tuple[float, float]:
+    """What a message's transmission and queueing on a link or feeder add to the cost, and to the delay that is limited.
+
+    The cost is the marginal one: the chain's own queueing, and the more that its `mbps` make all the others wait.
+    """
+    sending = time_on(graph, resource, data_mb)
+    if len(tariff.carried_mb) == 0:
+        return sending, sending
+    others = time_on(graph, resource, tariff.carried_mb[resource])
+    if not 0 < sending + others < np.inf:  # fibre, or no data at all, or no bandwidth
+        return sending, sending
+    ratio = waiting_ratio(graph, resource, free[resource] - mbps)
+    suffered = sending * ratio
+    caused = others * (ratio - waiting_ratio(graph, resource, free[resource])) if others > 0 else 0.0
+    return sending + suffered + tariff.crowding * caused, sending + tariff.queue_in_limit * suffered
+
+
+@inline
 def is_foreseen(tariff: Tariff, i: int) -> bool:
     return len(tariff.reach_row) > 0 and tariff.reach_row[i] >= 0
 
@@ -96,10 +123,10 @@ def later_migrations(tariff: Tariff, i: int, k: int, reach_s: float) -> float:
 
 @inline
 def hosting_charge(graph: Graph, demands: Demands, tariff: Tariff, i: int, k: int, satellite: int) -> float:
-    """For running VNF `k` on a satellite, wherever it was before."""
+    """For running VNF `k` on a satellite, wherever it was before. It includes the time of its work there."""
     cpu = demands.cpu[i, k]
     rent = tariff.price[satellite] * cpu + tariff.price[memory_of(graph, satellite)] * demands.memory_gb[i, k]
-    charge = tariff.edge_ms + rent * tariff.share[i]
+    charge = tariff.edge_ms + rent * tariff.share[i] + time_on(graph, satellite, demands.gigacycles[i, k])
     if is_foreseen(tariff, i):
         charge += later_migrations(tariff, i, k, tariff.reach_s[tariff.reach_row[i], satellite])
     if len(tariff.shadow_ms):

@@ -10,24 +10,31 @@ import numpy as np
 from placement.errors import InputError, PlacementError
 from placement.kernels import ledger
 from placement.kernels.arrays import UNLIMITED, Array, bandwidth_of, feeder_of, find_arc, find_contact
+from placement.model.delay_parts import DelayParts, delay_parts
 from placement.model.graphs import BANDWIDTH, CPU, MEMORY
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.requests import Request, Requests
 from placement.model.workspace import workspace
 
+_NO_QUEUES = np.zeros(0)
+
 
 class Capacity:
-    """Free CPU, memory and bandwidth. A new one has all of its network's."""
+    """Free CPU, memory and bandwidth. A new one has all of its network's, or with queueing `max_load` of each link."""
 
     def __init__(self, network: Network, _free: Array | None = None):
         self.network = network
         self.vector = network.capacity_by_resource.copy() if _free is None else _free
         """Internal: what is free of every resource."""
+        self.carried_mb = np.zeros(len(self.vector)) if network.queueing else _NO_QUEUES
+        """Internal: with queueing, the sizes of the messages on every resource, one for each crossing by a chain."""
 
     def copy(self) -> Capacity:
         """Another, to reserve from without changing this one."""
-        return Capacity(self.network, self.vector.copy())
+        copy = Capacity(self.network, self.vector.copy())
+        copy.carried_mb[:] = self.carried_mb
+        return copy
 
     @property
     def free_cpu(self) -> Array:
@@ -48,7 +55,8 @@ class Capacity:
     @property
     def link_load(self) -> Array:
         """For each link between satellites, the share in use of its bandwidth; NaN while it is down."""
-        return np.where(np.isnan(self.network.link_delay_ms), np.nan, self._load(self.network.resources.links))
+        load = self._load(self.network.resources.links) * self.network.reservable_share
+        return np.where(np.isnan(self.network.link_delay_ms), np.nan, load)
 
     def cpu(self, satellite: Hashable) -> float:
         """The free vCPUs of a satellite; 0 for a gateway."""
@@ -96,6 +104,19 @@ class Capacity:
         requests = Requests.of([request], self.network.sites)
         return self.try_batch(Placements.of([placement], self.network, requests))[0] < 0
 
+    def delay_parts(self, request: Request, placement: Placement) -> DelayParts | None:
+        """The four parts of the delay that a placement would have if it were reserved now. It reserves nothing.
+
+        Returns:
+            A number for each part, or None if the placement does not meet every constraint.
+        """
+        placed = Placements.of([placement], self.network, Requests.of([request], self.network.sites))
+        after = self.copy()
+        if after.try_batch(placed)[0] >= 0 or not placed.admitted[0]:
+            return None
+        parts = delay_parts(self.network, after.vector, placed.requests.demands, placed.routes, np.arange(1))
+        return DelayParts._make(float(part[0]) for part in parts)
+
     def try_batch(self, placed: Placements) -> tuple[int, int, int]:
         """Internal: reserve a batch up to its first wrong placement. Returns that row or -1, its fault, and where."""
         space = workspace(self.network)
@@ -104,16 +125,18 @@ class Capacity:
         demands = placed.requests.demands
         graph = self.network.kernel_graph
         finder = (space.trees, space.frontier)
-        row, fault = ledger.commit(graph, self.vector, demands, routes, finder, bill, placed.setup_ms)
+        row, fault = ledger.commit(graph, self.vector, demands, routes, finder, bill, placed.setup_ms, self.carried_mb)
         return row, fault, bill.fault_at[0]
 
     def commit(self, placed: Placements) -> None:
         """Internal: reserve a whole batch, and give it its delays and its reasons for refusal."""
         before = self.vector.copy()
+        carried_before = self.carried_mb.copy()
         row, fault, at = self.try_batch(placed)
         if row >= 0:
             problem = self._describe(placed, row, fault, at)
             self.vector[:] = before
+            self.carried_mb[:] = carried_before
             raise PlacementError(f"Request {placed.requests[row].id}: {problem}.")
 
     def _describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
@@ -133,6 +156,8 @@ class Capacity:
                     "cover the data center or have fibre to it" if self.network.gateways else "cover the data center"
                 )
                 return f"{walk[at - 1]} and {walk[at]} must {reach}, constraint (14)"
+            case ledger.TOO_SLOW if routes.delay[row] == math.inf:
+                return "it sends data over a link or feeder of 0 Mbps, constraint (24)"
             case ledger.TOO_SLOW:
                 return f"its delay of {routes.delay[row]:.6g} ms is over {request.max_delay_ms:g} ms, constraint (24)"
         resource, constraint = self._name(at)

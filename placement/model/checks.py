@@ -16,6 +16,8 @@ from placement.model.requests import as_labels
 
 LARGEST = 1e30
 """Far beyond any delay or capacity, and far short of sums that overflow."""
+SLOWEST = 1e-9
+"""In GHz or Mbps. Times are amounts divided by speeds, and these too must stay far short of overflow."""
 
 
 def checked_fields(network: NetworkFields) -> dict[str, Any]:
@@ -27,6 +29,7 @@ def checked_fields(network: NetworkFields) -> dict[str, Any]:
     for name, count in (("cpu", satellites), ("memory_gb", satellites), ("bandwidth_mbps", len(fields["link_a"]))):
         fields[name] = _capacity(name, getattr(network, name), count)
     fields["feeder_bandwidth_mbps"] = _amount("feeder_bandwidth_mbps", network.feeder_bandwidth_mbps)
+    fields |= _speeds(network, satellites, sites)
     return fields | _motion(network, satellites, len(fields["link_a"]), len(fields["contact_satellite"]))
 
 
@@ -110,6 +113,25 @@ def _ground(network: NetworkFields, sites: int) -> dict[str, Array | None]:
         if lopsided.any():
             _refuse("fibre_delay_ms", mesh, lopsided, "The fibre between two gateways takes the same time both ways.")
     return {"data_center_sites": centers, "gateway_sites": gateways, "fibre_delay_ms": fibre}
+
+
+def _speeds(network: NetworkFields, satellites: int, sites: int) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "cpu_ghz": _capacity("cpu_ghz", network.cpu_ghz, satellites),
+        "data_center_ghz": _amount("data_center_ghz", network.data_center_ghz),
+        "access_mbps": _capacity("access_mbps", network.access_mbps, sites),
+    }
+    for name, speed in fields.items():
+        if not isinstance(speed, float):
+            fields[name] = speed = _frozen(speed, np.float64)  # or times would be worked out in single precision
+        if (speed if isinstance(speed, float) else speed.min(initial=1)) < SLOWEST:
+            _refuse(name, np.asarray(speed), np.less(speed, SLOWEST), f"Give a speed of {SLOWEST:g} or more.")
+    if not isinstance(network.queueing, bool | np.bool_):
+        raise InputError(f"queueing is {network.queueing!r}. Give True or False.")
+    max_load = _amount("max_load", network.max_load)
+    if not 0 < max_load < 1:
+        raise InputError(f"max_load is {max_load:g}. Give a share above 0 and below 1: a full link's queue has no end.")
+    return fields | {"queueing": bool(network.queueing), "max_load": max_load}
 
 
 def _motion(network: NetworkFields, satellites: int, links: int, contacts: int) -> dict[str, Array]:

@@ -12,12 +12,13 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arcs import sort_arcs
-from placement.kernels.arrays import UNLIMITED, Array, Graph
+from placement.kernels.arrays import MS_PER_MB_AT_1_MBPS, UNLIMITED, Array, Graph
 from placement.model.checks import look_up
 from placement.model.network_fields import NetworkFields
 
 Amount = float | Array
 CPU, MEMORY, BANDWIDTH = range(3)
+MS_PER_GIGACYCLE_AT_1_GHZ = 1000.0
 
 
 @dataclass(frozen=True)
@@ -154,8 +155,14 @@ class NumberedNetwork(NetworkFields):
 
     @cached_property
     def capacity_by_resource(self) -> Array:
-        """Internal: the capacity of every resource."""
-        return self.by_resource(self.cpu, self.memory_gb, self.bandwidth_mbps, self.feeder_bandwidth_mbps, UNLIMITED)
+        """Internal: how much of every resource may be reserved."""
+        links, feeders = (self.reservable_share * mbps for mbps in (self.bandwidth_mbps, self.feeder_bandwidth_mbps))
+        return self.by_resource(self.cpu, self.memory_gb, links, feeders, UNLIMITED)
+
+    @property
+    def reservable_share(self) -> float:
+        """Internal: of each link and feeder."""
+        return self.max_load if self.queueing else 1.0
 
     @cached_property
     def remaining_s_by_resource(self) -> Array:
@@ -238,9 +245,44 @@ def graph_of(network: NumberedNetwork) -> Graph:
             np.concatenate([contacts[1], portals.node], dtype=np.int32),
             np.concatenate([contacts[2], portals.delay_ms]),
         )
-    return Graph(
-        satellites, nodes, len(network.link_a), *_read_only(*arcs, *contacts, network.data_center_sites, portal)
+    ms_per_gigacycle = MS_PER_GIGACYCLE_AT_1_GHZ / network.cpu_ghz
+    links, feeders = _ms_per_mb(network.bandwidth_mbps), _ms_per_mb(network.feeder_bandwidth_mbps)
+    unit_ms = network.by_resource(ms_per_gigacycle, 0.0, links, feeders, 0.0)
+    access_ms_per_mb = np.full(sites, _ms_per_mb(network.access_mbps))
+    fastest = ms_per_gigacycle if isinstance(ms_per_gigacycle, float) else ms_per_gigacycle.min(initial=UNLIMITED)
+    fields: tuple[Any, ...] = (
+        *_read_only(*arcs, *contacts, network.data_center_sites, portal, unit_ms, access_ms_per_mb),
+        float(fastest),
+        MS_PER_GIGACYCLE_AT_1_GHZ / network.data_center_ghz,
+        network.reservable_share,
     )
+    return Graph(satellites, nodes, len(network.link_a), *fields)
+
+
+def _ms_per_mb(mbps: Amount) -> Amount:
+    if isinstance(mbps, float):
+        return MS_PER_MB_AT_1_MBPS / mbps if mbps > 0 else np.inf
+    with np.errstate(divide="ignore", over="ignore"):
+        return MS_PER_MB_AT_1_MBPS / mbps.astype(float)
+
+
+def graph_for_message(network: NumberedNetwork, data_mb: float) -> Graph:
+    """The network's graph in which each link and each data center's feeder also takes a message's transmission.
+
+    It is for lower bounds, so a link of no bandwidth is left as it is, and the graph's parts stay the same.
+    """
+    graph = network.kernel_graph
+    resources = network.resources
+    sending_ms = data_mb * np.where(graph.unit_ms < UNLIMITED, graph.unit_ms, 0.0)
+    on_arcs_ms = sending_ms[resources.links.start + graph.arc_link]
+    contact_ms = graph.contact_delay.copy()
+    for portal in graph.portal[graph.data_centers]:
+        feeders = slice(graph.contact_start[portal], graph.contact_start[portal + 1])
+        contact_ms[feeders] += sending_ms[resources.contacts.start :][feeders]
+    arc_delay, arc_weight, contact_ms = _read_only(
+        graph.arc_delay + on_arcs_ms, graph.arc_weight + on_arcs_ms, contact_ms
+    )
+    return graph._replace(arc_delay=arc_delay, arc_weight=arc_weight, contact_delay=contact_ms)
 
 
 def graph_in_orbit(network: NumberedNetwork) -> Graph:

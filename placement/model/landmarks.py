@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from placement.kernels.arrays import Array, Graph
+from placement.kernels.delay_estimates import site_delays
+from placement.kernels.frontier import Frontier
 from placement.kernels.landmarks import Landmarks, find_landmarks
+from placement.kernels.message_estimates import MessageBounds
 from placement.kernels.trees import Trees
 from placement.kernels.vectors import FULL, LANES
-from placement.model.graphs import graph_in_orbit, mesh_ms
+from placement.model.graphs import graph_for_message, graph_in_orbit, mesh_ms
 from placement.model.network import Network
 
 
@@ -30,6 +35,30 @@ def survey_for_layers(network: Network, trees: Trees) -> None:
     """Fill in those that only the layered search needs, which the paper's algorithms shouldn't wait for."""
     if len(trees.hubs.part):
         _find(network.kernel_graph, trees.landmarks)
+
+
+def new_message_bounds(nodes: int) -> MessageBounds:
+    return MessageBounds(np.zeros(1), new_landmarks(nodes), np.empty(nodes))
+
+
+def reference_mb(data_mb: Array) -> float:
+    """The size for which a batch's `MessageBounds` are found, or 0 if it has no data.
+
+    It is the largest, rounded up to a power of two so that a slot's batches can mostly share them.
+    """
+    largest = float(data_mb.max(initial=0))
+    return 2.0 ** math.ceil(math.log2(largest)) if largest > 0 else 0.0
+
+
+def survey_for_messages(
+    network: Network, data_mb: float, bounds: MessageBounds, trees: Trees, frontier: Frontier
+) -> None:
+    """Fill in the bounds for messages of up to a size. Of `trees` and `frontier` it uses only scratch arrays."""
+    graph = graph_for_message(network, data_mb)
+    _find(graph, bounds.landmarks)
+    # Asking for any site's delay to the cloud fills in the first row of some trees, which here is `to_cloud`.
+    to_fill = trees._replace(root=np.full(1, -1), delay=bounds.to_cloud[None])
+    site_delays(graph, to_fill, frontier, (np.zeros(1, np.int64), np.full(1, -1)), np.empty(1))
 
 
 def _find(graph: Graph, landmarks: Landmarks, lane_of_gateway: Array | None = None) -> None:

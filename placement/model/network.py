@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
@@ -54,21 +55,33 @@ class Network(NumberedNetwork):
         feeder_bandwidth_mbps: float = 10000.0,
         gateways: Iterable[Hashable] = (),
         fibre_ms: Mapping[tuple[Any, Any], float] | None = None,
+        cpu_ghz: float = 2.0,
+        data_center_ghz: float = 3.0,
+        access_mbps: float = math.inf,
+        queueing: bool = False,
+        max_load: float = 0.9,
     ) -> Network:
         """From an undirected graph whose edges have `delay_ms`, and each site's `{satellite: delay_ms}`.
 
-        A node's own `cpu` or `memory_gb`, or an edge's own `bandwidth_mbps`, overrides the argument, and an edge may
-        have `remaining_s`. `data_centers` and `gateways` are sites of `coverage`. `fibre_ms` has the delay of each
-        fibre under a pair of them, as in `{("Perth", "Sydney"): 25.0}`. Gateways that are nodes of the graph, as
-        `to_graph` writes them, are read too.
+        A node's own `cpu`, `memory_gb` or `cpu_ghz`, or an edge's own `bandwidth_mbps`, overrides the argument, and an
+        edge may have `remaining_s`. `data_centers` and `gateways` are sites of `coverage`. `fibre_ms` has the delay of
+        each fibre under a pair of them, as in `{("Perth", "Sydney"): 25.0}`. Gateways that are nodes of the graph, as
+        `to_graph` writes them, are read too. The other arguments are the network's fields of the same names.
         """
         capacity = {
             "cpu": cpu,
             "memory_gb": memory_gb,
             "bandwidth_mbps": bandwidth_mbps,
             "feeder_bandwidth_mbps": feeder_bandwidth_mbps,
+            "cpu_ghz": cpu_ghz,
         }
-        return cls(**fields_from(graph, coverage, data_centers, gateways, fibre_ms or {}, capacity))
+        return cls(
+            **fields_from(graph, coverage, data_centers, gateways, fibre_ms or {}, capacity),
+            data_center_ghz=data_center_ghz,
+            access_mbps=access_mbps,
+            queueing=queueing,
+            max_load=max_load,
+        )
 
     def coverage(self, site: Hashable) -> dict[Hashable, float]:
         """The satellites that cover a site, with their delays in ms: N(u,s), N(u,d) or N(dc)."""

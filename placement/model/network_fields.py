@@ -44,3 +44,12 @@ class NetworkFields:
     """For each satellite, the share of this slot that it spends in sunlight."""
     sunlit_change_s: Array | None = None
     """Until each satellite next enters or leaves the shadow; infinite if that is not foreseen."""
+    cpu_ghz: float | Array = 2.0
+    """The speed that one VNF gets on each satellite, however many vCPUs it reserves."""
+    data_center_ghz: float = 3.0
+    access_mbps: float | Array = np.inf
+    """For each site, the rate of its contacts where it is an end of a chain. Infinite takes no time to send."""
+    queueing: bool = False
+    """Whether messages wait on links and feeders, for longer the more of them is reserved."""
+    max_load: float = 0.9
+    """With `queueing`: the share of a link or feeder that may be reserved."""

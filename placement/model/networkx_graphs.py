@@ -91,6 +91,7 @@ def _satellites(graph: nx.Graph, index: dict[Hashable, int], capacity: Mapping[s
         "bandwidth_mbps": of_links("bandwidth_mbps", capacity["bandwidth_mbps"]),
         "cpu": of_servers("cpu"),
         "memory_gb": of_servers("memory_gb"),
+        "cpu_ghz": of_servers("cpu_ghz"),
         "feeder_bandwidth_mbps": capacity["feeder_bandwidth_mbps"],
     }
 

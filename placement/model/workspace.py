@@ -20,7 +20,7 @@ from placement.kernels.rounds import Planner
 from placement.kernels.trees import FIRST_SITE_ROW, Trees
 from placement.kernels.viterbi import Beam
 from placement.model.checks import indices
-from placement.model.landmarks import new_landmarks, survey, survey_for_layers
+from placement.model.landmarks import new_landmarks, new_message_bounds, survey, survey_for_layers, survey_for_messages
 from placement.model.network import Network
 from placement.model.requests import MAX_VNFS
 
@@ -36,7 +36,8 @@ LANDMARKS_FROM = 256
 
 def new_bill(width: int) -> Bill:
     items = width + 2 * MAX_VNFS + 2  # a link for each hop, CPU and memory for each VNF, and two feeders
-    return Bill(np.zeros(items, np.int64), np.zeros(items), np.zeros(items), np.zeros(1, np.int64))
+    amount, data_mb, before = np.zeros((3, items))
+    return Bill(np.zeros(items, np.int64), amount, data_mb, before, np.zeros(1, np.int64), np.zeros(2))
 
 
 def _new_trees(nodes: int, sites: int, gateways: int) -> Trees:
@@ -106,6 +107,7 @@ class Workspace:
             self._candidates = candidates
             self._arcs = len(graph.arc_head) * 3 // 2  # with room for the links that will come up
             self.trees = _new_trees(*size[:3])
+            self._messages = new_message_bounds(len(self.trees.landmarks.part))
             self._allocate(16)
         self.trees.root.fill(-1)
         self.trees.farthest.fill(-1)
@@ -114,14 +116,21 @@ class Workspace:
         survey(network, self.trees)
         self._network = network
         self._surveyed_for_layers = False
+        self._surveyed_mb = 0.0
         return self
 
-    @property
-    def searcher(self) -> Searcher:
-        """The layered search's arrays, ready for the network that is bound."""
-        if self._network is not None and not self._surveyed_for_layers:
+    def searcher_for(self, reference_mb: float) -> Searcher:
+        """The layered search's arrays, ready for the network that is bound and a batch's `landmarks.reference_mb`."""
+        assert self._network is not None
+        if not self._surveyed_for_layers:
             survey_for_layers(self._network, self.trees)
             self._surveyed_for_layers = True
+        if len(self._messages.to_cloud):  # a small network has no landmarks, and is searched quickly without
+            if reference_mb not in (0, self._surveyed_mb):
+                self._surveyed_mb = 0.0  # in case the survey is interrupted
+                survey_for_messages(self._network, reference_mb, self._messages, self.trees, self.frontier)
+                self._surveyed_mb = reference_mb
+            self._messages.reference_mb[0] = reference_mb
         return self._searcher
 
     def _allocate(self, width: int) -> None:
@@ -132,7 +141,7 @@ class Workspace:
         beam = Beam(np.zeros((2, MAX_BEAM)), np.zeros((2, MAX_BEAM, MAX_VNFS + 1), np.int64))
         self.planner = Planner(self.trees, _new_paths(sites, self._candidates, width), self.frontier, beam, self.bill)
         self._searcher = new_searcher(
-            self.trees, self.bill, MAX_VNFS + 1, len(self.frontier.cost), len(self.frontier.heap_key)
+            self.trees, self._messages, self.bill, MAX_VNFS + 1, len(self.frontier.cost), len(self.frontier.heap_key)
         )
 
     def with_room(self, attempt: Callable[[], T]) -> T:

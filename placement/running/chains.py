@@ -11,6 +11,7 @@ from placement.kernels.arrays import Array, Routes
 from placement.kernels.ledger import OVERDRAWN
 from placement.kernels.running_chains import Columns, columns_of, copy_chains, first_losses, hold
 from placement.model.capacity import Capacity
+from placement.model.delay_parts import DelayParts, delay_parts
 from placement.model.interruptions import Interruptions
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
@@ -74,6 +75,15 @@ class Chains:
     def delay_ms(self) -> Array:
         """Each chain's delay in the network where it was last held or placed; NaN while it is broken."""
         return self._routes.delay[self._rows]
+
+    @property
+    def max_delay_ms(self) -> Array:
+        """Each chain's delay limit; infinite where there is none."""
+        return self._demands.max_delay[self._rows]
+
+    def delay_parts(self, free: Capacity) -> DelayParts:
+        """The four parts of each chain's delay, when all of them work and `free` is what they leave."""
+        return delay_parts(free.network, free.vector, self._demands, self._routes, self._rows)
 
     def age(self) -> None:
         """Let one slot pass. Chains whose lifetime is over leave."""
@@ -147,7 +157,8 @@ class Chains:
 
     def _faults(self, free: Capacity, routes: Routes) -> Array:
         faults = np.empty(len(self), np.int64)
-        hold(free.network.kernel_graph, free.vector, self._demands, routes, self._rows, self._bill, faults)
+        graph = free.network.kernel_graph
+        hold(graph, free.vector, self._demands, routes, self._rows, self._bill, faults, free.carried_mb)
         return faults
 
     def _keep(self, kept: Array) -> None:

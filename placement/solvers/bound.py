@@ -17,6 +17,7 @@ from placement.kernels.arrays import Array
 from placement.kernels.pricing import Quotes, quote
 from placement.kernels.tariffs import Tariff
 from placement.model.capacity import Capacity, capacity_of
+from placement.model.landmarks import reference_mb
 from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.requests import Request, Requests
@@ -63,6 +64,9 @@ def _longest_ms(problem: Problem) -> float:
     requests = problem.requests
     longest_path_ms = min(graph.arc_delay.sum() / 2, graph.nodes * graph.arc_delay.max(initial=0))
     chains_ms = requests.compute_ms.sum(axis=1) + (requests.vnf_count + 1) * longest_path_ms
+    slowest_ms = max(graph.unit_ms[np.isfinite(graph.unit_ms)].max(initial=0), graph.cloud_ms_per_gigacycle)
+    sending_ms = (graph.nodes + 1) * slowest_ms + 2 * graph.access_ms_per_mb.max(initial=0)  # for each MB on an edge
+    chains_ms += requests.data_mb.sum(axis=1) * sending_ms + requests.gigacycles.sum(axis=1) * slowest_ms
     return float(chains_ms.max(initial=0) + 4 * graph.contact_delay.max(initial=0)) * (1 + 1e-9) + 1
 
 
@@ -152,7 +156,8 @@ class _Master:
             quotes = Quotes(
                 np.zeros(self.size), np.zeros(self.size, np.int64), np.zeros(shape, np.int64), np.zeros(shape)
             )
-            quote(problem.network.kernel_graph, endless, demands, new_routes(problem), tariff, space.searcher, quotes)
+            searcher = space.searcher_for(reference_mb(demands.data_mb))
+            quote(problem.network.kernel_graph, endless, demands, new_routes(problem), tariff, searcher, quotes)
             return quotes
 
         quotes = space.with_room(attempt)

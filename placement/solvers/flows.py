@@ -9,6 +9,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Graph, bandwidth_of, feeder_of, memory_of
+from placement.kernels.delays import access_time
 from placement.model.placements import Placement
 from placement.model.problem import Problem
 
@@ -86,6 +87,7 @@ def flow_model(problem: Problem) -> FlowModel:
     free = problem.free.vector
     requests = len(demands.id)
     arcs = np.concatenate([part for i in range(requests) for part in _arcs_of(problem, i)])
+    arcs = arcs[np.isfinite(arcs["delay_ms"])]  # data never crosses a link of no bandwidth
     columns = np.arange(len(arcs))
     owner = arcs["request"]
     first_state = np.cumsum([0, *((demands.vnfs + 1) * graph.nodes + len(graph.data_centers))])
@@ -112,6 +114,8 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
     n = graph.nodes
     vnfs = demands.vnfs[i]
     bandwidth = demands.bandwidth_mbps[i]
+    data_mb = demands.data_mb[i]
+    gigacycles = demands.gigacycles[i]
     satellites = np.arange(graph.satellites)
     tails = np.repeat(np.arange(n), np.diff(graph.arc_start))
 
@@ -129,20 +133,30 @@ def _arcs_of(problem: Problem, i: int) -> list[Array]:
 
     _, up, up_ms = _contacts(graph, demands.source[i])
     _, down, down_ms = _contacts(graph, demands.destination[i])
-    parts = [part(GROUND, up, up_ms + demands.compute_ms[i].sum()), part(vnfs * n + down, GROUND, down_ms)]
+    fixed_ms = demands.compute_ms[i].sum() + access_time(graph, demands, i)
+    parts = [part(GROUND, up, up_ms + fixed_ms), part(vnfs * n + down, GROUND, down_ms)]
+    links = bandwidth_of(graph, graph.arc_link)
     for k in range(vnfs + 1):
-        crossing = (bandwidth_of(graph, graph.arc_link), bandwidth[k])
+        delay_ms = graph.arc_delay + _time_ms(graph, links, data_mb[k])
         link_mbps = np.where(graph.arc_link < graph.links, bandwidth[k], 0)
-        parts.append(part(k * n + tails, k * n + graph.arc_head, graph.arc_delay, crossing, link_mbps=link_mbps))
+        parts.append(part(k * n + tails, k * n + graph.arc_head, delay_ms, (links, bandwidth[k]), link_mbps=link_mbps))
     for k in range(vnfs):
         hosting = (satellites, demands.cpu[i, k]), (memory_of(graph, satellites), demands.memory_gb[i, k])
-        parts.append(part(k * n + satellites, (k + 1) * n + satellites, np.zeros(len(satellites)), *hosting))
+        work_ms = _time_ms(graph, satellites, gigacycles[k])
+        parts.append(part(k * n + satellites, (k + 1) * n + satellites, work_ms, *hosting))
     for j, site in enumerate(graph.data_centers if vnfs else ()):
         feeder, overhead, delay_ms = _contacts(graph, graph.portal[site])
         cloud = (vnfs + 1) * n + j
-        parts.append(part(overhead, cloud, delay_ms, (feeder, bandwidth[0])))
-        parts.append(part(cloud, vnfs * n + overhead, delay_ms, (feeder, bandwidth[vnfs])))
+        in_ms = delay_ms + _time_ms(graph, feeder, data_mb[0]) + gigacycles.sum() * graph.cloud_ms_per_gigacycle
+        out_ms = delay_ms + _time_ms(graph, feeder, data_mb[vnfs])
+        parts.append(part(overhead, cloud, in_ms, (feeder, bandwidth[0])))
+        parts.append(part(cloud, vnfs * n + overhead, out_ms, (feeder, bandwidth[vnfs])))
     return parts
+
+
+def _time_ms(graph: Graph, resources: Array, amount: float) -> Array:
+    """The kernels' `time_on`, for many resources at once."""
+    return amount * graph.unit_ms[resources] if amount > 0 else np.zeros(len(resources))
 
 
 def _contacts(graph: Graph, site: int) -> tuple[Array, Array, Array]:

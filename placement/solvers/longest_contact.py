@@ -86,8 +86,15 @@ def _with_a_site_for_each_choice(problem: Problem, lasting_s: Array) -> tuple[Ne
         contact_satellite=np.concatenate([network.contact_satellite, network.contact_satellite[contact[chosen]]]),
         contact_delay_ms=np.concatenate([network.contact_delay_ms, network.contact_delay_ms[contact[chosen]]]),
         contact_remaining_s=None,
+        access_mbps=_access_mbps(network, np.resize(site, sites)),
     )
     return narrow, len(network.sites) + choice_of_end.reshape(2, -1)
+
+
+def _access_mbps(network: Network, copied: Array) -> float | Array:
+    """The rates of the network's sites, and then of further sites that stand for those `copied`."""
+    mbps = network.access_mbps
+    return np.concatenate([mbps, mbps[copied]]) if isinstance(mbps, np.ndarray) else mbps
 
 
 def _former_access(problem: Problem) -> Array:

@@ -9,6 +9,7 @@ from placement.kernels.arrays import Array, Routes
 from placement.kernels.compiled import OutOfRoom, Repeated
 from placement.kernels.proposals import MEASURES, Conditions, Offers, propose, take
 from placement.model.capacity import resource_kinds
+from placement.model.landmarks import reference_mb
 from placement.model.placements import Placement, Placements, blank_routes
 from placement.model.problem import Problem
 from placement.model.workspace import LANDMARKS_FROM, Workspace
@@ -55,6 +56,7 @@ class Proposals:
         """Internal: the scratch arrays."""
         self._graph = problem.network.kernel_graph
         self._demands = problem.requests.demands
+        self._reference_mb = reference_mb(self._demands.data_mb)
         self._slope = _load_slope(problem)
         self._price = self._slope * (problem.network.capacity_by_resource - self.free.vector)
         self._tariffs = _tariffs(problem, self._price)
@@ -112,7 +114,7 @@ class Proposals:
         self._clear()
         offers = Offers(self._asked[self.row], self._offered, self.measures)
         request = self._graph, self.free.vector, self._demands, self.row, self._routes
-        self._find(*request, self._tariffs, self.workspace.searcher, self._conditions, offers)
+        self._find(*request, self._tariffs, self.workspace.searcher_for(self._reference_mb), self._conditions, offers)
 
     def _widen(self, width: int) -> None:
         node = self._routes.node

@@ -7,6 +7,7 @@ import numpy as np
 from placement.kernels.arrays import Array, Routes
 from placement.kernels.pricing import Auction, place_cheapest
 from placement.kernels.tariffs import Tariff
+from placement.model.landmarks import reference_mb
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
 from placement.model.workspace import workspace
@@ -42,6 +43,9 @@ def delay_only(problem: Problem) -> Tariff:
         shadow_ms=_OFF,
         dusk_s=_OFF,
         dawn_s=_OFF,
+        carried_mb=_OFF,
+        crowding=0.0,
+        queue_in_limit=0.0,
     )
 
 
@@ -58,7 +62,7 @@ def place_in_order(
     problem: Problem, free: Array, routes: Routes, tariff: Tariff, order: Array, auction: Auction = NO_AUCTION
 ) -> None:
     """Give each request of `order` its cheapest placement in `routes`, and take that from `free`."""
-    searcher = workspace(problem.network).searcher
+    searcher = workspace(problem.network).searcher_for(reference_mb(problem.requests.demands.data_mb))
     place_cheapest(
         problem.network.kernel_graph, free, problem.requests.demands, routes, tariff, searcher, order, auction
     )

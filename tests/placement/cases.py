@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import combinations, product
 from unittest.mock import patch
 
@@ -50,6 +51,27 @@ def random_case(seed, satellites=9, links=14, requests=40, tight=1.0, vnf_weight
     )
     workload = placement.Workload(vnf_weights, max_delay_ms=rng.choice([None, 70.0, 110.0]))
     return network, list(workload.draw(requests, range(5), rng))
+
+
+def with_messages(seed, network, requests, queueing=False):
+    """A case with unlike speeds, and messages that shrink, grow or are missing. Each part of the delay can decide."""
+    rng = np.random.default_rng([seed, 1])
+    network = replace(
+        network,
+        cpu_ghz=rng.choice([1.0, 2.0, 8.0], len(network.satellites)),
+        data_center_ghz=rng.uniform(1, 20),
+        access_mbps=rng.choice([40.0, 200.0, np.inf], len(network.sites)),
+        queueing=queueing,
+    )
+    typical_mb = float(np.max(network.bandwidth_mbps, initial=1)) / 1000  # 8 ms on a link
+
+    def sized(request):
+        vnfs = len(request.cpu)
+        data_mb = rng.exponential(typical_mb, vnfs + 1) * (rng.random(vnfs + 1) < 0.9)
+        limit_ms = request.max_delay_ms and request.max_delay_ms + 25
+        return replace(request, data_mb=data_mb, gigacycles=rng.uniform(0, 0.04, vnfs), max_delay_ms=limit_ms)
+
+    return network, [sized(request) for request in requests]
 
 
 def paper_batch(count, seed):

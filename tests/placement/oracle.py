@@ -6,6 +6,7 @@ from functools import cache
 from itertools import accumulate, islice, pairwise
 
 import networkx as nx
+import numpy as np
 
 from placement import Placement
 from placement.kernels.arcs import TIE_BREAK_MS, link_tie_break_ms
@@ -14,7 +15,8 @@ from placement.kernels.arcs import TIE_BREAK_MS, link_tie_break_ms
 class Oracle:
     """Satellites and then gateways are labelled 0, 1, 2…, since ties are broken by index."""
 
-    def __init__(self, graph, coverage, data_centers, capacity, d=8, beam=4):
+    def __init__(self, graph, coverage, data_centers, capacity, d=8, beam=4, speeds=None):
+        self.speeds = speeds  # a network, for its rates alone; needed if requests have data or work
         self.graph, self.coverage, self.data_centers = graph.copy(), coverage, data_centers
         self.d, self.beam = d, beam
         for a, b, link in self.graph.edges(data=True):
@@ -31,6 +33,9 @@ class Oracle:
         self.free |= {frozenset(link): mbps[self.gateways_among(link)] for link in graph.edges}
         for site in data_centers:
             self.free |= {("feeder", site, s): mbps[1 + (s in self.gateways)] for s in self.feeds[site]}
+        self.mbps = dict(self.free)
+        if speeds is not None and speeds.queueing:
+            self.free |= {key: speeds.max_load * mbps for key, mbps in self.mbps.items() if not _is_server(key)}
         self.candidates = cache(self.candidates)
 
     def gateways_among(self, nodes):
@@ -129,7 +134,7 @@ class Oracle:
         for _, delay, path in self.candidates(request.source, request.destination, True):
             if delay <= allowed:
                 found = self.first_fit(request, path) if greedy else self.viterbi(request, path, self.beam)
-                if found:
+                if found and self.delay_ms(request, found) <= limit + 1e-9:
                     return found
         clouds = [
             (up[0] + down[0], Placement([], [up[2], down[2][::-1]], site))
@@ -138,7 +143,8 @@ class Oracle:
             for down in self.candidates(request.destination, site, False)
             if up[1] + down[1] <= allowed
         ]
-        return next((p for _, p in sorted(clouds, key=lambda cloud: cloud[0]) if self.fits(request, p)), None)
+        ranked = (p for _, p in sorted(clouds, key=lambda cloud: cloud[0]))
+        return next((p for p in ranked if self.fits(request, p) and self.delay_ms(request, p) <= limit + 1e-9), None)
 
     def place(self, requests, algorithm):
         placed, self.rounds, self.conflicts = [None] * len(requests), 0, 0
@@ -158,12 +164,51 @@ class Oracle:
         return placed
 
     def delay_ms(self, request, placement):
+        travel_and_work = self.propagation_ms(request, placement) + self.computing_ms(request, placement)
+        return travel_and_work + self.transmission_ms(request, placement)
+
+    def propagation_ms(self, request, placement):
         first, last = placement.paths[0], placement.paths[-1]
         delay = self.coverage[request.source][first[0]] + self.coverage[request.destination][last[-1]]
         if placement.data_center is not None:
             delay += self.feeds[placement.data_center][first[-1]] + self.feeds[placement.data_center][last[0]]
         links = sum(self.graph.edges[link]["delay_ms"] for path in placement.paths for link in pairwise(path))
-        return delay + links + sum(request.compute_ms)
+        return delay + links
+
+    def computing_ms(self, request, placement):
+        if not any(request.gigacycles):
+            return sum(request.compute_ms)
+        on_board = np.broadcast_to(self.speeds.cpu_ghz, len(self.satellites))
+        ghz = [on_board[host] for host in placement.hosts] or [self.speeds.data_center_ghz] * len(request.cpu)
+        return sum(request.compute_ms) + sum(1000 * g / speed for g, speed in zip(request.gigacycles, ghz, strict=True))
+
+    def crossings(self, request, placement):
+        """Each link and feeder crossed, with the time to send a message over it."""
+        sizes, crossed = request.data_mb, []
+        if placement.data_center is not None:
+            sizes = sizes[0], sizes[-1]
+            ends = placement.paths[0][-1], placement.paths[1][0]
+            crossed += [(("feeder", placement.data_center, end), mb) for end, mb in zip(ends, sizes, strict=True)]
+        for path, mb in zip(placement.paths, sizes, strict=True):
+            crossed += [(frozenset(link), mb) for link in pairwise(path)]
+        return [(key, 8000 * mb / self.mbps[key]) for key, mb in crossed if mb]
+
+    def transmission_ms(self, request, placement):
+        if not any(request.data_mb):
+            return 0.0
+        mbps = dict(zip(self.coverage, np.broadcast_to(self.speeds.access_mbps, len(self.coverage)), strict=True))
+        access = request.data_mb[0] / mbps[request.source] + request.data_mb[-1] / mbps[request.destination]
+        return 8000 * access + sum(ms for _, ms in self.crossings(request, placement))
+
+    def queueing_ms(self, request, placement):
+        """Once everything has been taken."""
+        crossed = [(key, ms) for key, ms in self.crossings(request, placement) if ms]
+        loads = [self.speeds.max_load - self.free[key] / self.mbps[key] for key, _ in crossed]
+        return sum(ms * load / (1 - load) for (_, ms), load in zip(crossed, loads, strict=True))
+
+
+def _is_server(key):
+    return isinstance(key, tuple) and key[0] in ("cpu", "memory_gb")
 
 
 def oracle_of(network, d=8, beam=4):
@@ -171,7 +216,7 @@ def oracle_of(network, d=8, beam=4):
     coverage = {site: network.coverage(site) for site in network.sites}
     kinds = ("cpu", "memory_gb", "bandwidth_mbps", "feeder_bandwidth_mbps")
     capacity = {kind: float(max([*_listed(getattr(network, kind)), 0])) for kind in kinds}
-    return Oracle(network.to_graph(), coverage, network.data_centers, capacity, d, beam)
+    return Oracle(network.to_graph(), coverage, network.data_centers, capacity, d, beam, network)
 
 
 def _listed(value):

@@ -9,7 +9,7 @@ import pytest
 
 import placement
 from placement.kernels import compiled
-from tests.placement.cases import chain, landmarks_everywhere, network_of, random_case
+from tests.placement.cases import chain, landmarks_everywhere, network_of, random_case, with_messages
 from tests.placement.kernels import numpy_vectors
 
 
@@ -69,6 +69,7 @@ def _two_slots(network, requests, algorithm):
     later = network.without(satellites=[0], links=[0])
     chains.admit(placement.place(network, requests, algorithm, future=[later]))
     chains.serve(network)
+    chains.delay_parts(chains.hold(network).free)
     held = chains.hold(later)
     before = chains.view(held.broken, later)
     problem = placement.Problem(later, before.requests, held.free, previous=before)
@@ -84,6 +85,8 @@ def exercise():
     for seed in range(8):
         with landmarks_everywhere() if seed % 2 else nullcontext():
             network, requests = random_case(seed, requests=12, tight=0.5, gateways=seed % 3 * 2)
+            if seed >= 5:
+                network, requests = with_messages(seed, network, requests, queueing=seed > 5)
             for algorithm in algorithms:
                 _two_slots(network, requests, algorithm)
             placement.lower_bound(network, requests[:5])

@@ -1,0 +1,33 @@
+"""The four parts of a chain's delay."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.kernels.arrays import Array, Demands, Routes
+from placement.kernels.running_chains import split_delays
+from placement.model.network import Network
+from placement.model.workspace import new_bill
+
+
+class DelayParts(NamedTuple):
+    """Where the time goes, in ms, for each of some chains. The first three parts are a placement's `delay_ms`."""
+
+    propagation_ms: Array
+    """Light, fibre and access delay."""
+    transmission_ms: Array
+    """Sending a message over each hop, stored and forwarded."""
+    computing_ms: Array
+    """Each VNF's `compute_ms`, and its `gigacycles` at its host's speed."""
+    queueing_ms: Array
+    """Waiting on links and feeders; 0 unless the network has `queueing`."""
+
+
+def delay_parts(network: Network, free: Array, demands: Demands, routes: Routes, rows: Array) -> DelayParts:
+    """For some rows, which all work in `network` and are among those that have left it `free`."""
+    parts = np.empty((len(DelayParts._fields), len(rows)))
+    left = free if network.queueing else np.zeros(0)
+    split_delays(network.kernel_graph, left, demands, routes, rows, new_bill(routes.node.shape[1]), parts)
+    return DelayParts(*parts)
