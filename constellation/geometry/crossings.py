@@ -125,7 +125,13 @@ def search_vehicle_contacts(
                 k = rows[turn]
                 motion = _motion(leg, satellite[k], until[k])
                 i = site[k]
-                vehicle = _underway(fixes, i, until[k])
+                # A binary search for the last fix passed. In a helper, its loop would have numba count references.
+                fix, later = fixes.first[i], fixes.first[i + 1]
+                while later - fix > 1:
+                    middle = (fix + later) >> 1
+                    is_passed = fixes.time_us[middle] <= 1000 * until[k]
+                    fix, later = (middle if is_passed else fix), (later if is_passed else middle)
+                vehicle = _underway(fixes, fix, until[k])
                 sure_s = _in_view_underway_s(motion, vehicle, antennas.sin_mask[i], antennas.max_range_km)
                 if cos_arc is not None and cos_arc[i] < 1:
                     sure_s = min(sure_s, _clear_of_arc_underway_s(motion, vehicle, cos_arc[i]))
@@ -413,23 +419,18 @@ def _motion(leg: Leg, body: int, tick: int) -> _Motion:
 
 
 @_helper
-def _underway(fixes: Fixes, vehicle: int, tick: int) -> _Underway:
+def _underway(fixes: Fixes, fix: int, tick: int) -> _Underway:
     """A vehicle on the great circle from the last fix that it has passed, as `VehicleTracks` has it."""
     time_us = 1000 * tick
-    fix, past = fixes.first[vehicle], fixes.first[vehicle + 1]
-    while past - fix > 1:  # A binary search.
-        middle = (fix + past) >> 1
-        is_passed = fixes.time_us[middle] <= time_us
-        fix, past = (middle if is_passed else fix), (past if is_passed else middle)
     elapsed_s = max(time_us - fixes.time_us[fix], 0) / 1e6
     angle_rad = fixes.rad_s[fix] * elapsed_s
     zenith = _plus(_times(cos(angle_rad), _row(fixes.zenith, fix, 0)), sin(angle_rad), _row(fixes.heading, fix, 0))
     normal_km = _EQUATORIAL_RADIUS_KM / sqrt(1 - _ECCENTRICITY_SQUARED * zenith[2] ** 2)
     x, y, z = _times(normal_km + (fixes.height_km[fix] + fixes.climb_km_s[fix] * elapsed_s), zenith)
-    is_waiting = time_us < fixes.time_us[fix]
-    rad_s = 0.0 if is_waiting else fixes.top_rad_s[fix]
-    climb_km_s = 0.0 if is_waiting else fixes.top_climb_km_s[fix]
-    until_us = fixes.time_us[fix] if is_waiting else fixes.top_until_us[fix]
+    has_left = time_us >= fixes.time_us[fix]  # Until its first fix it waits.
+    rad_s = has_left * fixes.top_rad_s[fix]
+    climb_km_s = has_left * fixes.top_climb_km_s[fix]
+    until_us = fixes.time_us[fix] + has_left * (fixes.top_until_us[fix] - fixes.time_us[fix])
     return _Underway(
         (x, y, z - _ECCENTRICITY_SQUARED * normal_km * zenith[2]),
         zenith,
