@@ -36,10 +36,26 @@ _NEVER = np.datetime64("9999", "us")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fleet(Roster):
-    """Build one with `load`, `Fleet.infer`, `Fleet.from_walker` or `Fleet.from_pairs`.
+    """The satellites in service, in their shells and planes.
 
-    The arrays have one entry for each satellite in service: in order of catalogue number, or in
-    file order if the links were given as pairs.
+    Build one with `load`, `Fleet.infer`, `Fleet.from_walker` or `Fleet.from_pairs`. The arrays have one entry for each
+    satellite in service: in order of catalogue number, or in file order if the links were given as pairs.
+
+    Attributes:
+        catalogue: All the element sets, of those left out too.
+        catalog_number: Each satellite's number.
+        name: Its name.
+        shell: Its index into `shells`.
+        plane: Its index into that shell's `planes`.
+        retired_at: When a history that goes on for the others has lost track of it.
+        shells: The structure.
+        left_out: Who is not in service, each with its `catalog_number`, `name` and `reason`.
+        warnings: Anything doubtful about the elements or the structure.
+        pairs: The links, if they were given: (n, 2) indices.
+        is_walker: Whether it is a design, whose elements never go stale.
+        walkers: Those shells' designs.
+        service: The rule by which satellites were kept, as `load` takes it.
+        on_station: The catalogue numbers that are in service only by the rule "on-station".
     """
 
     @classmethod
@@ -54,11 +70,20 @@ class Fleet(Roster):
         service: str = "shells",
         allow_empty: bool = False,
     ) -> Fleet:
-        """Find shells, planes and spares from the elements alone, as they stand at the time `at`.
+        """Find shells, planes and spares from the elements alone.
 
-        `include` and `exclude` force satellites in or out, by catalogue number or name glob;
-        `exclude` wins. With `allow_empty`, a fleet with nobody in service can still be described.
-        `service` is as in `load`.
+        Args:
+            catalogue: The element sets.
+            at: The time at which they are compared; by default their median epoch.
+            include: Satellites to put in service whatever is inferred, by catalogue number or name glob.
+            exclude: Satellites to leave out, likewise. It wins over `include`.
+            tolerances: How strictly shells, planes and spares are told apart.
+            allow_empty: Give a fleet with nobody in service, which can still be described, rather than an error.
+            service: "on-station" also keeps those whose height and inclination 20 others share, though links can't join
+                them.
+
+        Returns:
+            The satellites in service.
         """
         if service not in ("shells", "on-station"):
             raise InputError(f"service is {quoted(service)}. Give 'shells' or 'on-station'.")
@@ -82,7 +107,7 @@ class Fleet(Roster):
 
     @classmethod
     def from_walker(cls, walker: Walker | Sequence[Walker]) -> Fleet:
-        """One or more Walker shells, with no drag."""
+        """The fleet of a `walker` shell, or of a list of them. It has no drag."""
         walkers = (walker,) if isinstance(walker, Walker) else tuple(walker)
         catalogue, shells = build_shells(walkers)
         return replace(
@@ -91,9 +116,15 @@ class Fleet(Roster):
 
     @classmethod
     def from_pairs(cls, catalogue: Catalogue, pairs: np.ndarray, at: TimeLike | None = None) -> Fleet:
-        """Every satellite in service, in file order, with exactly these links: (n, 2) indices.
+        """A fleet with links of your own. Shells and planes are still inferred, but only as labels.
 
-        Shells and planes are still inferred, but only as labels.
+        Args:
+            catalogue: The element sets.
+            pairs: The links, as (n, 2) indices in file order.
+            at: The time at which the labels are inferred; by default the median epoch.
+
+        Returns:
+            Every satellite in service, in file order, with exactly those links.
         """
         survey = take_survey(catalogue, _time_or_default(catalogue, at))
         pairs = _checked_pairs(pairs, len(survey.name))
@@ -125,13 +156,22 @@ class Fleet(Roster):
         } | ({"service": self.service, "on_station": list(self.on_station)} if self.on_station else {})
 
     def passes(self, site: Site, start: TimeLike, end: TimeLike, ground: GroundRules = DEFAULT_GROUND) -> list[Pass]:
-        """Every pass over a site from `start` to `end`, in order of rise.
+        """Every pass over a site. One of a few seconds is found like any other.
 
-        A pass lasts for as long as the satellite covers the site under the `ground` rules. One that the window
-        cuts is included, and marked. For example, to list the passes that stay 25° up for two minutes:
+        Args:
+            site: The place.
+            start: When the window begins.
+            end: When it ends.
+            ground: When a satellite covers the site, as in `GroundRules(25)` for a mask of 25°.
 
-            passes = fleet.passes(Site("Tempe", 33.4, -111.9), "2026-01-01", "2026-01-02", GroundRules(25))
-            [(each.name, each.rise) for each in passes if each.duration_s >= 120]
+        Returns:
+            The passes in order of rise. One that the window cuts is included, and marked.
+
+        Examples:
+            ```python
+            passes = fleet.passes(constellation.Site("Tempe", 33.4, -111.9), "2026-01-01", "2026-01-02")
+            long_ones = [each for each in passes if each.duration_s >= 120]
+            ```
         """
         from constellation.geometry.almanac import Almanac
 
@@ -143,10 +183,19 @@ class Fleet(Roster):
         return Almanac(self, start).passes(site, ground, end)
 
     def eclipses(self, start: TimeLike, end: TimeLike) -> list[Eclipse]:
-        """Every stay of a satellite in the Earth's shadow from `start` to `end`, in order of entry.
+        """Every stay of a satellite in the Earth's shadow.
 
-        One that the window cuts is included, and marked. For example, the longest of a day lasts
-        `max(each.duration_s for each in fleet.eclipses("2026-01-01", "2026-01-02"))` seconds.
+        Args:
+            start: When the window begins.
+            end: When it ends.
+
+        Returns:
+            The eclipses in order of entry. One that the window cuts is included, and marked.
+
+        Examples:
+            ```python
+            longest_s = max(each.duration_s for each in fleet.eclipses("2026-01-01", "2026-01-02"))
+            ```
         """
         from constellation.geometry.almanac import Almanac
 
@@ -166,10 +215,22 @@ class Fleet(Roster):
         links: LinkRules = DEFAULT_LINKS,
         ground: GroundRules = DEFAULT_GROUND,
     ) -> Snapshot:
-        """The network at one time, with the contacts of `sites`, under these rules for links and the ground.
+        """The network at one time. For many times, `Sky` is far faster.
 
-        For example, `fleet.snapshot("2026-01-01T00:30Z", [Site("Tempe", 33.4, -111.9)]).coverage("Tempe")`.
-        For many times, `Sky` is far faster.
+        Args:
+            time: The instant.
+            sites: The places whose contacts are wanted, each with a name of its own.
+            links: When a link is up.
+            ground: When a satellite covers a site.
+
+        Returns:
+            The graph of the satellites, and each site's coverage.
+
+        Examples:
+            ```python
+            snapshot = fleet.snapshot("2026-01-01T00:30Z", [constellation.Site("Tempe", 33.4, -111.9)])
+            print(snapshot.graph, snapshot.coverage("Tempe"))
+            ```
         """
         time = parse_time(time)
         return Snapshot(Sky(self, time, time, links, ground), sites)
@@ -190,15 +251,26 @@ def load(
     checksums: Checksums = "refuse",
     service: str = "shells",
 ) -> Fleet:
-    """The satellites in service in an orbit source, or those of Walker shells. Issues the fleet's warnings.
+    """Read orbits, and find the fleet in them. It issues the fleet's warnings.
 
-    `source` is a file, a folder, a bundled name, "celestrak:GROUP", a `Walker`, or a list of either kind.
-    `names` keeps the objects whose names match a glob. Shells and planes are found as they stand at the time
-    `at`; `include` and `exclude` force satellites in or out, by catalogue number or name glob, and `tolerances`
-    say how strictly planes are told apart. `checksums="warn"` reads edited TLEs whose checksums are stale.
-    `service="on-station"` also keeps those whose height and inclination 20 others share, though links can't join them.
+    Args:
+        source: A file, a folder, a bundled name, "celestrak:GROUP", a `Walker`, or a list of either kind.
+        names: Keep only the objects whose names match this glob, or any of several.
+        at: The time at which shells and planes are found; by default the elements' median epoch.
+        include: Satellites to put in service whatever is inferred, by catalogue number or name glob.
+        exclude: Satellites to leave out, likewise. It wins over `include`.
+        tolerances: How strictly shells, planes and spares are told apart.
+        checksums: "warn" reads edited or generated TLEs whose checksums are stale.
+        service: "on-station" also keeps those whose height and inclination 20 others share, though links can't join
+            them.
 
-        load("active.tle", "IRIDIUM*", exclude=[42803])
+    Returns:
+        The satellites in service.
+
+    Examples:
+        ```python
+        fleet = constellation.load("active.tle", "IRIDIUM*", exclude=[42803])
+        ```
     """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if sources and all(isinstance(each, Walker) for each in sources):

@@ -31,11 +31,26 @@ def parse_window(start: TimeLike, end: TimeLike) -> tuple[np.datetime64, np.date
 
 
 class Sky:
-    """A fleet over the window whose first and last slots start at `start` and `end`.
+    """A fleet over a window of time, whose geometry `blocks` streams as arrays.
 
-    `link_a` < `link_b` index the fleet and list, once, every pair that is ever partnered in the
-    window. Outside the window, partners stay as they are at its nearer end. `links` and `ground` say when
-    links are up and sites covered. `blocks` gives the geometry, as in `Sky(fleet, times[0], times[-1]).blocks(times)`.
+    Args:
+        fleet: The satellites.
+        start: When the first slot starts.
+        end: When the last one starts. Outside the window, partners stay as they are at its nearer end.
+        links: When a link is up.
+        ground: When a satellite covers a site.
+
+    Attributes:
+        link_a: For every pair that is ever partnered in the window, the lower of its two indices into the fleet.
+        link_b: The higher.
+        warnings: About stale elements, and satellites that change their height.
+
+    Examples:
+        ```python
+        times = fleet.default_start + np.arange(120) * np.timedelta64(60, "s")
+        for block in constellation.Sky(fleet, times[0], times[-1]).blocks(times):
+            print(np.isfinite(block.link_delay_ms).sum(axis=1), "links are up")
+        ```
     """
 
     def __init__(

@@ -36,7 +36,16 @@ class LookAngles(NamedTuple):
 
 
 class Snapshot:
-    """What `Fleet.snapshot` returns. Satellites go by catalogue number and sites by name."""
+    """The network at one time. Satellites go by catalogue number, and sites by name.
+
+    `Fleet.snapshot` makes one, from a `sky` of that instant. Remaining times take an hour of every orbit to work out,
+    so for many times or a large fleet use a `Sky`.
+
+    Attributes:
+        time: When it is of.
+        sites: The places whose contacts it has.
+        warnings: Anything doubtful about the elements at that time.
+    """
 
     def __init__(self, sky: Sky, sites: Sequence[Site | Vehicle]) -> None:
         self.sites = tuple(site_at(site, sky.start) if isinstance(site, Vehicle) else site for site in sites)
@@ -81,22 +90,28 @@ class Snapshot:
         return graph
 
     def coverage(self, site: str | Site) -> dict[int, float]:
-        """The satellites that cover a site, each with its delay in ms."""
+        """The satellites that cover a `site`, each with its delay in ms."""
         return self._by_satellite(site, self._block.contact_delay_ms)
 
     def remaining_s(self, site: str | Site) -> dict[int, float]:
-        """The satellites that cover a site, each with the seconds until it stops; inf if it outlasts an hour.
+        """The satellites that cover a `site`, each with the seconds until it stops; inf if it outlasts an hour.
 
-        For example, `max(snapshot.remaining_s("Tempe").values())` is how long Tempe can go without a handover.
+        Examples:
+            ```python
+            without_handover_s = max(snapshot.remaining_s("Tempe").values())
+            ```
         """
         seconds = self._hour_ahead[1].contact_remaining_s
         assert seconds is not None
         return self._by_satellite(site, seconds)
 
     def look_angles(self, site: str | Site) -> dict[int, LookAngles]:
-        """The satellites that cover a site, each with its `azimuth_deg`, `elevation_deg` and `range_km`.
+        """The satellites that cover a `site`, each with its `azimuth_deg`, `elevation_deg` and `range_km`.
 
-        For example, `max(angles.elevation_deg for angles in snapshot.look_angles("Tempe").values())`.
+        Examples:
+            ```python
+            highest_deg = max(angles.elevation_deg for angles in snapshot.look_angles("Tempe").values())
+            ```
         """
         index = self._index_of(site)
         satellites = self._block.contact_satellite[self._contacts_of(index)]
@@ -105,7 +120,7 @@ class Snapshot:
         return dict(zip(self._sky.fleet.catalog_number[satellites].tolist(), angles, strict=True))
 
     def footprint(self, satellite: int | str) -> shapely.Geometry:
-        """The ground that a satellite, by number or name, covers: longitude and latitude in degrees."""
+        """The ground that a `satellite`, by number or name, covers: a shape in degrees of longitude and latitude."""
         fleet = self._sky.fleet
         found = np.flatnonzero((fleet.name if isinstance(satellite, str) else fleet.catalog_number) == satellite)
         if not len(found):

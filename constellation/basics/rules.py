@@ -7,12 +7,16 @@ from constellation.basics.errors import InputError, check_number, check_whole_nu
 
 @dataclass(frozen=True)
 class LinkRules:
-    """A link is down if it passes below the grazing height or is longer than the maximum range.
+    """When a link between two satellites is up.
 
-    A star shell's cross-plane links are also down while either end is beyond the polar cut-off.
-    With `enabled=False` there are no links between satellites at all, as in a bent-pipe fleet.
-    The `pattern` "nearest" links each satellite to the nearest in each neighbouring plane. "grid" is +Grid, for Walker
-    shells: it links satellite s of a plane to s + `shift` of the next.
+    Attributes:
+        polar_cutoff_deg: A star shell's cross-plane links are down while either end is beyond this geodetic latitude.
+        grazing_height_km: A link is down if it passes lower than this over a sphere of the Earth's equatorial radius.
+        max_range_km: A longer link is down.
+        enabled: False gives no links at all, as in a bent-pipe fleet.
+        pattern: "nearest" links each satellite to the nearest in each neighbouring plane. "grid" is +Grid, for Walker
+            shells.
+        shift: With "grid", satellite s of a plane is linked to s + `shift` of the next.
     """
 
     polar_cutoff_deg: float = 60.0
@@ -36,9 +40,12 @@ class LinkRules:
 
 @dataclass(frozen=True)
 class GroundRules:
-    """A satellite covers a site from the minimum elevation up, and within the maximum range.
+    """When a satellite covers a site.
 
-    With `arc_avoidance_deg`, it does not while the site sees it within that angle of the geostationary arc.
+    Attributes:
+        min_elevation_deg: The mask, measured from the WGS84 ellipsoid's horizontal.
+        max_range_km: A farther satellite does not serve.
+        arc_avoidance_deg: Nor does one that the site sees within this angle of the geostationary arc.
     """
 
     min_elevation_deg: float = 8.2

@@ -19,16 +19,26 @@ EPOCH = np.datetime64("2026-01-01T00:00", "us")
 
 @dataclass(frozen=True)
 class Walker:
-    """A shell of circular orbits. A "delta" spreads its nodes over 360°, a "star" over 180°.
+    """A designed shell of circular orbits, evenly spaced.
 
-    Each plane leads the one before by `phasing` × 360° / (`planes` × `per_plane`). A star does not
-    close on itself, so its phasing may be a fraction and `plane_spacing_deg` may widen its planes'
-    spacing at the cost of its seam. `altitude_km` is SGP4's mean semi-major axis less 6378.135 km.
+    Attributes:
+        pattern: A "delta" spreads its nodes over 360°, and a "star" over 180°.
+        planes: How many planes it has.
+        per_plane: How many satellites each has.
+        phasing: Each plane leads the one before by this × 360° / (`planes` × `per_plane`). A star does not close on
+            itself, so its phasing may be a fraction. With "alternate", odd planes lead by half a spacing.
+        altitude_km: SGP4's mean semi-major axis, less 6378.135 km.
+        inclination_deg: Of its orbits to the equator. It must be given.
+        plane_spacing_deg: For a star, a wider spacing of the planes, at the cost of its seam.
+        revs_per_day: A TLE's mean motion, in place of `altitude_km`.
+        epoch: When the first satellite is at its node.
+        raan_deg: The right ascension of that node.
 
-    As papers often have it, `revs_per_day`, a TLE's mean motion, may replace `altitude_km`, and with the phasing
-    "alternate" odd planes lead by half a spacing. At `epoch`, the first satellite is at its node, `raan_deg`.
-
-        Walker("delta", 34, 34, "alternate", revs_per_day=14.8, inclination_deg=51.9, epoch="2000-01-01")
+    Examples:
+        ```python
+        shell = constellation.Walker("delta", 72, 22, phasing=39, altitude_km=550, inclination_deg=53)
+        fleet = constellation.load(shell)
+        ```
     """
 
     pattern: str
@@ -36,7 +46,7 @@ class Walker:
     per_plane: int
     phasing: float | Literal["alternate"]
     altitude_km: float | None = None
-    inclination_deg: float = math.nan  # Required. It has a default only because the field before it has one.
+    inclination_deg: float = math.nan
     plane_spacing_deg: float | None = None
     revs_per_day: float | None = None
     epoch: TimeLike = EPOCH

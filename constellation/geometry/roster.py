@@ -17,22 +17,22 @@ from constellation.geometry.track import Track, to_ticks
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Roster:
-    """Who is in a `Fleet`, and where. `Fleet` adds the ways to make one and to look at its network."""
+    """Who is in a `Fleet`, and where. `Fleet` describes each field, and adds the ways to make and use one."""
 
     catalogue: Catalogue
     catalog_number: np.ndarray
     name: np.ndarray
-    shell: np.ndarray  # Index into `shells`.
-    plane: np.ndarray  # Index into that shell's `planes`.
-    retired_at: np.ndarray  # When a history that goes on for the others has lost track of it.
+    shell: np.ndarray
+    plane: np.ndarray
+    retired_at: np.ndarray
     shells: tuple[Shell, ...]
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[str, ...] = ()
     pairs: np.ndarray | None = None
     is_walker: bool = False
-    walkers: tuple[Walker, ...] = ()  # The shells' designs, if `is_walker`.
+    walkers: tuple[Walker, ...] = ()
     service: str = "shells"
-    on_station: tuple[int, ...] = ()  # The catalogue numbers that are in service only with the service "on-station".
+    on_station: tuple[int, ...] = ()
 
     @property
     def default_start(self) -> np.datetime64:
@@ -40,12 +40,12 @@ class Roster:
         return self.catalogue.default_start
 
     def elements_at(self, time: TimeLike) -> Catalogue:
-        """For each satellite in service, the element set whose epoch is nearest."""
+        """For each satellite in service, the element set whose epoch is nearest to `time`."""
         history = History(self.catalogue, self.catalog_number)
         return history.sets.take(history.nearest(parse_time(time)))
 
     def positions_ecef_km(self, times: Times) -> np.ndarray:
-        """Earth-fixed positions (time, satellite, 3), at times in any order; NaN once out of service."""
+        """Earth-fixed positions (time, satellite, 3) at `times`, in any order; NaN once out of service."""
         from constellation.geometry.positions import Flight
 
         self.require_satellites()
@@ -61,16 +61,20 @@ class Roster:
         return track.states(satellite, to_ticks(parse_times(times)))[:, :3]
 
     def sunlit(self, times: Times) -> np.ndarray:
-        """Whether each satellite is in sunlight, as booleans (time, satellite); False once out of service.
+        """Whether each satellite is in sunlight at `times`, as booleans (time, satellite); False once out of service.
 
-        It is when the line to the Sun's center misses a spherical Earth. For example,
-        `fleet.sunlit("2026-03-20T12:00Z").mean()` is the share of the fleet that is lit then.
+        It is when the line to the Sun's center misses a spherical Earth. There is no penumbra or atmosphere.
+
+        Examples:
+            ```python
+            share_lit = fleet.sunlit("2026-03-20T12:00Z").mean()
+            ```
         """
         times = parse_times(times)
         return is_sunlit(self.positions_ecef_km(times), times)
 
     def require_satellites(self, when: str = "") -> None:
-        """Raise an InputError that says why, if nobody is in service."""
+        """Raise an InputError that says why, if nobody is in service. `when` adds to its words, as in " at noon"."""
         if not len(self):
             raise InputError(
                 f"No satellite is in service{when}, of {counted(len(self.left_out), 'object')} "

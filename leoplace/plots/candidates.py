@@ -40,7 +40,12 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
     and thin ones the shortlist. If the location can't matter, nothing is ranked. The map is cut to the region that
     holds the candidates and the users.
 
-        plots.site_scores("results").figure.savefig("candidates.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax, "sites") as (tree, ax):
         places = tree.children["candidates"].to_dataset(inherit=False)

@@ -14,11 +14,15 @@ from leoplace.plots.timeline import Timeline
 
 
 def by_class(results: Results, ax: Axes | None = None, *, measure: str = "served_share") -> Axes:
-    """A `measure` of each of `workload.classes` under each algorithm, after the warm-up.
+    """A measure of each of `workload.classes` under each algorithm, after the warm-up.
 
-    It is "served_share", "placed_share", "delay_ms" or "arrived".
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        measure: "served_share", "placed_share", "delay_ms" or "arrived".
 
-        plots.by_class("results", measure="delay_ms")
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree)

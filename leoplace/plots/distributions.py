@@ -30,10 +30,15 @@ class _Distribution(NamedTuple):
 def delay_distribution(results: Results, ax: Axes | None = None) -> Axes:
     """The share of new requests that were placed within each delay, after the warm-up, as a mean over all runs.
 
-    A refused request is within no delay, so each curve ends at its algorithm's share placed. A file from the first
-    release has only the first run's delays.
+    A refused request is within no delay, so each curve ends at its algorithm's share placed. A file that stores no
+    percentiles gives only the first run's delays.
 
-        plots.delay_distribution("results").figure.savefig("distribution.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree)
@@ -97,7 +102,12 @@ def coverage(results: Results, ax: Axes | None = None) -> Axes:
 
     It needs orbits, since the fixed graph has no latitudes.
 
-        plots.coverage("results").figure.savefig("coverage.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         users = users_of(view_of(tree))

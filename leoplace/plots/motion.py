@@ -14,11 +14,20 @@ _OFFSETS = np.array([-0.17, 0.17])
 
 
 def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: str = "delay_ms") -> Axes:
-    """What a static study promises (hollow) beside what the moving constellation delivers (filled).
+    """Of `compare`: what a static study promises (hollow) beside what the moving constellation delivers (filled).
 
-    `measure` is a column of summary.csv.
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        measure: A column of summary.csv.
 
-        plots.frozen_against_moving("results", measure="served_share")
+    Returns:
+        The axes.
+
+    Examples:
+        ```python
+        plots.frozen_against_moving("results/compare", measure="served_share")
+        ```
     """
     with drawing(results, ax, "compare") as (tree, ax):
         styles = styles_of(tree)
@@ -39,7 +48,12 @@ def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
 
     Time counts from when the snapshot froze, at the end of the warm-up.
 
-        plots.frozen_plan_decay("results").figure.savefig("decay.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax, "compare") as (tree, ax):
         # The first release, which recorded no service, froze at the window's start.

@@ -13,11 +13,18 @@ from leoplace.plots.timeline import Timeline
 def delay(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The mean end-to-end delay of each slot's admitted requests: equation (26) of Gao et al.
 
-    `results` is what a command returned, or the folder or file that it wrote. The chart is drawn on `ax`, or on a new
-    figure, and its axes are returned. `mean_of` slots make a point: by default one, or in a window of more than 60
-    slots enough to leave about 40 points.
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
 
+    Returns:
+        The axes.
+
+    Examples:
+        ```python
         plots.delay("results", mean_of=5).figure.savefig("delay.pdf")
+        ```
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
@@ -27,7 +34,16 @@ def delay(results: Results, ax: Axes | None = None, *, mean_of: int | None = Non
 
 
 def served(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
-    """The share of the seconds that requests wanted in each slot which were served. Arguments as `delay`."""
+    """The share of the seconds that requests wanted in each slot which were served.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
+    """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
         line.need("served_s", NO_SERVICE)
@@ -37,7 +53,16 @@ def served(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
 
 
 def bandwidth(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
-    """The mean load of the inter-satellite links that are up: equation (25) of Gao et al. Arguments as `delay`."""
+    """The mean load of the inter-satellite links that are up, in each slot: equation (25) of Gao et al.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
+    """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
         line.draw(ax, line.mean(line.metrics["bandwidth_cost_mbps"]), measure_label("bandwidth_cost_mbps"))
@@ -45,7 +70,16 @@ def bandwidth(results: Results, ax: Axes | None = None, *, mean_of: int | None =
 
 
 def handovers(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
-    """User ends whose access satellite changed, in each slot. Arguments as `delay`."""
+    """User ends whose access satellite changed, in each slot.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
+    """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
         line.draw(ax, line.mean(line.metrics["handovers"]), "Handovers a slot")
@@ -54,7 +88,16 @@ def handovers(results: Results, ax: Axes | None = None, *, mean_of: int | None =
 
 
 def placed(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
-    """The share of each slot's requests that were placed, on satellites or in the cloud. Arguments as `delay`."""
+    """The share of each slot's requests that were placed, on satellites or in the cloud.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
+    """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
         line.draw(ax, line.share("on_edge", "in_cloud"), measure_label("placed_share"))

@@ -13,27 +13,67 @@ _LOADS = {"batch": "workload.batch", "dynamic": "workload.arrivals_per_slot"}
 
 
 def batch_bandwidth(results: Results, ax: Axes | None = None) -> Axes:
-    """Bandwidth cost against the size of one batch. It takes the results of `paper`."""
+    """Of `paper`: bandwidth cost against the size of one batch.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
     return _against_load(results, ax, "batch", "bandwidth_cost_mbps")
 
 
 def batch_delay(results: Results, ax: Axes | None = None) -> Axes:
-    """Mean delay against the size of one batch. It takes the results of `paper`."""
+    """Of `paper`: mean delay against the size of one batch.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
     return _against_load(results, ax, "batch", "delay_ms")
 
 
 def rate_bandwidth(results: Results, ax: Axes | None = None) -> Axes:
-    """Bandwidth cost over 50 slots, against the arrival rate. It takes the results of `paper`."""
+    """Of `paper`: bandwidth cost over 50 slots, against the arrival rate.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
     return _against_load(results, ax, "dynamic", "bandwidth_cost_mbps")
 
 
 def rate_delay(results: Results, ax: Axes | None = None) -> Axes:
-    """Mean delay over 50 slots, against the arrival rate. It takes the results of `paper`."""
+    """Of `paper`: mean delay over 50 slots, against the arrival rate.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
     return _against_load(results, ax, "dynamic", "delay_ms")
 
 
 def rate_placed(results: Results, ax: Axes | None = None) -> Axes:
-    """The share of requests placed over 50 slots, against the arrival rate. It takes the results of `paper`."""
+    """Of `paper`: the share of requests placed over 50 slots, against the arrival rate.
+
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
     return _against_load(results, ax, "dynamic", "placed_share")
 
 

@@ -13,11 +13,17 @@ _KILOWATTS_FROM_W = 2000
 
 
 def charge(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
-    """The batteries' mean charge at the end of each slot, and that of the emptiest. `mean_of` as in `delay`.
+    """With `[power]`: the batteries' mean charge at the end of each slot, and that of the emptiest.
 
-    A thin line marks `power.min_charge`, below which a satellite does not compute.
+    A thin line marks `power.min_charge`. Computing never takes a battery below it, but the base load can.
 
-        plots.charge("results").figure.savefig("charge.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)
@@ -39,9 +45,15 @@ def charge(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
 def energy(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """What the whole fleet's computing draws in sunlight, and in the Earth's shadow, where batteries pay for it.
 
-    Each slot's energy is divided by its length, so the chart does not depend on that. `mean_of` as in `delay`.
+    It needs `[power]`. Each slot's energy is divided by its length, so the chart does not depend on that.
 
-        plots.energy("results").figure.savefig("energy.pdf")
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: How many slots make a point. By default one, or past 60 slots enough to leave about 40 points.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)

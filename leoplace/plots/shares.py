@@ -50,7 +50,17 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
 
     The share served stands beside each bar. Of `compare` it shows both the frozen and the moving constellation.
 
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+
+    Examples:
+        ```python
         plots.lost_time("results").figure.savefig("lost.pdf")
+        ```
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree)
@@ -73,10 +83,15 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
 def split(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
     """The shares of new requests that run on satellites, run in the cloud, or are refused for each reason.
 
-    Each algorithm has one bar, of all the slots after the warm-up. With `mean_of` it has a strip along time instead,
-    with that many slots to a step.
+    Each algorithm has one bar, of all the slots after the warm-up.
 
-        plots.split("results", mean_of=5)
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        mean_of: Gives each a strip along time instead, with that many slots to a step.
+
+    Returns:
+        The axes.
     """
     with drawing(results, ax) as (tree, ax):
         line = Timeline(tree, mean_of)

@@ -33,12 +33,23 @@ def sweep_curves(
     key: str | None = None,
     at: Mapping[str, Any] | None = None,
 ) -> Axes:
-    """A `measure` from the summary against `key`, by default the varied key with the most values.
+    """Of `sweep`: a measure against a varied key. Numbers and lengths of time are drawn in order, to scale.
 
-    `at` holds other keys at chosen values. Of the rest, the first with up to four values gets a dash for
-    each, and any others are held at their first value. Numbers and lengths of time are drawn in order, to scale.
+    Args:
+        results: What a study returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+        measure: A column of summary.csv.
+        key: The key along x; by default the one with the most values.
+        at: Values at which to hold other keys. Of the rest, the first with up to four values gets a dash for each, and
+            any others are held at their first value.
 
-        plots.sweep_curves("results", measure="served_share", key="window.slot", at={"placement.repair": "drop"})
+    Returns:
+        The axes.
+
+    Examples:
+        ```python
+        plots.sweep_curves("results/sweep", measure="served_share", at={"placement.repair": "drop"})
+        ```
     """
     with drawing(results, ax, "sweep") as (tree, ax):
         measures = tree["summary"].to_dataset()

@@ -166,11 +166,20 @@ def workspace(network: Network, candidates: int | None = None) -> Workspace:
 
 
 def least_delays_ms(network: Network, sources: Array, destinations: Array) -> Array:
-    """The least delay between each pair of sites, given as indices; infinite where there is no route.
+    """The least delay between pairs of sites. Capacity is ignored, and so is time spent computing.
 
-    A destination of -1 is the nearest data center. Capacity is ignored, and so is time spent computing.
+    Args:
+        network: The network.
+        sources: Indices into its sites.
+        destinations: One for each source. -1 is the nearest data center.
 
-        least_delays_ms(paper_network(), np.array([0, 0]), np.array([7, -1]))
+    Returns:
+        A delay for each pair; infinite where there is no route.
+
+    Examples:
+        ```python
+        to_site_7_ms, to_cloud_ms = placement.least_delays_ms(placement.paper_network(), [0, 0], [7, -1])
+        ```
     """
     sites = len(network.sites)
     to_cloud = np.equal(destinations, -1)

@@ -38,10 +38,23 @@ MAX_ROUNDS = 300
 def lower_bound(
     network: Network, requests: Iterable[Request], *, free: Capacity | None = None, placed: int | None = None
 ) -> float:
-    """A mean delay in ms that no way of placing `placed` of the requests can beat.
+    """A mean delay that no placement can beat, from the linear relaxation of `optimal`'s program.
 
-    `placed` defaults to as many as the relaxation can place, which is all of them when all fit. The result
-    is NaN if that is none, and infinite if `placed` of them cannot be placed.
+    Args:
+        network: The network.
+        requests: The batch.
+        free: What is free in it; by default everything.
+        placed: How many of the requests must be placed. By default as many as the relaxation can place, which is all of
+            them when all fit.
+
+    Returns:
+        The bound in ms. It is NaN if none is to be placed, and infinite if `placed` of them cannot be.
+
+    Examples:
+        ```python
+        network = placement.paper_network()
+        bound_ms = placement.lower_bound(network, placement.Workload().draw(590, range(12)))
+        ```
     """
     problem = Problem(network, Requests.of(requests, network.sites), capacity_of(network, free))
     if placed is not None and not 0 <= placed <= len(problem.requests):

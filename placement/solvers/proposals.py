@@ -27,22 +27,34 @@ FULL_MS = 30.0
 class Proposals:
     """Answers a `Problem` one request at a time, by choosing among placements that the compiled search proposes.
 
-        proposals = Proposals(problem)
+    There is one of each of `KINDS`, or none, and two may be the same. Each meets every constraint, beside the choices
+    made so far.
+
+    Args:
+        problem: What to answer. Its own `free` is left as it is.
+        reuse: An earlier `Proposals`, whose scratch arrays this one shares, to save making them.
+
+    Attributes:
+        KINDS: "quickest", "lasting", "least-loaded", "sunlit", "cloud" and "kept".
+        MEASURES: The fields of `measures`. docs/learning.md says what each kind and each measure means.
+        measures: A record for each kind, which is all zeros if there is no such proposal. `choose` overwrites it.
+        row: The position in `problem.requests` of the request that is to be decided.
+        free: What the choices so far have left.
+
+    Examples:
+        ```python
+        proposals = placement.Proposals(problem)
         while not proposals.done:
             lasting_s = proposals.measures["lasting_s"]
             proposals.choose(lasting_s.argmax() if proposals.exists.any() else None)
         answer = proposals.answer
-
-    There is one of each of `KINDS`, or none, and two may be the same. Each meets every constraint, beside the
-    choices made so far. The problem's own `free` is left as it is. `reuse` is an earlier `Proposals`, whose
-    scratch arrays this one shares, to save making them.
+        ```
     """
 
     KINDS = KINDS
     """The least delay; the least need of repair; the emptiest servers and links; hosts in sunlight (with power);
     a data center; and, for a broken chain, its VNFs where they were."""
     MEASURES: tuple[str, ...] = MEASURES.names or ()
-    """The fields of `measures`. docs/learning.md says what each means."""
 
     def __init__(self, problem: Problem, *, reuse: Proposals | None = None):
         self.problem = problem
@@ -83,7 +95,7 @@ class Proposals:
         return Placements(self.problem.network, self.problem.requests, Routes._make(map(np.copy, self._routes)))
 
     def placement(self, kind: int | str) -> Placement | None:
-        """The proposal of one kind, given by name or position; None if there is none."""
+        """The proposal of one `kind`, given by name or position; None if there is none."""
         kind = _position(kind)
         if not self.exists[kind]:
             return None
@@ -91,7 +103,7 @@ class Proposals:
         return Placements(self.problem.network, self.problem.requests[self.row : self.row + 1], route)[0]
 
     def choose(self, kind: int | str | None) -> None:
-        """Give the request its proposal of one kind and go on to the next. None, or one that is lacking, refuses it."""
+        """Give the request its proposal of one `kind`, and go on. None, or a kind that is lacking, refuses it."""
         if self.done:
             raise InputError("Every request is decided. Read `answer`.")
         if kind is not None and self.exists[kind := _position(kind)]:

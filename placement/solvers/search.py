@@ -69,7 +69,14 @@ def place_in_order(
 
 
 def reroute(problem: Problem) -> Placements:
-    """Broken chains, oldest first, with their VNFs where they were and the quickest paths that have room."""
+    """Repair broken chains without moving their VNFs.
+
+    Args:
+        problem: The chains, oldest first, with their `previous` placements.
+
+    Returns:
+        For each, the same hosts joined by the quickest access and paths that have room, or None.
+    """
 
     def attempt() -> Placements:
         routes = new_routes(problem)
