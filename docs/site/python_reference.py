@@ -1,6 +1,6 @@
 """A hook for MkDocs. It makes a page for each public module, on which mkdocstrings shows the names in its `__all__`."""
 
-import dataclasses
+import functools
 import importlib
 import inspect
 import json
@@ -25,22 +25,23 @@ def _page(module):
             continue  # it has a page of its own
         lines.append(f"::: {module.__name__}.{name}")
         if inspect.isclass(thing):
-            lines += ["    options:", f"      members: {json.dumps(_public_members(thing))}"]
+            lines += ["    options:", f"      members: {json.dumps(public_members(thing))}"]
         lines.append("")
     return "\n".join(lines)
 
 
-def _public_members(kind):
-    """Its fields, and the methods and properties that it has from our own classes, but for those marked internal."""
+def public_members(kind):
+    """The methods and properties that a class has from our own classes, but for those marked internal.
+
+    Its fields are left to the table that its docstring makes.
+    """
     ours = [each for each in reversed(kind.__mro__) if each.__module__.partition(".")[0] in _OURS]
-    if dataclasses.is_dataclass(kind):
-        fields = [field.name for field in dataclasses.fields(kind)]
-    else:
-        fields = [name for each in ours for name in inspect.get_annotations(each)]
-    methods = [name for each in ours for name, member in vars(each).items() if _is_documented(member)]
-    return [name for name in dict.fromkeys([*fields, *methods]) if not name.startswith("_")]
+    names = [name for each in ours for name, member in vars(each).items() if _is_our_code(member)]
+    public = [name for name in dict.fromkeys(names) if not name.startswith("_")]
+    return [name for name in public if not (getattr(kind, name).__doc__ or "").startswith("Internal:")]
 
 
-def _is_documented(member):
-    is_code = hasattr(member, "__get__")  # functions and properties of every kind
-    return is_code and bool(member.__doc__) and not member.__doc__.startswith("Internal:")
+def _is_our_code(member):
+    if isinstance(member, property | functools.cached_property | classmethod | staticmethod):
+        return True
+    return inspect.isfunction(member) and member.__module__.partition(".")[0] in _OURS  # pydantic adds its own
