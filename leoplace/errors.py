@@ -1,14 +1,27 @@
 """The one error for bad input, and the warning for results that could mislead."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 LESS_MEMORY = "Lower --jobs, the number of sites, the arrivals, the look-ahead, runs or window.duration."
 
+_ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+_LEADING_OPTION = re.compile(r"^--([a-z]+)(?=[ :])", re.MULTILINE)
+_ARGUMENTS = {"set": "overrides", "between": "pairs"}
+"""The options whose arguments in Python have another name."""
+
 
 class InputError(ValueError):
     """Bad input. The message gives the file, the place, the value and the fix."""
+
+    def __init__(self, message: str = ""):
+        """A message that starts with an option, such as "--set: …", names the argument instead when Python called."""
+        if not _ON_COMMAND_LINE.get():
+            message = _LEADING_OPTION.sub(lambda option: _ARGUMENTS.get(option[1], option[1]), str(message))
+        super().__init__(message)
 
 
 class WriteError(InputError, OSError):
@@ -17,6 +30,16 @@ class WriteError(InputError, OSError):
 
 class ResultWarning(UserWarning):
     """Something that a reader of the results should know."""
+
+
+@contextmanager
+def on_command_line() -> Iterator[None]:
+    """Within this, errors name options rather than Python's arguments."""
+    before = _ON_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _ON_COMMAND_LINE.reset(before)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Annotated, TextIO
 import typer
 
 from leoplace.cli import files, inspecting, studies
-from leoplace.errors import LESS_MEMORY, InputError, WriteError
+from leoplace.errors import LESS_MEMORY, InputError, WriteError, on_command_line
 from leoplace.feedback import printable
 from leoplace.version import __version__
 
@@ -54,7 +54,8 @@ def main() -> None:
 
 def _run_command() -> None:
     try:
-        app(prog_name="leoplace")
+        with on_command_line():
+            app(prog_name="leoplace")
     finally:
         _flush_output()
 

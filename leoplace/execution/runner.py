@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Self
 
@@ -33,8 +34,8 @@ class Runner(ExitStack):
 
     def __init__(self, out: Path | None, jobs: int | None, scheduler: str | None, feedback: Feedback):
         super().__init__()
-        if jobs is not None and jobs < 1:
-            raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+            raise InputError(f"--jobs is {jobs!r}. Give a whole number, 1 or more.")
         self.saved = None if out is None else out / TASKS_FOLDER
         self._jobs = jobs
         self._scheduler = scheduler

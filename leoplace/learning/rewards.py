@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import placement
 from leoplace.errors import InputError
+from leoplace.storage.result_files import Results, open_results
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -62,12 +63,13 @@ class Reward:
     def __call__(self, outcome: Outcome) -> float:
         return (self.service * outcome.served_s - self.delay * outcome.delay_ms_s) / MINUTE_S
 
-    def total(self, results: xr.DataTree) -> xr.DataArray:
+    def total(self, results: Results) -> xr.DataArray:
         """What each algorithm and run of some results would have earned as an episode, warm-up included.
 
         This puts any algorithm beside a policy: `Reward().total(leoplace.run("iridium"))`.
         """
-        metrics = results.children.get("metrics", results).to_dataset()
+        tree = open_results(results)
+        metrics = tree.children.get("metrics", tree).to_dataset()
         running_s = metrics["wanted_s"] - metrics["lost_refused_s"] - metrics["lost_dropped_s"]
         earned = self.service * metrics["served_s"] - self.delay * running_s * metrics["active_delay_ms"].fillna(0)
         return (earned.sum("time") / MINUTE_S).rename("reward")

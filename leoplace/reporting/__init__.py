@@ -3,30 +3,65 @@
 from __future__ import annotations
 
 import os
+import shutil
 from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from leoplace.errors import InputError
 from leoplace.storage.signatures import FIGURES, REPORT, report_files
 
+if TYPE_CHECKING:
+    from leoplace.storage.result_files import Results
+
 __all__ = ["remove_report", "report_names", "stage_report", "write_report"]
 
+UNSTORED_FOLDER = "report"
+"""Not `results`, where the page would pass for that of whatever a command left there."""
 
-def write_report(place: str | os.PathLike[str], *, force: bool = False) -> Path:
-    """Write report.html and figures/ beside a result file, or the newest in a folder. Returns the page.
 
-    A page or figure that leoplace did not write is replaced only with `force`.
+def write_report(place: Results, *, force: bool = False, out: str | os.PathLike[str] | None = None) -> Path:
+    """Write report.html and figures/.
 
-        leoplace.write_report("results")
+    Args:
+        place: What a study returned, a result file, or a folder, which stands for its newest.
+        force: Replace a page or figure that leoplace did not write.
+        out: The folder. By default that of the result file, or `report` for results that have no file. A folder that
+            does not hold the results gets their file too, since the page says how to run that again.
+
+    Returns:
+        The page.
+
+    Example:
+        ```python
+        leoplace.write_report(leoplace.run({"window.duration": "10m"}))
+        ```
     """
     from leoplace.storage.publishing import staging
-    from leoplace.storage.result_files import find_results
+    from leoplace.storage.result_files import file_of
 
-    path = find_results(place)
-    with staging(path.parent, force=force, inputs=[path]) as stage:
-        fresh = stage_report(path, stage)
-    remove_report(path.parent, keep=fresh)
-    return path.parent / REPORT
+    path = file_of(place)
+    folder = Path(out) if out is not None else path.parent if path else Path(UNSTORED_FOLDER)
+    with staging(folder, force=force, inputs=[path] if path else []) as stage:
+        is_beside = path is not None and folder.samefile(path.parent)
+        fresh = stage_report(path if path and is_beside else _store(place, path, stage), stage)
+    remove_report(folder, keep=fresh)
+    return folder / REPORT
+
+
+def _store(place: Results, path: Path | None, stage: Path) -> Path:
+    """Put the results' file in `stage`: a copy of `path`, if they have one."""
+    from leoplace.storage.netcdf import write_groups
+    from leoplace.storage.result_files import FILES, opened
+
+    if path is not None:
+        return Path(shutil.copyfile(path, stage / path.name))
+    with opened(place) as results:
+        path = stage / FILES.get(results.attrs["kind"], "topology.nc")
+        # The geometry can be huge, and whatever needs it works it out again.
+        nodes = (node for node in results.subtree if node.path not in ("/topology", "/inputs"))
+        write_groups(path, {node.path: node.to_dataset(inherit=False) for node in nodes})
+    return path
 
 
 def stage_report(path: Path, stage: Path) -> list[str]:

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import os
 import re
+import reprlib
+import shlex
+import sys
 import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -24,12 +28,14 @@ from leoplace.scenarios.key_errors import key_errors, known_keys, unknown_key
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 
-Source = str | os.PathLike[str] | Scenario
+Source = str | os.PathLike[str] | Scenario | Mapping[str, Any]
+"""A result's tree is a mapping too. `storage.result_files.open_scenario` takes those, and result files."""
 
 _BACKSLASHES = (
     "Within double quotes a backslash starts an escape, such as \\n or \\t. "
     "Write a Windows path in 'single' quotes, or with forward slashes."
 )
+_RUN_IT_AGAIN = "Give them to `run` or another study, to simulate their scenario again."
 _SITE_KEYS = ("ground.sites", "ground.data_centers", "ground.gateways")
 _PATH_KEYS = (
     "constellation.orbits",
@@ -47,25 +53,79 @@ def bundled_scenarios() -> dict[str, Path]:
 
 
 def load_scenario(source: Source = "iridium", overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """A scenario from a TOML file, a bundled name or another scenario.
+    """Read and check a scenario. Any study takes the result, which has each table and key as an attribute.
 
-    `overrides` maps dotted keys to values, as `--set` does; None puts a key back to its default. The result has
-    each table and key as an attribute, and any study takes it. A wrong key or value raises `InputError`.
+    Args:
+        source: A TOML file, a bundled name, another scenario, or a dictionary of the keys that differ from the default.
+        overrides: Dotted keys and their values, as `--set` takes them. None puts a key back to its default.
 
+    Returns:
+        The scenario. A wrong key or value raises `InputError`.
+
+    Example:
+        ```python
         scenario = leoplace.load_scenario("starlink-shell", {"window.slot": "15s"})
         print(scenario.ground.min_elevation_deg)
+        ```
     """
+    overrides = checked_keys("overrides", overrides)
     if isinstance(source, Scenario):
-        return changed(source, overrides or {})
+        return changed(source, overrides)
+    if is_tree(source):
+        raise InputError(f"These are results, not a scenario. {_RUN_IT_AGAIN}")
+    if isinstance(source, Mapping):
+        given = _validated({}, checked_keys("The scenario", source), Path.cwd(), "the scenario", "", "the scenario")
+        return changed(given, overrides)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"The scenario is {reprlib.repr(source)}. Give a TOML file, a bundled name or a dictionary of keys."
+        )
     path = Path(source) if os.path.isfile(source) else bundled_scenarios().get(str(source))
     if path is None:
+        if str(source) in bundled_names() or str(source).startswith("celestrak:"):
+            raise _not_a_scenario(str(source), "orbits", "constellation.orbits")
         advice = suggestion(str(source), list(bundled_scenarios()))
         raise InputError(f"{source}: there is no such scenario file or bundled scenario. {advice}")
     try:
         text, _ = read_text(path, limits.SCENARIO_BYTES)
-    except constellation.InputError as error:
-        raise InputError(str(error)) from None
-    return from_toml(text, str(source), path.absolute().parent, overrides or {})
+        return from_toml(text, str(source), path.absolute().parent, overrides)
+    except (InputError, constellation.InputError) as error:
+        raise _other_kind_of_file(source) or InputError(str(error)) from None
+
+
+def is_tree(thing: object) -> bool:
+    """Whether it is an `xarray.DataTree`, without the wait for importing xarray."""
+    return "xarray" in sys.modules and isinstance(thing, sys.modules["xarray"].DataTree)
+
+
+def checked_keys(argument: str, given: Any) -> Mapping[str, Any]:
+    """An argument that maps a scenario's dotted keys to values. None is no keys."""
+    if given is not None and not (isinstance(given, Mapping) and all(isinstance(key, str) for key in given)):
+        raise InputError(f'{argument} is {reprlib.repr(given)}. Give a dictionary whose keys are like "window.slot".')
+    return given or {}
+
+
+def _other_kind_of_file(source: str | os.PathLike[str]) -> InputError | None:
+    """What to do with a file that failed as a scenario, if it holds something else that we can read."""
+    path = Path(source)
+    if path.suffix.lower() == ".toml" or not path.is_file():
+        return None
+    if path.suffix == ".nc":
+        return InputError(f"{source} holds results, not a scenario. {_RUN_IT_AGAIN}")
+    with suppress(constellation.InputError):
+        constellation.read_orbits(path, checksums="warn")
+        return _not_a_scenario(str(source), "orbits", "constellation.orbits")
+    with suppress(constellation.InputError):
+        constellation.read_sites(path)
+        return _not_a_scenario(str(source), "sites", "ground.sites")
+    return None
+
+
+def _not_a_scenario(source: str, content: str, key: str) -> InputError:
+    return InputError(
+        f"{source} holds {content}, not a scenario. Run it with: leoplace run --set {shlex.quote(f'{key}={source}')}\n"
+        f"In Python: leoplace.run({{{key!r}: {source!r}}})"
+    )
 
 
 def from_toml(text: str, name: str, folder: Path, overrides: Mapping[str, Any]) -> Scenario:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from leoplace.errors import suggestion
 from leoplace.scenarios.model import Scenario
 
+_KEYS_OFFERED = 3
+_NEARLY_THE_SAME = 0.85
+"""Whole keys of one table share its name, which alone makes them pass difflib's usual 0.6."""
 _FIXES = {
     "int_type": "Give a whole number.",
     "float_type": "Give a number.",
@@ -46,12 +49,23 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def unknown_key(key: str) -> str:
+    """Offers the few keys that may be meant, or else those of the nearest table that does exist."""
     plain = re.sub(r"\[\d+]", "", key)
-    known = list(known_keys())
-    elsewhere = [other for other in known if other.rpartition(".")[2] == plain.rpartition(".")[2]]
-    elsewhere = elsewhere or [other for other in known if other.startswith(f"{plain}_")]
-    advice = f"Did you mean {' or '.join(elsewhere)}?" if elsewhere else suggestion(plain, known)
-    return f"unknown key {key}. {advice}"
+    known = list(dict.fromkeys(known_keys()))
+    tables = {other.rpartition(".")[0] for other in known}
+    table = max((each for each in tables if plain.startswith(f"{each}.")), key=len, default="")
+    name = plain.rpartition(".")[2]
+    siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
+    meant = (
+        [other for other in known if other.rpartition(".")[2] == name]
+        or [other for other in known if other.startswith(f"{plain}_")]
+        or [siblings[close] for close in get_close_matches(name, siblings, n=1)]
+        or get_close_matches(plain, known, n=1, cutoff=_NEARLY_THE_SAME)
+    )
+    if meant:
+        nearest_the_top = sorted(meant, key=lambda other: other.count("."))[:_KEYS_OFFERED]
+        return f"unknown key {key}. Did you mean {' or '.join(nearest_the_top)}?"
+    return f"unknown key {key}. {f'[{table}]' if table else 'A scenario'} has {', '.join(siblings)}."
 
 
 def key_errors(error: ValidationError) -> dict[str, str]:

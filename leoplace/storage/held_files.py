@@ -29,14 +29,14 @@ class HeldFile:
 
     def __init__(self, path: Path):
         self.path = path.absolute()
-        self.identity = _identity(path)
+        self.identity = identity_of(path)
         self._id = uuid.uuid4().hex
         _HELD.add(self)
 
     def __call__(self, mode: str) -> Any:
         from leoplace.storage.hdf5 import NetcdfFile
 
-        if _identity(self.path) != self.identity:
+        if identity_of(self.path) != self.identity:
             raise InputError(
                 f"{self.path} has been replaced or removed since these results were opened. "
                 "Open it again, and use `.load()` on results that must outlive their file."
@@ -69,7 +69,7 @@ class HeldFile:
         except OSError:
             shutil.copyfile(self.path, kept)
         self.path = kept
-        self.identity = _identity(kept)
+        self.identity = identity_of(kept)
 
     def _manager(self) -> Any:
         import xarray as xr
@@ -79,7 +79,7 @@ class HeldFile:
 
 def let_go_of(path: Path) -> None:
     """Free a file that is about to be replaced: Windows can't replace an open one, and results must not change."""
-    identity = _identity(path)
+    identity = identity_of(path)
     for held in list(_HELD):
         if identity is not None and held.identity == identity:
             held.close()
@@ -88,7 +88,8 @@ def let_go_of(path: Path) -> None:
                     held.set_aside()
 
 
-def _identity(path: Path) -> tuple[int, int, int] | None:
+def identity_of(path: Path) -> tuple[int, int, int] | None:
+    """What tells a file from one that later takes its name. None if there is no such file."""
     try:
         status = path.stat()
     except OSError:

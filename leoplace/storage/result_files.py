@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 import constellation
 from leoplace.errors import InputError
-from leoplace.scenarios.files import Source, from_toml, load_scenario, to_toml
+from leoplace.scenarios.files import Source, bundled_scenarios, checked_keys, from_toml, is_tree, load_scenario, to_toml
 from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import Scenario
-from leoplace.storage.held_files import HeldFile
+from leoplace.storage.held_files import HeldFile, identity_of
 from leoplace.storage.trust import NamedByUser, self_contained_groups
 from leoplace.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
+
+Results: TypeAlias = "xr.DataTree | str | os.PathLike[str]"
+"""What a study returned or `open_results` opened; a result file; or a folder, which stands for its newest."""
 
 FORMAT_VERSION = 1
 IN_MEMORY_BYTES = 2**25
@@ -123,8 +128,12 @@ def stored_scenario(results: xr.DataTree, overrides: Mapping[str, Any] | None = 
 
 
 def is_result_file(source: Source) -> bool:
-    """Whether a scenario is given as a result file to run again."""
-    return not isinstance(source, Scenario) and str(source).endswith(".nc") and os.path.isfile(source)
+    """Whether a scenario is given as results to run again: their file, their folder or their tree."""
+    if not isinstance(source, str | os.PathLike):
+        return is_tree(source)
+    if os.path.isdir(source):  # `leoplace run paper --out paper` means the bundled one the second time too
+        return str(source) not in bundled_scenarios() and bool(_result_files(Path(source)))
+    return str(source).endswith(".nc") and os.path.isfile(source)
 
 
 def open_scenario(
@@ -133,20 +142,54 @@ def open_scenario(
     """A scenario and a reader for its files. A result file gives its own scenario and the inputs it carries."""
     if not is_result_file(source):
         return load_scenario(source, overrides), Files()
-    with open_results(str(source)) as results:
+    overrides = checked_keys("overrides", overrides)
+    with opened(source) as results:
         return stored_scenario(results, overrides), stored_files(results, named or NamedByUser(overrides))
+
+
+def _result_files(folder: Path) -> list[Path]:
+    return [folder / name for name in FILES.values() if (folder / name).is_file()]
 
 
 def find_results(place: str | os.PathLike[str]) -> Path:
     """The result file itself, or the newest one in a folder."""
+    if not isinstance(place, str | os.PathLike):
+        raise InputError(f"{reprlib.repr(place)} is not a result. Give what a study returned, or its file or folder.")
     path = Path(place)
-    found = [path] if path.is_file() else [path / name for name in FILES.values() if (path / name).is_file()]
+    found = [path] if path.is_file() else _result_files(path)
     if not found:
         raise InputError(f"{place}: there is no {' or '.join(FILES.values())} there. Give a folder that --out named.")
     return max(found, key=lambda file: file.stat().st_mtime_ns)
 
 
-def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
+def note_file(results: xr.DataTree, path: Path) -> None:
+    """Have a tree remember which file holds the same results."""
+    results.encoding["source"] = str(path.absolute())
+    results.encoding["source_identity"] = identity_of(path)
+
+
+def file_of(results: Any) -> Path | None:
+    """The file that holds some `Results`. None for a tree that was never stored, or whose file has been replaced."""
+    if not is_tree(results):
+        return find_results(results)
+    path = Path(results.encoding.get("source", ""))
+    is_the_same = path.is_file() and identity_of(path) == results.encoding.get("source_identity")
+    return path if is_the_same else None
+
+
+@contextmanager
+def opened(results: Any) -> Iterator[xr.DataTree]:
+    """Some `Results` as a tree. One that the caller brought stays open."""
+    if not is_tree(results):
+        with open_results(results) as tree:
+            yield tree
+    elif "kind" in results.attrs:
+        yield results
+    else:
+        raise InputError("This is only a part of some results. Give the whole tree that the study returned.")
+
+
+def open_results(place: Results) -> xr.DataTree:
     """Open a result file, or the newest in a folder, as a tree of its groups.
 
     Values are read from disk when they are used, and always from the file that was opened, even if you then run
@@ -157,6 +200,8 @@ def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
     """
     import xarray as xr
 
+    if isinstance(place, xr.DataTree):
+        return place
     path = find_results(place)
     held = HeldFile(path)
     try:
@@ -169,7 +214,7 @@ def open_results(place: str | os.PathLike[str]) -> xr.DataTree:
             f"{path}: not a readable netCDF-4 file ({error}). Run the command that made it again, with --force."
         ) from None
     results.set_close(held.close)
-    results.encoding["source"] = str(held.path)
+    note_file(results, path)
     version = results.attrs.get("format_version")
     if version != FORMAT_VERSION or "kind" not in results.attrs:
         results.close()

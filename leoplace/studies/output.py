@@ -14,20 +14,19 @@ import xarray as xr
 from leoplace.reporting import remove_report, report_names, stage_report
 from leoplace.scenarios.files import Source
 from leoplace.scenarios.input_files import Files
-from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs
 from leoplace.storage.held_files import let_go_of
 from leoplace.storage.netcdf import write_groups
 from leoplace.storage.ownership import Destination, check_same_kind
 from leoplace.storage.publishing import staging
-from leoplace.storage.result_files import FILES, is_result_file, with_topology
+from leoplace.storage.result_files import FILES, is_result_file, note_file, with_topology
 from leoplace.storage.signatures import FIGURES, REPORT
 from leoplace.storage.trust import paths_in
 
 
 def input_paths(source: Source, files: Files, prepared: Iterable[Inputs]) -> Iterator[str | Path]:
     """The scenario's file, and every file and piece of code that it names. A result file may be run over itself."""
-    if not isinstance(source, Scenario) and not is_result_file(source):
+    if isinstance(source, str | os.PathLike) and not is_result_file(source):
         yield os.path.abspath(source)
     yield from files.paths()
     for inputs in prepared:
@@ -71,6 +70,7 @@ class Output(ExitStack):
             let_go_of(path)
         else:
             tree.encoding["files"] = names
+            note_file(tree, path)
         return tree
 
     def _stage_report(self) -> list[str]:

@@ -32,7 +32,7 @@ from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.situations import BlockWatcher
 from leoplace.storage.netcdf import described
 from leoplace.storage.publishing import check_room
-from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
+from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.signatures import result_kind
 from leoplace.studies.cases import groups_of
 from leoplace.studies.output import Output, input_paths
@@ -155,7 +155,8 @@ def topology(
     folder = None if out is None else path.parent
     with Output("topology", folder, False, force, path.name) as output, announcing_compilation():
         # Geometry is all that it may replace of a result file that it is run from.
-        kept = [str(scenario)] if is_result_file(scenario) and result_kind(Path(str(scenario))) != "topology" else []
+        stored = file_of(scenario) if is_result_file(scenario) else None
+        kept = [stored] if stored and result_kind(stored) != "topology" else []
         output.begin([], [*kept, *input_paths(scenario, files, [replace(inputs, scenario=chosen)])])
         needed = topology_bytes(inputs)
         check_room(folder or Path(tempfile.gettempdir()), needed, "The geometry", f"{LESS_GEOMETRY}.")

@@ -23,7 +23,7 @@ from leoplace.scenarios.model import Scenario
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.csv_files import write_csv
-from leoplace.storage.result_files import input_groups, is_result_file, open_scenario, root_attributes
+from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.trust import NamedByUser, confirm_code
 from leoplace.studies.output import Output, input_paths
 
@@ -65,7 +65,7 @@ class Study(ExitStack):
         named = NamedByUser(overrides, given)
         scenario, self.files = open_scenario(source, overrides, named)
         if is_result_file(source) and algorithms is None:
-            confirm_code(str(source), scenario, named, self.feedback)
+            confirm_code(str(file_of(source) or "The result"), scenario, named, self.feedback)
         self.scenario = pinned(scenario)
         self._chooses_runs = kind != "run" and "runs" not in self.scenario.model_fields_set
         self.choose_runs([self.scenario.workload.requests])

@@ -19,7 +19,7 @@ from leoplace.errors import InputError, counted
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
 from leoplace.scenarios.alternatives import ALTERNATIVES
-from leoplace.scenarios.files import Source, anchored, changed, plain
+from leoplace.scenarios.files import Source, anchored, changed, checked_keys, plain
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
 from leoplace.simulation.inputs import Inputs, check_rows
@@ -67,7 +67,7 @@ def sweep(
         algorithms=algorithms,
         given=vary,
     ) as study:
-        grid, labels = _grid(study.scenario, vary or {})
+        grid, labels = _grid(study.scenario, checked_keys("vary", vary))
         if files := [each for each in grid.get("workload.requests", []) if isinstance(each, str)]:
             study.choose_runs(files)
         points = _prepared(study, grid, labels, algorithms)
