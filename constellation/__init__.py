@@ -21,6 +21,7 @@ from constellation.formats.pairs import read_pairs
 from constellation.formats.sites.reading import read_sites
 from constellation.formats.sites.records import NoSitesError
 from constellation.formats.text import read_text
+from constellation.formats.tracks.reading import is_track_file, read_tracks
 from constellation.geometry.blocks import Block
 from constellation.geometry.earth import geodetic, site_positions_ecef_km
 from constellation.geometry.events import Eclipse, Pass
@@ -63,12 +64,14 @@ __all__ = [
     "fetch",
     "footprint",
     "geodetic",
+    "is_track_file",
     "load",
     "parse_time",
     "read_orbits",
     "read_pairs",
     "read_sites",
     "read_text",
+    "read_tracks",
     "site_positions_ecef_km",
     "spread_sites",
     "sun_direction_ecef",

@@ -5,6 +5,7 @@ import re
 
 from constellation.basics.errors import InputError, quoted
 
+_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _PART = r"\d+(?:\.\d*)?|\.\d+"
 _SEXAGESIMAL = re.compile(
     rf"(?P<before>[NSEW])? ?(?P<sign>[-+])? ?(?P<degrees>{_PART}) ?(?:°|DEG|D)?"
@@ -15,11 +16,19 @@ _SEXAGESIMAL = re.compile(
 _LOOK_ALIKES = str.maketrans("−–—‐‑º˚′’‘´″”“,", "-----°°''''\"\"\".")
 _HEMISPHERE_WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
+# ISO 6709: signed degrees, minutes and seconds run together, as in +4630+00800, and perhaps a height.
+_ISO_6709 = re.compile(
+    r"([-+]\d\d)(\d\d)?(\d\d)?(\.\d+)?([-+]\d{3})(\d\d)?(\d\d)?(\.\d+)?([-+]\d+(?:\.\d+)?)?(?:CRS\w+)?/?", re.A
+)
+_AFTER_LATITUDE = re.compile(r"(?<=[NS]) *(?=\d)")
+HEIGHT_WITH_UNIT = re.compile(r"(km|m|ft|feet)$", re.I | re.A)
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 
 
 def parse_angle_deg(text: str, label: str) -> float:
     """A "latitude" or "longitude" such as `-78.47`, `78,47`, `78.47 W` or `69°39′N`."""
+    if _DECIMAL.fullmatch(text):  # Nearly all are, and the rest of this is slow.
+        return float(text)
     tidy = _HEMISPHERE_WORDS.sub(lambda word: word[0][0], " ".join(text.translate(_LOOK_ALIKES).upper().split()))
     if re.fullmatch(rf"[-+]?(?:{_PART})(?:E[-+]?\d+)?", tidy, re.A):
         return float(tidy)
@@ -49,6 +58,34 @@ def is_angle(text: str) -> bool:
             continue
         return True
     return False
+
+
+def split_position(text: str) -> list[str]:
+    """The numbers in a cell such as `46.5, 8.0`, `POINT (8 46.5)`, `46°30′N 8°E` or `+4630+00800`, in its order."""
+    inner = re.sub(r"^POINT ?Z? ?|^geo:", "", text, flags=re.I).strip("()[] ")
+    if iso := _ISO_6709.fullmatch(inner):
+        *parts, height = iso.groups("")
+        angles = [":".join(filter(None, whole)) + fraction for *whole, fraction in (parts[:4], parts[4:])]
+        return [*angles, height] if height else angles
+    if re.fullmatch(r"[-+]?\d+,\d+ +[-+]?\d+,\d+", inner):  # Decimal commas.
+        return inner.split()
+    for separator in (";", ", ", ",", "/"):
+        if separator in inner:
+            return [item.strip() for item in inner.split(separator)]
+    ends_in_letter = inner[-1:] in "EW"
+    if len(halves := _AFTER_LATITUDE.split(inner.strip())) == 2 and ends_in_letter:
+        return halves
+    if len(halves := re.split(r" +(?=[EW])", inner)) == 2 and not ends_in_letter:
+        return halves
+    return inner.split()
+
+
+def is_position(text: str) -> bool:
+    """Whether one cell holds both coordinates, and not one number such as `46,5` or `46 30`."""
+    items = split_position(text) if len(text) < 100 else []
+    if not 2 <= len(items) <= 3 or not all(map(is_angle, items[:2])):
+        return False
+    return all(re.search(r"[.,:°NSEW]", item) for item in items[:2]) or bool(re.search(r"\d[,;] |\d[-+]\d{3}$", text))
 
 
 def with_minutes_deg(degrees: float, minutes: str, seconds: str, label: str) -> float:
@@ -107,7 +144,7 @@ def parse_number(text: str, label: str, decimal_mark: str | None) -> float:
 
 def parse_height_m(text: str, unit: str, decimal_mark: str | None) -> float:
     """A height in the column's unit, unless the value names its own."""
-    own = re.search(r"(km|m|ft|feet)$", text, re.I | re.A)
+    own = HEIGHT_WITH_UNIT.search(text)
     number = parse_number(text[: own.start()].strip() if own else text, "height", decimal_mark)
     return number * METRES_PER_UNIT[own[1].lower() if own else unit]
 

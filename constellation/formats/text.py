@@ -72,7 +72,8 @@ def decode(content: bytes, source: str) -> tuple[str, tuple[str, ...]]:
         raise NotTextError(f"{source} holds binary data, not text. Give a plain text file.")
     if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:
         raise InputError(f"{source} has more than the limit of {MAX_LINES:,} lines. Give a smaller file.")
-    return _LINE_END.sub("\n", text), warnings
+    is_plain = text.isascii() and "\r" not in text  # The search below takes seconds on a day of tracks.
+    return text if is_plain else _LINE_END.sub("\n", text), warnings
 
 
 def plain_spaces(text: str) -> str:

@@ -1,6 +1,7 @@
-"""JSON, XML and YAML as one kind of tree: dictionaries, lists and plain values."""
+"""JSON, XML, YAML and TOML as one kind of tree: dictionaries, lists and plain values."""
 
 import re
+import tomllib
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -10,6 +11,7 @@ from constellation.basics.limits import MAX_NESTING, MAX_TREE_VALUES
 from constellation.formats.documents import is_json, is_xml, json_documents, too_deep, xml_elements
 
 _YAML_LINE = re.compile(r"""-(?:\s|$)|---|\.\.\.|%YAML|[\]}]|(?:"[^"]*"|'[^']*'|[^,;\t|:]+):(?:\s|$)""")
+_TOML_START = re.compile(r"(?:\s*+#.*+)*+\s*+(?:\[\[?+ *[A-Za-z_][\w. \"-]*+\]|[\w.\"-]++ *=)")
 _FENCE = re.compile(r"^```\w*$", re.M)
 _HEAD_CHARACTERS = 20_000
 
@@ -21,6 +23,29 @@ def read_trees(text: str, source: str, strays: list[tuple[int, str]]) -> Iterato
     if is_xml(text):
         return (xml_tree(root) for root in xml_elements(text, source, None))
     return _yaml_documents(_FENCE.sub("", text), source) if _is_yaml(text) else None
+
+
+def toml_tree(text: str, source: str) -> dict[str, Any] | None:
+    """The text as TOML, or None if it is something else."""
+    text = _FENCE.sub("", text) if text.startswith("```") else text
+    if not _TOML_START.match(text):
+        return None
+    try:
+        tree = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep(source) from None
+    except ValueError as error:
+        # A table's title can start so too, as "sep=;" does. Only TOML has [[tables]].
+        if not re.search(r"^ *\[\[[A-Za-z_]", text, re.M):
+            return None
+        raise InputError(f"{source}: not valid TOML ({error}). Correct it.") from None
+    level: list[Any] = [tree]
+    for _ in range(MAX_NESTING):
+        collections = (node.values() if isinstance(node, dict) else node for node in level)
+        level = [child for children in collections for child in children if isinstance(child, dict | list)]
+    if level:
+        raise too_deep(source)
+    return tree
 
 
 def xml_tree(element: Element) -> dict[str, Any]:

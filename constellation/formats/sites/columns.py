@@ -6,9 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from constellation.basics.errors import InputError, quoted
+from constellation.formats.coordinates import split_position
 from constellation.formats.sites.headings import (
     AXES,
     FIELDS,
+    POSITION,
     Meaning,
     axes_in,
     bare_part,
@@ -22,6 +24,7 @@ Choices = tuple[tuple[str, Label], ...]  # Fields, each with its column; "" for 
 
 PARTS = ("minutes", "seconds", "hemisphere", "unit")
 SLOTS = (*FIELDS, *(f"{axis}_{part}" for axis in AXES for part in PARTS), "height_unit")
+"""What a column can hold: a field, or a part of one."""
 
 
 class Layout(NamedTuple):
@@ -52,23 +55,24 @@ class Column(NamedTuple):
         text = values[self.position] if self.position < len(values) else ""
         if self.item is None:
             return text
-        inner = re.sub(r"^POINT ?Z? ?", "", text, flags=re.I).strip("()[] ")
-        separator = ";" if ";" in inner else ", " if ", " in inner else "," if "," in inner else None
-        items = inner.split(separator)
-        # With more, the commas may be decimal ones, or the spaces may be within an angle.
-        return items[self.item].strip() if self.item < len(items) <= 3 else text
+        items = split_position(text)
+        if self.item >= len(items) == 2:  # This position has no height.
+            return ""
+        # With more than three, the commas may be decimal ones, or the spaces may be within an angle.
+        return items[self.item] if self.item < len(items) <= 3 else text
 
 
 Columns = Mapping[str, Column]
 
 
-def checked_choices(columns: Mapping[str, Label] | None) -> Choices:
+def checked_choices(columns: Mapping[str, Label] | None, slots: Sequence[str]) -> Choices:
     """The user's `columns`, if each is a field with a heading or a position."""
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns is {quoted(columns)}. Give a table such as {{ weight = "population" }}.')
     for slot, label in (columns or {}).items():
-        if slot not in SLOTS:
-            raise InputError(f"columns has {quoted(slot)}, which is no field. The fields are {', '.join(FIELDS)}.")
+        if slot not in slots:
+            fields = ", ".join(field for field in slots if "_" not in field)
+            raise InputError(f"columns has {quoted(slot)}, which is no field. The fields are {fields}.")
         if isinstance(label, bool) or not isinstance(label, str | int) or (isinstance(label, int) and label < 0):
             raise InputError(f"columns.{slot} is {quoted(label)}. Give a heading, or a position from 0.")
     return tuple((columns or {}).items())
@@ -132,6 +136,7 @@ def _recognised(readings: list[str]) -> dict[str, Column]:
             columns[axis] = columns.pop(f"{axis}_hemisphere")
     if not candidates.keys() & AXES:
         pairs = [(index, axes) for index, reading in enumerate(readings) if len(axes := axes_in(reading)) == 2]
+        pairs = [pair for pair in pairs if readings[pair[0]] != POSITION] or pairs
         if len(pairs) == 1:
             columns |= {axis: Column(pairs[0][0], item) for item, axis in enumerate(pairs[0][1])}
     return columns

@@ -9,25 +9,47 @@ from constellation.formats.sites.columns import Label, find_column
 from constellation.formats.sites.records import Record
 
 
-def matching(records: list[Record], where: Mapping[Any, Any] | None, source: str) -> list[Record]:
-    """The records with, for each key, its value or one of its list: text in any case, numbers by size."""
-    if not isinstance(where, Mapping | None):
-        raise InputError(f'{source}: where is {quoted(where)}. Give a table such as {{ status = "operational" }}.')
-    conditions = _conditions(where or {}, source)
-    for label in conditions:
-        if all(_value(record, label) is None for record in records):
-            raise InputError(f"{source}: where names {label!r}, which no record has. {columns_there(records)}")
-    for label, wanted in conditions.items():
-        values = [_value(record, label) or "" for record in records]
-        allowed = set(map(_comparable, wanted))
-        records = [record for record, value in zip(records, values, strict=True) if _comparable(value) in allowed]
-        if not records:
-            seen = [quoted(value, 30) for value, _ in Counter(values).most_common()]
-            raise InputError(
-                f"{source}: where leaves no site, for none has {label} = {' or '.join(map(quoted, wanted))}. "
-                f"The values are {first_few(seen, 8)}."
-            )
-    return records
+class Filter:
+    """Keeps the records with, for each key, its value or one of its list: text in any case, numbers by size.
+
+    A long file may be given to `kept` part by part. `check` then refuses a key or a value that none of it had.
+    """
+
+    def __init__(self, where: Mapping[Any, Any] | None, source: str, noun: str) -> None:
+        if not isinstance(where, Mapping | None):
+            raise InputError(f'{source}: where is {quoted(where)}. Give a table such as {{ status = "operational" }}.')
+        self._source = source
+        self._noun = noun
+        self._conditions = _conditions(where or {}, source)
+        self._unknown = list(self._conditions)
+        self._columns_there = ""
+        self._seen = {label: Counter[str]() for label in self._conditions}
+        self._matched: set[Label] = set()
+
+    def kept(self, records: list[Record]) -> list[Record]:
+        self._columns_there = self._columns_there or columns_there(records)
+        self._unknown = [label for label in self._unknown if all(_value(each, label) is None for each in records)]
+        for label, wanted in self._conditions.items():
+            values = [_value(record, label) or "" for record in records]
+            allowed = set(map(_comparable, wanted))
+            matches = {value for value in set(values) if _comparable(value) in allowed}
+            records = [record for record, value in zip(records, values, strict=True) if value in matches]
+            if records:
+                self._matched.add(label)
+            elif label not in self._matched:
+                self._seen[label].update(values)
+        return records
+
+    def check(self) -> None:
+        for label in self._unknown:
+            raise InputError(f"{self._source}: where names {label!r}, which no record has. {self._columns_there}")
+        for label, wanted in self._conditions.items():
+            if label not in self._matched:
+                seen = [quoted(value, 30) for value, _ in self._seen[label].most_common()]
+                raise InputError(
+                    f"{self._source}: where leaves no {self._noun}, for none has {label} = "
+                    f"{' or '.join(map(quoted, wanted))}. The values are {first_few(seen, 8)}."
+                )
 
 
 def columns_there(records: Sequence[Record]) -> str:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 FIELDS = ("name", "lat", "lon", "height", "weight")
 AXES = ("lat", "lon")
+HEIGHT_UNITS = ("m", "km", "ft")
+POSITION = "latitude longitude either"
+"""Stands for the heading of a cell that holds both coordinates, where the heading itself gives no order."""
 AXIS_NAMES = {"lat": "latitude", "lon": "longitude"}
 
 # In order of preference, where a file has more than one.
@@ -106,6 +109,7 @@ def meaning_of(heading: str) -> Meaning | None:
         return Meaning(*_RANKS["".join(words)])
     if "".join(words) in ("ns", "northsouth", "nors", "ew", "we", "eastwest", "eorw"):
         return Meaning("lat_hemisphere" if words[0][0] == "n" else "lon_hemisphere")
+    # A longer heading is a sentence, such as a title.
     if len(words) > 6 or _ELSEWHERE.intersection(words):
         return None
     if axes := axes_in(heading):
@@ -132,16 +136,23 @@ def axes_in(heading: str) -> list[str]:
     return list(dict.fromkeys(_AXIS_WORDS[word] for word in words if word in _AXIS_WORDS))
 
 
+def may_hold_position(heading: str) -> bool:
+    """Whether a heading such as "coordinates" or "loc" may stand over both coordinates, without naming them."""
+    stems = ("coord", "koord", "loc", "pos", "point", "geo", "gps")
+    return not axes_in(heading) and any(word.startswith(stems) or word == "ll" for word in words_of(heading))
+
+
 def unit_of(heading: str, field: str) -> str:
-    """The unit that a heading gives its field: "km", "ft", "rad", "reversed" for degrees south or west, or ""."""
+    """The unit that a heading gives its field: "m", "km", "ft", "rad", "reversed" for degrees south or west, or ""."""
     words = words_of(heading)
     if field in AXES and _SOUTH_OR_WEST.intersection(words) and not _NORTH_OR_EAST.intersection(words):
         signed = re.search(
             r"neg|minus|[-−] ?(?:for )?[SW](?:outh|est)?\b *[)\]]|[SW](?:outh|est)? ?[-−]", heading, re.I
         )
         return "" if signed else "reversed"
-    allowed = ("rad",) if field in AXES else ("km", "ft")
-    return next((_UNITS[word] for word in words if _UNITS.get(word) in allowed), "")
+    named = {_UNITS.get(word) for word in words}
+    # Metres come last, since a lone "m" may be short for something else, as in "alt_m_s_l_ft".
+    return next((unit for unit in (("rad",) if field in AXES else ("km", "ft", "m")) if unit in named), "")
 
 
 def unit_named(text: str) -> str | None:

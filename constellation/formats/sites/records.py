@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from constellation.basics.errors import InputError, quoted
+from constellation.basics.errors import InputError, counted, first_few, quoted
 from constellation.basics.places import Site
 from constellation.formats.coordinates import (
+    HEIGHT_WITH_UNIT,
     in_hemisphere,
     parse_angle_deg,
     parse_height_m,
@@ -17,7 +18,12 @@ from constellation.formats.coordinates import (
     with_minutes_deg,
 )
 from constellation.formats.sites.columns import Columns, Layout, has_coordinates
-from constellation.formats.sites.headings import AXIS_NAMES, unit_named
+from constellation.formats.sites.headings import AXES, AXIS_NAMES, HEIGHT_UNITS, unit_named
+
+NO_VALUE = frozenset(("", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none", "\\n"))
+"""How programs and people write a missing value, in lower case. MySQL's dumps, such as OpenFlights', use \\N."""
+_LONGEST_NAME = 200
+_HEIGHT_ADVICE = ' If the heights are in feet, give height_unit = "ft". To ignore them, give columns = { height = "" }.'
 
 
 class NoSitesError(InputError):
@@ -27,7 +33,8 @@ class NoSitesError(InputError):
 class Record(NamedTuple):
     """A row of a table or a record of a tree, as it is written.
 
-    `key` is the name that it stands under, and `around` has the plain values of what encloses it.
+    `key` is the name that it stands under, and `list_key` the one that its list does. `around` has the plain values
+    of what encloses it.
     """
 
     place: str
@@ -35,23 +42,65 @@ class Record(NamedTuple):
     values: Sequence[str]
     key: str = ""
     around: Mapping[str, str] = MappingProxyType({})
+    list_key: str = ""
 
-    def to_site(self, columns: Columns, default_name: str, decimal_mark: str | None) -> Site:
-        """The checked site. Errors name the record's place."""
+    def name(self, columns: Columns) -> str:
+        """Its name, which may be empty."""
+        return tidy_name((columns["name"].value(self.values) if "name" in columns else "") or self.key)
+
+    def lacks_position(self, columns: Columns) -> bool:
+        """Whether both coordinates are left out. One without the other is a mistake."""
+        return has_coordinates(columns) and all(columns[axis].value(self.values).lower() in NO_VALUE for axis in AXES)
+
+    def states_height_unit(self, columns: Columns) -> bool:
+        """Whether the heading, the value or a cell beside it does."""
+        beside = "height_unit" in columns and columns["height_unit"].value(self.values)
+        return bool(columns["height"].unit or beside or HEIGHT_WITH_UNIT.search(columns["height"].value(self.values)))
+
+    def to_site(self, columns: Columns, default_name: str, decimal_mark: str | None, height_unit: str) -> Site:
+        """The checked site. `height_unit` is for a height that states none. Errors name the record's place."""
         if not has_coordinates(columns):
             raise InputError(f"{self.place}: only one of latitude and longitude is given. Add the other.")
         texts = {slot: text for slot, column in columns.items() if (text := column.value(self.values))}
-        name = "".join(filter(str.isprintable, " ".join(texts.get("name", self.key).split())))[:200].strip()
         try:
             return Site(
-                unicodedata.normalize("NFC", name) or default_name,
+                self.name(columns) or default_name,
                 _angle_deg("lat", texts, columns),
                 _angle_deg("lon", texts, columns),
-                _height_m(texts, columns, decimal_mark) if "height" in texts else 0.0,
+                _height_m(texts, columns, decimal_mark, height_unit) if "height" in texts else 0.0,
                 parse_number(texts["weight"], "weight", decimal_mark) if "weight" in texts else 1.0,
             )
         except InputError as error:
-            raise InputError(f"{self.place}: {error}") from None
+            advice = _HEIGHT_ADVICE if re.match(r"(?:site .*: )?height ", str(error)) else ""
+            raise InputError(f"{self.place}: {error}{advice}") from None
+
+
+def tidy_name(text: str) -> str:
+    """Printable, on one line, and with each accent encoded one way, so that names that look alike are equal."""
+    name = "".join(filter(str.isprintable, " ".join(text.split())))[:_LONGEST_NAME].strip()
+    return unicodedata.normalize("NFC", name)
+
+
+def unique_names(names: list[str], source: str, noun: str) -> tuple[list[str], list[str]]:
+    """The names with a number after each repeat, and a warning if there is any."""
+    taken = set(names)
+    copies: dict[str, int] = {}
+    distinct = []
+    changed = []
+    for name in names:
+        if name not in copies:
+            copies[name] = 1
+            distinct.append(name)
+            continue
+        numbered = name
+        while numbered in taken:
+            copies[name] += 1
+            numbered = f"{name} ({copies[name]})"
+        taken.add(numbered)
+        distinct.append(numbered)
+        changed.append(repr(numbered))
+    warning = f"{source}: {counted(len(changed), noun)} with the name of an earlier one, kept as {first_few(changed)}."
+    return distinct, [warning] if changed else []
 
 
 def _angle_deg(axis: str, texts: Mapping[str, str], columns: Columns) -> float:
@@ -70,8 +119,9 @@ def _angle_deg(axis: str, texts: Mapping[str, str], columns: Columns) -> float:
     return -angle_deg if unit == "reversed" and not re.search("[NSEW]", text, re.I) else angle_deg
 
 
-def _height_m(texts: Mapping[str, str], columns: Columns, decimal_mark: str | None) -> float:
-    return parse_height_m(texts["height"], _unit("height", texts, columns, ("m", "km", "ft")) or "m", decimal_mark)
+def _height_m(texts: Mapping[str, str], columns: Columns, decimal_mark: str | None, default_unit: str) -> float:
+    unit = _unit("height", texts, columns, HEIGHT_UNITS) or default_unit or "m"
+    return parse_height_m(texts["height"], unit, decimal_mark)
 
 
 def _unit(field: str, texts: Mapping[str, str], columns: Columns, allowed: tuple[str, ...]) -> str:

@@ -6,17 +6,20 @@ from itertools import islice
 from typing import NamedTuple
 
 from constellation.basics.errors import InputError, quoted
-from constellation.formats.coordinates import is_angle
+from constellation.formats.coordinates import is_angle, is_position
 from constellation.formats.sites.columns import Choices, Columns, Layout, columns_of, has_coordinates
-from constellation.formats.sites.headerless import guess_columns
-from constellation.formats.sites.headings import AXES
+from constellation.formats.sites.headerless import guess_columns, is_number, likeliest_name
+from constellation.formats.sites.headings import AXES, POSITION, may_hold_position
 from constellation.formats.sites.records import NoSitesError, Record
-from constellation.formats.tables import DELIMITERS, rows
+from constellation.formats.sites.spaced import Joining, Word, find_joining, fitted, headings_of, texts_of, word_rows
+from constellation.formats.tables import DELIMITERS, is_spreadsheet_error, rows
 
 _Rows = list[tuple[int, list[str]]]
 
-_HEADER_WITHIN_ROWS = 50
+_HEADER_WITHIN_ROWS = 100  # The time zone database's tables have up to 40 lines of comments first.
 _HEAD_CHARACTERS = 100_000
+_TOTALS = ("total", "sum")
+_COMMENT = re.compile(r"#(?!\d)|//|<{7}|={7}|>{7}")  # The last three are git's marks of a conflict.
 
 
 class _Table(NamedTuple):
@@ -24,20 +27,34 @@ class _Table(NamedTuple):
     layout: Layout
     first_line: int
     header: list[str]
+    joining: Joining | None = None
+    """Which words make one value, if the delimiter is a space. With None, each word is a value."""
 
 
 def read_table(text: str, source: str, choices: Choices, strays: list[tuple[int, str]]) -> Iterator[Record]:
     """A record for each row of data. Titles, comments and notes are added to `strays`."""
-    delimiter, layout, first_line, header = table = _find_table(text[:_HEAD_CHARACTERS], source, choices)
-    columns = columns_of(layout, choices)
-    for number, cells in rows(text, source, delimiter):
-        if cells == header or re.fullmatch(r"sep=.?", cells[0]):
+    table = _find_table(text[:_HEAD_CHARACTERS], source, choices)
+    columns = columns_of(table.layout, choices)
+    width = len(table.layout.headings)
+    is_spaced = table.delimiter == " "
+    for number, cells in _spaced_rows(text, table, columns) if is_spaced else rows(text, source, table.delimiter):
+        if cells == table.header or (cells[0].startswith("sep=") and len(cells[0]) <= len("sep=;")):
             continue
-        if number < first_line or _is_comment(cells) or _is_note(cells, columns):
-            strays.append((number, delimiter.join(cells)))
+        if number < table.first_line or _is_comment(cells) or _is_note(cells, columns, width):
+            strays.append((number, table.delimiter.join(cells)))
             continue
-        _check_width(cells, table, columns, f"{source} line {number}")
-        yield Record(f"{source} line {number}", layout, cells)
+        if len(cells) != width:
+            _check_width(cells, table, columns, f"{source} line {number}")
+        yield Record(f"{source} line {number}", table.layout, cells)
+
+
+def _spaced_rows(text: str, table: _Table, columns: Columns) -> Iterator[tuple[int, list[str]]]:
+    for number, words in word_rows(text):
+        texts = texts_of(words)
+        if table.joining is None or texts == table.header or _is_comment(texts):
+            yield number, texts
+        else:
+            yield number, fitted(words, table.joining, len(table.layout.headings), columns)
 
 
 def _check_width(cells: list[str], table: _Table, columns: Columns, place: str) -> None:
@@ -55,21 +72,52 @@ def _check_width(cells: list[str], table: _Table, columns: Columns, place: str) 
 
 
 def _find_table(head: str, source: str, choices: Choices) -> _Table:
-    tables = {delimiter: _first_rows(head, source, delimiter) for delimiter in DELIMITERS + " "}
-    by_position = all(isinstance(dict(choices).get(axis), int) for axis in AXES)
-    found = (
-        _by_position(tables, choices)
-        if by_position
-        else _by_header(tables, choices) or _by_shape(tables, source, choices)
-    )
+    tables = {delimiter: _first_rows(head, source, delimiter) for delimiter in DELIMITERS}
+    words = list(islice(word_rows(head), _HEADER_WITHIN_ROWS))
+    joining = find_joining([row for _, row in words if not _is_comment(texts_of(row))])
+    word_by_word = tables | {" ": [(number, texts_of(row)) for number, row in words]}
+    joined = tables | {" ": [(number, joining.cells(row)) for number, row in words]}
+    # "3.1" is the second number in the cell at position 3.
+    labels = [dict(choices).get(axis) for axis in AXES]
+    if all(isinstance(label, int) or re.fullmatch(r"[0-9]{1,6}\.[0-9]", label or "") for label in labels):
+        counts_words = _counts_words(word_by_word[" "], joined[" "], choices)
+        found = _by_position(word_by_word if counts_words else joined, choices)
+        found = found and found._replace(joining=None if counts_words else joining)
+    elif found := _by_header(word_by_word, choices):
+        found = _with_whole_headings(found, words, choices) if found.delimiter == " " else found
+    else:
+        found = _by_shape(joined, source, choices) or _by_position_cell(tables, source)
+        found = found and found._replace(joining=joining)
     if found is None:
         missing = " or ".join(f"{slot} = {label!r}" for slot, label in choices if slot in AXES)
         raise NoSitesError(
             f"{source} holds no sites{f' with {missing}' if missing else ''}: it begins "
             f"{quoted(head.strip().partition(chr(10))[0])}. "
-            "Give a table with the header name,latitude,longitude, or GeoJSON, KML, JSON, XML or YAML."
+            "Give a table with the header name,latitude,longitude, or GeoJSON, KML, GraphML, JSON, XML, YAML or TOML."
         )
     return found
+
+
+def _counts_words(word_by_word: _Rows, joined: _Rows, choices: Choices) -> bool:
+    """Whether the user's positions count words rather than whole names, in a table set apart by spaces."""
+    columns = columns_of(Layout((), ()), choices)
+    as_words = [cells for _, cells in word_by_word if _has_angles(cells, columns)]
+    as_values = [cells for _, cells in joined if _has_angles(cells, columns)]
+    if len(as_words) != len(as_values):
+        return len(as_words) > len(as_values)
+    # Both ways find the coordinates. If every row has as many words, a position past a name may mean any of them.
+    last = max(column.position for column in columns.values())
+    is_regular = len(set(map(len, as_words))) == 1
+    return is_regular and any(" " in cell for cells in as_values for cell in cells[:last])
+
+
+def _with_whole_headings(table: _Table, words: list[tuple[int, list[Word]]], choices: Choices) -> _Table:
+    header = dict(words)[table.first_line]
+    below = [row for number, row in words if number > table.first_line and not _is_comment(texts_of(row))]
+    headings = tuple(headings_of(header, below))
+    layout = Layout(headings, headings)
+    is_usable = has_coordinates(columns_of(layout, choices))
+    return table._replace(layout=layout if is_usable else table.layout, joining=Joining())
 
 
 def _first_rows(head: str, source: str, delimiter: str) -> _Rows:
@@ -88,14 +136,47 @@ def _by_header(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
     for delimiter, table in tables.items():
         for index, (number, cells) in enumerate(table):
             layout = _headed(cells, delimiter)
+            below = [row for _, row in table[index + 1 :] if not _is_comment(row)]
+            if not has_coordinates(columns_of(layout, choices)) and delimiter != " ":
+                layout = _with_position_marked(layout, below)
             if has_coordinates(columns := columns_of(layout, choices)):
-                below = next((row for _, row in table[index + 1 :] if not _is_comment(row)), [])
                 in_one_cell = columns["lat"].item is not None
-                has_data = _has_angles(below, columns)
+                placed = (row for row in below if not Record("", layout, row).lacks_position(columns))
+                # Below a title comes the header, which may well be blank there, so a title must fit the next row.
+                next_row = below[0] if below and len(below[0]) != len(cells) else next(placed, [])
+                has_data = _has_angles(next_row, columns)
                 if has_data or not in_one_cell:
-                    rank = in_one_cell, not has_data, delimiter == " ", _is_comment(cells), number
+                    rank = not has_data, in_one_cell, delimiter == " ", _is_comment(cells), number
                     ranked.append((rank, _Table(delimiter, layout, number, cells)))
     return min(ranked, key=lambda each: each[0])[1] if ranked else None
+
+
+def _with_position_marked(layout: Layout, below: list[list[str]]) -> Layout:
+    """Marks a heading such as "coordinates", if both of them are in the cells below it."""
+    readings = [
+        POSITION if may_hold_position(heading) and any(map(is_position, _column(below, index))) else heading
+        for index, heading in enumerate(layout.headings)
+    ]
+    # A row of data can have such a word in it too.
+    return layout if any(map(is_position, layout.headings)) else layout._replace(readings=tuple(readings))
+
+
+def _column(table: list[list[str]], index: int) -> list[str]:
+    return [cells[index] for cells in table if index < len(cells)]
+
+
+def _by_position_cell(tables: dict[str, _Rows], source: str) -> _Table | None:
+    """No header, and both coordinates in one cell, as in the time zone database's zone.tab."""
+    for delimiter, table in tables.items():
+        data = [(number, cells) for number, cells in table if not _is_comment(cells)]
+        for index, (number, cells) in enumerate(data):
+            kinds = tuple(POSITION if is_position(cell) else "" for cell in _filled(cells))
+            texts = [k for k, kind in enumerate(kinds) if not kind and cells[k] and not is_number(cells[k])]
+            if kinds.count(POSITION) == 1 and texts:
+                guessed = (("name", likeliest_name([row for _, row in data[index:]], texts)),)
+                first_line = _first_data_line(data[:index], len(cells), source) or number
+                return _Table(delimiter, Layout(("",) * len(kinds), kinds, guessed), first_line, [])
+    return None
 
 
 def _by_position(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
@@ -169,12 +250,17 @@ def _is_bad_data(cells: list[str], width: int) -> bool:
 
 def _is_comment(cells: list[str]) -> bool:
     """A row that starts with a comment mark, unless that is a name such as "#1" or a spreadsheet's "#N/A"."""
-    return re.match(r"#(?!\d|N/A$|[A-Z/0]+[!?]$)|//|<{7}|={7}|>{7}", cells[0]) is not None
+    return _COMMENT.match(cells[0]) is not None and not is_spreadsheet_error(cells[0])
 
 
-def _is_note(cells: list[str], columns: Columns) -> bool:
+def _is_note(cells: list[str], columns: Columns, width: int) -> bool:
     """A footer or a rule: a total, one cell of text, or no letter or digit at all."""
-    if {cells[0].lower(), columns["name"].value(cells).lower() if "name" in columns else ""} & {"total", "sum"}:
+    name = columns["name"].value(cells) if "name" in columns else ""
+    if cells[0].lower() in _TOTALS or name.lower() in _TOTALS:
         return True
-    lone_text = sum(map(bool, cells)) == 1 and not re.search(r"\d[.,°]\d", "".join(cells))
-    return (lone_text and not is_angle(columns["lat"].value(cells))) or not any(map(str.isalnum, "".join(cells)))
+    if len(cells) - cells.count("") > 1:
+        return not cells[0][-1:].isalnum() and not any(map(str.isalnum, "".join(cells)))
+    text = "".join(cells)
+    # A short name in a full row is a site whose coordinates are blank. Spreadsheets fill out their footers too.
+    is_site = len(cells) == width > 1 and text == name and re.fullmatch(r"\w[^\s:]*(?: [^\s:]+){0,3}", name)
+    return not is_site and not re.search(r"\d[.,°]\d", text) and not is_angle(columns["lat"].value(cells))

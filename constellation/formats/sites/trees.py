@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from constellation.basics.errors import InputError, quoted
+from constellation.formats.coordinates import is_position
 from constellation.formats.documents import as_text, xml_elements
 from constellation.formats.sites.columns import Choices, Columns, Layout, columns_of, has_coordinates
-from constellation.formats.sites.headings import AXES, meaning_of
+from constellation.formats.sites.headings import AXES, POSITION, may_hold_position, meaning_of
 from constellation.formats.sites.records import Record
 from constellation.formats.trees import xml_tree
 
@@ -28,6 +29,7 @@ class _Point:
     path: str
     values: list[_Value]
     key: str = ""
+    list_key: str = ""
     around: dict[str, str] = field(default_factory=dict)
     guessed: Choices = ()
     alone: bool = True
@@ -49,7 +51,7 @@ class SiteFinder:
         self._layouts: dict[Layout, Layout] = {}
 
     def in_tree(self, tree: Any) -> Iterator[Record]:
-        """The records of a JSON, XML or YAML document, wherever in it they are."""
+        """The records of a JSON, XML, YAML or TOML document, wherever in it they are."""
         for point in self._points(tree, ""):
             yield self._record(f"at {point.path or 'the top'}", point)
 
@@ -67,7 +69,8 @@ class SiteFinder:
 
     def _record(self, place: str, point: _Point) -> Record:
         layout = self._layouts.setdefault(point.layout, point.layout)
-        return Record(f"{self.source} {place}", layout, [value.text for value in point.values], point.key, point.around)
+        texts = [value.text for value in point.values]
+        return Record(f"{self.source} {place}", layout, texts, point.key, point.around, point.list_key)
 
     def _columns(self, point: _Point) -> Columns:
         columns = columns_of(point.layout, self.choices)
@@ -127,6 +130,9 @@ class SiteFinder:
                 return [own]
             self.skipped.append("the top")  # A map's center, above its sites.
         if not holders:
+            in_one_value = _Point(path, list(map(_marked_if_position, own.values)))
+            if has_coordinates(self._columns(in_one_value)):
+                return [in_one_value]
             return [own] if self._has_half_a_position(own) else []
         (key, points), *others = holders.items()
         is_record = bool(path) and any(not isinstance(value, dict | list) for value in rest.values())
@@ -147,6 +153,8 @@ class SiteFinder:
                 continue
             for point in points:
                 point.key = point.key or (key if point.alone else "")
+                # Only lists side by side are told apart by their keys. A lone one is just "points" or "features".
+                point.list_key = key if len(holders) > 1 and not point.alone else point.list_key
                 point.around = around | point.around if point.around else around
                 point.alone = False
             found += points
@@ -181,6 +189,10 @@ class SiteFinder:
             )
         named = zip(("longitude", "latitude", "height"), map(as_text, position), strict=False)
         return [_Value(f"point {name}", name, text) for name, text in named if name != "height" or text.strip("0.")]
+
+
+def _marked_if_position(value: _Value) -> _Value:
+    return value._replace(reading=POSITION) if may_hold_position(value.heading) and is_position(value.text) else value
 
 
 def _is_like(node: dict[str, Any], key: str, holders: dict[str, list[_Point]]) -> bool:

@@ -155,7 +155,7 @@ def test_where_keeps_the_records_that_match(saved, text, where, names):
         (STATIONS, {"columns": {"lat": "north"}}, "no sites with lat = 'north'"),
         (STATIONS, {"columns": {"latitude": 1}}, "no field"),
         (STATIONS, {"columns": {"lat": -1}}, "position from 0"),
-        (STATIONS, {}, "line 4"),
+        (STATIONS.replace("C,,", "C,3,"), {}, "line 4"),
         (DUMP, {}, "holds no sites"),
         ("n/a,8.5,30\n46.5,8.5,20\n44.5,9.5,10", {}, "line 1: latitude 'n/a'"),
         ("#DIV/0!,8.5,30\n46.5,8.5,20", {}, "line 1: latitude '#DIV/0!'"),
@@ -167,7 +167,7 @@ def test_where_keeps_the_records_that_match(saved, text, where, names):
         ("name,lat,lat_min,lon\nA,1.5,10,2", {}, "has a fraction"),
         ("name,lat,lat_min,lon\nA,1,75,2", {}, "from 0 to 60"),
         ("name,lat,lon,alt,alt_unit\nA,1,2,3,fathoms", {}, "unit of height"),
-        ("New York 40.7 -74.0 10\nLa Paz -16.5 -68.1 9\nParis 48.9 2.4 35", {}, "line 3: 4 values"),
+        ("New  York 40.7 -74.0 10\nLa  Paz -16.5 -68.1 9\nParis 48.9 2.4 35", {}, "line 3: 4 values"),
         ('lat,lon,name\n1.5,2.5,"A\n3.5,4.5,B\n', {}, "quote left open"),
     ],
 )

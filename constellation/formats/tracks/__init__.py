@@ -1,0 +1,1 @@
+"""Vehicles' tracks: the site readers' records, with a time."""
