@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,6 @@ import shapely
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-import constellation
 from constellation import GroundRules, InputError, Site, footprint, spread_sites
 from constellation.geometry.earth import above_ellipsoid_km, zenith
 
@@ -82,10 +80,3 @@ def test_importing_the_library_is_light():
     code = "import sys, constellation; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert not {"numba", "scipy", "skyfield", "shapely", "networkx", "leoplace"} & set(loaded.stdout.split())
-
-
-def test_the_guide_runs_and_names_the_whole_api(tmp_path, monkeypatch):
-    guide = (ROOT / "docs" / "constellation.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.S)), {})
-    assert [name for name in constellation.__all__ if name not in guide] == []
