@@ -34,11 +34,17 @@ class NotTextError(InputError):
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> tuple[str, tuple[str, ...]]:
-    """A file's text, with every line end as "\\n", and any warnings about its encoding.
+    """Read a text file as all our readers do.
 
-    Reads UTF-8, and UTF-16 and UTF-32 with or without a byte-order mark. Anything else is taken
-    as Windows-1252, with a warning, because a file does not say which code page it is in.
-    A compressed file, or an archive of one file, is unpacked; `max_bytes` limits what comes out too.
+    It reads UTF-8, and UTF-16 and UTF-32 with or without a byte-order mark. Anything else is taken as Windows-1252,
+    with a warning, because a file does not say which code page it is in.
+
+    Args:
+        path: The file. A compressed one, or an archive of one file, is unpacked.
+        max_bytes: The most that it may hold, packed or unpacked.
+
+    Returns:
+        The text, with a line feed at every line's end, and any warnings about its encoding.
     """
     members = read_members(path, max_bytes)
     if len(members) > 1:

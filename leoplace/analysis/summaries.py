@@ -125,17 +125,24 @@ def rows(summary: xr.Dataset, dimensions: Sequence[str]) -> Iterator[dict[str, A
 
 
 def summary(results: xr.DataTree) -> xr.Dataset:
-    """Each measure's mean over runs, as in summary.csv, from what a study returned or `open_results` opened.
+    """Each measure's mean over runs with its interval, as in summary.csv.
 
     `NAME_ci95` is the half-width of Student's 95% interval of `NAME`. It is NaN for one run, and for runs that only
     repeat one another. To compare two cases use the paired differences, `NAME_vs_first` (`_vs_frozen` in `compare`,
     `_vs_best` in `sites`), whose intervals are far narrower than those of the two means.
 
-    The dimensions are `algorithm`, and `motion` for `compare`, each varied key for `sweep`, `candidate` for `sites`, or
-    `experiment` and `load` for `paper`. Each run's own figures are in `results["summary"]`.
+    Args:
+        results: What a study returned, or `open_results` opened. Each run's own figures are in its group `summary`.
 
+    Returns:
+        A dataset over `algorithm`, and `motion` for `compare`, each varied key for `sweep`, `candidate` for `sites`, or
+        `experiment` and `load` for `paper`.
+
+    Examples:
+        ```python
         found = leoplace.summary(leoplace.run("iridium", {"window.duration": "10m", "runs": 3}))
         print(found[["served_share", "served_share_ci95", "active_delay_ms"]].to_pandas())
+        ```
     """
     if not isinstance(results, xr.DataTree) or "summary" not in results.children:
         raise InputError("summary needs what run, compare, sweep, sites or paper returned, or open_results opened.")

@@ -28,13 +28,22 @@ __all__ = ["audit"]
 
 
 def audit(folder: str | os.PathLike[str]) -> Verdict:
-    """Check the run that `leoplace run --trace` wrote in a folder, which may also be given as its results.nc.
+    """Check a traced run from its files alone, with code that the simulator does not share.
 
-    The verdict has `passed`, the `count` of violations, and the first of those `violations` in words.
-    Missing or damaged files raise `InputError`.
+    Args:
+        folder: Where a run with a trace wrote its files, or its results.nc.
 
+    Returns:
+        A verdict with `passed`, the `count` of violations, and the first of those `violations` in words.
+
+    Raises:
+        InputError: If a file is missing or damaged.
+
+    Examples:
+        ```python
         leoplace.run("iridium", {"window.duration": "10m"}, out="results", trace=True)
         assert leoplace.audit("results").passed
+        ```
     """
     path = Path(folder) if os.path.isfile(folder) else Path(folder) / "results.nc"
     if not path.is_file():

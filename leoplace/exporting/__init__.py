@@ -32,17 +32,24 @@ def export(
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
 ) -> list[Path]:
-    """Convert a result file, or the newest in a folder, and return the files written.
+    """Convert stored results to another tool's format.
 
     Args:
-        place: A result file, or the folder that a command wrote.
-        format: "csv" for the metrics, "requests" for a row for each request of a trace, "latex" for the summary;
-            or "graphml", "geojson", "czml" or "hypatia" for the geometry.
+        place: A result file, or a folder, of which the newest is taken.
+        format: "csv" for the metrics, "requests" for a row for each request of a trace, "latex" for the summary; or
+            "graphml", "geojson", "czml" or "hypatia" for the geometry.
         slot: The one slot to keep, counted from 0.
         out: The folder to write in; by default `export`, beside the results.
         force: Replace files there that leoplace did not write. An input is never replaced.
+        measures: For "latex", the only measures to show.
 
-    For example, `leoplace.export("results", "graphml", slot=3)` writes results/export/slot-0003.graphml.
+    Returns:
+        The files that were written.
+
+    Examples:
+        ```python
+        leoplace.export("results", "graphml", slot=3)  # writes results/export/slot-0003.graphml
+        ```
     """
     from leoplace.exporting.source import Source
     from leoplace.storage.publishing import staging

@@ -23,21 +23,24 @@ class Outcome:
 
     Service is credited in advance, when it is decided, and corrected as each slot ends. So over an episode `served_s`
     adds up to the metric of that name, and `delay_ms_s` to the sum of active × active_delay_ms × the slot's seconds.
+
+    Attributes:
+        action: One of `ACTIONS`. It is "refuse" for a masked one too.
+        problem: The batch that the request was in.
+        row: The request's position in `problem.requests`.
+        proposal: The measures of the placement that was taken, in their own units; None for a refusal.
+        served_s: The service gained. It is negative where a repair interrupts a chain, or a refusal drops it.
+        delay_ms_s: The delay incurred, times the seconds for which it will be.
+        slots: The metrics of each slot that ended with this step, such as "shadow_energy_wh". Most steps end none.
     """
 
     action: str
-    """One of `ACTIONS`. It is "refuse" for a masked one too."""
     problem: placement.Problem
     row: int
-    """The position in `problem.requests` of the request that was decided."""
     proposal: dict[str, float] | None
-    """The measures of the placement that was taken, in their own units; None for a refusal."""
     served_s: float
-    """The service gained. It is negative where a repair interrupts a chain, or a refusal drops it."""
     delay_ms_s: float
-    """The delay incurred, times the seconds for which it will be."""
     slots: list[dict[str, float]]
-    """The metrics of each slot that ended with this step, such as "shadow_energy_wh". Most steps end none."""
 
     @property
     def request(self) -> placement.Request:
@@ -47,9 +50,11 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Reward:
-    """The default reward: `service` for each minute served, less `delay` for each ms of delay held for a minute.
+    """The default reward, a function of an `Outcome`. A chain that is served for a minute at 100 ms earns 0.9.
 
-    With these weights, a chain that is served for a minute at 100 ms earns 0.9.
+    Attributes:
+        service: What a minute of service earns.
+        delay: What a millisecond of delay costs, held for a minute.
     """
 
     service: float = 1.0
@@ -64,9 +69,18 @@ class Reward:
         return (self.service * outcome.served_s - self.delay * outcome.delay_ms_s) / MINUTE_S
 
     def total(self, results: Results) -> xr.DataArray:
-        """What each algorithm and run of some results would have earned as an episode, warm-up included.
+        """What any algorithm would have earned as an episode, so that it can be put beside a policy.
 
-        This puts any algorithm beside a policy: `Reward().total(leoplace.run("iridium"))`.
+        Args:
+            results: What a study or a `Simulation` returned.
+
+        Returns:
+            The reward of each algorithm and run. Unlike a summary, it includes the warm-up.
+
+        Examples:
+            ```python
+            print(Reward().total(leoplace.run("iridium", {"window.duration": "10m"})).to_pandas())
+            ```
         """
         tree = open_results(results)
         metrics = tree.children.get("metrics", tree).to_dataset()

@@ -80,13 +80,23 @@ class _PolicyAlgorithm:
 
 
 def as_algorithm(policy: Policy, name: str = "policy", *, graph: bool = False, mean_degree: int = 4) -> Algorithm:
-    """A policy as an algorithm, for `run`, `sweep`, `compare`, `sites` and `Simulation.step`.
+    """Make an algorithm of a policy.
 
-    `policy(observation, mask)` returns an action, and is given just what the environment would give it. `name`
-    labels its results. `graph` and `mean_degree` are as for the environment. Each run gets its own copy of the policy.
+    Args:
+        policy: A function of the observation and the mask that returns an action. It is given just what the environment
+            would give it. Each run gets its own copy.
+        name: The label of its results.
+        graph: Whether it observes the graph, as for the environment.
+        mean_degree: The room for links in that graph, likewise.
 
+    Returns:
+        An algorithm for `run`, `sweep`, `compare`, `sites` and `Simulation.step`.
+
+    Examples:
+        ```python
         first_allowed = as_algorithm(lambda observation, mask: mask.argmax(), name="first-allowed")
-        leoplace.run("iridium", algorithms=["d-vnfp", first_allowed])
+        leoplace.run("iridium", {"window.duration": "5m"}, algorithms=["d-vnfp", first_allowed])
+        ```
     """
     if not callable(policy):
         raise InputError(f"The policy is {policy!r}. Give a function of (observation, mask) that returns an action.")
