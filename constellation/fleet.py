@@ -134,6 +134,13 @@ class Fleet(Roster):
         fleet = _assemble(catalogue, survey.catalog_number[file_order], survey.name[file_order], shells)
         return replace(fleet, pairs=pairs, warnings=catalogue.warnings)
 
+    def with_pairs(self, pairs: np.ndarray) -> Fleet:
+        """The same satellites with exactly these links: (n, 2) indices into its arrays.
+
+        In a Walker shell, satellite s of plane p has the index p × `per_plane` + s, shell after shell.
+        """
+        return replace(self, pairs=_checked_pairs(pairs, len(self)))
+
     def describe(self) -> dict[str, Any]:
         """The shells, their planes and who is left out, ready for `json.dumps`."""
         shells = [

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from constellation.basics.errors import InputError, counted
 from constellation.formats.element_set import Checksums, Reading, check_set_count, gathered
-from constellation.formats.tables import DELIMITERS, rows
+from constellation.formats.tables import DELIMITERS, lines_of, refuse_spreadsheet_error, rows
 from constellation.formats.tle import line_warnings, unpaired
 from constellation.formats.tle_lines import element_set, split_line
 from constellation.formats.trees import read_trees
@@ -18,6 +18,7 @@ _FIRST_START = r"1 +[-A-Z]?\d{1,9}[UCS]? +(?:\w{1,8} +)?\d\d[ \d]{2}\d\.\d{3}"
 _LINE = re.compile(
     rf"(?<![\d.])(?:{_FIRST_START}|{_SECOND_START})(?:(?! {_SECOND_START}| [A-Z]{{2}})[-+. \dA-Z]){{0,60}}", re.A
 )
+# A line long enough to hold a TLE's, that is neither a comment nor just such a line.
 _NOT_A_PLAIN_LINE = re.compile(r"^[ \t]*+(?![#;%!]|//|--|[12][ \t].{0,120}$).{40,}", re.M)
 _COMMENT = re.compile(r"^[ \t]*+(?:[#;%!]|//).*", re.M)
 _NAME_KEY = r"(?:(?:sat(?:ellite)?|object|spacecraft)[_ ]?)?name|(?:tle_?)?(?:line)?_?0|title|satellite"
@@ -36,6 +37,9 @@ def read_embedded(text: str, source: str, checksums: Checksums) -> Reading | Non
     names = _names_in_trees(text, source) if is_embedded or _LINE.search(text) else None
     if not is_embedded and not names:
         return None
+    for number, line in enumerate(lines_of(text), 1):
+        if line.lstrip().startswith("#") and _LINE.search(line):
+            refuse_spreadsheet_error(line, f"{source} line {number}")
     uncommented = _COMMENT.sub("", text)
     pairs, after = _pairs(uncommented, source)
     if names is None:
@@ -49,6 +53,10 @@ def read_embedded(text: str, source: str, checksums: Checksums) -> Reading | Non
     if commented := sum(len(_second_lines(comment)) for comment in _COMMENT.findall(text)):
         warnings.append(f"{source}: skipped {counted(commented, 'element set')} in comments.")
     return gathered(sets, source, warnings)
+
+
+def has_tle_line(text: str) -> bool:
+    return _LINE.search(text) is not None
 
 
 def _pairs(text: str, source: str) -> tuple[list[tuple[_Found, _Found]], str]:

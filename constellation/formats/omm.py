@@ -10,7 +10,7 @@ from constellation.basics.times import parse_time
 from constellation.formats.documents import as_text, json_documents, xml_elements
 from constellation.formats.element_set import ElementSet, Reading, gathered
 from constellation.formats.epochs import check_epochs
-from constellation.formats.tables import DELIMITERS, rows
+from constellation.formats.tables import DELIMITERS, refuse_spreadsheet_error, rows
 
 _Record = tuple[str, Mapping[str, Any]]  # Its place in the file, and its values by keyword.
 
@@ -30,15 +30,17 @@ _REQUIRED_SETTINGS = {
     "CENTER_NAME": ("EARTH",),
     "EPHEMERIS_TYPE": ("0", "1", "2", "3", "SGP", "SGP4"),
 }
+# What a record takes from those around it. An epoch is not among them: a wrapper's may be the time of the download.
+_SHARED = {"OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "BSTAR", *_REQUIRED_SETTINGS}
 # Above any real catalogue number, for records that leave the optional NORAD_CAT_ID out.
 _FIRST_MADE_UP_NUMBER = 999_000_001
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][\w]*+)\s*=(.*)")
 
 
 def read_json(text: str, source: str) -> Reading:
-    """A list of records, one record, or several of either in a row."""
+    """A list of records, one record, or several of either in a row. Each may be wrapped in others."""
     strays: list[tuple[int, str]] = []
-    found = (record for value in json_documents(text, source, strays) for record in _json_records(value))
+    found = (record for value in json_documents(text, source, strays) for record in _json_records(value, {}))
     records = ((f"record {number}", record) for number, record in enumerate(found, 1))
     return _reading(records, source, strays)
 
@@ -86,6 +88,8 @@ def read_csv(text: str, source: str) -> Reading:
         header: list[str] = []
         for number, cells in rows(text, source, delimiter):
             keywords = [cell.upper() for cell in cells]
+            if header:
+                refuse_spreadsheet_error(cells[0], f"{source} line {number}")
             if "MEAN_MOTION" in keywords:
                 header = keywords
             elif not header or sum(map(bool, cells)) < 3 or cells[0].startswith("#"):
@@ -101,16 +105,35 @@ def read_csv(text: str, source: str) -> Reading:
     return _reading(records(), source, strays)
 
 
-def _json_records(document: Any, in_list: bool = False) -> Iterator[Mapping[str, Any]]:
-    if isinstance(document, list):
-        for item in document:
-            yield from _json_records(item, in_list=True)
-    elif isinstance(document, dict):
-        record = {key.strip().upper(): value for key, value in document.items()}
-        if in_list or record.keys() & _KEYWORDS:
-            yield record
+def _json_records(node: Any, around: Mapping[str, Any], in_list: bool = False) -> Iterator[Mapping[str, Any]]:
+    """`around` has the keywords of the records that enclose the node, such as a name above a satellite's history."""
+    if isinstance(node, list):
+        for item in node:
+            yield from _json_records(item, around, in_list=True)
+    elif isinstance(node, dict):
+        record = _by_keyword(node)
+        holders = [] if "MEAN_MOTION" in record else [child for child in record.values() if _has_elements(child)]
+        if holders:
+            # CCSDS spreads one record over parts, such as metadata and data, that stand side by side.
+            beside = [child for child in record.values() if isinstance(child, dict) and not _has_elements(child)]
+            parts = (*map(_by_keyword, beside), record)
+            known = {key: value for part in parts for key, value in part.items() if key in _SHARED}
+            for holder in holders:
+                yield from _json_records(holder, {**around, **known})
+        elif in_list or record.keys() & _KEYWORDS:  # If it lacks elements, it is refused by its number.
+            yield {**around, **record}
         else:
-            yield from _json_records([value for value in record.values() if isinstance(value, list)])
+            yield from _json_records([value for value in record.values() if isinstance(value, list)], around)
+
+
+def _by_keyword(record: dict[str, Any]) -> dict[str, Any]:
+    return {key.strip().upper(): value for key, value in record.items()}
+
+
+def _has_elements(node: Any) -> bool:
+    if isinstance(node, dict):
+        return "MEAN_MOTION" in _by_keyword(node) or any(map(_has_elements, node.values()))
+    return isinstance(node, list) and any(map(_has_elements, node))
 
 
 def _reading(records: Iterable[_Record], source: str, strays: list[tuple[int, str]]) -> Reading:

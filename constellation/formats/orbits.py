@@ -6,6 +6,7 @@ from collections.abc import Callable
 from constellation.basics.errors import InputError, quoted
 from constellation.formats import embedded, omm, tle
 from constellation.formats.element_set import Checksums, Reading
+from constellation.formats.other_orbits import other_form
 from constellation.formats.text import plain_spaces
 
 _Reader = Callable[[str, str], Reading]
@@ -22,6 +23,9 @@ _SIGN_WITHIN_CHARACTERS = 100_000
 class NoOrbitsError(InputError):
     """The text is something other than orbits, as opposed to damaged orbits."""
 
+    is_other_form = False
+    """Whether it does describe orbits, but not as mean elements. An ephemeris is one such form."""
+
 
 def parse_orbits(text: str, source: str, checksums: Checksums = "refuse") -> Reading:
     """The element sets in TLE or OMM text, or the TLEs within other text: at least one."""
@@ -32,6 +36,10 @@ def parse_orbits(text: str, source: str, checksums: Checksums = "refuse") -> Rea
     is_omm = read_omm is not None and "RA_OF_ASC_NODE" in head.upper()
     reading = None if is_omm else embedded.read_embedded(text, source, checksums)
     if reading is None:
+        if not is_omm and not embedded.has_tle_line(text) and (form := other_form(head)):
+            refusal = NoOrbitsError(f"{source} is {form}")
+            refusal.is_other_form = True
+            raise refusal
         reading = read_omm(text, source) if read_omm else tle.read_tle(text, source, checksums)
     if not reading.sets:
         raise NoOrbitsError(

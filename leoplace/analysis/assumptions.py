@@ -93,7 +93,7 @@ def inferred(scenario: Scenario) -> Iterator[str]:
         return
     if not scenario.links.enabled:
         links = "There are no links between satellites."
-    elif scenario.links.pairs and scenario.constellation.orbits:
+    elif scenario.links.pairs:
         links = "Links are those of links.pairs."
     elif scenario.links.pattern == "grid":
         links = f"Links are +Grid, with a shift of {scenario.links.shift}."

@@ -1,4 +1,4 @@
-"""`leoplace inspect`: what an orbit file or a site file was read as."""
+"""`leoplace inspect`: what a file of orbits, sites or tracks was read as."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from leoplace.errors import InputError, as_input_error, counted
 from leoplace.feedback import Feedback, printable
 
 if TYPE_CHECKING:
-    from constellation import Site
+    from constellation import Site, SiteList, Vehicle, VehicleList
 
 LEFT_OUT_SHOWN = 30
 SITES_SHOWN = 10
@@ -38,7 +38,7 @@ def inspect(
     files: Annotated[
         list[str],
         typer.Argument(
-            help="Orbit files, a folder, iridium-nominal or celestrak:GROUP; or a site file, cities:N or "
+            help="Orbit files, a folder, iridium-nominal or celestrak:GROUP; or a site or track file, cities:N or "
             "'{ file = \"x.csv\", columns = {...}, where = {...} }'."
         ),
     ],
@@ -58,7 +58,7 @@ def inspect(
         str | None, typer.Option(metavar="refuse|warn", help="warn reads edited elements whose checksums are stale.")
     ] = None,
 ) -> None:
-    """Show an orbit file's shells, planes and spares, or how a site file is read."""
+    """Show an orbit file's shells, planes and spares, or how a site or track file is read."""
     import constellation
 
     if checksums not in (None, "refuse", "warn"):
@@ -70,6 +70,8 @@ def inspect(
             if for_orbits:
                 raise InputError("Give one list of sites, without --names, --set or --checksums, which are for orbits.")
             return _inspect_sites(files[0], as_json)
+        if not for_orbits and os.path.isfile(files[0]) and constellation.is_track_file(files[0]):
+            return _inspect_tracks(files[0], files[0], as_json)
         try:
             _inspect_orbits(files, changes, as_json)
         except constellation.NoOrbitsError as no_orbits:
@@ -77,7 +79,11 @@ def inspect(
                 raise
             try:
                 _inspect_sites(files[0], as_json)
-            except constellation.NoSitesError:
+            except constellation.InputError as no_sites:
+                if no_orbits.is_other_form:
+                    raise no_orbits from None
+                if not isinstance(no_sites, constellation.NoSitesError):
+                    raise
                 raise InputError(
                     f"{no_orbits} Nor were sites found in it; for a table of them, say which column is which: "
                     f"leoplace inspect '{{ file = {json.dumps(files[0])}, columns = {{ lat = 1, lon = 0 }} }}'"
@@ -134,12 +140,14 @@ def _print_left_out(left_out: list[dict[str, Any]]) -> None:
 
 
 def _inspect_sites(given: str, as_json: bool) -> None:
-    from constellation import SiteList, read_sites
+    from constellation import SiteList, is_track_file, read_sites
     from leoplace.scenarios.input_files import Files, SiteFile, site_source
 
     source = site_source(given, "inspect")
     if isinstance(source, str) and source.startswith("cities:"):
         sites = SiteList(tuple(Files().sites("ground.sites", source, None, [])))
+    elif isinstance(source, SiteFile) and is_track_file(source.model_dump()):
+        return _inspect_tracks(given, source.model_dump(), as_json)
     else:
         sites = read_sites(source.model_dump() if isinstance(source, SiteFile) else given)
     Feedback(verbose=True).warn(sites.warnings)
@@ -147,13 +155,52 @@ def _inspect_sites(given: str, as_json: bool) -> None:
         print(json.dumps({"columns": sites.columns, "unused": sites.unused, "sites": list(map(asdict, sites))}))
         return
     print(printable(f"{given}: {counted(len(sites), 'site')}."))
-    if sites.columns:
-        rows = [[field, _column_name(label)] for field, label in sites.columns.items()]
-        rows += [[field, f"none: {default}"] for field, default in _DEFAULTS.items() if field not in sites.columns]
-        print_table("Columns", ["Field", "Read from"], rows, 2)
-    if sites.unused:
-        print(textwrap.fill(printable(f"Not read: {', '.join(map(_column_name, sites.unused))}."), 80))
+    _print_columns(sites, _DEFAULTS)
     _print_sites(sites)
+
+
+def _inspect_tracks(given: str, source: str | dict[str, Any], as_json: bool) -> None:
+    from constellation import read_tracks
+
+    vehicles = read_tracks(source)
+    Feedback(verbose=True).warn(vehicles.warnings)
+    if as_json:
+        described = list(map(_described_vehicle, vehicles))
+        print(json.dumps({"columns": vehicles.columns, "unused": vehicles.unused, "vehicles": described}))
+        return
+    fixes = sum(len(vehicle.time) for vehicle in vehicles)
+    print(printable(f"{given}: {counted(len(vehicles), 'vehicle')}, {fixes:,} {'fix' if fixes == 1 else 'fixes'}."))
+    _print_columns(vehicles, _DEFAULTS | {"name": "named after the file, or by its key"})
+    rows = [
+        [
+            vehicle.name,
+            f"{len(vehicle.time):,}" if end == 0 else "",
+            str(vehicle.time[end].astype("datetime64[s]")).replace("T", " "),
+            f"{vehicle.lat_deg[end]:.4f}",
+            f"{vehicle.lon_deg[end]:.4f}",
+            f"{vehicle.height_m.max():,.0f}" if end == 0 else "",
+        ]
+        for vehicle in vehicles[:SITES_SHOWN]
+        for end in ([0, -1] if len(vehicle.time) > 1 else [0])
+    ]
+    header = ["Name", "Fixes", "Time (UTC)", "Latitude (°)", "Longitude (°)", "Highest (m)"]
+    print_table("Each vehicle's first and last fix", header, rows, 1)
+    _print_remainder(len(vehicles) - SITES_SHOWN)
+
+
+def _described_vehicle(vehicle: Vehicle) -> dict[str, Any]:
+    times = [f"{time.isoformat()}Z" for time in vehicle.time.tolist()]
+    path = {name: getattr(vehicle, name).tolist() for name in ("lat_deg", "lon_deg", "height_m")}
+    return {"name": vehicle.name, "time": times, **path, "weight": vehicle.weight}
+
+
+def _print_columns(read: SiteList | VehicleList, defaults: dict[str, str]) -> None:
+    if read.columns:
+        rows = [[field, _column_name(label)] for field, label in read.columns.items()]
+        rows += [[field, f"none: {default}"] for field, default in defaults.items() if field not in read.columns]
+        print_table("Columns", ["Field", "Read from"], rows, 2)
+    if read.unused:
+        print(textwrap.fill(printable(f"Not read: {', '.join(map(_column_name, read.unused))}."), 80))
 
 
 def _column_name(label: str | int) -> str:

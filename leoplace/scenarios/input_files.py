@@ -7,6 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -65,7 +66,8 @@ class Files:
         if table.orbits is None:
             with as_input_error("constellation.walker: "):
                 shells = [constellation.Walker(**shell.model_dump(exclude_none=True)) for shell in listed(table.walker)]
-                return self._once(lambda: constellation.Fleet.from_walker(shells), "walker", shells), None
+                design = self._once(lambda: constellation.Fleet.from_walker(shells), "walker", shells)
+            return self._linked(pairs_path, len(design), design.with_pairs) if pairs_path else (design, None)
         source = table.orbits, table.names
         catalogue = self._once(
             lambda: constellation.read_orbits(*source, checksums=table.checksums),
@@ -75,10 +77,9 @@ class Files:
         )
         if pairs_path:
             objects = len(np.unique(catalogue.catalog_number))
-            pairs = self._once(
-                lambda: constellation.read_pairs(pairs_path, objects), "pairs", pairs_path, paths=[pairs_path]
+            return self._linked(
+                pairs_path, objects, lambda pairs: constellation.Fleet.from_pairs(catalogue, pairs, start)
             )
-            return constellation.Fleet.from_pairs(catalogue, pairs, start), pairs
         with as_input_error("constellation.tolerances: "):
             choices = (
                 start,
@@ -93,6 +94,18 @@ class Files:
             choices,
             table.service,
         ), None
+
+    def _linked(
+        self, path: str, satellites: int, link: Callable[[np.ndarray], constellation.Fleet]
+    ) -> tuple[constellation.Fleet, np.ndarray]:
+        """The fleet that `link` makes of a file's pairs, with that file's warnings; and the pairs."""
+        found: list[str] = self._once(list, "warnings of pairs", path)
+        pairs = self._once(
+            lambda: constellation.read_pairs(path, satellites, warn=found.append), "pairs", path, paths=[path]
+        )
+        with as_input_error(f"{path}: "):  # A sweep reads the file once, and may then try a smaller fleet.
+            fleet = link(pairs)
+        return replace(fleet, warnings=(*fleet.warnings, *found)), pairs
 
     def sites(
         self, key: str, source: SiteSource, max_latitude_deg: float | None, warnings: list[str]
@@ -131,7 +144,8 @@ class Files:
     def _site_file(self, source: SiteFile) -> Sequence[constellation.Site]:
         choices = source.model_dump(exclude={"file"}, exclude_defaults=True)
         # A plain file is known by its path alone, as it is in the result files of every release.
-        identity = [{name: sorted(table.items()) for name, table in choices.items()}] if choices else []
+        ordered = {name: sorted(each.items()) if isinstance(each, dict) else each for name, each in choices.items()}
+        identity = [ordered] if choices else []
         return self._once(
             lambda: constellation.read_sites(source.file, **choices),
             "sites",
@@ -146,7 +160,7 @@ class Files:
 
 
 def site_source(given: str | os.PathLike[str] | Mapping[str, Any], key: str) -> str | SiteFile:
-    """What `Files.sites` takes, from a path, "cities:N", or { file, columns, where } as a mapping or as TOML.
+    """What `Files.sites` takes, from a path, "cities:N", or a `SiteFile` as a mapping or as TOML.
 
     Relative paths start from the current folder. `key`, such as "--candidates", is for messages.
     """

@@ -144,7 +144,7 @@ class Links(Table):
     max_range_km: Positive | None = Field(default=None, examples=[5000])
     """A link that is longer than this is down."""
     pairs: str | None = Field(default=None, examples=["isls.txt"])
-    """Your own links: lines "a b" of indices in file order. Every satellite is then in service."""
+    """Your own links: lines "a b" of indices, in file order or plane by plane. Every satellite is then in service."""
 
 
 class Place(Table):
@@ -159,6 +159,7 @@ class SiteFile(Table):
     file: str
     columns: dict[str, str | int] = {}
     where: dict[str, Any] = {}
+    height_unit: Literal["m", "km", "ft"] | None = None
 
 
 Places = list[Place] | str | SiteFile
@@ -182,7 +183,7 @@ class Ground(Table):
     ) = 500
     """That many, spread evenly over the globe; or "cities:1000", the most populous places, weighted by
     population; or a list like data_centers; or a file. Wherever a site file goes, it can be written
-    { file = "x.csv", columns = { weight = "population" }, where = { status = "operational" } }."""
+    { file = "x.csv", columns = { weight = "population" }, where = { status = "operational" }, height_unit = "ft" }."""
     max_latitude_deg: Annotated[float, Field(gt=0, le=90)] | None = Field(default=None, examples=[50])
     """Keep generated sites this close to the equator."""
     data_centers: Places = [Place(name="Tempe", lat_deg=33.4, lon_deg=-111.9)]

@@ -48,12 +48,12 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
     workload = scenario.workload
     idle: dict[str, list[str]] = {"with this constellation": []}
     if table.orbits is None:
-        idle["with this constellation"] = ["constellation.names", *_INFERENCE, "constellation.checksums", "links.pairs"]
+        idle["with this constellation"] = ["constellation.names", *_INFERENCE, "constellation.checksums"]
     elif scenario.links.pairs:
         idle["with this constellation"] = list(_INFERENCE)
     if table.graph:
         centers = ["ground.data_centers"] if scenario.ground.data_centers else []
-        idle["with this constellation"] += [*_LINK_RULES, *_GEOGRAPHY, *centers]
+        idle["with this constellation"] += ["links.pairs", *_LINK_RULES, *_GEOGRAPHY, *centers]
     if not scenario.links.enabled:
         idle["with links.enabled = false"] = [*_LINK_RULES, "links.bandwidth_mbps", "failures.link_rate_per_day"]
         idle["with links.enabled = false"] += ["links.pattern", "links.shift"]

@@ -146,7 +146,8 @@ def _by_header(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
                 next_row = below[0] if below and len(below[0]) != len(cells) else next(placed, [])
                 has_data = _has_angles(next_row, columns)
                 if has_data or not in_one_cell:
-                    rank = not has_data, in_one_cell, delimiter == " ", _is_comment(cells), number
+                    is_prose = _is_comment(cells) and not has_data
+                    rank = is_prose, in_one_cell, not has_data, delimiter == " ", _is_comment(cells), number
                     ranked.append((rank, _Table(delimiter, layout, number, cells)))
     return min(ranked, key=lambda each: each[0])[1] if ranked else None
 

@@ -12,7 +12,7 @@ from constellation.basics.errors import InputError, quoted
 from constellation.basics.limits import MAX_TRACK_FILE_BYTES
 from constellation.basics.vehicles import VehicleList
 from constellation.formats.containers import Member
-from constellation.formats.sites.columns import Choices, Layout, columns_of
+from constellation.formats.sites.columns import Choices, Layout, columns_of, has_coordinates
 from constellation.formats.sites.filters import Filter, columns_there
 from constellation.formats.sites.finding import Asked, RecordSource, check_choices, checked_arguments, first_readable
 from constellation.formats.sites.headings import AXES
@@ -84,7 +84,9 @@ def _holds_tracks(source: RecordSource, asked: Asked) -> bool:
         raise NoSitesError(f"{source.name} has no records.")
     layout = records[0].layout
     columns = columns_of(layout, track_choices(layout, asked.choices))
-    if "time" not in columns:
+    if "time" not in columns or not has_coordinates(columns):
+        return False
+    if any(re.match(r"-?\d{4}", cell) for cell in cells_of(records, columns["lat"])[:100]):  # x, y and z in km.
         return False
     names = cells_of(records, columns.get("name"))
     has_times = any(re.search(r"\d:\d\d|\d{9}", cell) for cell in cells_of(records, columns["time"]))
