@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from leoplace.simulation.reports import SlotReport, Step
     from leoplace.storage.result_files import open_results
     from leoplace.studies.compare import compare
+    from leoplace.studies.latency import latency
     from leoplace.studies.paper import paper
     from leoplace.studies.run import run, topology
     from leoplace.studies.sites import sites
@@ -34,6 +35,7 @@ __all__ = [
     "audit",
     "compare",
     "export",
+    "latency",
     "load_scenario",
     "open_results",
     "paper",
@@ -55,6 +57,7 @@ _HOMES = {
     "audit": "auditing",
     "compare": "studies.compare",
     "export": "exporting",
+    "latency": "studies.latency",
     "load_scenario": "scenarios.files",
     "open_results": "storage.result_files",
     "paper": "studies.paper",

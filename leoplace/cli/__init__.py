@@ -8,7 +8,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from leoplace.cli import files, inspecting, studies
+from leoplace.cli import files, inspecting, latency, studies
 from leoplace.errors import LESS_MEMORY, InputError, WriteError, on_command_line
 from leoplace.feedback import printable
 from leoplace.version import __version__
@@ -16,10 +16,10 @@ from leoplace.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 for _command in (
-    *(studies.run, studies.compare, studies.sweep, studies.sites, studies.paper, studies.topology),
+    *(studies.run, studies.compare, studies.sweep, studies.sites, studies.paper, latency.latency, studies.topology),
     *(files.init, inspecting.inspect, files.fetch, files.audit, files.report, files.export),
 ):
-    app.command()(_command)
+    app.command(cls=latency.TakingPairs if _command is latency.latency else None)(_command)
 
 
 def _show_version(asked: bool) -> None:

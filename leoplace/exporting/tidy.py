@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from leoplace.analysis.kinds import result_of
+from leoplace.analysis.kinds.latency import Latency
 from leoplace.exporting.source import Source
 from leoplace.exporting.stored import Record, StoredTopology, iso, records
 from leoplace.storage.csv_files import write_csv
@@ -19,6 +20,8 @@ def write(source: Source, folder: Path) -> None:
     if source.kind == "topology":
         with source.geometry() as topology:
             _write_geometry(topology, source.slot, folder)
+    elif source.kind == "latency":
+        write_csv(folder / "latency.csv", Latency(source.results).slot_rows(source.slot))
     else:
         parts = result_of(source.results).per_slot()
         rows = (labels | row for labels, metrics in parts for row in _metrics(metrics, source.slot))

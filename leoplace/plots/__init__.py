@@ -7,6 +7,7 @@ figure one column wide, and returns the axes. Bands and thin lines are 95% inter
 from leoplace.plots.candidates import site_scores
 from leoplace.plots.classes import by_class
 from leoplace.plots.distributions import coverage, delay_distribution
+from leoplace.plots.latency import round_trip_distribution, round_trips, routes
 from leoplace.plots.motion import frozen_against_moving, frozen_plan_decay
 from leoplace.plots.over_time import bandwidth, delay, handovers, placed, served
 from leoplace.plots.paper import batch_bandwidth, batch_delay, rate_bandwidth, rate_delay, rate_placed
@@ -32,6 +33,9 @@ __all__ = [
     "rate_bandwidth",
     "rate_delay",
     "rate_placed",
+    "round_trip_distribution",
+    "round_trips",
+    "routes",
     "served",
     "site_scores",
     "split",

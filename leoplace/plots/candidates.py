@@ -5,13 +5,10 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from leoplace.plots.contents import users_of, view_of
 from leoplace.plots.drawing import Results, drawing
-from leoplace.plots.land import land_rings_deg
+from leoplace.plots.land import draw_land
 from leoplace.plots.name_tags import tag
 from leoplace.plots.style import INK, Style, legend, plain
 
@@ -19,7 +16,6 @@ _NAMED = 12
 _NAMED_OF_MANY = 5
 _MANY = 200
 """So many candidates fill the map, and users' sites are drawn over them."""
-_LEAST_WIDTH_DEG = 40
 _SCORES = {
     "data-center": "Score: mean one-way delay from users (ms)",
     "gateway": "Score: mean delay of trips with it (ms)",
@@ -52,7 +48,7 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
         view = view_of(tree)
         at = _lon_lat(places, "")
         size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
-        _land(ax, np.vstack([at, _lon_lat(users_of(view))]))
+        draw_land(ax, np.vstack([at, _lon_lat(users_of(view))]))
         _scores(ax, at, places["score_ms"].values, size, _SCORES[tree.attrs.get("role", "data-center")])
         winners = np.flatnonzero(places["chosen"]) if places["chosen"].any() else np.array([0])
         is_ranked = bool(tree.attrs.get("location_matters", True))
@@ -67,27 +63,6 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
 def _lon_lat(places: xr.Dataset, prefix: str = "site_") -> np.ndarray:
     lon_deg = places[f"{prefix}lon_deg"].values
     return np.column_stack([np.where(lon_deg > 180, lon_deg - 360, lon_deg), places[f"{prefix}lat_deg"].values])
-
-
-def _land(ax: Axes, places: np.ndarray) -> None:
-    """The part of the world that holds some places, with a margin, about twice as wide as it is high."""
-    land = Path.make_compound_path(*(Path(ring, closed=True) for ring in land_rings_deg()))
-    ax.add_artist(PathPatch(land, facecolor="#dde2e8", linewidth=0, zorder=0))
-    world = np.array([180, 90])
-    half = world * min(1, max(*(1.2 * np.ptp(places, axis=0) / (2 * world)), _LEAST_WIDTH_DEG / 360))
-    middle = np.clip((places.min(axis=0) + places.max(axis=0)) / 2, half - world, world - half)
-    west, south = middle - half
-    east, north = middle + half
-    ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
-    for axis, sides, count in ((ax.xaxis, "WE", 6), (ax.yaxis, "SN", 4)):
-        axis.set_major_locator(MaxNLocator(count, steps=[1, 1.5, 3, 6, 10]))
-        axis.set_major_formatter(FuncFormatter(lambda degrees, _, sides=sides: _bearing(degrees, sides)))
-    ax.grid(False)
-    ax.spines[:].set_visible(True)
-
-
-def _bearing(degrees: float, sides: str) -> str:
-    return f"{abs(degrees):g}°{sides[int(degrees > 0)] if degrees % 180 else ''}"
 
 
 def _scores(ax: Axes, at: np.ndarray, scores_ms: np.ndarray, size: float, label: str) -> None:

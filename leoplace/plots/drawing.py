@@ -31,7 +31,7 @@ def drawing(results: Results, ax: Axes | None, *kinds: str) -> Iterator[tuple[xr
     """The results, if one of `kinds` made them, and axes. The caller's own axes keep the caller's style."""
     with ExitStack() as stack:
         tree = results if isinstance(results, xr.DataTree) else stack.enter_context(open_results(results))
-        wanted = kinds or tuple(FILES)
+        wanted = kinds or tuple(kind for kind in FILES if kind != "latency")  # That one has no algorithms to draw.
         kind = tree.attrs.get("kind")
         if kind not in wanted:
             given = f"those of `{kind}`" if kind else "a part of them"

@@ -24,7 +24,7 @@ from leoplace.storage.signatures import FIGURES, GENERATOR
 
 def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str]]) -> str:
     result = result_of(results)
-    view = thinned_view(results)
+    view = thinned_view(results) if "view" in results.children else None  # `latency` has no moving map.
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_visible
     )
@@ -34,15 +34,15 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
         style=_asset("report.css"),
         script="\n".join(map(_asset, SCRIPTS)),
         title=result.title,
-        facts=_facts(result, view),
+        facts=_facts_of_window(result) if view is None else _facts(result, view),
         attrs=results.attrs,
         assumptions=result.assumptions(),
         tables=result.tables(),
         details=result.details(),
         warnings=json.loads(results.attrs["warnings"]),
-        scene=scene_of(results, view, result.shown_scenario),
+        scene=None if view is None else scene_of(results, view, result.shown_scenario),
         shown=f"{result.shown_words}, after each slot's placements.",
-        thinning=_thinning(view),
+        thinning="" if view is None else _thinning(view),
         figures=figures,
         folder=FIGURES,
         command=_command(result, file_name),
@@ -94,6 +94,16 @@ def _facts(result: Result, view: xr.Dataset) -> list[str]:
     spread = scenario.window.spread if scenario.runs > 1 else None
     start = f"from {str(view['frame_time'].values[0])[:16].replace('T', ' ')} UTC"
     return [*facts, start, f"{runs}, spread over {spread}" if spread else runs]
+
+
+def _facts_of_window(result: Result) -> list[str]:
+    scenario = result.shown_scenario
+    window = scenario.window
+    return [
+        _constellation(scenario) + (", frozen" if scenario.constellation.motion == "frozen" else ""),
+        f"{counted(window.slots, 'slot')} of {window.slot}",
+        f"from {str(window.start)[:16].replace('T', ' ')} UTC",
+    ]
 
 
 def _thinning(view: xr.Dataset) -> str:

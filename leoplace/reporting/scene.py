@@ -78,6 +78,7 @@ def _ground(view: xr.Dataset, scenario: Scenario) -> dict[str, Any]:
         "users": len(weights),
         "centers": int(view["is_data_center"].sum()),
         "gateways": int(view["is_gateway"].sum()),
+        "feedersAreChosen": scenario.ground.feeders == "nearest",
         "centersHaveAntennas": scenario.ground.data_center_antennas,
         "weights": _floats(weights / (weights.mean() or 1)) if np.ptp(weights) else "",
         "covered": _levels(view["site_covered_share"].values),

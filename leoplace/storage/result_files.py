@@ -36,6 +36,7 @@ FILES = {
     "sweep": "sweep.nc",
     "sites": "sites.nc",
     "paper": "paper.nc",
+    "latency": "latency.nc",
 }
 
 _SITE_COLUMNS = [field.name for field in fields(constellation.Site)]

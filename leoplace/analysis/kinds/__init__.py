@@ -5,6 +5,7 @@ from __future__ import annotations
 import xarray as xr
 
 from leoplace.analysis.kinds.compare import Comparison
+from leoplace.analysis.kinds.latency import Latency
 from leoplace.analysis.kinds.paper import Paper
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.kinds.run import Run
@@ -13,7 +14,14 @@ from leoplace.analysis.kinds.sweep import Sweep
 
 __all__ = ["KINDS", "Result", "result_of"]
 
-KINDS: dict[str, type[Result]] = {"run": Run, "compare": Comparison, "sweep": Sweep, "sites": Sites, "paper": Paper}
+KINDS: dict[str, type[Result]] = {
+    "run": Run,
+    "compare": Comparison,
+    "sweep": Sweep,
+    "sites": Sites,
+    "paper": Paper,
+    "latency": Latency,
+}
 
 
 def result_of(results: xr.DataTree) -> Result:

@@ -52,7 +52,7 @@ function describeSite(scene, moment, site) {
   const where = scene.land && joined(coordinates(scene.sites[site]), covered);
   if (site >= scene.users) {
     const inView = counted(moment.inView[site - scene.users], "satellite");
-    return [name, `${isCenter ? "Data center" : "Gateway"} · ${inView} in view`, where];
+    return [name, `${isCenter ? "Data center" : "Gateway"} · ${inView} ${scene.feedersAreChosen ? "connected" : "in view"}`, where];
   }
   const share = (100 * scene.weights[site]) / scene.users;
   return [name, joined("User site", scene.weights.length && `${+share.toPrecision(2)}% of the weight`), where];
