@@ -18,6 +18,8 @@ Index = TypeVar("Index", int, Array)
 
 EDGE, CLOUD, NO_COVERAGE, NO_ROUTE, NO_CAPACITY, DELAY_LIMIT = range(6)
 UNPLACED = NO_CAPACITY
+NO_POWER, STAYS = 6, 7
+"""The outcomes that no search finds: a refusal that the batteries caused, and a chain that a review leaves as it is."""
 
 SLACK = 1e-9
 """Rounding that is forgiven, so that ten demands of 0.1 fit in a capacity of 1."""

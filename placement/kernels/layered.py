@@ -191,7 +191,7 @@ def _cross_links(search: Search, label: int, k: int, node: int) -> None:
     data_mb = demands.data_mb[i, k]
     so_far = labels.frontier.cost[label]
     if 0 < k < vnfs and is_foreseen(tariff, i):
-        so_far += SPLIT_SHARE * tariff.migration_ms[i, k]
+        so_far += SPLIT_SHARE * tariff.forced_ms[i, k]
     for arc in arcs_of(graph, node):
         head = graph.arc_head[arc]
         link = bandwidth_of(graph, graph.arc_link[arc])

@@ -33,7 +33,7 @@ class Planner(NamedTuple):
 
 
 @step
-def _plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
+def plan(graph: Graph, free: Array, demands: Demands, i: int, routes: Routes, planner: Planner, width: int) -> bool:
     """Lines 5 to 8: on the first candidate that can hold the chain within its limit, or else in the cloud."""
     trees = planner.trees
     paths = planner.paths
@@ -103,7 +103,7 @@ def place_in_rounds(
             rounds += 1
             planned = 0
             for i in waiting[:count]:
-                if _plan(graph, free, demands, i, routes, planner, width):
+                if plan(graph, free, demands, i, routes, planner, width):
                     waiting[planned] = i
                     planned += 1
             count = 0

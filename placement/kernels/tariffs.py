@@ -1,5 +1,6 @@
 """What the layered search charges beside the delay. docs/algorithms.md gives these as formulas."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,8 @@ class Tariff(NamedTuple):
     cloud_ms: float  # for going through a data center
     haste: float  # 1 finds the cheapest; more finds sooner one that costs at most so many times as much
 
-    previous: Routes  # where the chains were, if they are being repaired
-    migration_ms: Array  # (request, VNF): for moving it, now or later
+    previous: Routes  # where the chains were, if they are being repaired or reviewed
+    migration_ms: Array  # (request, VNF): for moving it now
 
     life_s: Array  # by request: how much of its lifetime is planned for
     remaining_s: Array  # by resource
@@ -36,6 +37,12 @@ class Tariff(NamedTuple):
     reach_row: Array  # by request: its row of `reach_s`, or -1
     reach_s: Array  # (row, satellite): how long a host stays within the delay limit
     longest_reach_s: Array  # by row
+    forced_ms: Array  # (request, VNF): for moving it later, in a repair
+
+    review_s: float  # the time between reviews; infinite without them
+    movable_s: Array  # by request: until the first review that could move it from a new host
+    planned_ms: Array  # by request: for moving a VNF later, in a review
+    urgent_s: float  # an outage before a repair that is due within this time can be averted only now
 
     shadow_ms: Array  # by satellite: for each vCPU that spends its whole life in the shadow
     dusk_s: Array  # by satellite: when its present or next eclipse begins
@@ -48,6 +55,10 @@ class Tariff(NamedTuple):
 
 SPLIT_SHARE = 0.05
 """`reach_s` is for VNFs that share a host, so a link between two of them costs this share of a migration."""
+MISSED_REVIEW = 0.25
+"""The chance that a chain whose host is nearly out of reach is repaired in a review's slot, and so is not offered."""
+URGENCY = 25.0
+"""How many times as much an outage counts when a planned move can avert it. Half a second is then worth moving for."""
 
 
 @inline
@@ -67,6 +78,12 @@ def _until_repair(tariff: Tariff, remaining_s: float) -> tuple[float, float]:
 
 
 @inline
+def _outage_charge(tariff: Tariff, i: int, remaining_s: float) -> float:
+    repair_s, down_s = _until_repair(tariff, remaining_s)
+    return tariff.outage_ms[i] * down_s * (URGENCY if repair_s <= tariff.urgent_s else 1.0)
+
+
+@inline
 def access_charge(graph: Graph, tariff: Tariff, i: int, contact: int, former: int) -> float:
     """For reaching a user through a contact, when it was last reached through the satellite `former`."""
     if len(tariff.remaining_s) == 0:
@@ -74,9 +91,9 @@ def access_charge(graph: Graph, tariff: Tariff, i: int, contact: int, former: in
     charge = tariff.handover_ms[i] if 0 <= former != graph.contact_satellite[contact] else 0.0
     remaining_s = tariff.remaining_s[feeder_of(graph, contact)]
     if remaining_s < tariff.life_s[i]:
-        repair_s, down_s = _until_repair(tariff, remaining_s)
+        repair_s = _until_repair(tariff, remaining_s)[0]
         charge += tariff.handover_ms[i] * renewals(repair_s, tariff.life_s[i], tariff.pass_s)
-        charge += tariff.outage_ms[i] * down_s
+        charge += _outage_charge(tariff, i, remaining_s)
     return charge
 
 
@@ -85,7 +102,7 @@ def carrying_charge(tariff: Tariff, i: int, resource: int, mbps: float) -> float
     """For sending over a link or a feeder. A handover will have changed the path by `pass_s` anyway."""
     charge = mbps * (tariff.price[resource] * tariff.share[i] + tariff.hop_ms)
     if len(tariff.remaining_s) and tariff.remaining_s[resource] < min(tariff.life_s[i], tariff.pass_s):
-        charge += tariff.break_ms[i] + tariff.outage_ms[i] * _until_repair(tariff, tariff.remaining_s[resource])[1]
+        charge += tariff.break_ms[i] + _outage_charge(tariff, i, tariff.remaining_s[resource])
     return charge
 
 
@@ -118,7 +135,12 @@ def is_foreseen(tariff: Tariff, i: int) -> bool:
 def later_migrations(tariff: Tariff, i: int, k: int, reach_s: float) -> float:
     """For a host that stays within the delay limit for so long."""
     usual_s = 2 * tariff.longest_reach_s[tariff.reach_row[i]]  # even the best host is, on average, halfway through
-    return tariff.migration_ms[i, k] * renewals(reach_s, tariff.life_s[i], usual_s)
+    each_ms = tariff.forced_ms[i, k]
+    if tariff.review_s < math.inf and tariff.planned_ms[i] < each_ms:
+        # It is forced only if it misses every review that it has on this host.
+        reviews = max(0.0, -((tariff.movable_s[i] - reach_s) // tariff.review_s))
+        each_ms = tariff.planned_ms[i] + (each_ms - tariff.planned_ms[i]) * MISSED_REVIEW**reviews
+    return each_ms * renewals(reach_s, tariff.life_s[i], usual_s)
 
 
 @inline

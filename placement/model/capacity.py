@@ -8,14 +8,14 @@ from collections.abc import Hashable
 import numpy as np
 
 from placement.errors import InputError, PlacementError
-from placement.kernels import ledger
-from placement.kernels.arrays import UNLIMITED, Array, bandwidth_of, feeder_of, find_arc, find_contact
+from placement.kernels import ledger, reviews
+from placement.kernels.arrays import UNLIMITED, Array, Routes, bandwidth_of, feeder_of, find_arc, find_contact
 from placement.model.delay_parts import DelayParts, delay_parts
 from placement.model.graphs import BANDWIDTH, CPU, MEMORY
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.requests import Request, Requests
-from placement.model.workspace import workspace
+from placement.model.workspace import new_bill, workspace
 
 _NO_QUEUES = np.zeros(0)
 
@@ -104,6 +104,27 @@ class Capacity:
         requests = Requests.of([request], self.network.sites)
         return self.try_batch(Placements.of([placement], self.network, requests))[0] < 0
 
+    def replace(self, request: Request, old: Placement, new: Placement | None) -> bool:
+        """In a review: as `reserve`, but first give back what the chain holds.
+
+        Args:
+            request: The chain, from `problem.requests`.
+            old: The placement that it holds, from `problem.previous`.
+            new: Where it is to run. None, or `old` again, means that it stays.
+
+        Returns:
+            Whether `new` meets every constraint. If it does not, nothing changes.
+        """
+        requests = Requests.of([request], self.network.sites)
+        before, after = (Placements.of([each], self.network, requests) for each in (old, new))
+        if not before.admitted[0]:
+            raise InputError("old is None. Give the placement that the chain holds, or use reserve for a new request.")
+        try:
+            self.exchange(before, after)
+        except PlacementError:
+            return False
+        return True
+
     def delay_parts(self, request: Request, placement: Placement) -> DelayParts | None:
         """The four parts of the delay that a placement would have if it were reserved now. It reserves nothing.
 
@@ -134,12 +155,41 @@ class Capacity:
         carried_before = self.carried_mb.copy()
         row, fault, at = self.try_batch(placed)
         if row >= 0:
-            problem = self._describe(placed, row, fault, at)
+            problem = self.describe(placed, row, fault, at)
             self.vector[:] = before
             self.carried_mb[:] = carried_before
             raise PlacementError(f"Request {placed.requests[row].id}: {problem}.")
 
-    def _describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
+    def exchange(self, before: Placements, after: Placements) -> None:
+        """Internal: move chains in order, and give `after` its delays and its "stays". A wrong one changes nothing."""
+        trial = self.copy()
+        books = trial.books(before.routes, after.routes)
+        demands = after.requests.demands
+        row, fault = reviews.exchange(self.network.kernel_graph, books, demands, before.routes, after.routes)
+        if fault == reviews.NOT_RUNNING:
+            raise PlacementError(
+                f"Request {demands.id[row]}: its old placement does not work here, so it needs a repair."
+            )
+        if row >= 0:
+            raise PlacementError(
+                f"Request {demands.id[row]}: {trial.describe(after, row, fault, books.taken.fault_at[0])}."
+            )
+        self.vector[:] = trial.vector
+        self.carried_mb[:] = trial.carried_mb
+
+    def give_back(self, running: Placements, row: int) -> None:
+        """Internal: free what one of some running chains holds."""
+        books = self.books(running.routes, running.routes)
+        reviews.give_back(self.network.kernel_graph, books, running.requests.demands, running.routes, row)
+
+    def books(self, before: Routes, after: Routes) -> reviews.Books:
+        """Internal: this capacity, for a kernel to move chains in."""
+        return reviews.Books(
+            self.vector, self.carried_mb, new_bill(before.node.shape[1]), new_bill(after.node.shape[1])
+        )
+
+    def describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
+        """Internal: a fault of the ledger's, in words."""
         request = placed.requests[row]
         routes = placed.routes
         walk = [self.network.node_in_words(node) for node in routes.node[row, : routes.length[row]]]

@@ -1,4 +1,6 @@
-"""How long a repair keeps a chain out of service."""
+"""How long a move keeps a chain out of service."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -21,11 +23,18 @@ class Interruptions:
     """For each VNF that moves, besides the time to send its state."""
     transfer_mbps: float = 250.0
     """The rate at which state is sent. It reserves no bandwidth."""
+    planned_ms: float = 0.0
+    """If a review moves any VNF. It takes the place of the last two, since the copy was made ahead."""
 
     def __post_init__(self) -> None:
-        if not (0 <= self.handover_ms < np.inf and 0 <= self.restart_s < np.inf and self.transfer_mbps > 0):
+        times = self.handover_ms, self.restart_s, self.planned_ms
+        if not (all(0 <= each < np.inf for each in times) and self.transfer_mbps > 0):
             raise InputError(f"{self} is out of range. Give times of zero or more, and a rate above zero.")
 
     def migration_s(self, state_mb: Array) -> Array:
         """How long it takes to move VNFs with this much state."""
         return self.restart_s + 8 * state_mb / self.transfer_mbps
+
+    def when_planned(self) -> Interruptions:
+        """What the same changes cost in a review: a VNF then takes `planned_ms` to move, whatever its state."""
+        return Interruptions(self.handover_ms, self.planned_ms / 1000, np.inf, self.planned_ms)

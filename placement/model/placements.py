@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from placement.errors import InputError, PlacementError
-from placement.kernels.arrays import CLOUD, EDGE, UNPLACED, Array, Routes
+from placement.kernels.arrays import CLOUD, EDGE, STAYS, UNPLACED, Array, Routes
 from placement.model.network import Network
 from placement.model.requests import Requests
 
 OUTCOMES = ("edge", "cloud", "no_coverage", "no_route", "no_capacity", "delay_limit", "no_power")
-NO_POWER = OUTCOMES.index("no_power")
+"""By the kernels' numbers. A review has one more, `STAYS`."""
 
 
 @dataclass(frozen=True)
@@ -131,14 +131,16 @@ class Placements(Sequence[Placement | None]):
         """For each request "edge", "cloud", or why it was refused.
 
         The reasons are "no_coverage", "no_route" (the ends are not connected), "delay_limit" (even the quickest route
-        is too slow), "no_capacity", and "no_power" (the batteries held back the CPU that it needed).
+        is too slow), "no_capacity", and "no_power" (the batteries held back the CPU that it needed). In a review,
+        a chain that does not move has "stays".
         """
-        return [OUTCOMES[outcome] for outcome in self.routes.outcome]
+        return ["stays" if outcome == STAYS else OUTCOMES[outcome] for outcome in self.routes.outcome]
 
     @property
     def outcome_counts(self) -> dict[str, int]:
         """How many requests had each of the `outcomes`, zeros included."""
-        return dict(zip(OUTCOMES, np.bincount(self.routes.outcome, minlength=len(OUTCOMES)).tolist(), strict=True))
+        *counts, staying = np.bincount(self.routes.outcome, minlength=STAYS + 1).tolist()
+        return dict(zip(OUTCOMES, counts, strict=True)) | ({"stays": staying} if staying else {})
 
     @property
     def proven_optimal(self) -> bool:
@@ -170,6 +172,11 @@ class Placements(Sequence[Placement | None]):
             return [self[row] for row in rows]
         return Placement(*next(self.fields(np.array([rows])))) if self.routes.outcome[i] <= CLOUD else None
 
+    def only(self, row: int) -> Placements:
+        """Internal: one of them, as a batch of its own."""
+        rows = slice(row, row + 1)
+        return Placements(self.network, self.requests[rows], Routes._make(each[rows] for each in self.routes))
+
     def fields(self, rows: Array) -> Iterator[tuple[list, list[list], Hashable | None, float, float]]:
         """For each of some admitted `rows`, the fields of its `Placement` in order. Far quicker than making them."""
         routes = self.routes
@@ -195,7 +202,8 @@ class Placements(Sequence[Placement | None]):
 
     def __repr__(self) -> str:
         edge, cloud = (int((self.routes.outcome == outcome).sum()) for outcome in (EDGE, CLOUD))
-        return f"<Placements: {edge} on the edge, {cloud} in the cloud, {len(self) - edge - cloud} local>"
+        rest = "staying" if (self.routes.outcome == STAYS).any() else "local"
+        return f"<Placements: {edge} on the edge, {cloud} in the cloud, {len(self) - edge - cloud} {rest}>"
 
 
 def _setup_ms(placement: Placement) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -40,6 +41,8 @@ class Settings:
     """How long `optimal` may work on one batch."""
     sunlight: float = 1.0
     """With batteries: how much delay `horizon` gives up to compute in sunlight; 0 is none."""
+    review_gain: float = 0.1
+    """In a review, a chain moves if that saves more than this share of its delay."""
 
     def __post_init__(self) -> None:
         for name, most in (("candidate_paths", MAX_CANDIDATES), ("beam_width", MAX_BEAM)):
@@ -50,15 +53,18 @@ class Settings:
             value = getattr(self, name)
             if not isinstance(value, Real) or not 0 <= float(value) <= 1e9:
                 raise InputError(f"{name} is {value!r}. Give a number from 0 to 1e9.")
+        if not isinstance(self.review_gain, Real) or not 0 <= float(self.review_gain) <= 1:
+            raise InputError(f"review_gain is {self.review_gain!r}. Give a share from 0 to 1.")
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One batch to place: a slot's new requests, or its broken chains.
+    """One batch to place: a slot's new requests, its broken chains, or the running chains in a review.
 
     An algorithm answers with a `Placement`, or None, for each of `requests` in order. They must hold in `network` and
-    fit together in `free`, which is its own copy to reserve from. `previous` has the old placements of broken chains,
-    and is None for new requests. `future` has the coming slots' networks, and `slot`, `slot_s` and `whole_slot`
+    fit together in `free`, which is its own copy to reserve from. `previous` has where the chains have been running,
+    and is None for new requests. In a review `free` still counts what they hold, and None means that one stays.
+    `future` has the coming slots' networks, and `slot`, `slot_s` and `whole_slot`
     describe this slot. `interruptions` prices a repair. With batteries, `power` has their figures and `charge_wh`
     their charge.
 
@@ -75,7 +81,7 @@ class Problem:
     future: Sequence[Network] = ()
     """The coming slots' geometry, nearest first. Empty when nothing moves."""
     previous: Placements | None = None
-    """Where these chains ran until they broke. None for new requests."""
+    """Where these chains ran until they broke; in a review, where they run now. None for new requests."""
     slot: int = 0
     """Counted from the run's start."""
     slot_s: float = 60.0
@@ -90,6 +96,10 @@ class Problem:
     """With `power`: each satellite's charge at the slot's start."""
     kind: Kind = "new"
     """Without `previous`, "new". With it, "repair" for broken chains, or "review" for chains that still work."""
+    review_s: float = math.inf
+    """The time between reviews; infinite if there are none."""
+    next_review_s: float = math.inf
+    """From this slot's start until the next slot that has a review."""
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
@@ -104,6 +114,17 @@ class Problem:
         copy = object.__new__(type(self))  # a tenth of the time that `dataclasses.replace` takes, in every step
         vars(copy).update(vars(self), free=self.free.copy())
         return copy
+
+    def about(self, previous: Placements, free: Capacity) -> Problem:
+        """Internal: the same problem for some of its chains."""
+        problem = self.copy()
+        vars(problem).update(requests=previous.requests, previous=previous, free=free)
+        return problem
+
+    @property
+    def move_costs(self) -> Interruptions:
+        """Internal: what it costs to change one of `previous` now."""
+        return self.interruptions.when_planned() if self.kind == "review" else self.interruptions
 
 
 Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]

@@ -1,7 +1,7 @@
 """What an algorithm says of itself, so that nothing else has to know it by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -27,13 +27,19 @@ class Traits:
     """Whether it decides so quickly that its time is of little interest."""
     kernels: tuple[str, ...] = ()
     """What `compile_kernels` prepares for it. See `_PARTS` there."""
+    reviews: bool = False
+    """Whether it is offered chains that still work. The attribute `reviews = True` on an algorithm says so too."""
 
     def __call__(self, algorithm: F) -> F:
         algorithm.traits = self  # type: ignore[attr-defined]
+        if self.reviews:
+            algorithm.reviews = True  # type: ignore[attr-defined]
         return algorithm
 
 
 def traits_of(algorithm: object) -> Traits:
     """What an algorithm, given as a function or an object, says of itself; the defaults if it says nothing."""
     traits = getattr(algorithm, "traits", None)
-    return traits if isinstance(traits, Traits) else Traits()
+    traits = traits if isinstance(traits, Traits) else Traits()
+    reviews = bool(getattr(algorithm, "reviews", traits.reviews))
+    return traits if reviews == traits.reviews else replace(traits, reviews=reviews)

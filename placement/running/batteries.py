@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.errors import InputError
-from placement.kernels.arrays import NO_CAPACITY, Array
+from placement.kernels.arrays import NO_CAPACITY, NO_POWER, Array
 from placement.model.network import Network
-from placement.model.placements import NO_POWER, Placements
+from placement.model.placements import Placements
 from placement.model.power import Power
 from placement.model.problem import Problem
 from placement.solvers.gao import viterbi

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.kernels.arrays import Array, Routes
+from placement.kernels.arrays import SLACK, Array, Routes
 from placement.kernels.ledger import OVERDRAWN
 from placement.kernels.running_chains import Columns, columns_of, copy_chains, first_losses, hold
 from placement.model.capacity import Capacity
@@ -36,7 +36,8 @@ class Chains:
     """The requests that are running, with their placements, from one slot of `slot_s` seconds to the next.
 
     In each slot: `age`; `hold` them in the new network; `view` the broken ones, place them again and `move` them;
-    `drop_broken`; `admit` the new requests; and `serve`. `leoplace.Simulation` does just that.
+    `drop_broken`; in a review, `view` and `move` those that are `movable`; `admit` the new requests; and `serve`.
+    `leoplace.Simulation` does just that.
 
     Nothing is ever handed back to a running total: `hold` works out the free capacity afresh from the
     chains that remain, so rounding cannot build up.
@@ -51,6 +52,8 @@ class Chains:
         self._rows = np.zeros(0, np.int64)  # of the tables, by position; so a chain that leaves moves no other
         self._spare = np.zeros(0, np.int64)  # the rows that no chain has
         self._interrupted_s = np.zeros(0)  # by position, from this slot's start
+        self._slot = 0
+        self._hosted_since = np.zeros(0, np.int64)  # by position: the slot in which a VNF of it last got a host
         self._classes: Sequence[str] = ()
 
     def __len__(self) -> int:
@@ -87,6 +90,7 @@ class Chains:
 
     def age(self) -> None:
         """Let one slot pass. Chains whose lifetime is over leave."""
+        self._slot += 1
         self._demands.lifetime[:] -= 1
         self._interrupted_s = np.maximum(self._interrupted_s - self._slot_s, 0.0)
         self._keep(self._demands.lifetime[self._rows] > 0)
@@ -114,9 +118,21 @@ class Chains:
         copy_chains(self._columns, self._rows[positions], columns_of(demands, routes), np.arange(len(positions)))
         return Placements(network, Requests(demands, network.sites, self._classes), routes)
 
-    def move(self, positions: Array, before: Placements, after: Placements) -> Moves:
-        """Give the chains that `before` is a `view` of their new placements, where `after` has one."""
-        moves = moves_between(before, after, self._interruptions)
+    def movable(self) -> Array:
+        """A mask of the chains that are in no interruption, and have had their hosts for as long as a move takes."""
+        demands = self._demands
+        largest_mb = demands.state_mb[self._rows].max(axis=1, initial=0.0)
+        copying_s = np.where(demands.vnfs[self._rows] > 0, self._interruptions.migration_s(largest_mb), 0.0)
+        hosted_s = (self._slot - self._hosted_since) * self._slot_s
+        return (self._interrupted_s <= SLACK) & (hosted_s >= copying_s - SLACK)  # slots of 0.1 s don't add up exactly
+
+    def move(self, positions: Array, before: Placements, after: Placements, *, planned: bool = False) -> Moves:
+        """Give the chains that `before` is a `view` of their new placements, where `after` has one.
+
+        A review's moves are `planned`, and so interrupt less than repairs.
+        """
+        moves = moves_between(before, after, self._interruptions.when_planned() if planned else self._interruptions)
+        self._hosted_since[positions[moves.migrations > 0]] = self._slot
         moved = np.flatnonzero(after.admitted)
         self._make_room(0, after.routes)
         rows = self._rows[positions[moved]]
@@ -137,6 +153,7 @@ class Chains:
         copy_chains(columns_of(placed.requests.demands, placed.routes), new, self._columns, rows)
         self._rows = np.concatenate([self._rows, rows])
         self._interrupted_s = np.concatenate([self._interrupted_s, np.zeros(len(new))])
+        self._hosted_since = np.concatenate([self._hosted_since, np.full(len(new), self._slot)])
         self._classes = placed.requests.classes
 
     def serve(self, network: Network) -> Service:
@@ -164,6 +181,7 @@ class Chains:
     def _keep(self, kept: Array) -> None:
         self._rows, self._spare = self._rows[kept], np.concatenate([self._rows[~kept], self._spare])
         self._interrupted_s = self._interrupted_s[kept]
+        self._hosted_since = self._hosted_since[kept]
 
     def _make_room(self, count: int, routes: Routes) -> None:
         vnfs = max(self._shape[0], routes.stop.shape[1])

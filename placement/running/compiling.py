@@ -16,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from placement.kernels import delay_estimates, ledger, pricing, rounds, running_chains
+from placement.kernels import delay_estimates, ledger, pricing, reviews, rounds, running_chains
 from placement.kernels.compiled import has_disk_cache, is_compiled
 from placement.model.capacity import Capacity
+from placement.model.placements import Placement, Placements
 from placement.model.problem import Problem
 from placement.model.requests import Request, Requests
 from placement.model.traits import traits_of
@@ -27,6 +28,7 @@ from placement.running.chains import Chains
 from placement.solvers.algorithms import ALGORITHMS, accept
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import d_vnfp, paper_network
+from placement.solvers.horizon import horizon
 from placement.solvers.search import reroute
 
 Job = Callable[[], object]
@@ -61,6 +63,24 @@ def _keep_chains() -> None:
     chains.serve(problem.network)
 
 
+def _tiny_review() -> Problem:
+    problem = _tiny_problem()
+    previous = Placements.of([Placement([], [[0, 1]])], problem.network, problem.requests)
+    return replace(problem, previous=previous, kind="review")
+
+
+def _review_on_paths() -> None:
+    d_vnfp(_tiny_review())
+
+
+def _review_in_layers() -> None:
+    horizon(_tiny_review())
+
+
+def _exchange() -> None:
+    accept(_tiny_review(), [None])
+
+
 def _find_delays() -> None:
     least_delays_ms(paper_network(), np.array([0]), np.array([1]))
 
@@ -80,13 +100,16 @@ class _Part:
 _PARTS = {  # the slowest first
     "rounds": _Part(_plan_in_rounds, (rounds.place_in_rounds,)),
     "layers": _Part(_search_layers, (pricing.place_cheapest,)),
+    "rounds in review": _Part(_review_on_paths, (reviews.review_on_paths,)),
+    "layers in review": _Part(_review_in_layers, (reviews.review_cheapest,)),
     "quotes": _Part(_quote_for_the_bound, (pricing.quote,)),
     "chains": _Part(
         _keep_chains, (ledger.commit, running_chains.hold, running_chains.first_losses, running_chains.copy_chains)
     ),
     "delays": _Part(_find_delays, (delay_estimates.site_delays,)),
+    "exchange": _Part(_exchange, (reviews.exchange,)),
 }
-_BESIDE_ALGORITHMS = {"reroute": ("layers",), "bound": ("quotes",)}
+_BESIDE_ALGORITHMS = {"reroute": ("layers",), "bound": ("quotes",), "review": ("exchange", "delays")}
 
 
 def compile_kernels(
@@ -97,7 +120,7 @@ def compile_kernels(
     Each kernel is otherwise compiled at its first use, one after another.
 
     Args:
-        algorithms: Built-in names, and "reroute" and "bound" if you use those. Your own need nothing more.
+        algorithms: Built-in names, and "reroute", "bound" and "review" if you use those. Your own need nothing more.
         progress: Called with the parts that are done and their total, if there is work to do.
         alongside: Functions that compile other packages' kernels meanwhile, if there is work to do. They must be
             picklable, and may run in either process.
@@ -108,8 +131,12 @@ def compile_kernels(
         ```
     """
     wanted = {"chains"}
-    for name in (each for each in algorithms if isinstance(each, str)):
-        wanted.update(_BESIDE_ALGORITHMS.get(name) or traits_of(ALGORITHMS.get(name)).kernels)
+    names = [each for each in algorithms if isinstance(each, str)]
+    for name in names:
+        own = traits_of(ALGORITHMS.get(name)).kernels
+        wanted.update(_BESIDE_ALGORITHMS.get(name) or own)
+        if "review" in names:
+            wanted.update(f"{part} in review" for part in own)
     needed = [part for name, part in _PARTS.items() if name in wanted]
     jobs = [part.call for part in needed if not all(map(is_compiled, part.kernels))]
     if jobs:

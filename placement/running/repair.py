@@ -1,4 +1,4 @@
-"""What a repair changes, and what that costs."""
+"""What a repair or a planned move changes, and what that costs."""
 
 from __future__ import annotations
 
@@ -13,16 +13,16 @@ from placement.model.placements import Placements
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """One attempt to repair some chains. Each array has a value for every chain, which is 0 if it was not repaired.
+    """One attempt to repair some chains, or one review. Each array has a value for every chain: 0 if it did not move.
 
     `before` and `after` are the placements. `handovers` counts the ends that changed their access satellite,
     `migrations` the VNFs that changed their host, and `moved_mb` their state. `interruption_s` is the time that takes.
     """
 
     before: Placements
-    """Where the chains ran until they broke. `before.requests` are the chains."""
+    """Where the chains ran until now. `before.requests` are the chains."""
     after: Placements
-    """Where they run now; None for one that this attempt did not repair."""
+    """Where they run now; None for one that this attempt did not repair, or that stays."""
     handovers: Array
     """How many of its two ends changed their access satellite."""
     migrations: Array

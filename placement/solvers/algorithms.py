@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from placement.errors import InputError, PlacementError
+from placement.kernels.arrays import Routes
 from placement.model.capacity import Capacity, capacity_of
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
@@ -14,8 +15,9 @@ from placement.solvers.gao import d_vnfp, greedy, viterbi
 from placement.solvers.horizon import horizon
 from placement.solvers.longest_contact import longest_contact
 from placement.solvers.optimal import optimal
+from placement.solvers.reviews import with_reviews
 
-ALGORITHMS: dict[str, Algorithm] = {
+_PLACERS: dict[str, Algorithm] = {
     "d-vnfp": d_vnfp,
     "viterbi": viterbi,
     "greedy": greedy,
@@ -23,6 +25,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "horizon": horizon,
     "optimal": optimal,
 }
+ALGORITHMS: dict[str, Algorithm] = {name: with_reviews(each) for name, each in _PLACERS.items()}
 """The built-in algorithms, by name."""
 
 Answer = Iterable[Placement | None]
@@ -95,7 +98,7 @@ def accept(problem: Problem, answer: Answer) -> Placements:
         answer: A placement, or None, for each of its requests.
 
     Returns:
-        The placements, with their delays and reasons for refusal.
+        The placements, with their delays and reasons for refusal. In a review, a chain that stays has None.
 
     Raises:
         PlacementError: If one breaks a constraint. Nothing is then taken.
@@ -106,7 +109,12 @@ def accept(problem: Problem, answer: Answer) -> Placements:
         if not isinstance(answer, Iterable):
             raise PlacementError(f"The algorithm returned {answer!r}. Return a Placement or None for each request.")
         answer = Placements.of(answer, network, requests)
-    problem.free.commit(answer)
+    if problem.previous is not None and problem.kind == "review":
+        # A copy is marked, since the answer may be `previous` itself.
+        answer = Placements(network, requests, Routes._make(each.copy() for each in answer.routes))
+        problem.free.exchange(problem.previous, answer)
+    else:
+        problem.free.commit(answer)
     return answer
 
 

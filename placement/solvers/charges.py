@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from placement.kernels.arrays import Array
+from placement.kernels.arrays import EDGE, SLACK, Array
+from placement.kernels.running_chains import first_losses
 from placement.kernels.tariffs import Tariff
+from placement.model.interruptions import Interruptions
 from placement.model.network import Network
 from placement.model.problem import Problem
+from placement.model.workspace import new_bill
 from placement.solvers.foresight import hosts_reach, remaining_s, sees_motion
 
 PLANNED_S = 1800.0
@@ -29,6 +32,9 @@ OUTAGE = 8.0
 """For each second between a link or contact going down and the next slot."""
 OFF_CENTRE = 0.1
 """For each ms between a new host and the middle of its path, where it is likeliest to stay near the next one."""
+
+SPARE_REVIEWS = 2
+"""A host is left with so many reviews still to spare, since a chain misses any in whose slot it is repaired."""
 
 SHADOW_HOPS = 0.4
 """For each vCPU that is run from a full battery. From one at its floor it is `1 + DRAINED` times as much."""
@@ -50,21 +56,80 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     interruptions = problem.interruptions
     pass_s = _usual_pass_s(problem, lasts_s)
     ms_each = stability * hop_ms(problem.network) / np.minimum(life_s, pass_s)  # a path is kept until its next repair
-    migration = MIGRATION + INTERRUPTION * interruptions.migration_s(problem.requests.demands.state_mb)
+    state_mb = problem.requests.demands.state_mb
+    forced_ms = ms_each[:, None] * _migration(interruptions, state_mb)
     reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s)
-    return tariff._replace(
+    tariff = tariff._replace(
         life_s=life_s,
         remaining_s=np.array(lasts_s),
         pass_s=pass_s,
         handover_ms=ms_each * (HANDOVER + INTERRUPTION * interruptions.handover_ms / 1000),
         break_ms=ms_each * BREAK,
         outage_ms=ms_each * OUTAGE,
-        migration_ms=ms_each[:, None] * migration,
+        migration_ms=forced_ms,
         off_centre=min(stability, 1.0) * OFF_CENTRE if sees_motion(problem) else 0.0,
         reach_row=reach_row,
         reach_s=reach_s,
         longest_reach_s=longest_reach_s,
+        forced_ms=forced_ms,
     )
+    if problem.kind == "review":
+        tariff = tariff._replace(
+            migration_ms=ms_each[:, None] * _migration(problem.move_costs, state_mb),
+            urgent_s=float(_next_review_s(problem)) + SLACK,
+        )
+    if problem.review_s < np.inf:
+        tariff = tariff._replace(
+            review_s=float(max(problem.review_s, problem.slot_s)),
+            movable_s=_movable_s(problem),
+            planned_ms=ms_each * _migration(interruptions.when_planned(), np.zeros(1)),
+        )
+    return tariff
+
+
+def _migration(interruptions: Interruptions, state_mb: Array) -> Array:
+    """In hop-seconds."""
+    return MIGRATION + INTERRUPTION * interruptions.migration_s(state_mb)
+
+
+def _next_review_s(problem: Problem) -> float:
+    """A lone review, as the library allows, looks as far as the next slot."""
+    return problem.next_review_s if problem.next_review_s < np.inf else problem.slot_s
+
+
+def _movable_s(problem: Problem) -> Array:
+    """The first review by which each chain would have had a new host for as long as its slowest VNF takes to move."""
+    copying_s = problem.interruptions.migration_s(problem.requests.demands.state_mb.max(axis=1, initial=0.0))
+    review_s = max(problem.review_s, problem.slot_s)
+    next_s = _next_review_s(problem)
+    return next_s + np.ceil(np.maximum(copying_s - next_s, 0) / review_s) * review_s
+
+
+def at_risk(problem: Problem, tariff: Tariff) -> Array:
+    """In a review: a mask of the chains that are about to break, or to see a host go out of reach."""
+    assert problem.previous is not None
+    demands = problem.requests.demands
+    routes = problem.previous.routes
+    rows = np.arange(len(demands.id))
+    if len(tariff.remaining_s) == 0:  # `stability` is 0
+        return np.zeros(len(rows), bool)
+    lasting_s = np.full(len(rows), np.inf)
+    lasts_s = np.array(tariff.remaining_s)
+    first_losses(
+        problem.network.kernel_graph, lasts_s, demands, routes, rows, new_bill(routes.node.shape[1]), lasting_s
+    )
+    # A whole-slot snapshot already lacks what will go down during its slot.
+    next_s = _next_review_s(problem)
+    risky = lasting_s < np.minimum(next_s + problem.slot_s * problem.whole_slot, tariff.life_s)
+    followed = np.flatnonzero((tariff.reach_row >= 0) & (routes.outcome == EDGE)) if len(tariff.reach_row) else rows[:0]
+    if len(followed):
+        hosts = np.take_along_axis(routes.node[followed], routes.stop[followed], axis=1)
+        exists = np.arange(hosts.shape[1]) < demands.vnfs[followed, None]
+        by_host_s = tariff.reach_s[tariff.reach_row[followed, None], np.where(exists, hosts, hosts[:, :1])]
+        reach_s = by_host_s.min(axis=1)
+        last_chances_s = next_s + SPARE_REVIEWS * (tariff.review_s if tariff.review_s < np.inf else 0.0)
+        risky[followed] |= (reach_s <= last_chances_s + SLACK) & (reach_s < tariff.life_s[followed])
+    return risky
 
 
 def for_sunlight(problem: Problem, tariff: Tariff, sunlight: float) -> Tariff:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from placement.kernels.arrays import SLACK, Array
-from placement.kernels.reach import Watch, follow_hosts
+from placement.kernels.compiled import Repeated
+from placement.kernels.reach import Surroundings, Watch, follow_hosts
 from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.workspace import least_delays_ms
@@ -18,6 +20,11 @@ JUMP_MS = 30.0
 NODES_PER_REQUEST = 16_000
 """Where following the hosts through every slot would look at more nodes than this, slots are skipped."""
 TABLE_BYTES = 128 * 2**20
+"""The most that a batch's table of reach may take. Past that, the chains that end soonest are not followed."""
+SURROUNDING_NODES = 2**16
+"""Room for the nodes near sites, in each snapshot that is looked ahead to: under a megabyte."""
+
+_surroundings = WeakKeyDictionary[Network, Surroundings]()
 
 
 def sees_motion(problem: Problem) -> bool:
@@ -69,12 +76,14 @@ def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
         return np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0)
     watch = _new_watch(network, demands.source[rows], demands.destination[rows], allowed[rows], life_s[rows])
     slots = min(len(problem.future) + 1, math.ceil(watch.life_s.max() / slot_s))
-    work = follow_hosts(network.kernel_graph, watch, 0.0, slot_s)
+    follow = Repeated(follow_hosts)
+    work = follow(network.kernel_graph, _surroundings_in(network), watch, 0.0, slot_s)
     stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(rows))))
     # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
     for slot in range(1, slots, stride):
         until = min(slot + stride, slots)
-        if not follow_hosts(problem.future[until - 2].kernel_graph, watch, slot * slot_s, until * slot_s):
+        later = problem.future[until - 2]  # the future begins with slot 1
+        if not follow(later.kernel_graph, _surroundings_in(later), watch, slot * slot_s, until * slot_s):
             break
     if slots > len(problem.future):
         for seconds in (watch.reach_s, watch.longest_s):
@@ -112,3 +121,20 @@ def _new_watch(network: Network, source: Array, destination: Array, allowed: Arr
         queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int64),
         queued=np.zeros(nodes, np.bool_),
     )
+
+
+def _surroundings_in(network: Network) -> Surroundings:
+    """Those found so far in a network. They last as long as it does."""
+    near = _surroundings.get(network)
+    if near is None:
+        sites = len(network.sites)
+        room = max(SURROUNDING_NODES, network.kernel_graph.nodes)
+        near = _surroundings[network] = Surroundings(
+            radius=np.full(sites, -1.0),
+            start=np.zeros(sites, np.int64),
+            stop=np.zeros(sites, np.int64),
+            node=np.empty(room, np.uint32),
+            delay=np.empty(room),
+            used=np.zeros(1, np.int64),
+        )
+    return near

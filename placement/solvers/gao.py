@@ -6,19 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from placement.kernels.arrays import Routes
+from placement.kernels.reviews import Books, Review, review_on_paths
 from placement.kernels.rounds import place_in_rounds
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
 from placement.model.traits import Traits
 from placement.model.workspace import workspace
+from placement.solvers.reviews import reviewed
 
-_CENTRAL = Traits(("candidate_paths", "beam_width"), looks_ahead=False, quick=True, kernels=("rounds",))
+_CENTRAL = Traits(
+    ("candidate_paths", "beam_width", "review_gain"), looks_ahead=False, quick=True, kernels=("rounds",), reviews=True
+)
 
 
 @replace(_CENTRAL, decides_in_orbit=True)
 def d_vnfp(problem: Problem) -> Placements:
     """Algorithm 1: all requests plan at once, and conflicts plan again. O(M²·d·B·N·F) at worst."""
+    if problem.kind == "review":  # chains are reviewed in order, so there are no rounds
+        return _review(problem, problem.settings.beam_width)
     placed, counts = _place(problem, problem.settings.beam_width, distributed=True)
     placed.rounds, placed.conflicts = counts
     return placed
@@ -27,12 +34,16 @@ def d_vnfp(problem: Problem) -> Placements:
 @_CENTRAL
 def viterbi(problem: Problem) -> Placements:
     """Algorithm 2 at a controller, one request at a time. O(M·d·B·N·F)."""
+    if problem.kind == "review":
+        return _review(problem, problem.settings.beam_width)
     return _place(problem, problem.settings.beam_width, distributed=False)[0]
 
 
-@replace(_CENTRAL, parameters=("candidate_paths",))
+@replace(_CENTRAL, parameters=("candidate_paths", "review_gain"))
 def greedy(problem: Problem) -> Placements:
     """Each VNF on the first satellite along the path that has room, one request at a time. O(M·d·N·F)."""
+    if problem.kind == "review":
+        return _review(problem, 1)
     return _place(problem, 1, distributed=False)[0]
 
 
@@ -62,6 +73,17 @@ def _place(problem: Problem, beam_width: int, distributed: bool) -> tuple[Placem
         )
 
     return space.with_room(attempt)
+
+
+def _review(problem: Problem, beam_width: int) -> Placements:
+    network = problem.network
+    space = workspace(network, problem.settings.candidate_paths)
+
+    def plan(books: Books, routes: Routes, review: Review) -> None:
+        demands = problem.requests.demands
+        review_on_paths(network.kernel_graph, books, demands, routes, review, space.planner, beam_width)
+
+    return reviewed(problem, problem.free, space, plan)
 
 
 def paper_network() -> Network:

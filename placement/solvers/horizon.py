@@ -6,14 +6,17 @@ import numpy as np
 
 from placement.kernels.arrays import CLOUD, Array, Routes
 from placement.kernels.pricing import Auction
+from placement.kernels.reviews import Books, Review, review_cheapest
 from placement.kernels.rounds import place_in_rounds
 from placement.kernels.tariffs import Tariff
 from placement.model.capacity import resource_kinds
+from placement.model.landmarks import reference_mb
 from placement.model.placements import Placements
 from placement.model.problem import Problem
 from placement.model.traits import Traits
 from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
-from placement.solvers.charges import for_motion, for_sunlight, hop_ms
+from placement.solvers.charges import at_risk, for_motion, for_sunlight, hop_ms
+from placement.solvers.reviews import reviewed
 from placement.solvers.search import delay_only, new_routes, place_in_order
 
 HOP_SHARE = 0.05
@@ -26,7 +29,12 @@ SCARCE_SHARE = 0.01
 """Prices are learnt once the resources that have run out are more than this share of the number of servers."""
 
 
-@Traits(("stability", "sunlight", "candidate_paths", "beam_width"), quick=True, kernels=("rounds", "layers", "delays"))
+@Traits(
+    ("stability", "sunlight", "candidate_paths", "beam_width", "review_gain"),
+    quick=True,
+    kernels=("rounds", "layers", "delays"),
+    reviews=True,
+)
 def horizon(problem: Problem) -> Placements:
     """Place a batch online, knowing its lifetimes and the coming geometry and sunlight. See docs/algorithms.md."""
     network = problem.network
@@ -36,7 +44,22 @@ def horizon(problem: Problem) -> Placements:
     tariff = delay_only(problem)._replace(hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem), haste=haste)
     tariff = for_motion(problem, tariff, float(settings.stability))
     tariff = for_sunlight(problem, tariff, float(settings.sunlight))
+    if problem.kind == "review":
+        return _review(problem, tariff)
     return Placements(network, problem.requests, space.with_room(lambda: _place(problem, tariff)))
+
+
+def _review(problem: Problem, tariff: Tariff) -> Placements:
+    """Staying is among the placements searched, and is charged no move. So one that beats it is worth its cost."""
+    space = workspace(problem.network)
+    demands = problem.requests.demands
+
+    def plan(books: Books, routes: Routes, review: Review) -> None:
+        current = tariff._replace(carried_mb=books.carried_mb) if len(tariff.carried_mb) else tariff
+        searcher = space.searcher_for(reference_mb(demands.data_mb))
+        review_cheapest(problem.network.kernel_graph, books, demands, routes, review, current, searcher)
+
+    return reviewed(problem, problem.free, space, plan, at_risk(problem, tariff))
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from placement.kernels.arrays import CLOUD, Array, Demands
+from placement.kernels.arrays import CLOUD, Array, Demands, Routes
+from placement.kernels.reviews import Books, Review, review_on_paths
 from placement.kernels.rounds import place_in_rounds
+from placement.model.capacity import Capacity
 from placement.model.network import Network
 from placement.model.placements import Placements, blank_routes
 from placement.model.problem import Problem
@@ -16,37 +18,48 @@ from placement.model.traits import Traits
 from placement.model.workspace import Workspace, workspace
 from placement.solvers.foresight import remaining_s
 from placement.solvers.gao import d_vnfp
+from placement.solvers.reviews import reviewed
 
 _local = threading.local()
 
 
-@Traits(("candidate_paths", "beam_width"), decides_in_orbit=True, kernels=("rounds",))
+@Traits(("candidate_paths", "beam_width", "review_gain"), decides_in_orbit=True, kernels=("rounds",), reviews=True)
 def longest_contact(problem: Problem) -> Placements:
     """D-VNFP, but each end takes the satellite that will stay in view longest, and keeps it while it is in view.
 
     Satellites that last equally long are all allowed, so new requests are placed as by D-VNFP where nothing moves.
     A request that cannot be placed between its chosen satellites plans again, in further rounds, with all in view.
+    A review changes hosts and paths, and never an end's satellite.
     """
     network = problem.network
     demands = problem.requests.demands
     lasting_s = remaining_s(problem)[network.resources.contacts]
     if problem.previous is None and np.isinf(lasting_s).all():
         return d_vnfp(problem)
-    placed = Placements(network, problem.requests, blank_routes(len(demands.id), demands.cpu.shape[1], 1))
-    placed.rounds = placed.conflicts = 0
-    placed.setup_ms.fill(0)
-
     narrow, (source, destination) = _with_a_site_for_each_choice(problem, lasting_s)
     added = slice(network.resources.contacts.stop, narrow.resources.contacts.stop)
     free = np.insert(problem.free.vector, added.start, np.zeros(added.stop - added.start))
     space = _own_workspace().bind(narrow, problem.settings.candidate_paths)
-    free = _plan_the_rest(
-        problem, placed, narrow, space, free, demands._replace(source=source, destination=destination)
-    )
+    narrowed = demands._replace(source=source, destination=destination)
+    if problem.kind == "review":
+        return _review(problem, Capacity(narrow, free), space, narrowed)
+
+    placed = Placements(network, problem.requests, blank_routes(len(demands.id), demands.cpu.shape[1], 1))
+    placed.rounds = placed.conflicts = 0
+    placed.setup_ms.fill(0)
+    free = _plan_the_rest(problem, placed, narrow, space, free, narrowed)
     if not placed.admitted.all():
         space = workspace(network, problem.settings.candidate_paths)
         _plan_the_rest(problem, placed, network, space, np.delete(free, added), demands)
     return placed
+
+
+def _review(problem: Problem, free: Capacity, space: Workspace, demands: Demands) -> Placements:
+    def plan(books: Books, routes: Routes, review: Review) -> None:
+        graph = free.network.kernel_graph
+        review_on_paths(graph, books, demands, routes, review, space.planner, problem.settings.beam_width)
+
+    return reviewed(problem, free, space, plan)
 
 
 def _own_workspace() -> Workspace:

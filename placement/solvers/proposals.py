@@ -53,7 +53,7 @@ class Proposals:
 
     KINDS = KINDS
     """The least delay; the least need of repair; the emptiest servers and links; hosts in sunlight (with power);
-    a data center; and, for a broken chain, its VNFs where they were."""
+    a data center; and, for a chain that is broken or under review, its VNFs where they were."""
     MEASURES: tuple[str, ...] = MEASURES.names or ()
 
     def __init__(self, problem: Problem, *, reuse: Proposals | None = None):
@@ -103,20 +103,34 @@ class Proposals:
         return Placements(self.problem.network, self.problem.requests[self.row : self.row + 1], route)[0]
 
     def choose(self, kind: int | str | None) -> None:
-        """Give the request its proposal of one `kind`, and go on. None, or a kind that is lacking, refuses it."""
+        """Give the request its proposal of one `kind`, and go on. None, or a kind that is lacking, refuses it.
+
+        In a review, that leaves the chain where it is.
+        """
         if self.done:
             raise InputError("Every request is decided. Read `answer`.")
         if kind is not None and self.exists[kind := _position(kind)]:
             chosen = self._routes, self._offered, kind, self.workspace.bill_for(self._routes)
             self._take(self._graph, self.free.vector, self._demands, self.row, *chosen, self._price, self._slope)
+        elif self.problem.kind == "review":
+            self.free.vector[:] = self._holding
         self.row += 1
         self._propose()
 
     def _propose(self) -> None:
         if self.done:
             self._clear()
-        else:
-            self.workspace.bind(self.problem.network).with_room(self._search)
+            return
+        if self.problem.kind == "review":
+            self._give_back()
+        self.workspace.bind(self.problem.network).with_room(self._search)
+
+    def _give_back(self) -> None:
+        """Free what the chain that is to be decided holds, and remember how things stood in case it stays."""
+        assert self.problem.previous is not None
+        self._holding = self.free.vector.copy()
+        self.free.give_back(self.problem.previous, self.row)
+        self._price[:] = self._slope * (self.problem.network.capacity_by_resource - self.free.vector)
 
     def _search(self) -> None:
         if self._routes.node.shape[1] < self.workspace.width:
@@ -182,7 +196,7 @@ def _load_slope(problem: Problem) -> Array:
 
 def _conditions(problem: Problem) -> Conditions:
     network = problem.network
-    interruptions = problem.interruptions
+    interruptions = problem.move_costs
     share = _by_satellite(problem, network.sunlit_share, 1.0)
     lit = share > 0 if network.sunlit is None else network.sunlit
     return Conditions(

@@ -63,6 +63,14 @@ def _proposed(problem):
     return proposals.answer
 
 
+def _review(chains, network, later, algorithm):
+    held = chains.hold(network)
+    working = np.setdiff1d(np.arange(len(chains)), held.broken)[:4]
+    running = chains.view(working, network)
+    more = {"future": [later], "previous": running, "kind": "review", "review_s": 60, "next_review_s": 60}
+    placement.solve(placement.Problem(network, running.requests, held.free, **more), algorithm)
+
+
 def _two_slots(network, requests, algorithm):
     lasting_s = np.linspace(10, 200, len(network.contact_satellite))
     network, chains = replace(network, contact_remaining_s=lasting_s), placement.Chains()
@@ -70,6 +78,7 @@ def _two_slots(network, requests, algorithm):
     chains.admit(placement.place(network, requests, algorithm, future=[later]))
     chains.serve(network)
     chains.delay_parts(chains.hold(network).free)
+    _review(chains, replace(network, link_delay_ms=network.link_delay_ms[::-1]), later, algorithm)
     held = chains.hold(later)
     before = chains.view(held.broken, later)
     problem = placement.Problem(later, before.requests, held.free, previous=before)
