@@ -53,7 +53,7 @@ class Account:
         lifetime_slots = chains.view(np.arange(len(chains)), report.placed.network).requests.lifetime_slots
         held_s = (np.minimum(lifetime_slots, self._slots - report.slot) - 1) * slot_s
         served_s = held_s - self._lost_motion_s(report.service.lasting_s - slot_s, held_s, slot_s)
-        delay_ms_s = chains.delay_ms * held_s
+        delay_ms_s = report.running_delay_ms * held_s
         outlooks = zip(served_s.tolist(), delay_ms_s.tolist(), strict=True)
         self._outlooks = dict(zip(chains.id.tolist(), outlooks, strict=True))
         before = Credit(self._served_s, self._delay_ms_s)
@@ -61,7 +61,7 @@ class Account:
         self._delay_ms_s = float(delay_ms_s.sum())
         return Credit(
             float(report.service.served_s.sum()) + self._served_s - before.served_s,
-            float(chains.delay_ms.sum()) * slot_s + self._delay_ms_s - before.delay_ms_s,
+            float(report.running_delay_ms.sum()) * slot_s + self._delay_ms_s - before.delay_ms_s,
         )
 
     def _lost_motion_s(self, lasting_s: np.ndarray, held_s: np.ndarray, slot_s: float) -> np.ndarray:

@@ -16,6 +16,8 @@ from leoplace.scenarios.values import NOW, Amount, Instant, Positive, Satellites
 _LINKS = constellation.LinkRules()
 _GROUND = constellation.GroundRules()
 
+Speed = Annotated[float, Field(ge=1e-6, le=1e12)]
+
 
 class WalkerShell(Table):
     pattern: Literal["star", "delta"] = "delta"
@@ -54,6 +56,7 @@ class Server(Table):
     every: Annotated[int, Field(ge=1, le=10**9)] | None = None
     cpu: Amount | None = None
     memory_gb: Amount | None = None
+    cpu_ghz: Speed | None = None
     solar_w: Amount | None = None
     battery_wh: Amount | None = None
     base_w: Amount | None = None
@@ -69,7 +72,7 @@ class Server(Table):
     @model_validator(mode="after")
     def _sets_something(self) -> Self:
         if not self.figures:
-            raise ValueError("This rule sets nothing. Give it cpu, memory_gb or a key of [power].")
+            raise ValueError("This rule sets nothing. Give it cpu, memory_gb, cpu_ghz or a key of [power].")
         return self
 
 
@@ -111,11 +114,13 @@ class Constellation(Table):
     """Each satellite's vCPUs."""
     memory_gb: Amount = default_of(placement.Network, "memory_gb")
     """Each satellite's memory."""
+    cpu_ghz: Speed = default_of(placement.Network, "cpu_ghz")
+    """The speed that one VNF gets on a satellite, for the work of workload.cycles_per_bit."""
     servers: list[Server] = Field(
         default=[], examples=[[{"cpu": 0, "memory_gb": 0}, {"every": 4, "cpu": 384, "memory_gb": 448}]]
     )
-    """Rules that give some satellites another cpu, memory_gb or any key of [power]; later ones win. Each may
-    select by names (globs), shell, and every (each k-th of a plane, from its first)."""
+    """Rules that give some satellites another cpu, memory_gb, cpu_ghz or any key of [power]; later ones win. Each
+    may select by names (globs), shell, and every (each k-th of a plane, from its first)."""
     checksums: Literal["refuse", "warn"] = "refuse"
     """"warn" reads edited elements whose checksums are stale."""
     tolerances: Tolerances = Tolerances()
@@ -133,6 +138,10 @@ class Links(Table):
     """false gives a bent-pipe fleet, whose traffic goes through gateways."""
     bandwidth_mbps: Amount = default_of(placement.Network, "bandwidth_mbps")
     """Shared by both directions."""
+    queueing: bool = False
+    """Messages wait on links and feeders, for longer the more of them is reserved. It needs workload.data_mb."""
+    max_load: float = Field(default=default_of(placement.Network, "max_load"), gt=0, lt=1)
+    """With queueing: the share of a link or feeder that may be reserved."""
     pattern: Literal["nearest", "grid"] = "nearest"
     """"grid" is +Grid, for Walker shells: satellite s links to s + 1 of its plane, and to s + shift of the next."""
     shift: int = Field(default=0, ge=-1000, le=1000)
@@ -201,3 +210,7 @@ class Ground(Table):
     """Added to each of a request's two user contacts, for framing and scheduling."""
     feeder_bandwidth_mbps: Amount = default_of(placement.Network, "feeder_bandwidth_mbps")
     """Of each satellite's link to each data center and gateway."""
+    access_mbps: Speed | None = Field(default=None, examples=[200])
+    """The rate of a user's contact. By default it takes no time to send a message."""
+    data_center_ghz: Speed = default_of(placement.Network, "data_center_ghz")
+    """The speed that one VNF gets in a data center."""

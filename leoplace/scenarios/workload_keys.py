@@ -36,6 +36,10 @@ _ClassRanges: Any = create_model(
 
 
 class RequestClass(_ClassRanges):
+    data_mb: Range | None = None
+    data_ratio: Range | None = None
+    cycles_per_bit: Range | None = None
+    messages_per_s: Range | None = None
     max_delay_ms: Positive | None = None
     max_distance_km: Amount | None = None
 
@@ -78,6 +82,14 @@ _WorkloadRanges: Any = create_model(
 class Workload(_WorkloadRanges):
     """The requests: one of arrivals_per_slot, arrivals_per_s, batch and requests. Ranges are uniform."""
 
+    data_mb: Range = list(_DRAWN.data_mb)
+    """The size of a message as it enters the chain. Each hop takes time to send it."""
+    data_ratio: Range = list(_DRAWN.data_ratio)
+    """For each VNF: the size that leaves it over the size that enters."""
+    cycles_per_bit: Range = list(_DRAWN.cycles_per_bit)
+    """For each VNF: its work on each bit that enters it."""
+    messages_per_s: Range | None = Field(default=None, examples=[[1, 5]])
+    """For each chain. It replaces bandwidth_mbps by 8 × each edge's size × this rate."""
     max_delay_ms: Positive | None = Field(default=None, examples=[200])
     """Every request's limit, end to end."""
     max_distance_km: Amount | None = Field(default=None, examples=[1000])
@@ -131,4 +143,6 @@ class Workload(_WorkloadRanges):
         """These keys, with those that a class sets in their place."""
         own = chosen.model_dump(exclude_none=True, exclude={"name", "share"})
         cleared = dict.fromkeys(LIFETIMES) if own.keys() & set(LIFETIMES) else {}
+        if "bandwidth_mbps" in own:  # or the table's rate would replace it
+            cleared["messages_per_s"] = None
         return self.model_copy(update=cleared | own)

@@ -23,6 +23,7 @@ from leoplace.scenarios.request_files import Replay, parse_requests
 from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
+from leoplace.simulation.message_warnings import largest_messages, message_warnings
 from leoplace.simulation.scenario_warnings import scenario_warnings
 from leoplace.simulation.servers import Servers, servers_of
 
@@ -59,6 +60,11 @@ class Inputs:
     @property
     def proves_optimality(self) -> bool:
         return any(plugin.traits.proves_optimality for plugin in self.algorithms)
+
+    @cached_property
+    def has_data_or_work(self) -> bool:
+        """Whether any request can have either, so that delay is reported in its four parts."""
+        return any(each.any_mb or each.gigacycles for each in largest_messages(self.kinds, self.replay))
 
     @property
     def names(self) -> list[str]:
@@ -102,8 +108,8 @@ class Inputs:
         antennas = {"min_elevation_deg", "max_range_km", "arc_avoidance_deg"}
         antennas |= {"gateway_min_elevation_deg", "data_center_antennas"}
         return _digest(
-            scenario.constellation.model_dump(exclude={"cpu", "memory_gb", "servers"}),
-            scenario.links.model_dump(exclude={"bandwidth_mbps"}),
+            scenario.constellation.model_dump(exclude={"cpu", "memory_gb", "cpu_ghz", "servers"}),
+            scenario.links.model_dump(exclude={"bandwidth_mbps", "queueing", "max_load"}),
             scenario.ground.model_dump(include=antennas),
             scenario.window.model_dump(exclude={"warmup"}),
             (geometry.sites, geometry.users, geometry.gateways, geometry.frozen_at),
@@ -155,7 +161,9 @@ def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None 
         scenario = scenario.model_copy(update={"placement": timed})
     warnings += [*scenario_warnings(scenario, geometry, kinds), *(replay.warnings if replay else ())]
     warnings += named_outages(scenario, geometry)[1]
-    return Inputs(scenario, geometry, servers_of(scenario, geometry), kinds, plugins, pairs, replay, tuple(warnings))
+    servers = servers_of(scenario, geometry)
+    warnings += message_warnings(scenario, geometry, servers, largest_messages(kinds, replay))
+    return Inputs(scenario, geometry, servers, kinds, plugins, pairs, replay, tuple(warnings))
 
 
 def _replay(scenario: Scenario, files: Files, users: int) -> Replay | None:

@@ -64,6 +64,18 @@ def _charge(name: str, label: str, long_name: str, pick: Callable[[np.ndarray], 
     return Metric(name, COUNT, long_name, of, label, how, 3, wanted=_powered)
 
 
+def _delay_part(part: str, long_name: str) -> Metric:
+    def of(slot: SlotReport) -> float:
+        return _mean(getattr(slot.delay_parts, f"{part}_ms"))
+
+    long_name = f"part of active_delay_ms that is {long_name}"
+    return Metric(f"{part}_ms", "ms", long_name, of, f"– {part} (ms)", Summarised.OVER_CHAINS, 2, wanted=_with_messages)
+
+
+def _with_messages(inputs: Inputs) -> bool:
+    return inputs.has_data_or_work
+
+
 def _powered(inputs: Inputs) -> bool:
     return inputs.scenario.power is not None
 
@@ -134,6 +146,14 @@ _SERVICE = [
         "service lost while handovers and migrations interrupt chains",
         lambda slot: np.add.reduce(slot.service.lost_repair_s),
         "Lost to repairs (s)",
+    ),
+    Metric(
+        "lost_late_s",
+        "s",
+        "service lost by chains that queueing takes over their delay limit",
+        lambda slot: np.add.reduce(slot.lost_late_s),
+        "Lost to lateness (s)",
+        wanted=lambda inputs: inputs.scenario.links.queueing,
     ),
 ]
 
@@ -219,6 +239,10 @@ _DELAY_AND_COST = [
         Summarised.OVER_CHAINS,
         2,
     ),
+    _delay_part("propagation", "light, fibre and access delay"),
+    _delay_part("transmission", "sending a message over each hop"),
+    _delay_part("computing", "the VNFs' computing time and work"),
+    _delay_part("queueing", "waiting on links and feeders"),
     Metric(
         "bandwidth_cost_mbps",
         "Mbit/s",

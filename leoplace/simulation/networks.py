@@ -63,6 +63,11 @@ def _unchanging(inputs: Inputs) -> dict[str, Any]:
         "memory_gb": _one_if_alike(inputs.servers.memory_gb),
         "bandwidth_mbps": scenario.links.bandwidth_mbps,
         "feeder_bandwidth_mbps": scenario.ground.feeder_bandwidth_mbps,
+        "cpu_ghz": _one_if_alike(inputs.servers.cpu_ghz),
+        "data_center_ghz": scenario.ground.data_center_ghz,
+        "access_mbps": scenario.ground.access_mbps or np.inf,
+        "queueing": scenario.links.queueing,
+        "max_load": scenario.links.max_load,
     } | (fibre if gateways else {})
 
 

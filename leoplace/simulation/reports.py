@@ -29,6 +29,10 @@ class SlotReport:
     """Those running after placement."""
     running_delay_ms: np.ndarray
     """The delay of each of them in this slot."""
+    delay_parts: placement.DelayParts | None
+    """The four parts of that delay; None where no request has data or work."""
+    lost_late_s: np.ndarray
+    """What each of them lost by being over its delay limit with queueing."""
     service: placement.Service
     """What each of them got."""
     refused: np.ndarray

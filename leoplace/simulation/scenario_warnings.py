@@ -27,6 +27,7 @@ _GEOGRAPHY = [
 _DRAWN = [
     *("max_delay_ms", "max_distance_km", "mean_lifetime"),
     *(field.name for field in placement.REQUEST_FIELDS if field.drawn is not None and field.default is not None),
+    *("data_mb", "data_ratio", "cycles_per_bit", "messages_per_s"),
     *("daily_cycle", "classes"),
 ]
 
@@ -76,7 +77,7 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
     for when, keys in idle.items():
         if changed := [key for key in keys if _value(scenario, key) != _value(defaults, key)]:
             yield f"No effect {when}: {', '.join(changed)}."
-    for_power = sorted({name for rule in table.servers for name in rule.figures} - {"cpu", "memory_gb"})
+    for_power = sorted({name for rule in table.servers for name in rule.figures} - {"cpu", "memory_gb", "cpu_ghz"})
     if for_power and scenario.power is None:
         yield f"No effect without [power]: {', '.join(for_power)} in constellation.servers."
 

@@ -20,19 +20,21 @@ class Servers:
 
     cpu: np.ndarray
     memory_gb: np.ndarray
+    cpu_ghz: np.ndarray
     power: placement.Power | None
 
 
 def servers_of(scenario: Scenario, geometry: Geometry) -> Servers:
     table = scenario.constellation
-    shared = {"cpu": table.cpu, "memory_gb": table.memory_gb} | (scenario.power.model_dump() if scenario.power else {})
+    shared = {"cpu": table.cpu, "memory_gb": table.memory_gb, "cpu_ghz": table.cpu_ghz}
+    shared |= scenario.power.model_dump() if scenario.power else {}
     figures = {name: np.full(geometry.satellite_count, value, float) for name, value in shared.items()}
     for number, rule in enumerate(table.servers):
         chosen = _selected(rule, geometry, f"constellation.servers[{number}]")
         for name in rule.figures.keys() & figures.keys():
             figures[name][chosen] = rule.figures[name]
-    cpu, memory_gb = figures.pop("cpu"), figures.pop("memory_gb")
-    return Servers(cpu, memory_gb, placement.Power(**figures) if scenario.power else None)
+    cpu, memory_gb, cpu_ghz = (figures.pop(name) for name in ("cpu", "memory_gb", "cpu_ghz"))
+    return Servers(cpu, memory_gb, cpu_ghz, placement.Power(**figures) if scenario.power else None)
 
 
 def _selected(rule: Server, geometry: Geometry, key: str) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 import placement
 from leoplace.errors import InputError
 from leoplace.simulation.inputs import Inputs
+from leoplace.simulation.queues import deliver
 from leoplace.simulation.reports import SlotReport, Step
 from leoplace.simulation.situations import LazyList, Situation
 
@@ -162,6 +163,8 @@ class SlotLoop:
         bound_ms = (
             placement.lower_bound(network, problem.requests, free=before, placed=admitted) if before else math.nan
         )
+        service = self._chains.serve(self._situation.item.truth)
+        delivery = deliver(self._chains, problem.free, service, self.inputs.has_data_or_work)
         return SlotReport(
             slot=self.slot,
             run=self.run,
@@ -172,8 +175,10 @@ class SlotLoop:
             placed=placed,
             outcomes=placed.outcome_counts,
             chains=self._chains,
-            running_delay_ms=self._chains.delay_ms,
-            service=self._chains.serve(self._situation.item.truth),
+            running_delay_ms=delivery.delay_ms,
+            delay_parts=delivery.parts,
+            lost_late_s=delivery.lost_late_s,
+            service=delivery.service,
             refused=self._refused.service_class,
             dropped=self._dropped.service_class,
             free=problem.free,

@@ -10,6 +10,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Demands
+from placement.model.messages import check_growth, draw_messages
 from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests, as_labels, blank_demands
 from placement.request_fields import DRAWN_FIELDS, add_fields
 
@@ -31,6 +32,9 @@ class Workload:
     `vnf_count_weights` are for chains with 0, 1, 2… computing VNFs. `cpu`, `memory_gb`, `compute_ms` and `state_mb` are
     drawn for each VNF, and `bandwidth_mbps` for each chain edge. Lifetimes are exponential, and rounded up.
 
+    `data_mb` is the size of a message as it enters the chain. Each VNF multiplies the size by its own `data_ratio`, and
+    works `cycles_per_bit` on what enters it. With `messages_per_s`, each edge's bandwidth is its size at that rate.
+
         requests = Workload(cpu=(2, 4), max_delay_ms=150).draw(100, network.sites, seed=1)
     """
 
@@ -43,9 +47,15 @@ class Workload:
     mean_lifetime_slots: float = 3.0
     """The mean of an exponential distribution, whose draws are then rounded up."""
     max_delay_ms: float | None = None
+    state_mb: Sequence[float] = _RANGES["state_mb"]
+    data_mb: Sequence[float] = (0.0, 0.0)
+    data_ratio: Sequence[float] = (1.0, 1.0)
+    cycles_per_bit: Sequence[float] = (0.0, 0.0)
+    messages_per_s: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        for name in _RANGES:
+        rate = [] if self.messages_per_s is None else ["messages_per_s"]
+        for name in (*_RANGES, "data_mb", "data_ratio", "cycles_per_bit", *rate):
             pair = getattr(self, name)
             if np.shape(pair) != (2,) or not 0 <= pair[0] <= pair[1] < np.inf:
                 raise InputError(f"{name} is {pair!r}. Give (low, high) with 0 ≤ low ≤ high.")
@@ -53,6 +63,7 @@ class Workload:
             raise InputError(f"vnf_count_weights allows chains of more than {MAX_VNFS} VNFs. Shorten it.")
         if not 0 < self.mean_lifetime_slots < np.inf:
             raise InputError(f"mean_lifetime_slots is {self.mean_lifetime_slots!r}. Give a positive number.")
+        check_growth(self, int(np.flatnonzero(self.vnf_count_weights).max()))
 
     def draw(
         self,
@@ -92,6 +103,7 @@ class Workload:
         )
         demands.max_delay.fill(np.inf if self.max_delay_ms is None else self.max_delay_ms)
         self._draw_amounts(demands, rng)
+        draw_messages(self, demands, rng)
         return Requests(demands, sites)
 
     def _draw_amounts(self, demands: Demands, rng: np.random.Generator) -> None:
