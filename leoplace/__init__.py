@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from leoplace.execution.stepping import Simulation
     from leoplace.exporting import export
     from leoplace.reporting import write_report
+    from leoplace.reporting.terminal import show
     from leoplace.scenarios.files import load_scenario
     from leoplace.scenarios.model import Scenario
     from leoplace.simulation.reports import SlotReport, Step
@@ -41,6 +42,7 @@ __all__ = [
     "paper",
     "plots",
     "run",
+    "show",
     "sites",
     "summary",
     "sweep",
@@ -62,6 +64,7 @@ _HOMES = {
     "open_results": "storage.result_files",
     "paper": "studies.paper",
     "run": "studies.run",
+    "show": "reporting.terminal",
     "sites": "studies.sites",
     "summary": "analysis.summaries",
     "sweep": "studies.sweep",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -49,3 +50,11 @@ POWER = [
         "What the whole fleet's computing draws, in sunlight and in the Earth's shadow.",
     ),
 ]
+
+
+def of_added_metric(name: str, label: str) -> Wanted:
+    return Wanted("by_slot", label, "In each slot.", {"metric": name}, f"metric_{file_name(name)}")
+
+
+def file_name(text: str) -> str:
+    return re.sub(r"[^a-zA-Z0-9]+", "_", text)

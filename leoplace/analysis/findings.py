@@ -11,7 +11,7 @@ from leoplace.analysis.wording import figure, listing, written
 from leoplace.scenarios.model import Scenario
 
 MUCH_LOST = 0.02
-"""A share of the service that is worth advice."""
+"""Losing more of the service than this inside slots is worth advice."""
 _VISIBLE = 0.0005
 """A smaller gap in service is written as 0.0 points."""
 
@@ -116,7 +116,7 @@ def bare(value: Estimate) -> Estimate:
 
 def lost_inside_slots(cases: Sequence[Row], scenario: Scenario, about: str = "") -> Iterator[str]:
     """What to change, if much is lost between decisions: by the algorithm `about`, or else by the one losing most."""
-    much = [case for case in cases if case["lost_motion_share"] >= MUCH_LOST]
+    much = [case for case in cases if case["lost_motion_share"] > MUCH_LOST]
     if not much:
         return
     named = max(much, key=lambda case: (case["algorithm"] == about, case["lost_motion_share"]))
@@ -126,6 +126,7 @@ def lost_inside_slots(cases: Sequence[Row], scenario: Scenario, about: str = "")
     in_slots = scenario.workload.arrivals_per_slot is not None
     same_load = " (with workload.arrivals_per_s, to keep the load)" if in_slots else ""
     yield (
-        f"{named['algorithm']} {loses}, where a path that goes down "
-        f'waits for the next decision: set window.snapshot = "whole-slot", or shorten window.slot{same_load}.'
+        f"{named['algorithm']} {loses}, where a path that goes down waits for the next decision. "
+        "That is the slot's length, and not the algorithm's fault alone: to test it, "
+        f'set window.snapshot = "whole-slot", or shorten window.slot{same_load}.'
     )

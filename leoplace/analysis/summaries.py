@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from leoplace.analysis.added import added_names
 from leoplace.analysis.measures import AGAINST, MEASURES, PERCENTILES, ratio
 from leoplace.errors import InputError
 from leoplace.storage.netcdf import described
+from leoplace.storage.result_files import Results, opened
 
 CI = "_ci95"
 """The suffix of a measure's half-width."""
@@ -33,7 +35,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, by_run: np.ndarray) -> Estimate:
-        return cls(*map(float, _interval(by_run)))
+        return cls(*map(float, mean_and_half_width(by_run)))
 
     @classmethod
     def within(cls, row: Row, name: str) -> Estimate:
@@ -60,7 +62,7 @@ def per_run(metrics: xr.Dataset, warmup_slots: int, delays: xr.Dataset | None = 
 def interval(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     """The mean over runs and the half-width of Student's 95% interval, which is NaN for one run."""
     first = values.isel(run=0, drop=True)
-    mean, half = _interval(_runs_last(values.variable))
+    mean, half = mean_and_half_width(_runs_last(values.variable))
     return first.copy(data=mean), first.copy(data=half)
 
 
@@ -68,7 +70,8 @@ def _runs_last(values: xr.Variable) -> np.ndarray:
     return np.moveaxis(values.values, values.dims.index("run"), -1)
 
 
-def _interval(by_run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def mean_and_half_width(by_run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Over the last axis, which is runs, leaving out NaN."""
     from scipy.special import stdtrit
 
     runs = (~np.isnan(by_run)).sum(axis=-1)
@@ -85,7 +88,7 @@ def over_runs(measures: xr.Dataset) -> xr.Dataset:
     for name in map(str, measures.data_vars):
         values = measures.variables[name]
         kept = [dimension for dimension in values.dims if dimension != "run"]
-        mean, half = (xr.Variable(kept, each, values.attrs) for each in _interval(_runs_last(values)))
+        mean, half = (xr.Variable(kept, each, values.attrs) for each in mean_and_half_width(_runs_last(values)))
         repeated = repeats.all([each for each in repeats.dims if each not in kept])
         variables[name] = mean
         variables[name + CI] = half.copy(data=half.where(~repeated).values)
@@ -104,11 +107,12 @@ def _repeats(measures: xr.Dataset) -> xr.Variable:
 
 
 def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Dataset:
-    """Add the run-by-run differences of the main measures from those at the position `base`."""
+    """Add the run-by-run differences of the main measures, and of added ones, from those at the position `base`."""
     differences = {}
-    for name in (each for each in _PAIRED if each in measures):
+    for name in (each for each in (*_PAIRED, *added_names(measures)) if each in measures):
         values = measures.variables[name]
-        attributes = values.attrs | {"long_name": f"{MEASURES[name].long_name}: paired difference"}
+        long_name = MEASURES[name].long_name if name in MEASURES else values.attrs.get("long_name", name)
+        attributes = values.attrs | {"long_name": f"{long_name}: paired difference"}
         differences[name + suffix] = values.dims, (values - values.isel(base)).values, attributes
     return measures.assign(differences)
 
@@ -124,15 +128,16 @@ def rows(summary: xr.Dataset, dimensions: Sequence[str]) -> Iterator[dict[str, A
             yield place | {name: values[index].item() for name, values in columns.items()}
 
 
-def summary(results: xr.DataTree) -> xr.Dataset:
-    """Each measure's mean over runs with its interval, as in summary.csv.
+def summary(results: Results) -> xr.Dataset:
+    """Each measure's mean over runs, as in summary.csv. Each run's own figures are in `results["summary"]`.
 
     `NAME_ci95` is the half-width of Student's 95% interval of `NAME`. It is NaN for one run, and for runs that only
     repeat one another. To compare two cases use the paired differences, `NAME_vs_first` (`_vs_frozen` in `compare`,
-    `_vs_best` in `sites`), whose intervals are far narrower than those of the two means.
+    `_vs_best` in `sites`, and `_vs_first_algorithm` at each point of a `sweep`), whose intervals are far narrower than
+    those of the two means.
 
     Args:
-        results: What a study returned, or `open_results` opened. Each run's own figures are in its group `summary`.
+        results: What a study returned, a result file, or a folder, which stands for its newest.
 
     Returns:
         A dataset over `algorithm`, and `motion` for `compare`, each varied key for `sweep`, `candidate` for `sites`, or
@@ -144,8 +149,11 @@ def summary(results: xr.DataTree) -> xr.Dataset:
         print(found[["served_share", "served_share_ci95", "active_delay_ms"]].to_pandas())
         ```
     """
-    if not isinstance(results, xr.DataTree) or "summary" not in results.children:
-        raise InputError("summary needs what run, compare, sweep, sites or paper returned, or open_results opened.")
+    if not isinstance(results, xr.DataTree):
+        with opened(results) as tree:
+            return summary(tree).load()
+    if "summary" not in results.children:
+        raise InputError("summary needs the whole results of run, compare, sweep, sites or paper.")
     if not (experiments := results["summary"].children):
         return over_runs(results["summary"].to_dataset())
     names = xr.DataArray(list(experiments), dims="experiment", name="experiment")

@@ -4,44 +4,77 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from leoplace.analysis.measures import AGAINST, MEASURES
+from leoplace.analysis.measures import AGAINST, MEASURES, Measure
 from leoplace.analysis.summaries import Estimate, Row
+from leoplace.simulation.metrics import COUNT
+
+Added = Mapping[str, Measure]
+"""The measures of a result that are not built in."""
+NONE_ADDED: Added = {}
 
 NOTHING = "–"
+PART = "– "
+"""Starts the label of a measure that is a part of the one above it."""
+_LONE_LABELS = {
+    "shadow_energy_wh": "Computing energy in shadow (Wh)",
+    "broken_no_power": "Broken for lack of power",
+    "setup_timed_share": "Requests with a set-up delay (%)",
+    "optimality_gap": "Gap on the first objective not proven",
+}
 _ROUNDING = 1e-9
 _FILE = re.compile(r"[^=\[{]*\.[A-Za-z]\w*")
 
 
-def written(measure: str, value: Estimate, signed: bool = False) -> str:
+def written(measure: str, value: Estimate, signed: bool = False, added: Added = NONE_ADDED) -> str:
     """A mean with its interval if it has one, in the units of the measure's label."""
-    scale = MEASURES[measure].scale
-    decimals = MEASURES[measure].decimals
-    mean = value.mean * scale
-    half = value.half * scale
+    shown = measure_named(measure, added)
+    mean = value.mean * shown.scale
+    half = value.half * shown.scale
     if math.isnan(mean):
         return NOTHING
-    text = f"{round(mean, decimals) + 0:{'+' if signed else ''},.{decimals}f}"
-    return f"{text} ±{half:,.{decimals}f}" if half > _ROUNDING else text
+    rounded = round(mean, shown.decimals) + 0  # adding zero turns -0.0 into 0.0
+    text = f"{rounded:{'+' if signed else ''},.{shown.decimals}f}"
+    return f"{text} ±{half:,.{shown.decimals}f}" if half > _ROUNDING else text
 
 
-def figure(row: Row, name: str) -> str:
+def figure(row: Row, name: str, added: Added = NONE_ADDED) -> str:
     """A row's measure or paired difference. A case has no difference from itself."""
     measure, is_difference, _ = name.partition(AGAINST)
     value = Estimate.within(row, name)
     if is_difference and value.mean == 0 and not value.half > 0:
         return NOTHING
-    return written(measure, value, signed=bool(is_difference))
+    return written(measure, value, bool(is_difference), added)
 
 
-def label(name: str) -> str:
-    """A measure's heading. That of a paired difference is for the column after its measure's."""
+def measure_named(name: str, added: Added = NONE_ADDED) -> Measure:
+    return added[name] if name in added else MEASURES[name]
+
+
+def label(name: str, added: Added = NONE_ADDED) -> str:
+    """For a row or column that follows the measure which it is a part of, or a paired difference of."""
     measure, is_difference, other = name.partition(AGAINST)
+    shown = measure_named(measure, added)
     if not is_difference:
-        return MEASURES[name].label
-    return f"Against the {other} ({'points' if MEASURES[measure].scale == 100 else MEASURES[measure].units})"
+        return shown.label
+    units = "points" if shown.scale == 100 else shown.units
+    return f"Against the {other.replace('_', ' ')}{'' if units == COUNT else f' ({units})'}"
+
+
+def lone_label(name: str, added: Added = NONE_ADDED) -> str:
+    """As `label`, but it needs no other row or column to make sense."""
+    measure, is_difference, _ = name.partition(AGAINST)
+    text = label(name, added)
+    if is_difference:
+        return f"{lone_label(measure, added).partition(' (')[0]}, a{text[1:]}"
+    if name in added or not text.startswith(PART):
+        return text
+    words = text.removeprefix(PART)
+    if name.startswith("local_"):
+        return f"Refused: {words}"
+    return _LONE_LABELS.get(name, words[0].upper() + words[1:])
 
 
 def setting(value: Any) -> str:

@@ -15,29 +15,28 @@ from leoplace.auditing.operator_rules import under_the_rules
 from leoplace.auditing.request_checks import check_real_time
 from leoplace.auditing.servers import Servers, check_stored_servers, servers_of
 from leoplace.auditing.snapshots import Snapshots
+from leoplace.auditing.sweeps import check_same_figures, points_of
 from leoplace.auditing.verdict import Verdict
 from leoplace.auditing.whole_runs import check_classes, check_delays
 from leoplace.auditing.world import World
 from leoplace.errors import InputError, as_input_error
 from leoplace.gc_pause import no_garbage_collection
 from leoplace.recording.topology_file import topology_of
-from leoplace.storage.result_files import open_results, stored_scenario
+from leoplace.storage.result_files import FILES, Results, file_of, open_results, stored_scenario
 from leoplace.storage.trace_files import read_requests, read_spans, trace_paths
 
 __all__ = ["audit"]
 
 
-def audit(folder: str | os.PathLike[str]) -> Verdict:
-    """Check a traced run from its files alone, with code that the simulator does not share.
+def audit(folder: Results) -> Verdict:
+    """Check a traced run, or every point of a traced sweep.
 
     Args:
-        folder: Where a run with a trace wrote its files, or its results.nc.
+        folder: Where `run` or `sweep` wrote its trace; or the result file there, or the tree that the study returned.
 
     Returns:
-        A verdict with `passed`, the `count` of violations, and the first of those `violations` in words.
-
-    Raises:
-        InputError: If a file is missing or damaged.
+        A verdict with `passed`, the `count` of violations, and the first of those `violations` in words. Missing or
+        damaged files raise `InputError`.
 
     Examples:
         ```python
@@ -45,13 +44,36 @@ def audit(folder: str | os.PathLike[str]) -> Verdict:
         assert leoplace.audit("results").passed
         ```
     """
-    path = Path(folder) if os.path.isfile(folder) else Path(folder) / "results.nc"
-    if not path.is_file():
-        raise InputError(
-            f"{folder}: it has no results.nc. Only a traced run can be audited: leoplace run YOUR-SCENARIO --trace"
-        )
+    path = _result_file(folder)
     with open_results(path) as results, no_garbage_collection(), as_input_error():
+        if results.attrs["kind"] == "sweep":
+            return _verdict_on_sweep(results, path)
         return _Audit(results, *trace_paths(results, path)).verdict()
+
+
+def _result_file(given: Results) -> Path:
+    if not isinstance(given, str | os.PathLike) or os.path.isfile(given):
+        if path := file_of(given):
+            return path
+        raise InputError("These results have no trace on disk. Run them with `out` and `trace=True`.")
+    found = [path for kind in ("run", "sweep") if (path := Path(given, FILES[kind])).is_file()]
+    if not found:
+        raise InputError(
+            f"{given}: it has no results.nc or sweep.nc. Only a traced run or sweep can be audited: "
+            "leoplace run YOUR-SCENARIO --trace"
+        )
+    return max(found, key=lambda path: path.stat().st_mtime_ns)
+
+
+def _verdict_on_sweep(sweep: xr.DataTree, path: Path) -> Verdict:
+    verdict = Verdict()
+    for point, own in points_of(sweep, path):
+        with open_results(own) as run:
+            part = _Audit(run, *trace_paths(run, own)).verdict()
+            check_same_figures(sweep, point, run, part)
+        values = ", ".join(f"{key} = {sweep.coords[key].values[position]}" for key, position in point.items())
+        verdict.include(f"With {values}", part)
+    return verdict
 
 
 class _Audit:

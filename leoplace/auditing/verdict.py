@@ -25,6 +25,12 @@ class Verdict:
         if self.count <= SHOWN:
             self.violations.append(f"{where}: {what}.")
 
+    def include(self, where: str, part: "Verdict") -> None:
+        """Add the verdict on a part, such as one point of a sweep."""
+        self.placements += part.placements
+        self.count += part.count
+        self.violations = [*self.violations, *(f"{where}: {each}" for each in part.violations)][:SHOWN]
+
     def __str__(self) -> str:
         if self.passed:
             return f"Audit passed: {self.placements:,} placements meet constraints (1) to (24), and the metrics agree."

@@ -17,7 +17,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 
 for _command in (
     *(studies.run, studies.compare, studies.sweep, studies.sites, studies.paper, latency.latency, studies.topology),
-    *(files.init, inspecting.inspect, files.fetch, files.audit, files.report, files.export),
+    *(files.init, inspecting.inspect, files.fetch, files.audit, files.show, files.report, files.export),
 ):
     app.command(cls=latency.TakingPairs if _command is latency.latency else None)(_command)
 

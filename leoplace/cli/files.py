@@ -11,6 +11,10 @@ from leoplace.cli.options import Force, Results, Scenario, Set, overrides
 from leoplace.errors import InputError, as_input_error
 from leoplace.feedback import Feedback, printable
 
+Measures = Annotated[
+    str | None, typer.Option(metavar="A,B,…", help="A table of just these columns of summary.csv, or decision_s.")
+]
+
 
 def init(
     scenario: Scenario = "iridium",
@@ -58,7 +62,7 @@ def fetch(
 
 
 def audit(folder: Results) -> None:
-    """Check a traced run against every constraint.
+    """Check a traced run or sweep against every constraint.
 
     Exits with 1 if it finds a violation.
     """
@@ -67,6 +71,15 @@ def audit(folder: Results) -> None:
         print(printable(violation))
     print(verdict)
     raise typer.Exit(0 if verdict.passed else 1)
+
+
+def show(
+    folder: Results,
+    measures: Measures = None,
+    everything: Annotated[bool, typer.Option("--all", help="Show every measure.")] = False,
+) -> None:
+    """Print stored results' table and finding again."""
+    leoplace.show(folder, measures=measures, everything=everything)
 
 
 def report(folder: Results, force: Force = False) -> None:
@@ -82,8 +95,9 @@ def export(
         Path | None, typer.Option(metavar="DIR", help="The folder to write in. [default: DIR/export]")
     ] = None,
     force: Force = False,
+    measures: Measures = None,
 ) -> None:
     """Write results in other tools' formats."""
-    paths = leoplace.export(folder, format, slot=slot, out=out, force=force)
+    paths = leoplace.export(folder, format, slot=slot, out=out, force=force, measures=measures)
     more = f" and {len(paths) - 4} more" if len(paths) > 4 else ""
     print(f"Wrote {', '.join(map(str, paths[:4]))}{more}.")

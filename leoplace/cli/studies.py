@@ -84,9 +84,10 @@ def sweep(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    trace: Annotated[bool, typer.Option("--trace", help="Also write a trace of each point, for audit.")] = False,
 ) -> None:
     """Simulate a grid of scenarios."""
-    options = {"vary": varied(vary), "jobs": jobs, "scheduler": scheduler, "force": force}
+    options = {"vary": varied(vary), "jobs": jobs, "scheduler": scheduler, "force": force, "trace": trace}
     _show(leoplace.sweep, scenario, overrides(settings), out=out, no_report=no_report, **options)
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 import re
 import string
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from leoplace.analysis import best
 from leoplace.analysis.kinds import result_of
 from leoplace.analysis.tables import Table
 from leoplace.errors import InputError
@@ -25,7 +25,8 @@ _HEADING_CHARACTERS = 9
 _LABEL_WRAPS = range(_LABEL_CHARACTERS, 13, -2)
 """Labels are wrapped this tightly, if that saves a table."""
 _GROUP_CHARACTERS = 64
-_MAY_BREAK = "\0 "
+_MAY_BREAK = r"(?<=[-._/])(?=\D)"
+"""Within a key or a file's name, but not within a number."""
 _GAP_DIGITS = 1.9
 _SPELLED_OUT_DIGITS = 8
 _NARROW = " .,:;!'ijlf[]"
@@ -39,7 +40,9 @@ def write(source: Source, folder: Path) -> None:
         raise InputError(f"{source.path} holds only geometry, and has no summary. Give a study's results.")
     if source.slot is not None:
         raise InputError("The summary covers the whole window, so latex takes no --slot. Leave it out.")
-    floats = [each for table in result_of(source.results).tables() for each in floats_of(table)]
+    result = result_of(source.results)
+    tables = result.tables() if source.measures is None else [result.table_of(source.measures)]
+    floats = [each for table in tables for each in floats_of(table)]
     (folder / "summary.tex").write_text("\n".join([_PREAMBLE, *floats]), encoding="ascii", newline="\n")
 
 
@@ -51,11 +54,13 @@ class _Column:
     cells: list[str]
     is_label: bool
     most_characters: int = _LABEL_CHARACTERS
+    bold: frozenset[int] = frozenset()
+    """The rows of the figures that are the best."""
 
     @cached_property
     def wrap(self) -> int:
         """How many characters go on a line."""
-        words = [len(word) for word in re.split(r"(?<=[._])| ", self.heading)]
+        words = [len(word) for word in re.split(f"{_MAY_BREAK}| ", self.heading)]
         return min(max([_HEADING_CHARACTERS, *words, *map(len, self.cells)]), self.most_characters)
 
     @cached_property
@@ -84,6 +89,8 @@ class _Column:
         if figure is None:
             return self._text(self.cells[row], "t")
         mean = re.sub("^[-−]", "$-$", figure[1])
+        if row in self.bold:
+            mean = rf"\textbf{{{mean}}}"
         return mean if self.span == 1 else f"{mean} & " + (rf"$\pm${figure[2]}" if figure[2] else "")
 
     def _lines(self, text: str) -> list[str]:
@@ -102,16 +109,21 @@ def _wrapped(text: str, characters: int) -> list[str]:
     """A key or a file's name that is too long for a line breaks after a dot, an underscore, a hyphen or a slash."""
     if len(text) <= characters:
         return [text]
-    words = [
-        re.sub(r"(?<=[-._/])(?=\D)", _MAY_BREAK, word) if len(word) > characters else word for word in text.split()
-    ]
-    lines = textwrap.wrap(" ".join(words), characters, break_on_hyphens=False)
-    return [line.replace(_MAY_BREAK, "").replace(_MAY_BREAK[0], "") for line in lines] or [""]
+    lines = [""]
+    for word in text.split():
+        parts = re.split(_MAY_BREAK, word) if len(word) > characters else [word]
+        # Only a part that is longer than a whole line is cut where it has no break.
+        pieces = [part[start : start + characters] for part in parts for start in range(0, len(part), characters)]
+        for number, piece in enumerate(pieces):
+            longer = f"{lines[-1]} {piece}" if number == 0 and lines[-1] else lines[-1] + piece
+            lines[-1:] = [longer] if len(longer) <= characters else [lines[-1], piece]
+    return lines
 
 
 def floats_of(table: Table) -> Iterator[str]:
     """One `table` environment, or more if it is too wide or too long."""
-    table, caption = _folded(table), f"{table.title}. {table.note}"
+    table = _folded(table)
+    caption = f"{table.title}. {table.note} {best.NOTE if table.best else ''}"
     parts = min((_side_by_side(table, characters) for characters in _LABEL_WRAPS), key=len)
     for columns in parts:
         for rows in _pages(table, columns):
@@ -121,7 +133,15 @@ def floats_of(table: Table) -> Iterator[str]:
 
 def _columns(table: Table, label_characters: int = _LABEL_CHARACTERS) -> tuple[list[_Column], list[_Column]]:
     """Those of labels, and those of figures."""
-    every = [_Column(name, [row[k] for row in table.rows], k < table.labels) for k, name in enumerate(table.header)]
+    every = [
+        _Column(
+            heading,
+            [row[position] for row in table.rows],
+            is_label=position < table.labels,
+            bold=frozenset(row for row, column in table.best if column == position),
+        )
+        for position, heading in enumerate(table.header)
+    ]
     return [replace(each, most_characters=label_characters) for each in every[: table.labels]], every[table.labels :]
 
 
@@ -134,7 +154,8 @@ def _folded(table: Table) -> Table:
     headings = [", ".join(map(" = ".join, zip(table.header[:count], row, strict=False))) for row in table.rows]
     groups = {row: heading for row, heading in enumerate(headings) if row == 0 or heading != headings[row - 1]}
     rows = [row[count:] for row in table.rows]
-    return replace(table, header=table.header[count:], rows=rows, labels=table.labels - count, groups=groups)
+    bold = frozenset((row, column - count) for row, column in table.best)
+    return replace(table, header=table.header[count:], rows=rows, labels=table.labels - count, groups=groups, best=bold)
 
 
 def _side_by_side(table: Table, label_characters: int) -> list[list[_Column]]:

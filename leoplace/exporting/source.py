@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +24,8 @@ class Source:
     format: str
     slot: int | None
     """The one slot that is wanted, if any."""
+    measures: Sequence[str] | str | None = None
+    """Those that a table is to have, if not the usual ones."""
 
     @property
     def kind(self) -> str:

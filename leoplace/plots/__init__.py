@@ -4,6 +4,7 @@ Each takes what a command returned, or the folder or file that it wrote. It draw
 figure one column wide, and returns the axes. Bands and thin lines are 95% intervals over runs.
 """
 
+from leoplace.plots.any_measure import by_algorithm, by_slot
 from leoplace.plots.candidates import site_scores
 from leoplace.plots.classes import by_class
 from leoplace.plots.distributions import coverage, delay_distribution
@@ -19,7 +20,9 @@ __all__ = [
     "bandwidth",
     "batch_bandwidth",
     "batch_delay",
+    "by_algorithm",
     "by_class",
+    "by_slot",
     "charge",
     "coverage",
     "delay",

@@ -11,15 +11,19 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from leoplace.analysis.added import added_measures
+from leoplace.analysis.measures import AGAINST
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.contents import NO_SERVICE
 from leoplace.plots.labels import is_share, measure_label
-from leoplace.plots.style import Style, plain, say, settings
+from leoplace.plots.style import MUTED, Style, plain, say, settings
 from leoplace.storage.result_files import FILES, open_results
 
 Results = xr.DataTree | str | os.PathLike[str]
 
+_INTERVAL = "interval"
+"""Marks our bands and error bars, on axes that may hold the caller's own too."""
 _MARKERS = 8
 _TICKS = 12
 _LEAST_PERCENT = 1
@@ -52,14 +56,14 @@ def curve(ax: Axes, x: np.ndarray, estimate: Sequence[xr.DataArray], style: Styl
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     ax.plot(x, mean, markevery=(alone | (np.arange(len(x)) % step == int(phase * step))).tolist(), **style)
     if np.isfinite(half).any():
-        ax.fill_between(x, mean - half, mean + half, color=style["color"], alpha=0.16, linewidth=0)
+        ax.fill_between(x, mean - half, mean + half, color=style["color"], alpha=0.16, linewidth=0, gid=_INTERVAL)
 
 
 def points(ax: Axes, x: np.ndarray, by_run: xr.DataArray, style: Style) -> None:
     """Markers with error bars."""
     mean, half = (np.atleast_1d(each.values) for each in interval(by_run))
     ax.plot(x, mean, **style)
-    ax.vlines(x, mean - half, mean + half, color=style["color"], linewidth=0.8)
+    ax.vlines(x, mean - half, mean + half, color=style["color"], linewidth=0.8, gid=_INTERVAL)
 
 
 def curves(ax: Axes, x: np.ndarray, values: xr.DataArray, styles: Mapping[str, Style]) -> None:
@@ -93,11 +97,14 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
             raise InputError(NO_SERVICE)
         raise InputError(f"There is no measure {name!r}. {suggestion(name, list(map(str, measures)))}")
     values = measures[name]
-    yield 100 * values if is_share(name) else values
-    ax.set_ylabel(measure_label(name))
+    added = added_measures(measures)
+    yield 100 * values if is_share(name, added) else values
+    ax.set_ylabel(measure_label(name, added))
     if values.isnull().all():
         say(ax, "Nothing to measure")
-    elif name.endswith("_share"):
+    elif AGAINST in name:
+        ax.axhline(0, color=MUTED, linewidth=0.6, zorder=1)
+    elif is_share(name, added):
         limit_percent(ax)
     elif values.min() >= 0:
         limit_to_positive(ax)
@@ -105,13 +112,23 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
 
 def limit_to_positive(ax: Axes) -> None:
     """The interval of a few runs can reach far below zero, where no value can be."""
+    cut_intervals(ax, np.inf)
     low, high = ax.get_ylim()
     ax.set_ylim(max(low, -0.04 * high), high)
 
 
 def limit_percent(ax: Axes) -> None:
     """An interval can reach past 0 or 100%, and matplotlib pads a flat line; neither is worth the room."""
+    cut_intervals(ax, 100)
     low, high = np.clip(ax.get_ylim(), 0, 100)
     low, high = min(low, 100 - _LEAST_PERCENT), max(high, _LEAST_PERCENT)
     margin = 0.04 * (high - low)
     ax.set_ylim(low if low else -margin, high if high < 100 else 100 + margin)
+
+
+def cut_intervals(ax: Axes, most: float) -> None:
+    """End the bands and error bars at zero and at `most`. Student's interval knows nothing of those bounds."""
+    for interval_drawn in (each for each in ax.collections if each.get_gid() == _INTERVAL):
+        for path in interval_drawn.get_paths():
+            heights = np.asarray(path.vertices)[:, 1]
+            heights[:] = heights.clip(0, most)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from leoplace.analysis.measures import AGAINST, MEASURES
+from leoplace.analysis.wording import NONE_ADDED, Added, lone_label
+from leoplace.plots.style import plain
 
+_LABEL_CHARACTERS = 40
 _AXES = {
     "served_share": "Service delivered (%)",
     "delay_ms": "Mean delay (ms)",
@@ -21,7 +24,6 @@ _AXES = {
     "dropped": "Chains dropped a run",
     "handovers": "Handovers a run",
     "migrations": "Migrations a run",
-    "shadow_energy_wh": "Computing energy in shadow (Wh)",
 }
 """Where a table's label would not stand alone."""
 
@@ -113,18 +115,19 @@ def key_words(key: str) -> str:
     return key_label(key).partition(" (")[0]
 
 
-def is_share(measure: str) -> bool:
-    """Shares, and differences between them, are drawn in percent."""
-    return "_share" in measure
+def is_share(measure: str, added: Added = NONE_ADDED) -> bool:
+    """Built-in shares, and differences between them, are drawn in percent."""
+    name = measure.partition(AGAINST)[0]
+    return name not in added and name in MEASURES and MEASURES[name].scale == 100
 
 
-def measure_label(measure: str) -> str:
+def measure_label(measure: str, added: Added = NONE_ADDED) -> str:
     """For an axis. A paired difference, such as delay_ms_vs_first, is a "Change in …"."""
     name, against, _ = measure.partition(AGAINST)
-    words, unit = _spelled(name)
-    known = MEASURES.get(name)
-    in_tables = known.label if known and not known.label.startswith("–") else ""  # a dash needs the row above it
-    label = _AXES.get(name) or in_tables or _with_unit(words, "%" if is_share(name) else unit)
+    if name in added:
+        label = plain(added[name].label, _LABEL_CHARACTERS)
+    else:
+        label = _AXES.get(name) or (lone_label(name) if name in MEASURES else _with_unit(*_spelled(name)))
     return f"Change in {label[0].lower()}{label[1:]}".replace("(%)", "(points)") if against else label
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from leoplace.plots.drawing import Results, categories, drawing, measure_on_y, points
+from leoplace.analysis.kinds import result_of
+from leoplace.plots.drawing import Results, categories, cut_intervals, drawing, measure_on_y, points
 from leoplace.plots.style import MUTED, grey, legend
 from leoplace.plots.timeline import Timeline, styles_of
 
@@ -19,7 +20,7 @@ def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: 
     Args:
         results: What a study returned, or the folder or file that it wrote.
         ax: Where to draw; by default a new figure, one column wide.
-        measure: A column of summary.csv.
+        measure: A column of summary.csv, or "decision_s".
 
     Returns:
         The axes.
@@ -31,7 +32,7 @@ def frozen_against_moving(results: Results, ax: Axes | None = None, *, measure: 
     """
     with drawing(results, ax, "compare") as (tree, ax):
         styles = styles_of(tree)
-        with measure_on_y(ax, tree["summary"].to_dataset(), measure) as values:
+        with measure_on_y(ax, result_of(tree).every_measure, measure) as values:
             for place, (name, style) in enumerate(styles.items()):
                 pair = values.sel(algorithm=name, motion=["frozen", "moving"])
                 dots = style | {"linestyle": "-", "linewidth": 0.6, "marker": "o", "markersize": 5}
@@ -63,5 +64,6 @@ def frozen_plan_decay(results: Results, ax: Axes | None = None) -> Axes:
         line.draw(ax, line.mean(100 * line.metrics["frozen_plan_valid_share"]), "Frozen plan that works (%)")
         if ax.lines:
             ax.axhline(50, color=MUTED, linewidth=0.6, zorder=1)
+        cut_intervals(ax, 100)
         ax.set_ylim(-3, 103)
     return ax

@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from leoplace.plots.contents import NO_POWER
-from leoplace.plots.drawing import Results, drawing
+from leoplace.plots.drawing import Results, cut_intervals, drawing
 from leoplace.plots.style import MUTED
 from leoplace.plots.timeline import Timeline
 
@@ -38,6 +38,7 @@ def charge(results: Results, ax: Axes | None = None, *, mean_of: int | None = No
             floor = 100 * power.min_charge
             ax.axhline(floor, color=MUTED, linewidth=0.6, zorder=1)
             ax.text(1.01, floor, "floor", transform=ax.get_yaxis_transform(), color=MUTED, size="small", va="center")
+        cut_intervals(ax, 100)
         ax.set_ylim(-3, 103)
     return ax
 

@@ -74,7 +74,8 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
         lost, half = (each.values for each in interval(shares.sum("part", skipna=False)))
         longest = min(np.nanmax(lost + np.nan_to_num(half)), 100) or 1
         _stack(ax, shares, _LOSSES, 1.04 * longest)
-        ax.hlines(np.arange(len(lost)) + _THICKNESS / 2 + 0.07, lost - half, lost + half, color=INK, linewidth=0.8)
+        least, most = np.clip([lost - half, lost + half], 0, 100)
+        ax.hlines(np.arange(len(lost)) + _THICKNESS / 2 + 0.07, least, most, color=INK, linewidth=0.8)
         _write_beside(ax, [f"{percent(100 - each)} served" for each in lost])
         legend(ax, _key(_LOSSES))
     return ax

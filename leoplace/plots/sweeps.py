@@ -38,7 +38,7 @@ def sweep_curves(
     Args:
         results: What a study returned, or the folder or file that it wrote.
         ax: Where to draw; by default a new figure, one column wide.
-        measure: A column of summary.csv.
+        measure: A column of summary.csv, or "decision_s".
         key: The key along x; by default the one with the most values.
         at: Values at which to hold other keys. Of the rest, the first with up to four values gets a dash for each, and
             any others are held at their first value.
@@ -52,8 +52,9 @@ def sweep_curves(
         ```
     """
     with drawing(results, ax, "sweep") as (tree, ax):
-        measures = tree["summary"].to_dataset()
-        keys = Sweep(tree).ranked_keys
+        result = Sweep(tree)
+        measures = result.every_measure
+        keys = result.ranked_keys
         key = key or next((each for each in keys if each not in (at or {})), keys[0])
         dashed, held = _other_keys(measures, keys, key, at or {})
         numbers, label = _along_x(key, measures[key].values)

@@ -139,7 +139,8 @@ class Timeline:
         else:
             curves(ax, self.x, values, self.styles)
             self.label(ax, self.styles)
-        limit_to_positive(ax)
+        if not (values < 0).any():  # a user's metric can be
+            limit_to_positive(ax)
 
     def draw_two(self, ax: Axes, measures: Mapping[str, xr.DataArray], label: str) -> None:
         """Like `draw`, for two measures: the first is solid or filled, and the second dotted or hollow."""

@@ -76,11 +76,18 @@ class PlacementSpan:
         return [k for k, (old, new) in enumerate(zip(before.hosts, self.hosts, strict=False)) if old != new]
 
 
+def point_folder(number: int) -> str:
+    """Where a traced sweep keeps a point's run. Points count from 0, with the last key changing fastest."""
+    return f"points/{number}"
+
+
 def trace_paths(results: xr.DataTree, path: Path) -> tuple[Path, Path]:
     """requests.jsonl and placements.jsonl, if they belong to the `results` that were opened from `path`."""
     requests = path.with_name("requests.jsonl")
     placements = path.with_name("placements.jsonl")
     advice = f"Make one with: leoplace run {path} --trace --out {path.parent}"
+    if results.attrs.get("kind") == "sweep":
+        raise InputError(f"{path}: a traced sweep has a trace for each point. Give one, as in {point_folder(0)}.")
     if not results.attrs.get("traced"):
         older = ", and the trace beside it is older" if placements.is_file() else ""
         raise InputError(f"{path}: this needs a trace. These results were not traced{older}. {advice}")

@@ -10,14 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError
-from leoplace.execution.tasks import Arrays, Task, joined, split
+from leoplace.execution.tasks import split
 from leoplace.feedback import Feedback, announcing_compilation
-from leoplace.recording.map_frames import view_dataset
 from leoplace.recording.topology_file import (
     LESS_GEOMETRY,
     geometry_inputs,
@@ -25,18 +22,16 @@ from leoplace.recording.topology_file import (
     topology_writer,
     write_topology,
 )
-from leoplace.recording.trace import PLACEMENTS_FILE, REQUESTS_FILE, TraceWriter
+from leoplace.recording.trace import PLACEMENTS_FILE
 from leoplace.scenarios.files import Source
-from leoplace.simulation.failures import KINDS
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.situations import BlockWatcher
-from leoplace.storage.netcdf import described
 from leoplace.storage.publishing import check_room
 from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.signatures import result_kind
-from leoplace.studies.cases import groups_of
 from leoplace.studies.output import Output, input_paths
 from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.tracing import IN_THIS_PROCESS, TRACE_FILES, groups_of_run, traced_run
 
 
 def run(
@@ -81,21 +76,15 @@ def run(
         "run", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
     ) as study:
         inputs = study.prepare(study.scenario, algorithms)
-        study.begin([REQUESTS_FILE, PLACEMENTS_FILE] if trace else [])
+        study.begin(TRACE_FILES if trace else [])
         if trace and (scheduler or (jobs or 1) > 1):
-            study.feedback.note("A traced run stays in this process, so that the trace can stream to disk.")
+            study.feedback.note(IN_THIS_PROCESS)
         tasks = split(inputs, view=True)
         with _stored_geometry(inputs, study, trace) if topology else nullcontext() as writer:
             tasks[0] = replace(tasks[0], sky_watchers=(writer,) if writer else ())
-            arrays = _traced(tasks, study) if trace else study.runner.run([tasks])[0]
+            arrays = traced_run(tasks, study) if trace else study.runner.run([tasks])[0]
         study.feedback.warn(arrays["view_warnings"].tolist())
-        groups = groups_of(inputs, arrays)
-        groups |= {
-            "summary": paired(groups["summary"], {"algorithm": 0}, "_vs_first"),
-            "outages": _outages(inputs),
-            "view": view_dataset(inputs, arrays),
-        }
-        tree = study.tree(inputs.scenario, groups, traced=int(trace))
+        tree = study.tree(inputs.scenario, groups_of_run(inputs, arrays), traced=int(trace))
         results = study.finish(tree)
         study.runner.forget(tasks)
     if study.out is not None and not trace and (study.out / PLACEMENTS_FILE).exists():
@@ -108,29 +97,6 @@ def _stored_geometry(inputs: Inputs, study: Study, trace: bool) -> AbstractConte
     advice = f"{LESS_GEOMETRY}, or leave it out with --no-topology."
     check_room(study.out or Path(tempfile.gettempdir()), topology_bytes(inputs, trace), "The geometry", advice)
     return topology_writer(study.path, inputs, study.feedback, trace)
-
-
-def _traced(tasks: list[Task], study: Study) -> Arrays:
-    tasks = study.runner.with_spare_cores(tasks, at_once=1)
-    with (
-        open(study.stage / REQUESTS_FILE, "wb") as requests,
-        open(study.stage / PLACEMENTS_FILE, "wb") as placements,
-        study.feedback.progress("Simulating", sum(task.steps for task in tasks)) as advance,
-    ):
-        return joined([task.run(advance, [TraceWriter(task.inputs, requests, placements)]) for task in tasks])
-
-
-def _outages(inputs: Inputs) -> xr.Dataset:
-    by_run = [inputs.outages(run) for run in range(inputs.scenario.runs)]
-    outages = np.concatenate(by_run)
-    columns = {
-        "outage_run": (np.repeat(np.arange(len(by_run)), list(map(len, by_run))), "run"),
-        "outage_kind": (outages["kind"], ", ".join(f"{number}: {kind}" for number, kind in enumerate(KINDS))),
-        "outage_target": (outages["target"], "index of the satellite, link or site"),
-        "outage_from_slot": (outages["from_slot"], "first slot out of service"),
-        "outage_until_slot": (outages["until_slot"], "first slot back in service"),
-    }
-    return described({name: ("outage", values, "1", text) for name, (values, text) in columns.items()})
 
 
 def topology(

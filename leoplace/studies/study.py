@@ -13,7 +13,7 @@ import xarray as xr
 
 import placement
 from leoplace.analysis import assumptions
-from leoplace.analysis.kinds import result_of
+from leoplace.analysis.kinds import Result, result_of
 from leoplace.errors import as_input_error
 from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
@@ -119,17 +119,24 @@ class Study(ExitStack):
 
     def tree(self, scenario: Scenario, groups: dict[str, xr.Dataset], **attributes: Any) -> xr.DataTree:
         """The result with the root's attributes and its finding. summary.csv is written too."""
-        root = groups.get("/", xr.Dataset())
-        root.attrs = root_attributes(self.kind, scenario, self.feedback.warnings) | attributes
-        root.attrs |= assumptions.runs_differ_in(self._prepared)
-        tree = xr.DataTree.from_dict(groups | {"/": root})
-        result = result_of(tree)
-        tree.attrs["finding"] = result.finding()
+        attributes = assumptions.runs_differ_in(self._prepared) | attributes
+        result = finished_result(self.kind, scenario, groups, self.feedback.warnings, attributes)
         write_csv(self.stage / "summary.csv", result.rows())
-        return tree
+        return result.tree
 
     def finish(self, tree: xr.DataTree) -> xr.DataTree:
         """Write the result file and the report, and publish them with all else in `stage`."""
         groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree} | input_groups(self.files)
         self.runner.close()
         return self._output.publish(groups)
+
+
+def finished_result(
+    kind: str, scenario: Scenario, groups: dict[str, xr.Dataset], warnings: Iterable[str], attributes: dict[str, Any]
+) -> Result:
+    """Some groups as one result, with the root's attributes and its finding."""
+    root = groups.get("/", xr.Dataset())
+    root.attrs = root_attributes(kind, scenario, list(warnings)) | attributes
+    result = result_of(xr.DataTree.from_dict(groups | {"/": root}))
+    result.tree.attrs["finding"] = result.finding()
+    return result

@@ -14,6 +14,7 @@ from typing import Any
 import xarray as xr
 
 from leoplace import limits
+from leoplace.analysis.kinds.sweep import VS_FIRST_ALGORITHM
 from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError, counted
 from leoplace.execution.tasks import split
@@ -26,6 +27,7 @@ from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.labels import labels_of
 from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.tracing import IN_THIS_PROCESS, files_of_points, traced_points
 
 
 def sweep(
@@ -40,6 +42,7 @@ def sweep(
     scheduler: str | None = None,
     verbose: bool = False,
     force: bool = False,
+    trace: bool = False,
 ) -> xr.DataTree:
     """Simulate every combination of some keys' values.
 
@@ -49,11 +52,14 @@ def sweep(
 
     Returns a tree like that of `run`, with the metrics at its root, and a dimension named after each key. Numbers
     label themselves, and other values are labelled as text. What a point lacks is NaN. In the summary,
-    `NAME_vs_first` is the paired difference from the first point.
+    `NAME_vs_first` is the paired difference from the first point, and `NAME_vs_first_algorithm` that from the first
+    algorithm at the same point.
 
         results = leoplace.sweep("iridium", {"window.duration": "10m"}, vary={"constellation.cpu": [48, 96]})
         print(leoplace.summary(results)["served_share"].sel({"constellation.cpu": 48}))
     """
+    if trace and out is None:
+        raise InputError("A trace is written to files. Give `out` a folder.")
     with Study(
         "sweep",
         scenario,
@@ -71,17 +77,22 @@ def sweep(
         if files := [each for each in grid.get("workload.requests", []) if isinstance(each, str)]:
             study.choose_runs(files)
         points = _prepared(study, grid, labels, algorithms)
-        study.begin()
+        study.begin(files_of_points(len(points)) if trace else [])
         _warn(study, points, labels)
-        arrays = study.runner.run([split(point, view=point is points[0]) for point in points])
+        if trace and (scheduler or (jobs or 1) > 1):
+            study.feedback.note(IN_THIS_PROCESS)
+        if trace:
+            arrays = traced_points(points, study)
+        else:
+            arrays = study.runner.run([split(point, view=point is points[0]) for point in points])
         cases = [groups_of(point, each) for point, each in zip(points, arrays, strict=True)]
         groups = metrics_at_the_root(on_grid(_on_one_clock(cases), labels))
-        groups |= {
-            "summary": paired(groups["summary"], dict.fromkeys(labels, 0), "_vs_first"),
-            "view": view_dataset(points[0], arrays[0]),
-        }
+        measures = paired(groups["summary"], dict.fromkeys(labels, 0), "_vs_first")
+        if measures.sizes["algorithm"] > 1:
+            measures = paired(measures, {"algorithm": 0}, VS_FIRST_ALGORITHM)
+        groups |= {"summary": measures, "view": view_dataset(points[0], arrays[0])}
         stored = study.scenario.model_copy(update={"sweep": grid})
-        tree = study.tree(stored, groups, varied=json.dumps(list(labels)))
+        tree = study.tree(stored, groups, varied=json.dumps(list(labels)), traced=int(trace))
         return study.finish(tree)
 
 

@@ -11,6 +11,7 @@ from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.kinds.run import Run
 from leoplace.analysis.kinds.sites import Sites
 from leoplace.analysis.kinds.sweep import Sweep
+from leoplace.errors import InputError
 
 __all__ = ["KINDS", "Result", "result_of"]
 
@@ -24,6 +25,9 @@ KINDS: dict[str, type[Result]] = {
 }
 
 
-def result_of(results: xr.DataTree) -> Result:
-    """What a study returned, or `open_results` opened, as its own kind."""
-    return KINDS[results.attrs["kind"]](results)
+def result_of(results: xr.DataTree, brief: bool = False) -> Result:
+    """What a study returned, or `open_results` opened, as its own kind. `brief` is as for `Result`."""
+    kind = results.attrs["kind"]
+    if kind not in KINDS:
+        raise InputError(f"`{kind}` keeps geometry alone, so there is no table or finding. Give a study's results.")
+    return KINDS[kind](results, brief)

@@ -13,7 +13,7 @@ from leoplace.analysis.findings import lost_inside_slots
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.summaries import Estimate, Row
 from leoplace.analysis.tables import Table, grouped, known
-from leoplace.analysis.wording import NOTHING, figure, label, listing, written
+from leoplace.analysis.wording import NONE_ADDED, NOTHING, Added, figure, label, listing, lone_label, written
 
 _MEASURES = [
     *("served_share", "placed_share", "dropped", "active_delay_ms", "delay_ms"),
@@ -60,12 +60,9 @@ class Comparison(Result):
     def _main_tables(self) -> list[Table]:
         frozen = self.cases[::2]
         moving = self.cases[1::2]
-        names = known(self.cases, _MEASURES)
+        names = known(self.cases, [*self._worth_showing(_MEASURES), *self.added])
         groups = {
-            promised["algorithm"]: [
-                [label(name), figure(promised, name), figure(delivered, name), _change(delivered, name)]
-                for name in names
-            ]
+            promised["algorithm"]: [self._row(name, promised, delivered) for name in names]
             for promised, delivered in zip(frozen, moving, strict=True)
         }
         header = ["", "Promised (frozen)", "Delivered (moving)", "Difference"]
@@ -75,6 +72,10 @@ class Comparison(Result):
             grouped("What a static study promises, and what is delivered", header, groups, self.sampling.note),
             Table("Against the real sky", ["", *self.algorithms], checks, 1, note),
         ]
+
+    def _row(self, name: str, promised: Row, delivered: Row) -> list[str]:
+        figures = (figure(case, name, self.added) for case in (promised, delivered))
+        return [lone_label(name, self.added), *figures, _change(delivered, name, self.added)]
 
     def _conclusions(self) -> Iterator[str]:
         frozen, moving, *others = self.cases
@@ -109,7 +110,7 @@ class Comparison(Result):
         return [pairs[0], *service, _DECAY, *pairs[1:], *(chart.of("moving") for chart in moving)]
 
 
-def _change(moving: Row, name: str) -> str:
+def _change(moving: Row, name: str, added: Added = NONE_ADDED) -> str:
     """Files of release 0.1.0 have the paired differences of fewer measures."""
     paired = f"{name}_vs_frozen"
-    return written(name, Estimate.within(moving, paired), signed=True) if paired in moving else NOTHING
+    return written(name, Estimate.within(moving, paired), signed=True, added=added) if paired in moving else NOTHING

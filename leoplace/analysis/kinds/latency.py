@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from leoplace.analysis.charts import Wanted
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.tables import Table
 from leoplace.analysis.wording import listing
-from leoplace.errors import counted
+from leoplace.errors import InputError, counted
 from leoplace.simulation.round_trips import NoRoute
 
 JUMPS_SHOWN = 8
@@ -178,6 +178,12 @@ class Latency(Result):
         """With the date only if the window has more than one."""
         date, time = self._times[slot].removesuffix("Z").split("T")
         return time if self._times[0][:10] == self._times[-1][:10] else f"{date} {time}"
+
+    def every_table(self) -> list[Table]:
+        return [*self.tables(), *self.details()]
+
+    def table_of(self, measures: Sequence[str] | str) -> Table:
+        raise InputError("--measures is for studies of algorithms, and `latency` has only round trips. Leave it out.")
 
     def finding(self) -> str:
         return " ".join(self._conclusions())

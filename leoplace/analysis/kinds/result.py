@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis import assumptions, charts
+from leoplace.analysis import assumptions, best, charts
+from leoplace.analysis.added import added_measures
 from leoplace.analysis.assumptions import Sampling
 from leoplace.analysis.charts import Wanted
-from leoplace.analysis.measures import MEASURES
+from leoplace.analysis.measures import AGAINST, MEASURES, Measure
+from leoplace.analysis.ranking import DELAY
 from leoplace.analysis.summaries import CI, Row, over_runs, rows, summary
-from leoplace.analysis.tables import Groups, Table, cases_across, cases_down, not_zero
+from leoplace.analysis.tables import BEST_AT, Groups, Table, cases_across, cases_down, known, not_zero
+from leoplace.analysis.wording import PART, measure_named
+from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_scenario
 
@@ -46,20 +50,31 @@ _SORTED: Groups = {
     "Power": ["energy_wh", "shadow_energy_wh", "spilled_energy_wh", "unmet_energy_wh", "least_charge", "mean_charge"],
 }
 _EVERY_MEASURE = {**_SORTED, "Other": [name for name in MEASURES if not any(name in each for each in _SORTED.values())]}
+ADDED = "Added metrics"
+_MORE_ON_DELAY = {"delay_ms", "delay_common_ms", "delay_p95_ms", "setup_delay_ms", "setup_timed_share"}
+_OF_REPAIRS = {"dropped", "handovers", "handovers_bound", "migrations"}
+_OFF_IF_ZERO = {*_OF_REPAIRS, "cloud_share", "bandwidth_cost_mbps"}
+_WAYS = {"max": best.HIGHER, "min": best.LOWER}
 
 
 class Result(ABC):
-    """A study's tree. Files of every release are read through this, so newer groups and measures may be absent."""
+    """A study's tree. Files of every release are read through this, so newer groups and measures may be absent.
 
-    chart_files: ClassVar[str] = "by_class_delay"
+    If it is `brief`, its tables have one delay and nothing that is off, as the terminal and the report's top do.
+    """
+
+    chart_files: ClassVar[str] = "by_class_delay|metric_.+"
     """A pattern for the names of its charts that are not those of a function in `leoplace.plots`."""
     takes_a_scenario: ClassVar[bool] = True
     """Whether its command does, so that the result file can be run again."""
     facts_of: ClassVar[str] = ""
     """What goes before facts that are not those of every case."""
+    rivals_along: ClassVar[str] = "algorithm"
+    """The dimension within which one case can be the best."""
 
-    def __init__(self, tree: xr.DataTree):
+    def __init__(self, tree: xr.DataTree, brief: bool = False):
         self.tree = tree
+        self._brief = brief
 
     @property
     @abstractmethod
@@ -120,6 +135,25 @@ class Result(ABC):
         """Of each run."""
         return self.tree["summary"].to_dataset()
 
+    @cached_property
+    def every_measure(self) -> xr.Dataset:
+        """The same with the time to decide."""
+        timing = self._group("timing")
+        return self.measures if timing is None else self.measures.assign(timing.data_vars)
+
+    @property
+    def shown_measures(self) -> xr.Dataset:
+        """Those of the case that the timeline and the map show."""
+        measures = self.shown("summary")
+        assert measures is not None
+        timing = self.shown("timing")
+        return measures if timing is None else measures.assign(timing.data_vars)
+
+    @cached_property
+    def added(self) -> dict[str, Measure]:
+        """The measures of the metrics that the scenario added."""
+        return added_measures(self.measures)
+
     @property
     def algorithms(self) -> list[str]:
         return self.measures["algorithm"].values.tolist()
@@ -137,7 +171,7 @@ class Result(ABC):
         """The same with the time to decide, which stays out of files that repeats must reproduce."""
         if "timing" not in self.tree.children or "decision_s" not in self.tree["timing"].data_vars:
             return self.rows()
-        return list(rows(over_runs(self.measures.assign(decision_s=self.tree["timing/decision_s"])), self.dimensions))
+        return list(rows(over_runs(self.every_measure), self.dimensions))
 
     def has(self, measure: str) -> bool:
         """Whether any case has a figure for it."""
@@ -161,18 +195,72 @@ class Result(ABC):
         return [*self._main_tables(), *(each for each in self._by_class() if len(each.rows) <= CLASS_ROWS_IN_SUMMARY)]
 
     def details(self) -> list[Table]:
-        """Every measure of every case, unless there are too many."""
+        """What `tables` leaves out: every measure of every case, unless there are too many."""
         by_class = [each for each in self._by_class() if len(each.rows) > CLASS_ROWS_IN_SUMMARY]
+        return by_class if len(self.cases) > DETAILED_CASES else [*by_class, self._every_measure()]
+
+    def every_table(self) -> list[Table]:
+        return [self._every_measure(), *self._by_class()]
+
+    def _every_measure(self) -> Table:
         cases = self.cases
         title = "Every measure"
         note = self.sampling.note
-        if len(cases) > DETAILED_CASES:
-            return by_class
         groups = {heading: _telling(cases, names) for heading, names in _EVERY_MEASURE.items()}
+        groups[ADDED] = list(self.added)
         if len(cases) <= CASES_ACROSS:
-            return [*by_class, cases_across(title, cases, self.dimensions, groups, note)]
+            return cases_across(title, cases, self.dimensions, groups, note, self.added)
         names = [name for each in groups.values() for name in each]
-        return [*by_class, cases_down(title, cases, self.keys, names, note)]
+        return cases_down(title, cases, self.keys, names, note, self.added)
+
+    def table_of(self, measures: Sequence[str] | str) -> Table:
+        """A row for each case, with just these measures. "NAME:min" or "NAME:max" says which way one is better."""
+        present = known(self.cases, [str(name) for name in self.cases[0] if self._is_measure(str(name))])
+        ways = {}
+        for asked in measures.split(",") if isinstance(measures, str) else measures:
+            name, colon, way = str(asked).strip().partition(":")
+            if name not in present:
+                raise InputError(f"--measures: these results have no {name!r}. {suggestion(name, present)}")
+            if colon and way not in _WAYS:
+                raise InputError(f"--measures: {asked}. Write {name}:min or {name}:max, to say which is better.")
+            ways[name] = _WAYS[way] if colon else best.better_way(name)
+        if not ways:
+            raise InputError("--measures is empty. Name one or more, such as served_share.")
+        return cases_down(self.title, self._marked(ways), self.keys, ways, self.sampling.note, self.added)
+
+    def _is_measure(self, name: str) -> bool:
+        measure = name.partition(AGAINST)[0]
+        return (measure in MEASURES or measure in self.added) and not name.endswith(CI)
+
+    def _with_best(self, names: Iterable[str]) -> list[dict[str, Any]]:
+        """`cases`, marked where they are best at some measures."""
+        return self._marked({name: best.better_way(name) for name in names})
+
+    def _marked(self, ways: Mapping[str, int]) -> list[dict[str, Any]]:
+        by_run = self.every_measure
+        if not set(self.dimensions) <= set(by_run.dims):  # `paper` keeps its two experiments' runs apart
+            return self.cases
+        masks = {
+            name: best.clearly_best(by_run[name], self.rivals_along, measure_named(name, self.added), way)
+            for name, way in ways.items()
+            if way and name in by_run and AGAINST not in name
+        }
+        marks = rows(xr.Dataset(masks | {"arrived": self.summary["arrived"]}), self.dimensions)
+        return [
+            # Runs that repeat one another agree exactly, but have no interval.
+            case | {BEST_AT: {name for name in masks if mark[name] and not np.isnan(case[name + CI])}}
+            for case, mark in zip(self.cases, marks, strict=True)
+        ]
+
+    def _worth_showing(self, names: Iterable[str]) -> list[str]:
+        """All of them, unless this is brief."""
+        if not self._brief:
+            return list(names)
+        left_out = _OFF_IF_ZERO - set(not_zero(self.cases, _OFF_IF_ZERO))
+        if not_zero(self.cases, ["broken"]):
+            left_out -= _OF_REPAIRS  # zero is then a result
+        left_out |= _MORE_ON_DELAY if self.has(DELAY) else _MORE_ON_DELAY - {"delay_ms"}
+        return [name for name in names if name.partition(AGAINST)[0] not in left_out]
 
     def _by_class(self) -> list[Table]:
         if "classes" not in self.tree.children:
@@ -211,6 +299,7 @@ class Result(ABC):
             charts.DISTRIBUTION if "delays" in self.tree.children else charts.DISTRIBUTION_OF_ONE_RUN,
             *(charts.BY_CLASS if self.shows("classes", "arrived") else []),
             *(charts.POWER if self.shows("summary", "energy_wh") else []),
+            *(charts.of_added_metric(name, measure.long_name) for name, measure in self.added.items()),
             *([charts.COVERAGE] if self._has_coverage_gaps else []),
         ]
 
@@ -238,4 +327,4 @@ _NONE_RUNS = "No chain runs after the warm-up, and no request arrives. Shorten w
 
 def _telling(cases: Sequence[Row], names: Sequence[str]) -> list[str]:
     """Without the parts that are zero in every case."""
-    return [name for name in names if not MEASURES[name].label.startswith("–") or not_zero(cases, [name])]
+    return [name for name in names if not MEASURES[name].label.startswith(PART) or not_zero(cases, [name])]

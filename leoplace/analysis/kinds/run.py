@@ -8,7 +8,7 @@ import placement
 from leoplace.analysis import charts
 from leoplace.analysis.charts import Wanted
 from leoplace.analysis.findings import lost_inside_slots, verdict
-from leoplace.analysis.kinds.result import REFUSALS, Result
+from leoplace.analysis.kinds.result import ADDED, REFUSALS, Result
 from leoplace.analysis.ranking import contenders, winner
 from leoplace.analysis.tables import Groups, Table, cases_across, not_zero
 
@@ -37,7 +37,10 @@ class Run(Result):
         return "--trace" if self.tree.attrs.get("traced") else ""
 
     def _main_tables(self) -> list[Table]:
-        return [cases_across("Summary", self.cases, self.dimensions, self._main_measures(), self.sampling.note)]
+        groups = {heading: self._worth_showing(names) for heading, names in self._main_measures().items()}
+        groups[ADDED] = list(self.added)
+        cases = self._with_best(name for names in groups.values() for name in names)
+        return [cases_across("Summary", cases, self.dimensions, groups, self.sampling.note, self.added)]
 
     def _main_measures(self) -> Groups:
         """A dozen, and those others that matter in this run."""
@@ -49,7 +52,7 @@ class Run(Result):
                 "served_share",
                 *not_zero(cases, ["lost_motion_share", "lost_repair_share"]),
                 "placed_share",
-                *not_zero(cases, REFUSALS),
+                *not_zero(cases, ["local", *REFUSALS]),  # the reasons are counts, so they go under one
                 "dropped",
             ],
             "Delay": [

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from leoplace.analysis import charts
@@ -30,6 +32,8 @@ _MEASURES = [
 
 
 class Sites(Result):
+    rivals_along = "candidate"
+
     @property
     def noun(self) -> str:
         return self.tree.attrs.get("role", "data-center").replace("-", " ")
@@ -77,9 +81,10 @@ class Sites(Result):
         title = f"Places for a {self.noun} under {self.algorithms[0]}, {order}"
         counts = f"{len(simulated):,} of {len(self.places):,} candidates were simulated; sites.csv lists all."
         names = [*_MEASURES, "delay_ms_vs_best"] if not self.has(SERVICE) else _MEASURES
-        names = [*names, *not_zero(simulated, ["feeder_outage_share"])]
+        names = [*self._worth_showing(names), *not_zero(simulated, ["feeder_outage_share"]), *self.added]
         note = f"{self.sampling.note} {counts}"
-        return [cases_down(title, simulated[:SITES_SHOWN], {"name": "Candidate"}, names, note), *self._sets_table()]
+        places = cases_down(title, simulated[:SITES_SHOWN], {"name": "Candidate"}, names, note, self.added)
+        return [places, *self._sets_table()]
 
     def _sets_table(self) -> Iterator[Table]:
         if "sets" in self.tree.children:
@@ -90,9 +95,13 @@ class Sites(Result):
         else:
             return
         note = "Chosen greedily and then by swaps: a heuristic, so a better set may exist."
-        yield cases_down("The chosen set, and the next best", sets[:SETS_SHOWN], {"set": "Set"}, _MEASURES, note)
+        title = "The chosen set, and the next best"
+        names = [*self._worth_showing(_MEASURES), *self.added]
+        yield cases_down(title, sets[:SETS_SHOWN], {"set": "Set"}, names, note, self.added)
 
     def _conclusions(self) -> Iterator[str]:
+        if idle := json.loads(self.tree.attrs.get("idle_algorithms", "[]")):
+            yield f"No candidate is of any use under {listing(idle, 'or')}, so {self.algorithms[0]} ranks them."
         field = contenders(self.measures, "candidate")
         which = "one more" if "without" in self.tree.children else "the only"
         yield from verdict(field, "places", self.sampling, f"As {which} {self.noun} under {self.algorithms[0]}, ")
@@ -147,7 +156,9 @@ class Sites(Result):
         agreeing = []
         for algorithm in measures["other_algorithm"].values.tolist():
             field = contenders(measures.sel(other_algorithm=algorithm), "finalist")
-            if (theirs := winner(field).name) == first:
+            if _all_alike(field):
+                yield f"Under {algorithm}, the place makes no difference."
+            elif (theirs := winner(field).name) == first:
                 agreeing.append(algorithm)
             elif first in [each.name for each in inseparable(field)] or not self.sampling.has_intervals:
                 yield f"{algorithm} would choose {theirs}, though these runs can't tell that from {first}."
@@ -161,3 +172,9 @@ class Sites(Result):
         service = [charts.LOST_TIME] if self.has(SERVICE) else []
         of_the_first = [*service, charts.DELAY, charts.SPLIT, *self._closing_charts()]
         return [_SCORES, *(chart.of("first candidate") for chart in of_the_first)]
+
+
+def _all_alike(field: list[Contender]) -> bool:
+    """As when an algorithm uses none of them. The first would then win, but only for being listed first."""
+    figures = np.array([[each.served_share, each.active_delay_ms] for each in field])
+    return np.allclose(figures, figures[0], rtol=1e-9, atol=0, equal_nan=True)

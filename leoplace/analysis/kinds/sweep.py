@@ -1,24 +1,24 @@
-"""The result of `sweep`. It has no winner, since the lightest load would always be it."""
+"""The result of `sweep`. No point wins, since the lightest load always would; algorithms are ranked at each."""
 
 from __future__ import annotations
 
+import itertools
 import json
-import re
+import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.charts import Wanted
+from leoplace.analysis.charts import Wanted, file_name
 from leoplace.analysis.findings import bare, lost_inside_slots
 from leoplace.analysis.kinds.result import Result
-from leoplace.analysis.measures import MEASURES
-from leoplace.analysis.ranking import DELAY, SERVICE
-from leoplace.analysis.summaries import Estimate, rows
+from leoplace.analysis.kinds.trends import Trend, ascending, change_between
+from leoplace.analysis.ranking import DELAY, SERVICE, Contender, contenders, inseparable, ranked, winner
 from leoplace.analysis.tables import Table, cases_down, not_zero
 from leoplace.analysis.wording import listing, short_settings, written
-from leoplace.scenarios.durations import microseconds
 from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_scenario
@@ -26,7 +26,8 @@ from leoplace.storage.result_files import stored_scenario
 KEYS_SHOWN = 4
 """In the charts and the finding."""
 ALGORITHMS_SHOWN = 4
-"""In the finding of one key. That of several keys is of the first algorithm alone."""
+"""In the finding of one key. That of several keys is of the best algorithm alone."""
+VS_FIRST_ALGORITHM = "_vs_first_algorithm"
 UNLIKE = 0.02
 """How much a key's effect on service has to depend on the other keys, for the finding to say so."""
 _CURVES = {
@@ -84,6 +85,10 @@ class Sweep(Result):
         return short_settings(self.tree.coords[key].values.tolist())
 
     @property
+    def rerun_options(self) -> str:
+        return "--trace" if self.tree.attrs.get("traced") else ""
+
+    @property
     def shown_point(self) -> dict[str, str]:
         return {key: self._labels(key)[0] for key in self.varied}
 
@@ -94,13 +99,18 @@ class Sweep(Result):
     def _main_tables(self) -> list[Table]:
         costs = ["bandwidth_cost_mbps", "handovers", "migrations", "gap_to_bound_ms", "shadow_energy_wh"]
         names = ["served_share", "placed_share", "dropped", "active_delay_ms", "delay_ms", *not_zero(self.cases, costs)]
-        return [cases_down("Sweep", self.cases, self.keys, names, self.sampling.note)]
+        if len(self.algorithms) > 1:
+            for measure in (SERVICE, DELAY):
+                names.insert(names.index(measure) + 1, measure + VS_FIRST_ALGORITHM)
+        names = [*self._worth_showing(names), *self.added]
+        return [cases_down("Sweep", self._with_best(names), self.keys, names, self.sampling.note, self.added)]
 
     def _conclusions(self) -> Iterator[str]:
         changing = [key for key in self.ranked_keys if self.tree.sizes[key] > 1]
         keys = changing[:KEYS_SHOWN] or self.varied[:1]
         by_algorithm = self._by_algorithm()
-        told = list(by_algorithm)[: ALGORITHMS_SHOWN if len(keys) == 1 else 1]
+        told = self._to_tell_of(list(by_algorithm), ALGORITHMS_SHOWN if len(keys) == 1 else 1)
+        yield from self._leaders()
         if len(keys) == 1:
             yield from (f"Under {name}, {self._trend(by_algorithm[name], keys[0]).in_words()}." for name in told)
         else:
@@ -112,20 +122,64 @@ class Sweep(Result):
         if untold := [*changing[KEYS_SHOWN:], *(name for name in by_algorithm if name not in told)]:
             yield f"The table has {listing(untold)} too."
         if not {"window.slot", "window.snapshot", "window"} & set(self.varied):
-            first = rows(self.summary.isel(dict.fromkeys(self.varied, 0)), ["algorithm"])
-            advice = lost_inside_slots(list(first), self.shown_scenario)
-            yield from (f"At the first point, {each}" for each in advice)
+            yield from self._lost_inside_slots()
 
-    def _trend(self, measures: xr.Dataset, key: str) -> _Trend:
+    def _to_tell_of(self, algorithms: list[str], count: int) -> list[str]:
+        """The best over all the points together, in the user's order."""
+        if len(algorithms) <= count:
+            return algorithms
+        order = ranked(contenders(self.measures[[SERVICE, DELAY]].mean(self.varied), "algorithm"))
+        leading = {each.name for each in order[:count]}
+        return [name for name in algorithms if name in leading]
+
+    def _leaders(self) -> Iterator[str]:
+        """At how many points each algorithm comes first, by the rule that `run` has."""
+        firsts = Counter(None if inseparable(field) else winner(field).name for field in self._fields())
+        points = firsts.total()
+        unclear = firsts.pop(None, 0)
+        if not points or not self.sampling.has_intervals:
+            return
+        if not firsts:
+            yield "At no point can these runs tell which algorithm comes first."
+        elif len(firsts) == 1 and not unclear:
+            whole = points == math.prod(self.tree.sizes[key] for key in self.varied)
+            yield f"{next(iter(firsts))} comes first at every point{'' if whole else ' that has a contest'}."
+        else:
+            (leader, most), *others = firsts.most_common()
+            counts = [f"{leader} comes first at {most:,}", *(f"{name} at {count:,}" for name, count in others)]
+            rest = f"; at {unclear:,}, these runs can't tell which does" if unclear else ""
+            yield f"Of {points:,} points, {listing(counts)}{rest}."
+
+    def _fields(self) -> Iterator[list[Contender]]:
+        """The algorithms of each point at which two or more had service to deliver."""
+        served, delay = (self.measures[name].transpose(..., "algorithm", "run").values for name in (SERVICE, DELAY))
+        for point in np.ndindex(served.shape[:-2]):
+            every = map(Contender, self.algorithms, served[point], delay[point])
+            field = [each for each in every if not np.isnan(each.served_share).all()]
+            if len(field) > 1:
+                yield field
+
+    def _lost_inside_slots(self) -> Iterator[str]:
+        """At the first point at which much is."""
+        for values, cases in itertools.groupby(self.cases, lambda case: [case[key] for key in self.varied]):
+            for advice in lost_inside_slots(list(cases), self.shown_scenario):
+                at = {
+                    key: self.tree.coords[key].values.tolist().index(value)
+                    for key, value in zip(self.varied, values, strict=True)
+                }
+                yield f"With {self._values(at)}, {advice}" if any(at.values()) else f"At the first point, {advice}"
+                return
+
+    def _trend(self, measures: xr.Dataset, key: str) -> Trend:
         others = {other: 0 for other in self.varied if other != key}
-        return _Trend(measures.isel(others), key, self.sampling.has_intervals)
+        return Trend(measures.isel(others), key, self.sampling.has_intervals)
 
     def _elsewhere(self, service: xr.DataArray, key: str) -> Iterator[str]:
         """The values of the other keys at which a key's effect on service is most unlike that at their first."""
-        order = _ascending(service[key].values.tolist())
+        order = ascending(service[key].values.tolist())
         others = [each for each in self.varied if each != key]
-        by_run = (service.isel({key: order[-1]}) - service.isel({key: order[0]})).transpose(*others, "run").values
-        changes = {place: Estimate.of(by_run[place]) for place in np.ndindex(by_run.shape[:-1])}
+        first, last = (service.isel({key: order[end]}).transpose(*others, "run").values for end in (0, -1))
+        changes = {place: change_between(first[place], last[place]) for place in np.ndindex(first.shape[:-1])}
         at_first = next(iter(changes.values())).mean
         unlike = {place: abs(each.mean - at_first) for place, each in changes.items()}
         if clear := [place for place in changes if unlike[place] >= UNLIKE]:
@@ -148,88 +202,12 @@ class Sweep(Result):
         measures = [name for name in _CURVES if self.has(name) or name == "delay_ms"]
         if not (self.measures["handovers"] > 0).any():
             measures.remove("handovers")
-        curves = [_curves(measure, key) for key in keys for measure in measures]
+        named = {measure: _CURVES[measure] for measure in measures}
+        named |= {name: (f"metric_{file_name(name)}", measure.long_name) for name, measure in self.added.items()}
+        curves = [_curves(measure, key, *words) for key in keys for measure, words in named.items()]
         return [*curves, *(chart.of("first point") for chart in self._closing_charts())]
 
 
-def _curves(measure: str, key: str) -> Wanted:
-    name, title = _CURVES[measure]
-    file = f"{name}_by_{re.sub(r'[^a-zA-Z0-9]+', '_', key)}"
+def _curves(measure: str, key: str, name: str, title: str) -> Wanted:
+    file = f"{name}_by_{file_name(key)}"
     return Wanted("sweep_curves", title, f"Against {key}.", {"measure": measure, "key": key}, file)
-
-
-def _ascending(values: list) -> list[int]:
-    """The order of numbers, or of lengths of time. Other values keep the user's."""
-    try:
-        sizes = [microseconds(each) if isinstance(each, str) else each for each in values]
-    except ValueError:
-        return list(range(len(values)))
-    return np.argsort(sizes).tolist()
-
-
-class _Trend:
-    """Service and delay along one key: from its first value to its last, or its least to its greatest."""
-
-    def __init__(self, line: xr.Dataset, key: str, with_intervals: bool):
-        wanted = line[SERVICE].notnull().any("run").values
-        line = line.isel({key: wanted}) if wanted.any() else line
-        self._line = line.isel({key: _ascending(line[key].values.tolist())})
-        self._key = key
-        self._values = short_settings(self._line[key].values.tolist())
-        self._with_intervals = with_intervals
-
-    def in_words(self) -> str:
-        if len(self._values) == 1:
-            service, delay = (written(name, bare(Estimate.of(self._by_run(name)[0]))) for name in (SERVICE, DELAY))
-            return f"with {self._key} = {self._values[0]}, service is {service}% and running chains' delay {delay} ms"
-        return (
-            f"as {self._key} goes from {self._values[0]} to {self._values[-1]}, "
-            f"service {self._change(SERVICE, '%', 'points')}, "
-            f"and the delay of the chains that run {self._change(DELAY, ' ms', 'ms')}"
-        )
-
-    def in_short(self) -> str:
-        """For one of several keys. Of delay it has only the change."""
-        if len(self._values) == 1:
-            return f"There is service to measure at one value: {self.in_words()}"
-        by_run = self._by_run(DELAY)
-        change = self._difference(by_run[-1] - by_run[0])
-        delay = "" if np.isnan(change.mean) else f", and delay changes by {written(DELAY, change, signed=True)} ms"
-        service = self._change(SERVICE, "%", "points")
-        return f"As {self._key} goes from {self._values[0]} to {self._values[-1]}, service {service}{delay}"
-
-    def _by_run(self, measure: str) -> np.ndarray:
-        return self._line[measure].transpose(self._key, "run").values
-
-    def _change(self, measure: str, unit: str, unit_of_change: str) -> str:
-        by_run = self._by_run(measure)
-        means = [bare(Estimate.of(each)) for each in by_run]
-        first, last = (written(measure, each) + unit for each in (means[0], means[-1]))
-        change = self._difference(by_run[-1] - by_run[0])
-        if np.isnan(change.mean):
-            return "can't be compared, as one of the two has none"
-        by = f"{written(measure, change, signed=True)} {unit_of_change}"
-        if first == last:
-            text = f"is {first} at both"
-        elif change.may_be_zero:
-            text = f"goes from {first} to {last}, which may be chance ({by})"
-        else:
-            text = f"{'rises' if change.mean > 0 else 'falls'} from {first} to {last} ({by})"
-        turns = [
-            f"{word} of {written(measure, means[place])}{unit} at {self._values[place]}"
-            for word, sign in (("a high", 1), ("a low", -1))
-            if (place := self._turn(measure, sign)) is not None
-        ]
-        return f"{text}, with {listing(turns)}" if turns else text
-
-    def _turn(self, measure: str, sign: int) -> int | None:
-        """Where the measure is highest, or with a `sign` of -1 lowest, if that is clearly beyond both ends."""
-        by_run = sign * self._by_run(measure)
-        place = int(np.nanargmax([Estimate.of(each).mean for each in by_run]))
-        visible = 10.0 ** -MEASURES[measure].decimals / MEASURES[measure].scale
-        beyond = [self._difference(by_run[place] - by_run[end]) for end in (0, -1)]
-        return place if all(each.mean >= visible and not each.may_be_zero for each in beyond) else None
-
-    def _difference(self, by_run: np.ndarray) -> Estimate:
-        found = Estimate.of(by_run)
-        return found if self._with_intervals else bare(found)

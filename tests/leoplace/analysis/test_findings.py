@@ -108,8 +108,9 @@ def test_one_run_crowns_nobody():
 
 
 def test_much_lost_inside_slots_gets_advice():
-    much, little = (of_run([[80], [90]], 70, lost_motion_share=lost).finding() for lost in ([[0.03], [0.1]], 0.01))
+    much, little = (of_run([[80], [90]], 70, lost_motion_share=lost).finding() for lost in ([[0.03], [0.1]], 0.02))
     assert "b loses 10.0% inside slots" in much
+    assert "That is the slot's length, and not the algorithm's fault alone" in much
     assert 'window.snapshot = "whole-slot", or shorten window.slot (with workload.arrivals_per_s' in much
     assert "inside slots" not in little
 
@@ -285,10 +286,11 @@ def test_a_run_with_nothing_to_measure_says_why(overrides, start):
     assert run(short | overrides).attrs["finding"].startswith(start)
 
 
-def test_the_terminal_has_a_dozen_rows_and_says_that_links_are_inferred(cli):
+def test_the_terminal_has_one_row_of_delay_and_says_that_links_are_inferred(cli):
     done = cli("run", *sets(SMALL | {"algorithms": ["d-vnfp"]}), "--no-report")
     rows = re.findall(r"^  (\S.*?)  +[\d.,]+ *$", done.out, re.M)
-    assert (rows[0], len(rows)) == ("Served (%)", 12)
+    assert rows[0] == "Served (%)"
+    assert [row for row in rows if "(ms)" in row] == ["Delay of running chains (ms)"]
     assert "Links are inferred" in done.out
     assert "links are inferred" in cli("inspect", "iridium-nominal").out
     assert "inferred" not in cli("run", "paper", "--set", "runs=1", "--no-report").out
