@@ -8,8 +8,8 @@ from constellation.geometry.mesh import Mesh
 from constellation.inference.grouping import Group, size, to_shell
 from constellation.inference.survey import Survey
 
-_SAMPLES_PER_HALF_ORBIT = 18
-_MOST_PASSES = 6
+_SAMPLES_PER_HALF_ORBIT = 18  # One each 10°. The other half is the mirror image.
+_MOST_PASSES = 6  # Each drops satellites and links the rest anew. A group that still crumbles is no shell.
 
 
 def widest_link_deg(altitude_km: float) -> float:

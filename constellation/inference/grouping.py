@@ -10,9 +10,9 @@ from constellation.inference.tolerances import Tolerances
 
 Group = list[np.ndarray]  # Planes, as indices into the survey.
 
-FEW_PLANES = 3
-_SHARE_OF_LARGEST = 1 / 3
-_POLAR_DEG = 15.0
+FEW_PLANES = 3  # A level with no more than this may be a piece of a shell, rather than a shell.
+_SHARE_OF_LARGEST = 1 / 3  # Operators keep fewer spares than this: Iridium has about a fifth.
+_POLAR_DEG = 15.0  # From 90°. It takes in sun-synchronous orbits.
 
 
 def size(group: Group) -> int:
@@ -47,6 +47,7 @@ def to_shell(survey: Survey, group: Group) -> Shell:
     node_deg = np.round(nodes_deg(survey, group), 2) % 360
     gap_deg = gaps_deg(node_deg)
     order = np.argsort(node_deg, kind="stable")
+    # A star's seam is 180° and one spacing wide, less any drift. Two planes 180° apart are a delta.
     half_empty = gap_deg.max() > (175 if len(group) > 2 else 185)
     if half_empty:
         order = np.roll(order, -1 - int(gap_deg.argmax()))

@@ -7,8 +7,10 @@ import numpy as np
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
-_SIGMAS = 4.5
-_MOST_WIDENING = 5
+_SIGMAS = 4.5  # A level this many times its scatter wide loses none of thousands by chance.
+_MOST_WIDENING = 5  # Of the tolerance. Wider, and a level would swallow the next, which Starlink puts 8 km away.
+_MOST_MOVES = 10  # Of a crowd's center, which may swing between two medians for ever.
+_SIGMAS_PER_MEDIAN_DEVIATION = 1.4826  # In a normal distribution.
 
 
 def find_levels(survey: Survey, objects: np.ndarray, tolerances: Tolerances) -> Iterator[np.ndarray]:
@@ -23,7 +25,7 @@ def find_levels(survey: Survey, objects: np.ndarray, tolerances: Tolerances) -> 
 
 def scatter(values: np.ndarray) -> float:
     """A standard deviation that outliers do not move."""
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+    return _SIGMAS_PER_MEDIAN_DEVIATION * float(np.median(np.abs(values - np.median(values))))
 
 
 def _crowds(objects: np.ndarray, value_of: np.ndarray, tolerance: float) -> Iterator[np.ndarray]:
@@ -46,7 +48,7 @@ def _grow(values: np.ndarray, free: np.ndarray, center: float, tolerance: float)
     """The free values near a center, which moves to their median; a noisy crowd gets more room."""
     crowd = np.empty(0, dtype=np.int64)
     width = tolerance
-    for _ in range(10):
+    for _ in range(_MOST_MOVES):
         first = np.searchsorted(values, center - width)
         past = np.searchsorted(values, center + width, "right")
         found = first + np.flatnonzero(free[first:past])

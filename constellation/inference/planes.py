@@ -8,10 +8,12 @@ from constellation.basics.limits import MAX_PER_PLANE
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
+# Old fleets such as Globalstar let the nodes of one plane spread over degrees, but not over more than these.
 _WIDEST_GAP_IN_PLANE_DEG = 10.0
 _WIDEST_PLANE_DEG = 20.0
-_CLEAR_STEP = 3.0
-_RING_SATELLITES = 6
+_CLEAR_STEP = 3.0  # Gaps between planes must be this many times those within one, for the looser reading to hold.
+# Fewer satellites, or a wider gap, could be spares or one launch's train.
+RING_SATELLITES = 6
 _RING_GAP_DEG = 120.0
 
 
@@ -19,6 +21,7 @@ def find_planes(survey: Survey, level: np.ndarray, tolerances: Tolerances) -> li
     """Split a level at the gaps between its nodes."""
     level = level[np.argsort(survey.node_deg[level], kind="stable")]
     gap_deg = gaps_deg(survey.node_deg[level])
+    # Start after the widest gap, so that no plane is cut where the nodes pass 360°.
     shift = -1 - int(gap_deg.argmax())
     level = np.roll(level, shift)
     gap_deg = np.roll(gap_deg, shift)
@@ -39,7 +42,7 @@ def find_planes(survey: Survey, level: np.ndarray, tolerances: Tolerances) -> li
 
 def is_ring(survey: Survey, plane: np.ndarray) -> bool:
     """Whether a plane is filled all the way round, unlike a few spares or a newly launched train."""
-    return len(plane) >= _RING_SATELLITES and gaps_deg(survey.phase_deg[plane]).max() < _RING_GAP_DEG
+    return len(plane) >= RING_SATELLITES and gaps_deg(survey.phase_deg[plane]).max() < _RING_GAP_DEG
 
 
 def usual_size(planes: list[np.ndarray]) -> float:

@@ -10,7 +10,7 @@ from constellation.inference.tolerances import Tolerances
 
 _IDLE_STATUS = {"-": "not operational", "S": "a spare", "B": "a backup", "D": "decayed"}
 _WRECKAGE = re.compile(r"\b(?:DEB|R/B)\b")
-_MAX_ECCENTRICITY = 0.02
+_MAX_ECCENTRICITY = 0.02  # A low orbit then rises and falls by 280 km, which no shell's satellite does.
 TOP_OF_LEO_KM = 2000.0
 
 

@@ -19,6 +19,7 @@ from constellation.inference.joining import admit, adopt, nearest_group
 from constellation.inference.levels import find_levels
 from constellation.inference.planes import find_planes, usual_size
 from constellation.inference.screening import TOP_OF_LEO_KM, screen
+from constellation.inference.small_fleets import join_drifters, join_uneven_planes
 from constellation.inference.spares import slot_sharers
 from constellation.inference.station import on_station
 from constellation.inference.steps import OWN_INCLINATION, join_part_filled_planes, join_stepped_planes
@@ -48,11 +49,14 @@ def infer_service(
     stationed = on_station(survey, candidates, tolerances)
     tolerances = _for_height(survey.altitude_km[candidates], tolerances)
     groups, strays = _find_groups(survey, candidates, tolerances)
-    working, thin, cut_off = _split_working(survey, groups, tolerances)
+    largest = max(map(size, groups), default=0)  # Before a small fleet's levels are joined, so that makes no spares.
+    drifters, groups = join_drifters(survey, groups, tolerances)
+    working, thin, cut_off = _split_working(survey, join_uneven_planes(survey, groups, tolerances), largest, tolerances)
     for group in working:
         sharers = slot_sharers(survey, group, tolerances)
         reasons |= {spare: f"shares a slot with {survey.name[holder]}" for spare, holder in sharers.items()}
         group[:] = [np.setdiff1d(plane, list(sharers)) for plane in group]
+    working += [drifters] if drifters else []  # They have no slots to share.
     host = nearest_group(survey, working, thin, _ADOPT_HEIGHTS * tolerances.altitude_km, tolerances.inclination_deg)
     for index, group in enumerate(working):
         adopt(survey, group, thin[host == index], _ADOPT_NODES * tolerances.raan_deg)
@@ -95,10 +99,9 @@ def _find_groups(survey: Survey, candidates: np.ndarray, tolerances: Tolerances)
 
 
 def _split_working(
-    survey: Survey, groups: list[Group], tolerances: Tolerances
+    survey: Survey, groups: list[Group], largest: int, tolerances: Tolerances
 ) -> tuple[list[Group], np.ndarray, np.ndarray]:
     """The working shells; the satellites of levels too thin to be connected; those cut off from a shell."""
-    largest = max(map(size, groups), default=0)
     working = []
     thin = []
     cut_off = []

@@ -9,9 +9,10 @@ from constellation.inference.levels import scatter
 from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
-_DRIFTING_KM = 0.3
+_DRIFTING_KM = 0.3  # This far from its plane's height, a satellite slides about a third of a degree a day.
 _SLOT_SCATTER = 0.08  # Of the spacing: more, and the plane has no even slots.
 _FEWEST_SLOTS = 0.6  # Of the number in the shell's usual plane.
+# Shares of the shell. So few extras are spares wherever they sit; a few more are if nearly all sit beside a holder.
 _RARE = 0.04
 _FEW = 0.2
 _NEARLY_ALL = 0.9
@@ -59,6 +60,7 @@ def _fit_plane(survey: Survey, plane: np.ndarray) -> _Fit | None:
     altitude_km = survey.altitude_km[plane]
     drifting = np.abs(altitude_km - np.median(altitude_km)) > max(_DRIFTING_KM, 5 * scatter(altitude_km))
     slots, slot, offset = _fit_slots(survey.phase_deg[plane], ~drifting)
+    # By slot; then those marked [+]; then the nearest, where drifting counts as a tenth of a spacing further.
     claims = np.lexsort((offset + 0.1 * drifting, ~np.char.endswith(survey.name[plane], "[+]"), slot))
     holds = np.diff(slot[claims], prepend=-1) != 0
     holders = claims[holds]

@@ -9,7 +9,7 @@ from constellation.inference.survey import Survey
 from constellation.inference.tolerances import Tolerances
 
 # As multiples of the tolerances: how far apart two planes' nodes must be, and their inclinations may be.
-_OWN_NODE = 4
+OWN_NODE = 4
 OWN_INCLINATION = 15
 
 
@@ -78,7 +78,7 @@ def _is_next_step(survey: Survey, shell: Group, group: Group, least: float, tole
     own_km = survey.altitude_km[members(group)]
     step_km = max(own_km.min() - heights_km.max(), heights_km.min() - own_km.max())
     apart_deg = _apart_deg(survey, shell, group)
-    near_deg = _OWN_NODE * tolerances.raan_deg
+    near_deg = OWN_NODE * tolerances.raan_deg
     if step_km > tolerances.plane_step_km or apart_deg.min() <= near_deg:
         return False
     if min(map(len, group)) >= least:
@@ -114,7 +114,7 @@ def _tilt_and_step(survey: Survey, host: Group, group: Group) -> tuple[float, fl
 
 
 def _adds_like_planes(survey: Survey, host: Group, group: Group, tolerances: Tolerances) -> bool:
-    at_new_nodes = _apart_deg(survey, host, group).min() > _OWN_NODE * tolerances.raan_deg
+    at_new_nodes = _apart_deg(survey, host, group).min() > OWN_NODE * tolerances.raan_deg
     return at_new_nodes and 0.5 <= usual_size(group) / usual_size(host) <= 2
 
 
