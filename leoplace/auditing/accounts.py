@@ -33,6 +33,8 @@ class Accounts:
         self.has_service = any(name in self._recorded for name in _SINCE_THE_FIRST_RELEASE)
         self._events = {name: [0.0] * (world.slots + 1) for name in (*_COUNTS, *_UNSERVED, "migration_gb")}
         """For those in seconds, how many more requests count from each slot on."""
+        if world.scenario.placement.review:
+            self._events["planned_moves"] = [0.0] * (world.slots + 1)
         self._measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(world.slots))
         self._is_measured: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(world.slots, bool))
 
@@ -53,7 +55,7 @@ class Accounts:
         interrupted_s = [0.0]
         for before, after in pairwise(spans):
             left_s = interrupted_s[-1] - (after.from_slot - before.from_slot) * self._world.slot_s
-            interrupted_s.append(max(left_s, self._repair(request, before, after)))
+            interrupted_s.append(max(left_s, self._move(request, before, after)))
         return interrupted_s
 
     def measure(self, slot: int, **values: float) -> None:
@@ -88,16 +90,21 @@ class Accounts:
         self._events[name][first] += 1
         self._events[name][until] -= 1
 
-    def _repair(self, request: Request, before: PlacementSpan, after: PlacementSpan) -> float:
-        """Enter a repair. Returns how long it takes."""
+    def _move(self, request: Request, before: PlacementSpan, after: PlacementSpan) -> float:
+        """Enter a repair or a planned move. Returns how long it takes."""
         costs = self._world.scenario.interruptions
         slot = after.from_slot
         handovers = after.handovers_since(before)
         migrated = after.migrated_since(before, len(request.cpu))
         moved_mb = [request.state_mb[k] if request.state_mb else 0.0 for k in migrated]
-        self._events["broken"][slot] += 1
+        if not after.planned:
+            self._events["broken"][slot] += 1
+        elif "planned_moves" in self._events:  # a planned move with no reviews is reported as outside one
+            self._events["planned_moves"][slot] += 1
         self._events["handovers"][slot] += handovers
         self._events["migrations"][slot] += len(migrated)
         self._events["migration_gb"][slot] += sum(moved_mb) / 1000
         migrating_s = costs.restart_s + 8 * max(moved_mb) / costs.transfer_mbps if migrated else 0.0
+        if migrated and after.planned:
+            migrating_s = costs.planned_ms / 1000
         return max(migrating_s, costs.handover_ms / 1000 if handovers else 0.0)

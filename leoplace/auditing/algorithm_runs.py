@@ -10,6 +10,7 @@ import xarray as xr
 from leoplace.auditing.accounts import TOLERANCE, Accounts, differs
 from leoplace.auditing.batteries import Batteries
 from leoplace.auditing.holdings import Found, Held, Holdings
+from leoplace.auditing.planned_moves import untimely_moves
 from leoplace.auditing.request_checks import Violation, check_history, itemise
 from leoplace.auditing.snapshots import Snapshot
 from leoplace.auditing.verdict import Verdict
@@ -74,14 +75,20 @@ class AlgorithmRun:
         until_slot = request.until_slot(self.world.slots)
         compute_ms = sum(request.compute_ms)
         limit_ms = math.inf if request.max_delay_ms is None else request.max_delay_ms
-        for span, used, interrupted_s in zip(spans, uses, self._accounts.count(request, spans), strict=True):
+        interruptions_s = self._accounts.count(request, spans)
+        planned_slots = {span.from_slot for span in spans if span.planned}
+        if planned_slots:
+            for slot, what in untimely_moves(request, spans, interruptions_s, self.world):
+                self._report(slot, what, request.id)
+        for span, used, interrupted_s in zip(spans, uses, interruptions_s, strict=True):
             row = Held(
                 request=request.id,
                 age=age,
                 arrival_slot=request.slot,
                 from_slot=span.from_slot,
                 until_slot=span.until_slot,
-                breaks=span.until_slot < until_slot,
+                ends_early=span.until_slot < until_slot,
+                moves_as_planned=span.until_slot in planned_slots,
                 compute_ms=compute_ms,
                 limit_ms=limit_ms,
                 interrupted_s=interrupted_s,
@@ -92,16 +99,24 @@ class AlgorithmRun:
             self._holdings.expect(row, used)
 
     def _check_breaks(self, snapshot: Snapshot, cpu_on_offer: np.ndarray | None) -> None:
-        """A chain leaves its placement only if that no longer works, or no longer fits in the CPU on offer."""
+        """A chain is repaired or dropped just if its placement no longer works, or no longer fits in the CPU on offer.
+
+        One that a review moves must have been neither.
+        """
         held = self._holdings.held
         found = self._holdings.look_up(snapshot)
-        kept = held["until_slot"] > snapshot.slot
-        still_works = ~kept & held["breaks"] & (found.delay_ms <= held["limit_ms"])
+        planned = held["moves_as_planned"] & (held["until_slot"] == snapshot.slot)
+        kept = (held["until_slot"] > snapshot.slot) | planned  # the review comes after the breaks
+        had_broken = planned & ~(found.delay_ms <= held["limit_ms"] + TOLERANCE)
+        still_works = ~kept & held["ends_early"] & (found.delay_ms <= held["limit_ms"])
         if cpu_on_offer is not None:
             self._accounts.measure(snapshot.slot, broken_no_power=still_works.sum())
             still_works &= ~self._holdings.crowded_out(found, kept, cpu_on_offer - TOLERANCE, self._hosts())
+            had_broken |= planned & self._holdings.crowded_out(found, kept, cpu_on_offer + TOLERANCE, self._hosts())
         for request in held["request"][still_works]:
             self._report(snapshot.slot, "it is moved or dropped, though its placement still works", request)
+        for request in held["request"][had_broken]:
+            self._report(snapshot.slot, "it makes a planned move, though its placement had broken", request)
 
     def _check_things(self, snapshot: Snapshot, found: Found, load: np.ndarray) -> None:
         for use in np.flatnonzero(~found.exists):

@@ -19,8 +19,10 @@ class Held(NamedTuple):
     arrival_slot: int
     from_slot: int
     until_slot: int
-    breaks: bool
+    ends_early: bool
     """Whether the request still wants service when the span ends."""
+    moves_as_planned: bool
+    """Whether it is a review that ends the span."""
     compute_ms: float
     limit_ms: float
     interrupted_s: float

@@ -19,7 +19,7 @@ def compile_for(scenarios: Iterable[Inputs], feedback: Feedback) -> None:
     for inputs in scenarios:
         table = inputs.scenario.placement
         needs.update(plugin.spec for plugin in inputs.algorithms if plugin.payload is None)
-        needs.update([table.repair], ["bound"] if table.bound else [])
+        needs.update([table.repair], ["bound"] if table.bound else [], ["review"] if table.review else [])
         skies.update([inputs.geometry.sunlight] if inputs.geometry.sky else [])
     geometry = [functools.partial(constellation.compile_kernels, sunlight=any(skies))] if skies else []
     with ExitStack() as stack:

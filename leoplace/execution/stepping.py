@@ -22,7 +22,8 @@ from leoplace.scenarios.files import Source
 from leoplace.scenarios.plugins import Plugin
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.reports import Step
-from leoplace.simulation.situations import LazyList, Situation, situations
+from leoplace.simulation.scenario_warnings import without_reviews
+from leoplace.simulation.situations import Future, LazyList, Situation, situations
 from leoplace.simulation.slot_loop import Answer, SlotLoop
 from leoplace.storage.result_files import open_scenario, root_attributes
 
@@ -65,6 +66,7 @@ class Simulation(SlotLoop, Copyable):
         Feedback().warn(inputs.warnings)
         own = inputs.of_run(run)
         self._start(own, run, situations(own, [run])[0], name)
+        self._warns = True
 
     @classmethod
     def of(cls, inputs: Inputs, run: int, first: LazyList[Situation] | None = None) -> Self:
@@ -79,6 +81,7 @@ class Simulation(SlotLoop, Copyable):
         self._name = name
         self._last_name = UNNAMED
         self._decision_s: float | None = None
+        self._warns = False  # of an algorithm that takes no reviews. A study has done so before it starts.
 
     def __repr__(self) -> str:
         return f"<Simulation of run {self.run}: {self.slot:,} of {self.inputs.scenario.window.slots:,} slots done>"
@@ -88,6 +91,7 @@ class Simulation(SlotLoop, Copyable):
 
         `answer` is a `Placement` or None for each request; or an algorithm, or a built-in one's name, to ask. An
         answer that breaks a constraint raises `placement.PlacementError` and changes nothing, so you can try another.
+        A review is put to your own algorithm only if it has `reviews = True`; otherwise its chains stay.
         """
         return self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
 
@@ -133,11 +137,16 @@ class Simulation(SlotLoop, Copyable):
         return self._recorder.arrays() | {"run_decision_s": np.array(decision_s)}
 
     def _asked(self, algorithm: Any) -> Answer:
-        function = _built_in(algorithm) if isinstance(algorithm, str) else algorithm
         problem = self.problem
+        function = _built_in(algorithm, problem.kind == "review") if isinstance(algorithm, str) else algorithm
         self._last_name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", UNNAMED)
+        if problem.kind == "review" and not placement.traits_of(function).reviews:
+            if self._warns:
+                self._warns = False
+                Feedback().warn([without_reviews(self._last_name)])
+            return [None] * len(problem.requests)
         clock = _with_children_s if placement.traits_of(function).proves_optimality else time.process_time
-        started_s = clock()
+        started_s = clock() - _geometry_s(problem)
         try:
             answer = function(problem)
         except placement.PlacementError as error:
@@ -145,7 +154,7 @@ class Simulation(SlotLoop, Copyable):
         if isinstance(answer, Iterable) and not isinstance(answer, placement.Placements):
             # A generator does its work now. One item too many shows that it would not have stopped.
             answer = list(itertools.islice(answer, len(problem.requests) + 1))
-        self._decision_s = (self._decision_s or 0.0) + clock() - started_s
+        self._decision_s = (self._decision_s or 0.0) + clock() - _geometry_s(problem) - started_s
         return answer
 
 
@@ -163,15 +172,23 @@ def stepping_inputs(scenario: Source, overrides: Mapping[str, Any] | None, run: 
 
 
 @cache
-def _built_in(name: str) -> placement.Algorithm:
+def _built_in(name: str, reviewing: bool = False) -> placement.Algorithm:
     """With its kernels loaded, so that this is not counted as its time to decide."""
     network = placement.paper_network()
     count = 0 if placement.traits_of(placement.ALGORITHMS.get(name)).proves_optimality else 2  # a proof is slow
     try:
-        placement.place(network, placement.Workload().draw(count, network.sites), name)
+        free = placement.Capacity(network)
+        placed = placement.place(network, placement.Workload().draw(count, network.sites), name, free=free)
+        if reviewing:
+            placement.solve(placement.Problem(network, placed.requests, free, previous=placed, kind="review"), name)
     except placement.InputError as error:
         raise InputError(str(error)) from None
     return placement.ALGORITHMS[name]
+
+
+def _geometry_s(problem: placement.Problem) -> float:
+    """The time so far spent on the coming slots' geometry. That is the simulator's, though an algorithm asked first."""
+    return problem.future.working_s if isinstance(problem.future, Future) else 0.0
 
 
 def _with_children_s() -> float:

@@ -53,9 +53,10 @@ def _rows(source: Source) -> Iterator[Record]:
 
 
 def _check_whole(source: Source, lines: tuple[int, int], recorded: xr.Dataset) -> None:
-    """Every admission and every repair starts a span."""
+    """Every admission, repair and planned move starts a span."""
     total = {name: int(recorded[name].values.sum()) for name in ("arrived", "local", "broken", "dropped")}
-    expected = total["arrived"], total["arrived"] - total["local"] + total["broken"] - total["dropped"]
+    planned = int(recorded["planned_moves"].values.sum()) if "planned_moves" in recorded else 0
+    expected = total["arrived"], total["arrived"] - total["local"] + total["broken"] - total["dropped"] + planned
     if lines != expected:
         raise InputError(
             f"{source.path}: {recorded['algorithm'].item()} had {expected[0]:,} requests and {expected[1]:,} "
@@ -78,12 +79,12 @@ def _asked(request: Request, slots: int, slot_s: float) -> Record:
 def _history(request: Request, spans: list[PlacementSpan], slots: int) -> Record:
     if not spans:
         return {"outcome": "local", "delay_ms": None, "served_s": 0.0, "handovers": 0, "migrations": 0, "dropped": 0}
-    repairs = list(pairwise(spans))
+    moves = list(pairwise(spans))
     return {
         "outcome": "edge" if spans[0].data_center is None else "cloud",
         "delay_ms": spans[0].delay_ms,
         "served_s": sum(math.nan if each.served_s is None else each.served_s for each in spans),
-        "handovers": sum(after.handovers_since(before) for before, after in repairs),
-        "migrations": sum(len(after.migrated_since(before, len(request.cpu))) for before, after in repairs),
+        "handovers": sum(after.handovers_since(before) for before, after in moves),
+        "migrations": sum(len(after.migrated_since(before, len(request.cpu))) for before, after in moves),
         "dropped": int(spans[-1].until_slot < request.until_slot(slots)),
     }

@@ -34,7 +34,9 @@ class Account:
         self._outlooks: dict[int, tuple[float, float]] = {}  # by request, as the last slot ended
 
     def decide(self, problem: placement.Problem, row: int, proposal: dict[str, float] | None) -> Credit:
-        """For giving a request a placement or none, in place of whatever it had."""
+        """For giving a request a placement or none, in place of whatever it had. In a review, none changes nothing."""
+        if proposal is None and problem.kind == "review":
+            return _NOTHING
         requests = problem.requests
         slots = min(int(requests.lifetime_slots[row]), self._slots - problem.slot)
         served_s, delay_ms_s = _NOTHING if proposal is None else _outlook(proposal, slots * problem.slot_s)

@@ -30,7 +30,7 @@ _SEEDS = 2**63
 
 
 class PlacementEnv(Copyable, gymnasium.Env):
-    """Each step decides one new request or one broken chain, and an episode is the scenario's window.
+    """Each step decides one new request, broken chain or chain under review. An episode is the scenario's window.
 
     An action takes one of the placements that the search proposes, or refuses: see `ACTIONS`. The observation is the
     vector of `FEATURES`, each from 0 to 1. docs/learning.md has the tables.
@@ -92,6 +92,7 @@ class PlacementEnv(Copyable, gymnasium.Env):
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict]:
         """Decide the request. An action that is masked or out of range refuses it, which drops a broken chain.
 
+        A chain under review stays where it is instead; `info["kind"]` says which the next decision is.
         The window's end is a truncation, and repeats the last observation. An episode never terminates.
         """
         if not self._running:
@@ -165,7 +166,10 @@ class PlacementEnv(Copyable, gymnasium.Env):
         return copy.deepcopy(self._observation)
 
     def _info(self) -> dict[str, Any]:
-        return {"action_mask": self.action_masks().view(np.int8)}
+        info: dict[str, Any] = {"action_mask": self.action_masks().view(np.int8)}
+        if self._inputs.scenario.placement.review:
+            info["kind"] = self._decisions.proposals.problem.kind if self._decisions else "new"
+        return info
 
 
 def _space_of(blank: Observation, satellites: int) -> spaces.Space:

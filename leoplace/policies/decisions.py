@@ -66,6 +66,8 @@ class Decisions:
 
 
 class _PolicyAlgorithm:
+    reviews = True  # as the environment offers them
+
     def __init__(self, policy: Policy, name: str, sight: Sight):
         self.policy = policy
         self.__name__ = name

@@ -108,7 +108,7 @@ def _request_rows(problem: Problem) -> Array:
     requests = problem.requests
     network = problem.network
     columns = {
-        "is_repair": np.full(len(requests), problem.previous is not None),
+        "is_repair": np.full(len(requests), problem.kind == "repair"),
         "vnfs": requests.vnf_count,
         "cpu": shares(requests.cpu.sum(axis=1), np.max(network.cpu)),
         "memory": shares(requests.memory_gb.sum(axis=1), np.max(network.memory_gb)),

@@ -33,12 +33,16 @@ class SpanRecorder:
     def see(self, report: SlotReport, algorithm: int, only: Collection[int] | None = None) -> None:
         """`only`, if given, has the ids of the requests to follow."""
         held = self._open[report.run, algorithm]
-        for request in sorted(held.keys() & report.broken_ids.tolist()):
+        planned = report.planned
+        moved = [] if planned is None else planned.after.requests.id[planned.after.admitted].tolist()
+        for request in sorted(held.keys() & {*report.broken_ids.tolist(), *moved}):
             self._finished(held.pop(request) | {"until_slot": report.slot})
-        for batch in (*(moves.after for moves in report.moves), report.placed):
+        for batch in (*(moves.after for moves in report.all_moves), report.placed):
             rows = np.flatnonzero(batch.admitted & _among(batch.requests.id, only))
             if len(rows):
                 held.update(self._records(report, algorithm, batch, rows))
+        for request in held.keys() & moved:
+            held[request]["planned"] = True
         ids = report.chains.id
         followed = _among(ids, only)
         for request, served_s in zip(ids[followed].tolist(), report.service.served_s[followed].tolist(), strict=True):

@@ -86,6 +86,10 @@ class Placement(Table):
     """The paper's B."""
     repair: Literal["replace", "reroute", "drop"] = "replace"
     """For a broken chain: "replace" places it afresh, "reroute" first tries to keep its VNFs, "drop" ends it."""
+    review: Duration | None = Field(default=None, examples=["1m"])
+    """How often the chains that still work are offered for a planned move. By default they never are."""
+    review_gain: Share = _SETTINGS.review_gain
+    """In a review, built-in algorithms move a chain if that saves more than this share of its delay."""
     stability: float = Field(default=_SETTINGS.stability, ge=0, le=1e6)
     """How much delay horizon gives up to avoid handovers and migrations; 0 is none."""
     sunlight: float = Field(default=_SETTINGS.sunlight, ge=0, le=1e6)
@@ -104,16 +108,30 @@ class Placement(Table):
     def _one_lookahead(cls, values: Any) -> Any:
         return one_of(LOOKAHEADS, values)
 
+    @field_validator("review")
+    @classmethod
+    def _review_takes_time(cls, review: str | None) -> str | None:
+        if review is not None and microseconds(review) == 0:
+            raise ValueError("Give the slot's length for a review in every slot, or leave the key out for none.")
+        return review
+
+    @property
+    def review_us(self) -> int:
+        """0 if there are no reviews."""
+        return microseconds(self.review) if self.review else 0
+
 
 class Interruptions(Table):
-    """How long a repair keeps a chain out of service."""
+    """How long a move keeps a chain out of service."""
 
     handover_ms: Amount = _INTERRUPTIONS.handover_ms
     """If either end changes its access satellite."""
     restart_s: Amount = _INTERRUPTIONS.restart_s
-    """For a VNF that moves, besides the time to send its state_mb."""
+    """For a VNF that a repair moves, besides the time to send its state_mb."""
     transfer_mbps: Positive = _INTERRUPTIONS.transfer_mbps
     """The rate at which state is sent. It reserves no bandwidth."""
+    planned_ms: Amount = _INTERRUPTIONS.planned_ms
+    """If a review moves a VNF, whose copy was made ahead."""
 
 
 class Power(Table):

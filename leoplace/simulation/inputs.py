@@ -24,7 +24,7 @@ from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
 from leoplace.simulation.message_warnings import largest_messages, message_warnings
-from leoplace.simulation.scenario_warnings import scenario_warnings
+from leoplace.simulation.scenario_warnings import scenario_warnings, without_reviews
 from leoplace.simulation.servers import Servers, servers_of
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
@@ -160,6 +160,8 @@ def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None 
         timed = scenario.placement.model_copy(update={"lookahead_slots": None, "lookahead": LOOKAHEAD})
         scenario = scenario.model_copy(update={"placement": timed})
     warnings += [*scenario_warnings(scenario, geometry, kinds), *(replay.warnings if replay else ())]
+    if scenario.placement.review:
+        warnings += [without_reviews(plugin.name) for plugin in plugins if not plugin.traits.reviews]
     warnings += named_outages(scenario, geometry)[1]
     servers = servers_of(scenario, geometry)
     warnings += message_warnings(scenario, geometry, servers, largest_messages(kinds, replay))

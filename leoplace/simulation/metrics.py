@@ -98,7 +98,11 @@ def _mean(values: np.ndarray) -> float:
 
 
 def _moved(what: str) -> Callable[[SlotReport], Any]:
-    return lambda slot: sum(getattr(moves, what).sum() for moves in slot.moves)
+    return lambda slot: sum(getattr(moves, what).sum() for moves in slot.all_moves)
+
+
+def _planned_moves(slot: SlotReport) -> int:
+    return 0 if slot.planned is None else np.count_nonzero(slot.planned.after.admitted)
 
 
 def _dropped(slot: SlotReport) -> int:
@@ -191,7 +195,14 @@ _CHAINS = [
         wanted=_powered,
     ),
     _count("dropped", "Dropped", "broken chains that were not repaired", _dropped),
-    _count("handovers", "Handovers", "user ends whose access satellite changed in a repair", _moved("handovers")),
+    _count(
+        "planned_moves",
+        "Planned moves",
+        "chains that a review moved while they still worked",
+        _planned_moves,
+        wanted=lambda inputs: inputs.scenario.placement.review is not None,
+    ),
+    _count("handovers", "Handovers", "user ends whose access satellite changed", _moved("handovers")),
     _count(
         "handovers_bound",
         "Fewest handovers possible",
@@ -199,7 +210,7 @@ _CHAINS = [
         lambda slot: slot.handovers_bound,
         wanted=_bounded,
     ),
-    _count("migrations", "Migrations", "computing VNFs whose host changed in a repair", _moved("migrations")),
+    _count("migrations", "Migrations", "computing VNFs whose host changed", _moved("migrations")),
     Metric(
         "migration_gb",
         "GB",

@@ -21,6 +21,8 @@ class SlotReport:
     """How many of the broken chains broke for lack of power."""
     moves: list[placement.Moves]
     """Each attempt at repairing them."""
+    planned: placement.Moves | None
+    """The slot's review, if it had one."""
     placed: placement.Placements
     """The new requests."""
     outcomes: dict[str, int]
@@ -45,6 +47,11 @@ class SlotReport:
     delay_bound_ms: float
     handovers_bound: int
 
+    @property
+    def all_moves(self) -> list[placement.Moves]:
+        """The repairs, and then the review."""
+        return self.moves if self.planned is None else [*self.moves, self.planned]
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
@@ -54,6 +61,6 @@ class Step:
     placed: placement.Placements
     """The answer, with each request's delay or the reason for its refusal."""
     moves: placement.Moves | None
-    """For broken chains: each one's handovers, migrations and interruption. Those not placed are dropped."""
+    """For a repair or a review: each chain's handovers, migrations and interruption."""
     report: SlotReport | None
     """For new requests, which end the slot: all that happened in it."""

@@ -36,6 +36,7 @@ def scenario_warnings(scenario: Scenario, geometry: Geometry, kinds: Sequence[Re
     return [
         *_idle_keys(scenario),
         *_left_over_time(scenario),
+        *_no_review_in_time(scenario),
         *_short_lifetimes(scenario, kinds),
         *_borrowed_mask(scenario, geometry),
         *_dead_ends(scenario, geometry),
@@ -71,6 +72,8 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
         own |= set(LIFETIMES) if own & set(LIFETIMES) else set()
         overridden = [f"workload.{key}" for key in type(workload).model_fields if key in own]
         idle["where every class sets its own"] = [key for key in overridden if _value(scenario, key) is not None]
+    if scenario.placement.review is None:
+        idle["without placement.review"] = ["placement.review_gain", "interruptions.planned_ms"]
     if workload.batch is not None:
         idle["on one batch"] = ["workload.daily_cycle"]
     defaults = Scenario()
@@ -94,6 +97,23 @@ def _left_over_time(scenario: Scenario) -> Iterator[str]:
             f"window.duration {window.duration} is not a whole number of {window.slot} slots: "
             f"{window.slots} are simulated, and the rest is not."
         )
+
+
+def _no_review_in_time(scenario: Scenario) -> Iterator[str]:
+    window = scenario.window
+    if scenario.placement.review_us > (window.slots - 1) * window.slot_us:
+        yield (
+            f"placement.review is {scenario.placement.review}, and the window's last slot starts before then, so no "
+            "chain is ever reviewed. Shorten it, or lengthen window.duration."
+        )
+
+
+def without_reviews(algorithm: str) -> str:
+    """For an algorithm that takes no reviews, in a scenario that holds them."""
+    return (
+        f"placement.review is set, but {algorithm} takes no reviews, so its chains stay until they break. "
+        'If it can answer a problem whose kind is "review", give it the attribute reviews = True.'
+    )
 
 
 def _short_lifetimes(scenario: Scenario, kinds: Sequence[RequestKind]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -71,6 +72,8 @@ class Future(Sequence[placement.Network]):
         self._slots = slots
         self._ground = ground
         self._known = list[placement.Network]()
+        self.working_s = 0.0
+        """The processor time that working them out has taken."""
 
     def __len__(self) -> int:
         return self._slots
@@ -80,8 +83,10 @@ class Future(Sequence[placement.Network]):
         if isinstance(wanted, range):
             return tuple(self[each] for each in wanted)
         while len(self._known) <= wanted:
+            started_s = time.process_time()
             self._last = self._last.following
             self._known.append(connected(self._last.item, self._ground))
+            self.working_s += time.process_time() - started_s
         return self._known[wanted]
 
 

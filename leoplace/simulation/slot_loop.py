@@ -1,4 +1,4 @@
-"""The one slot loop: release, move, repair, place, serve. It stops wherever there is something to decide."""
+"""The one slot loop: release, move, repair, review, place, serve. It stops wherever there is something to decide."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 import placement
 from leoplace.errors import InputError
+from leoplace.scenarios.durations import SECOND_US
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.queues import deliver
 from leoplace.simulation.reports import SlotReport, Step
@@ -66,7 +67,7 @@ class SlotLoop:
 
     @property
     def problem(self) -> placement.Problem:
-        """What is to be decided now: the slot's broken chains if it has any, and then its new requests.
+        """What is to be decided now: the slot's broken chains and its review, if any, and then its new requests.
 
         Each time it is read it has a `free` of its own, so reserving from that changes nothing here.
         """
@@ -75,7 +76,10 @@ class SlotLoop:
     def answer(self, answer: Answer) -> Step:
         """Carry out an answer to `problem`. One that breaks a constraint raises, and changes nothing."""
         problem = self._problem()
-        if problem.previous is not None:
+        if problem.kind == "review":
+            moves = self._carry_out(problem, answer)
+            return Step(self.slot, moves.after, moves, None)
+        if problem.kind == "repair":
             moves = self._mend(problem, answer)
             self._drop_the_rest()
             return Step(self.slot, moves.after, moves, None)
@@ -107,6 +111,8 @@ class SlotLoop:
         free, self._broken, self._short_of_power = self._chains.hold(now.network, self._cpu_on_offer)
         self._broken_ids = self._chains.id[self._broken]
         self._moves = list[placement.Moves]()
+        self._planned: placement.Moves | None = None
+        review_us = self.inputs.scenario.placement.review_us
         self._open = self._new_requests = placement.Problem(
             now.network,
             now.requests,
@@ -119,9 +125,13 @@ class SlotLoop:
             interruptions=self._interruptions,
             power=self.inputs.servers.power,
             charge_wh=batteries.charge_wh if batteries else None,
+            review_s=review_us / SECOND_US if review_us else math.inf,
+            next_review_s=(self._review_after(self.slot) - self.slot) * self._slot_s if review_us else math.inf,
         )
         if len(self._broken):
             self._begin_repairs()
+        else:
+            self._begin_review()
 
     def _begin_repairs(self) -> None:
         """Do what the repair policy does by itself, and leave the rest as the open problem."""
@@ -149,7 +159,32 @@ class SlotLoop:
         if len(self._broken):
             self._dropped.add(self._chains.view(self._broken, self._new_requests.network).requests)
             self._chains.drop_broken()
+        self._begin_review()
+
+    def _review_after(self, slot: int) -> int:
+        """The first later slot that starts at or after a multiple of `placement.review` that `slot` starts before."""
+        review_us = self.inputs.scenario.placement.review_us
+        slot_us = self.inputs.scenario.window.slot_us
+        due_us = (slot * slot_us // review_us + 1) * review_us
+        return -(-due_us // slot_us)
+
+    def _begin_review(self) -> None:
+        """Leave the review as the open problem, if one is due and has a chain to offer. Else the new requests are."""
         self._open = self._new_requests
+        if self.inputs.scenario.placement.review is None or self._review_after(self.slot - 1) != self.slot:
+            return
+        chains = self._chains
+        self._offered = np.flatnonzero(chains.movable() & ~np.isin(chains.id, self._broken_ids))
+        if len(self._offered):
+            running = chains.view(self._offered, self._new_requests.network)
+            self._open = replace(self._new_requests, requests=running.requests, previous=running, kind="review")
+
+    def _carry_out(self, review: placement.Problem, answer: Answer) -> placement.Moves:
+        assert review.previous is not None
+        after = placement.accept(review, answer)
+        self._planned = self._chains.move(self._offered, review.previous, after, planned=True)
+        self._open = self._new_requests
+        return self._planned
 
     def _admit(self, problem: placement.Problem, answer: Answer) -> SlotReport:
         before = problem.free.copy() if self._fewest_handovers else None
@@ -172,6 +207,7 @@ class SlotLoop:
             broken_ids=self._broken_ids,
             short_of_power=self._short_of_power,
             moves=self._moves,
+            planned=self._planned,
             placed=placed,
             outcomes=placed.outcome_counts,
             chains=self._chains,

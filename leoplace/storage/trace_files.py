@@ -64,6 +64,8 @@ class PlacementSpan:
     delay_ms: float
     served_s: float | None = None
     """Release 0.1.0 did not record it."""
+    planned: bool = False
+    """Whether a review moved the chain here."""
 
     def handovers_since(self, before: PlacementSpan) -> int:
         """How many of the two ends have another access satellite."""

@@ -74,7 +74,8 @@ function stretchInWords(scene, chain, stretch, before) {
   const gateways = gatewaysOf(scene, stretch).map((site) => scene.siteNames[site]);
   return joined(
     last > stretch.from_slot ? `Slots ${stretch.from_slot}–${last}` : `Slot ${last}`,
-    before && (handovers ? counted(handovers, "handover") : "repaired"),
+    stretch.planned && "planned move",
+    before && (handovers ? counted(handovers, "handover") : !stretch.planned && "repaired"),
     `${stretch.delay_ms.toFixed(1)} ms`,
     `up to ${names(access(stretch)).join(", down from ")}`,
     scene.links.length && counted(hops("link"), "link"),
