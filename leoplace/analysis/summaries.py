@@ -23,7 +23,7 @@ Row = Mapping[str, Any]
 
 _PAIRED = (
     *("served_share", "active_delay_ms", "placed_share", "delay_ms", "delay_common_ms"),
-    *("bandwidth_cost_mbps", "dropped", "handovers", "migrations"),
+    *("bandwidth_cost_mbps", "dropped", "handovers", "migrations", "planned_moves"),
 )
 
 

@@ -24,6 +24,7 @@ _AXES = {
     "dropped": "Chains dropped a run",
     "handovers": "Handovers a run",
     "migrations": "Migrations a run",
+    "planned_moves": "Planned moves a run",
 }
 """Where a table's label would not stand alone."""
 
@@ -73,6 +74,8 @@ KEYS = {
     "placement.candidate_paths": "Candidate paths, d",
     "placement.beam_width": "Beam width, B",
     "placement.repair": "Repair of broken chains",
+    "placement.review": "Time between reviews",
+    "placement.review_gain": "Gain needed for a planned move",
     "placement.stability": "Weight on stability",
     "placement.sunlight": "Weight on sunlight",
     "placement.lookahead": "Look-ahead",
@@ -81,6 +84,7 @@ KEYS = {
     "interruptions.handover_ms": "Interruption by a handover",
     "interruptions.restart_s": "Time to restart a VNF",
     "interruptions.transfer_mbps": "Rate of state transfer",
+    "interruptions.planned_ms": "Interruption by a planned migration",
     "power.solar_w": "Solar power",
     "power.battery_wh": "Battery capacity",
     "power.base_w": "Base load",

@@ -41,7 +41,7 @@ _SORTED: Groups = {
     ],
     "Chains and cost": [
         *("active", "broken_share", "broken", "broken_no_power", "dropped", "handovers", "handovers_bound"),
-        *("migrations", "migration_gb", "bandwidth_cost_mbps"),
+        *("planned_moves", "migrations", "migration_gb", "bandwidth_cost_mbps"),
     ],
     "Deciding": [
         *("decision_s", "setup_delay_ms", "setup_timed_share", "rounds", "conflicts"),

@@ -65,7 +65,7 @@ class Run(Result):
                 *(["setup_timed_share"] if partly_timed else []),
             ],
             "Cost": [
-                *("bandwidth_cost_mbps", "cloud_share", "handovers", "handovers_bound", "migrations"),
+                *("bandwidth_cost_mbps", "cloud_share", "handovers", "handovers_bound", "migrations", "planned_moves"),
                 *not_zero(cases, ["migration_gb"]),
                 *([] if all(map(_is_quick, self.shown_scenario.algorithms)) else ["decision_s"]),
                 "unproven_slots",

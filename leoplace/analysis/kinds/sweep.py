@@ -97,7 +97,14 @@ class Sweep(Result):
         return [self.facts_of + each if differ else each for each in super().assumptions()]
 
     def _main_tables(self) -> list[Table]:
-        costs = ["bandwidth_cost_mbps", "handovers", "migrations", "gap_to_bound_ms", "shadow_energy_wh"]
+        costs = [
+            "bandwidth_cost_mbps",
+            "handovers",
+            "migrations",
+            "planned_moves",
+            "gap_to_bound_ms",
+            "shadow_energy_wh",
+        ]
         names = ["served_share", "placed_share", "dropped", "active_delay_ms", "delay_ms", *not_zero(self.cases, costs)]
         if len(self.algorithms) > 1:
             for measure in (SERVICE, DELAY):
