@@ -3,6 +3,7 @@
 from placement.errors import InputError, PlacementError
 from placement.model.capacity import Capacity
 from placement.model.delay_parts import DelayParts
+from placement.model.host_choices import Scores
 from placement.model.interruptions import Interruptions
 from placement.model.nearest import keep_nearest
 from placement.model.network import Network
@@ -24,7 +25,7 @@ from placement.solvers.algorithms import ALGORITHMS, accept, place, solve
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import paper_network
 from placement.solvers.proposals import Proposals
-from placement.solvers.search import reroute
+from placement.solvers.search import offload, reroute
 
 __all__ = [
     "ALGORITHMS",
@@ -49,6 +50,7 @@ __all__ = [
     "Request",
     "RequestField",
     "Requests",
+    "Scores",
     "Service",
     "Settings",
     "Traits",
@@ -58,6 +60,7 @@ __all__ = [
     "keep_nearest",
     "least_delays_ms",
     "lower_bound",
+    "offload",
     "paper_network",
     "place",
     "reroute",

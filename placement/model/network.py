@@ -12,6 +12,7 @@ import numpy as np
 from placement.errors import InputError
 from placement.kernels.arrays import Array
 from placement.model.checks import checked_fields, indices
+from placement.model.forests import delays_from
 from placement.model.graphs import NumberedNetwork
 from placement.model.networkx_graphs import fields_from, to_networkx
 
@@ -90,6 +91,17 @@ class Network(NumberedNetwork):
     def remaining_s(self, site: Hashable) -> dict[Hashable, float]:
         """The satellites that cover a site, with the seconds until each sets; infinite if that is not foreseen."""
         return self._by_satellite(site, self.remaining_s_by_resource[self.resources.contacts])
+
+    def delays_ms(self, node: Hashable) -> Array:
+        """The least propagation delay from a satellite or gateway to every node; infinite where there is no route.
+
+        Nodes are in the order of `satellites` and then `gateways`. No route passes through a data center.
+        """
+        return delays_from(self.kernel_graph, self.node_index(node))
+
+    def site_delays_ms(self, site: Hashable) -> Array:
+        """As `delays_ms`, from a site through any of the satellites that cover it."""
+        return delays_from(self.kernel_graph, self.kernel_graph.nodes + self.site_index(site))
 
     def to_graph(self) -> nx.Graph:
         """A new networkx graph of the links that are up, with `delay_ms` and `remaining_s` on each edge.

@@ -158,6 +158,25 @@ class Placements(Sequence[Placement | None]):
         return self.routes.delay
 
     @property
+    def hops(self) -> Array:
+        """(request, chain edge): the links and feeders that each crosses. Fibre and users' contacts don't count."""
+        routes = self.routes
+        vnfs = self.requests.vnf_count
+        in_orbit = routes.node < len(self.network.satellites)
+        # Step p of a walk arrives at its node p. Only fibre has no satellite at either end.
+        crossed = np.zeros(routes.node.shape, np.int64)
+        crossed[:, 1:] = in_orbit[:, :-1] | in_orbit[:, 1:]
+        # In the cloud, the step after the stop is two: down to the data center, and up from it.
+        cloud = np.flatnonzero(routes.outcome == CLOUD)
+        feeding = routes.stop[cloud, :1].ravel()
+        crossed[cloud, feeding + 1] = in_orbit[cloud, feeding + 1]
+        last = np.maximum(routes.length, 1)[:, None] - 1
+        stops = np.where(np.arange(routes.stop.shape[1]) < vnfs[:, None], routes.stop, last)
+        hops = np.diff(np.take_along_axis(crossed.cumsum(axis=1), np.hstack([stops, last]), axis=1), prepend=0)
+        hops[cloud, 0] += in_orbit[cloud, feeding]
+        return hops * self.admitted[:, None]
+
+    @property
     def mean_delay_ms(self) -> float:
         """Equation (26); NaN if nothing was placed."""
         delays = self.delay_ms[self.admitted]

@@ -5,17 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Integral, Real
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array
 from placement.model.capacity import Capacity
+from placement.model.host_choices import Scores, scorer
 from placement.model.interruptions import Interruptions
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.power import Power
-from placement.model.requests import Requests
+from placement.model.requests import Request, Requests
 from placement.model.workspace import MAX_BEAM
 
 MAX_CANDIDATES = 1024
@@ -100,6 +104,10 @@ class Problem:
     """The time between reviews; infinite if there are none."""
     next_review_s: float = math.inf
     """From this slot's start until the next slot that has a review."""
+    seed: Sequence[int] = (0,)
+    """What fixes `rng`, with `slot` and `kind`. In a simulation it is the scenario's seed and the run's number."""
+    given_back: bool = False
+    """Internal: whether `free` has had this review's holdings given back already."""
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
@@ -109,16 +117,65 @@ class Problem:
         elif self.kind == "new":
             object.__setattr__(self, "kind", "repair")
 
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """Random numbers that are the same on any machine, whatever other algorithms draw, and change no request."""
+        stream = self.slot, get_args(Kind).index(self.kind)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
+
+    def evaluate(self, request: Request, hosts: Any) -> Scores:
+        """Score many choices of hosts for one request, in one compiled call. It reserves nothing.
+
+        Hosts are joined by the quickest paths of the empty network, counting each chain edge's transmission, with the
+        best access at each end. In a review a chain is scored with what it holds in `previous` given back.
+
+        Args:
+            request: One of `requests`, or any other between this network's sites.
+            hosts: Integers, (choices, VNFs): for each VNF, a satellite's index. A chain with no VNF has empty rows.
+
+        Returns:
+            `delay_ms`, which is infinite where there is no route, and `fits`, which says whether `free.reserve` would
+            take that very placement now. Each has a value for each choice.
+
+        Example:
+            hosts = problem.rng.integers(len(problem.network.satellites), size=(1000, len(request.cpu)))
+            scores = problem.evaluate(request, hosts)
+            best = hosts[np.where(scores.fits, scores.delay_ms, np.inf).argmin()]
+        """
+        return scorer(self.network).scores(self.free_for(request), request, hosts)
+
+    def route(self, request: Request, hosts: Any) -> Placement | None:
+        """The placement that `evaluate` scores for one choice of hosts. It reserves nothing, and may not fit.
+
+        Args:
+            request: As for `evaluate`.
+            hosts: One row: a satellite's index for each VNF.
+
+        Returns:
+            The placement with its `delay_ms`, or None if there is no route.
+        """
+        return scorer(self.network).route(self.free, request, hosts)
+
+    def free_for(self, request: Request) -> Capacity:
+        """Internal: what a request may use, which in a review includes what it holds."""
+        if self.previous is None or self.kind != "review" or self.given_back:
+            return self.free
+        free = self.free.copy()
+        for row in np.flatnonzero(self.requests.id == request.id)[:1].tolist():
+            free.give_back(self.previous, row)
+        return free
+
     def copy(self) -> Problem:
-        """The same problem with a `free` of its own, to reserve from."""
+        """The same problem with a `free` of its own, to reserve from, and an `rng` that starts afresh."""
         copy = object.__new__(type(self))  # a tenth of the time that `dataclasses.replace` takes, in every step
         vars(copy).update(vars(self), free=self.free.copy())
+        vars(copy).pop("rng", None)
         return copy
 
     def about(self, previous: Placements, free: Capacity) -> Problem:
-        """Internal: the same problem for some of its chains."""
+        """Internal: the same review of some of its chains, with a `free` in which they hold nothing."""
         problem = self.copy()
-        vars(problem).update(requests=previous.requests, previous=previous, free=free)
+        vars(problem).update(requests=previous.requests, previous=previous, free=free, given_back=True)
         return problem
 
     @property

@@ -27,6 +27,8 @@ class Traits:
     """Whether it decides so quickly that its time is of little interest."""
     kernels: tuple[str, ...] = ()
     """What `compile_kernels` prepares for it. See `_PARTS` there."""
+    shares_name: bool = False
+    """Whether a user's algorithm may have its name. A plug-in of that name is then run in its place."""
     reviews: bool = False
     """Whether it is offered chains that still work. The attribute `reviews = True` on an algorithm says so too."""
 

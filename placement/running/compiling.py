@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from placement.kernels import delay_estimates, ledger, pricing, reviews, rounds, running_chains
+from placement.kernels import delay_estimates, host_choices, ledger, pricing, reviews, rounds, running_chains
 from placement.kernels.compiled import has_disk_cache, is_compiled
 from placement.model.capacity import Capacity
 from placement.model.placements import Placement, Placements
@@ -89,6 +89,12 @@ def _quote_for_the_bound() -> None:
     lower_bound(paper_network(), [])
 
 
+def _score_hosts() -> None:
+    problem = _tiny_problem()
+    problem.route(problem.requests[0], [])
+    problem.network.delays_ms(0)
+
+
 @dataclass(frozen=True)
 class _Part:
     """Kernels that share steps, and so are best compiled in one process."""
@@ -106,6 +112,7 @@ _PARTS = {  # the slowest first
     "chains": _Part(
         _keep_chains, (ledger.commit, running_chains.hold, running_chains.first_losses, running_chains.copy_chains)
     ),
+    "scores": _Part(_score_hosts, (host_choices.score, host_choices.propagation_from)),
     "delays": _Part(_find_delays, (delay_estimates.site_delays,)),
     "exchange": _Part(_exchange, (reviews.exchange,)),
 }

@@ -11,6 +11,10 @@ from placement.model.network import Network
 from placement.model.placements import Placement, Placements
 from placement.model.problem import Algorithm, Problem, Settings
 from placement.model.requests import Request, Requests
+from placement.solvers.baselines.cloud_only import cloud_only
+from placement.solvers.baselines.genetic import genetic
+from placement.solvers.baselines.least_loaded import least_loaded
+from placement.solvers.baselines.random_hosts import random_hosts
 from placement.solvers.gao import d_vnfp, greedy, viterbi
 from placement.solvers.horizon import horizon
 from placement.solvers.longest_contact import longest_contact
@@ -24,6 +28,10 @@ _PLACERS: dict[str, Algorithm] = {
     "longest-contact": longest_contact,
     "horizon": horizon,
     "optimal": optimal,
+    "random": random_hosts,
+    "least-loaded": least_loaded,
+    "cloud-only": cloud_only,
+    "genetic": genetic,
 }
 ALGORITHMS: dict[str, Algorithm] = {name: with_reviews(each) for name, each in _PLACERS.items()}
 """The built-in algorithms, by name."""

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from placement.kernels.arrays import Array, Routes
 from placement.kernels.pricing import Auction, place_cheapest
 from placement.kernels.tariffs import Tariff
 from placement.model.landmarks import reference_mb
-from placement.model.placements import Placements, blank_routes
+from placement.model.placements import Placement, Placements, blank_routes
 from placement.model.problem import Problem
+from placement.model.requests import Request, Requests
 from placement.model.workspace import workspace
 
 _NO_ROUTES = blank_routes(0, 0, 0)
@@ -71,6 +74,35 @@ def place_in_order(
     place_cheapest(
         problem.network.kernel_graph, free, problem.requests.demands, routes, tariff, searcher, order, auction
     )
+
+
+def offload(problem: Problem, request: Request) -> Placement | None:
+    """The quickest placement of one request that has room and uses no satellite's server. It reserves nothing.
+
+    Args:
+        problem: Its network, and what is free there now.
+        request: A chain with VNFs goes to a data center. One with none takes the quickest path that has room.
+
+    Returns:
+        The placement with its `delay_ms`, or None if there is none within the request's delay limit.
+    """
+    network = problem.network
+    batch = Requests.of([request], network.sites)
+    alone = replace(problem, requests=batch, previous=None)
+    in_the_cloud = delay_only(alone)._replace(edge_ms=np.inf)
+    # Bounds for the whole batch's messages are found once; for each request's own they would be found each time.
+    bounds_mb = max(reference_mb(problem.requests.data_mb), reference_mb(batch.data_mb))
+    space = workspace(network)
+
+    def attempt() -> Placement | None:
+        routes = new_routes(alone)
+        free = problem.free_for(request).vector.copy()
+        searcher = space.searcher_for(bounds_mb)
+        order = np.arange(1)
+        place_cheapest(network.kernel_graph, free, batch.demands, routes, in_the_cloud, searcher, order, NO_AUCTION)
+        return Placements(network, batch, routes)[0]
+
+    return space.with_room(attempt)
 
 
 def reroute(problem: Problem) -> Placements:

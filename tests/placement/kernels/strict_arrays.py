@@ -63,6 +63,13 @@ def _proposed(problem):
     return proposals.answer
 
 
+def _choose_hosts(problem):
+    for request in problem.requests:
+        problem.evaluate(request, problem.rng.integers(len(problem.network.satellites), size=(2, len(request.cpu))))
+        placement.offload(problem, request)
+    return placement.ALGORITHMS["random"](problem, tries=1)
+
+
 def _review(chains, network, later, algorithm):
     held = chains.hold(network)
     working = np.setdiff1d(np.arange(len(chains)), held.broken)[:4]
@@ -90,7 +97,9 @@ def exercise():
     unused = _watch_kernels()
     with pytest.raises(IndexError):
         _strictly(np.zeros((2, 2)))[0][-1]
-    algorithms = [name for name in placement.ALGORITHMS if name != "optimal"] + [_proposed]
+    # The baselines share their kernels, and are slow uncompiled, so `_choose_hosts` stands for them.
+    own_kernels = [name for name, each in placement.ALGORITHMS.items() if not placement.traits_of(each).shares_name]
+    algorithms = [name for name in own_kernels if name != "optimal"] + [_proposed]
     for seed in range(8):
         with landmarks_everywhere() if seed % 2 else nullcontext():
             network, requests = random_case(seed, requests=12, tight=0.5, gateways=seed % 3 * 2)
@@ -99,8 +108,9 @@ def exercise():
             for algorithm in algorithms:
                 _two_slots(network, requests, algorithm)
             placement.lower_bound(network, requests[:5])
+            placement.place(network, requests[:5], _choose_hosts)
     outgrows_its_arrays = network_of([(i, i + 1, 1.0) for i in range(39)], {"a": {0: 1.0}, "b": {39: 1.0}})
-    for algorithm in algorithms:
+    for algorithm in [*algorithms, _choose_hosts]:
         placement.place(outgrows_its_arrays, [chain("a", "b"), chain("a", "a", vnfs=32)], algorithm)
     hurried = [chain("a", end, max_delay_ms=60, lifetime_slots=3) for end in "ab"]
     placement.place(outgrows_its_arrays, hurried, "horizon", future=[outgrows_its_arrays.without(links=[5])])
