@@ -10,7 +10,8 @@ from typing import Any
 
 import placement
 from leoplace import limits
-from leoplace.errors import InputError, suggestion
+from leoplace.errors import InputError, counted, suggestion
+from leoplace.scenarios.durations import SECOND_US, in_words
 from leoplace.scenarios.real_time import in_slots
 
 _REQUIRED = (
@@ -23,6 +24,8 @@ _OPTIONAL = (
 )
 _IN_REAL_TIME = {"slot": "arrival_s", "lifetime_slots": "duration_s"}
 """Each key, and the one that overrides it."""
+_NOTICEABLE_LOAD = 0.05
+"""The share that whole slots may add unremarked, as for requests that are drawn."""
 
 
 def request_records(requests: placement.Requests, run: int, slot: int) -> Iterator[dict[str, Any]]:
@@ -57,6 +60,7 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
     too_late = 0
     named_runs = Counter[int]()
     in_real_time = False
+    durations_s = []
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip():
             continue
@@ -72,6 +76,8 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
         named_runs.update([] if run is None else [run])
         too_late += (run or 0) < runs and slot >= slots
         in_real_time |= request.arrival_s is not None
+        if request.duration_s is not None and (run or 0) < runs and slot < slots:
+            durations_s.append(request.duration_s)
     if not line_of_id:
         raise InputError(f"{name}: it has no requests. Give one JSON object a line, as --trace writes them.")
     if max(map(len, found.values()), default=0) > limits.REQUESTS_AT_ONCE:
@@ -82,7 +88,7 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
         f"{too_late:,} requests arrive after the window's {slots} slots and are not replayed": too_late,
         f"{other_runs:,} requests belong to runs past runs = {runs} and are not replayed": other_runs,
         f"it has no requests for {empty} of the {runs} runs": empty,
-    }
+    } | dict.fromkeys(_too_short(durations_s, slots, slot_us / SECOND_US), 1)
     classes = _classes(found.values(), name)
     return Replay(
         {key: placement.Requests.of(_by_arrival(batch), range(users), classes) for key, batch in found.items()},
@@ -91,6 +97,24 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
         classes,
         in_real_time,
         same_in_every_run=not named_runs,
+    )
+
+
+def _too_short(durations_s: list[float], slots: int, slot_s: float) -> Iterator[str]:
+    """A request holds at least one slot. Longer ones hold the right number on average."""
+    short_s = sorted(duration_s for duration_s in durations_s if duration_s < slot_s)
+    # One request that never ends must not hide what the others add within the window.
+    asked_s = sum(min(duration_s, slots * slot_s) for duration_s in durations_s)
+    added_s = len(short_s) * slot_s - sum(short_s)
+    if not short_s or added_s <= _NOTICEABLE_LOAD * asked_s:
+        return
+    growth = f"adds {added_s / asked_s:.0%} to the load" if asked_s else "is all of the load"
+    times = f", making it {1 + added_s / asked_s:,.3g} times as much" if 0 < asked_s <= added_s < 998 * asked_s else ""
+    usual_s = short_s[len(short_s) // 2]
+    yield (
+        f"{len(short_s):,} of its {counted(len(durations_s), 'request')} {'is' if len(short_s) == 1 else 'are'} shorter "
+        f"than a slot of {in_words(slot_s)}. Each holds a whole slot, which {growth}{times}. "
+        + (f"Use a window.slot of {in_words(usual_s)} or less" if usual_s else "Check duration_s, and window.slot")
     )
 
 
