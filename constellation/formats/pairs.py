@@ -94,7 +94,7 @@ def _cells(line: str) -> list[str]:
 def _split_off_header(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
     """The titles and the header, and the rest. A damaged first pair has a number in it, and stays to be refused."""
     for count, row in enumerate(rows):
-        has_numbers = any(re.fullmatch(r"[-+]?\d[\d.,]*", cell) for cell in row.cells[:2])
+        has_numbers = any(re.fullmatch(r"[-+]?\d[-+\d.,eE]*", cell) for cell in row.cells[:2])
         is_pandas_header = row.cells == ["", "0", "1"] and count == 0
         if has_numbers and not is_pandas_header:
             return rows[:count], rows[count:]

@@ -111,8 +111,9 @@ def _too_short(durations_s: list[float], slots: int, slot_s: float) -> Iterator[
     growth = f"adds {added_s / asked_s:.0%} to the load" if asked_s else "is all of the load"
     times = f", making it {1 + added_s / asked_s:,.3g} times as much" if 0 < asked_s <= added_s < 998 * asked_s else ""
     usual_s = short_s[len(short_s) // 2]
+    verb = "is" if len(short_s) == 1 else "are"
     yield (
-        f"{len(short_s):,} of its {counted(len(durations_s), 'request')} {'is' if len(short_s) == 1 else 'are'} shorter "
+        f"{len(short_s):,} of its {counted(len(durations_s), 'request')} {verb} shorter "
         f"than a slot of {in_words(slot_s)}. Each holds a whole slot, which {growth}{times}. "
         + (f"Use a window.slot of {in_words(usual_s)} or less" if usual_s else "Check duration_s, and window.slot")
     )

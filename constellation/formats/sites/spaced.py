@@ -15,8 +15,7 @@ from constellation.formats.tables import lines_of
 _WORD = re.compile(r'( *+)(?:"((?:[^"]|"")*+)"(?![^ ])|(\d{4}-\d\d-\d\d \d\d?:\d\d[^ ]*|[^ ]+))')
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _HEMISPHERES = ("N", "S", "E", "W")
-# The later words of a heading such as "Station Name" or "Height (m)".
-_ENDS_A_HEADING = re.compile(r"[(\[].*|name|id|code", re.I)
+_ONE_HEADING = re.compile(r".* [(\[]\S*|(?:station|site|city|place|location|gateway|vessel) (?:name|id|code)", re.I)
 
 
 class Word(NamedTuple):
@@ -99,12 +98,15 @@ def headings_of(header: Sequence[Word], below: Sequence[Sequence[Word]]) -> list
     words = header[1:] if header[0].text == "#" else header
     for word in words:
         _add(by_gaps, word.text, joins=not word.is_apart)
-        _add(by_sense, word.text, joins=not word.is_apart and bool(_ENDS_A_HEADING.fullmatch(word.text)))
+        with_last = " ".join([*by_sense[-1:], word.text])
+        _add(by_sense, word.text, joins=not word.is_apart and bool(_ONE_HEADING.fullmatch(with_last)))
     joined_widths = [len(Joining().cells(row)) for row in below]
 
     def rows_fitted(headings: list[str]) -> int:
         return sum(len(headings) in (len(row), width) for row, width in zip(below, joined_widths, strict=True))
 
+    if all(len(row) >= len(words) for row in below):  # "station name" may then be a code and a name.
+        by_sense = texts_of(words)
     return max(texts_of(words), by_gaps, by_sense, key=rows_fitted)  # On a tie, the first.
 
 

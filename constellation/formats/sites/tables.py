@@ -86,7 +86,11 @@ def _find_table(head: str, source: str, choices: Choices) -> _Table:
     elif found := _by_header(word_by_word, choices):
         found = _with_whole_headings(found, words, choices) if found.delimiter == " " else found
     else:
-        found = _by_shape(joined, source, choices) or _by_position_cell(tables, source)
+        guesses = (
+            _by_shape(delimiter, table, source, choices) or _by_position_cell(delimiter, table, source)
+            for delimiter, table in joined.items()
+        )
+        found = next(filter(None, guesses), None)
         found = found and found._replace(joining=joining)
     if found is None:
         missing = " or ".join(f"{slot} = {label!r}" for slot, label in choices if slot in AXES)
@@ -166,17 +170,16 @@ def _column(table: list[list[str]], index: int) -> list[str]:
     return [cells[index] for cells in table if index < len(cells)]
 
 
-def _by_position_cell(tables: dict[str, _Rows], source: str) -> _Table | None:
+def _by_position_cell(delimiter: str, table: _Rows, source: str) -> _Table | None:
     """No header, and both coordinates in one cell, as in the time zone database's zone.tab."""
-    for delimiter, table in tables.items():
-        data = [(number, cells) for number, cells in table if not _is_comment(cells)]
-        for index, (number, cells) in enumerate(data):
-            kinds = tuple(POSITION if is_position(cell) else "" for cell in _filled(cells))
-            texts = [k for k, kind in enumerate(kinds) if not kind and cells[k] and not is_number(cells[k])]
-            if kinds.count(POSITION) == 1 and texts:
-                guessed = (("name", likeliest_name([row for _, row in data[index:]], texts)),)
-                first_line = _first_data_line(data[:index], len(cells), source) or number
-                return _Table(delimiter, Layout(("",) * len(kinds), kinds, guessed), first_line, [])
+    data = [(number, cells) for number, cells in table if not _is_comment(cells)]
+    for index, (number, cells) in enumerate(data):
+        kinds = tuple(POSITION if is_position(cell) else "" for cell in _filled(cells))
+        texts = [k for k, kind in enumerate(kinds) if not kind and cells[k] and not is_number(cells[k])]
+        if kinds.count(POSITION) == 1 and texts and delimiter != " ":
+            guessed = (("name", likeliest_name([row for _, row in data[index:]], texts)),)
+            first_line = _first_data_line(data[:index], len(cells), source) or number
+            return _Table(delimiter, Layout(("",) * len(kinds), kinds, guessed), first_line, [])
     return None
 
 
@@ -202,13 +205,12 @@ def _by_position(tables: dict[str, _Rows], choices: Choices) -> _Table | None:
     return _Table(delimiter, _unheaded(cells, guessed if agrees else ()), next(bad_rows, number), [])
 
 
-def _by_shape(tables: dict[str, _Rows], source: str, choices: Choices) -> _Table | None:
-    for delimiter, table in tables.items():
-        data = [(number, cells) for number, cells in table if not _is_comment(cells)]
-        for index, (number, cells) in enumerate(data):
-            layout = _unheaded(cells, guess_columns([row for _, row in data[index:]]))
-            if layout.guessed and has_coordinates(columns_of(layout, choices)):
-                return _Table(delimiter, layout, _first_data_line(data[:index], len(cells), source) or number, [])
+def _by_shape(delimiter: str, table: _Rows, source: str, choices: Choices) -> _Table | None:
+    data = [(number, cells) for number, cells in table if not _is_comment(cells)]
+    for index, (number, cells) in enumerate(data):
+        layout = _unheaded(cells, guess_columns([row for _, row in data[index:]]))
+        if layout.guessed and has_coordinates(columns_of(layout, choices)):
+            return _Table(delimiter, layout, _first_data_line(data[:index], len(cells), source) or number, [])
     return None
 
 
