@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import starmap
 
 import numpy as np
 
 import placement
+from leoplace.simulation.failures import SATELLITE
 
 
 @dataclass(slots=True)
 class SlotReport:
-    """One finished slot of one run. `chains` is the simulation's own table, so it is good until the next slot."""
+    """One finished slot of one run, which is what a metric is a function of.
+
+    `chains` is the simulation's own table, so it is good until the next slot; `running` and `placements` are copies.
+    """
 
     slot: int
     run: int
@@ -46,6 +51,41 @@ class SlotReport:
     energy: placement.Energy | None
     delay_bound_ms: float
     handovers_bound: int
+    time: np.datetime64
+    """When the slot starts, in UTC."""
+    outages: np.ndarray
+    """Internal: all of the run's."""
+    _placements: placement.Placements | None = field(default=None, init=False, repr=False)
+
+    @property
+    def network(self) -> placement.Network:
+        """The slot's network, without what has failed."""
+        return self.free.network
+
+    @property
+    def satellites_up(self) -> np.ndarray:
+        """A mask of the satellites that have not failed."""
+        outages = self.outages[self.outages["kind"] == SATELLITE]
+        now = (outages["from_slot"] <= self.slot) & (self.slot < outages["until_slot"])
+        return ~np.isin(np.arange(len(self.network.satellites)), outages["target"][now])
+
+    @property
+    def running(self) -> list[tuple[placement.Request, placement.Placement]]:
+        """Each running chain's request and placement, oldest first. Its `lifetime_slots` are those it has left."""
+        batch = self.placements
+        each = starmap(placement.Placement, batch.fields(np.arange(len(batch))))
+        return list(zip(batch.requests, each, strict=True))
+
+    @property
+    def placements(self) -> placement.Placements:
+        """The running chains as a batch, whose arrays are far quicker than `running`."""
+        return self.keep_chains()
+
+    def keep_chains(self) -> placement.Placements:
+        """Internal: copy the running chains, once, so that the report outlives its slot."""
+        if self._placements is None:
+            self._placements = self.chains.view(np.arange(len(self.chains)), self.network)
+        return self._placements
 
     @property
     def all_moves(self) -> list[placement.Moves]:

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 import constellation
 import placement
 from leoplace.scenarios.network_keys import Ground
@@ -99,6 +101,8 @@ class Situation:
     requests: placement.Requests
     future: Sequence[placement.Network]
     """Failures are never foreseen, so these have none."""
+    outages: np.ndarray
+    """All of the run's."""
 
 
 def situations(inputs: Inputs, runs: Sequence[int], watchers: Sequence[BlockWatcher] = ()) -> list[LazyList[Situation]]:
@@ -144,5 +148,6 @@ def _of_run(inputs: Inputs, run: int, now: LazyList[placement.Network]) -> Itera
     for slot, requests in zip(itertools.count(), arrivals(inputs, run)):
         truth = connected(now.item, scenario.ground, outages, slot)
         network = seen_for(truth, inputs.ahead_s) if short_sighted else truth
-        yield Situation(network, truth, requests, Future(now, future_slots, scenario.ground) if future_slots else ())
+        future = Future(now, future_slots, scenario.ground) if future_slots else ()
+        yield Situation(network, truth, requests, future, outages)
         now = now.following

@@ -48,6 +48,7 @@ class SlotLoop:
         self._situation = first
         self._slots = scenario.window.slots
         self._slot_s = scenario.window.slot_s
+        self._first_time = inputs.start
         self._settings = placement.Settings(
             **{field.name: getattr(scenario.placement, field.name) for field in fields(placement.Settings)}
         )
@@ -125,6 +126,7 @@ class SlotLoop:
             interruptions=self._interruptions,
             power=self.inputs.servers.power,
             charge_wh=batteries.charge_wh if batteries else None,
+            seed=(self.inputs.scenario.seed, self.run),
             review_s=review_us / SECOND_US if review_us else math.inf,
             next_review_s=(self._review_after(self.slot) - self.slot) * self._slot_s if review_us else math.inf,
         )
@@ -203,6 +205,8 @@ class SlotLoop:
         return SlotReport(
             slot=self.slot,
             run=self.run,
+            time=self._first_time + np.timedelta64(self.slot * self.inputs.scenario.window.slot_us, "us"),
+            outages=self._situation.item.outages,
             slot_s=self._slot_s,
             broken_ids=self._broken_ids,
             short_of_power=self._short_of_power,
