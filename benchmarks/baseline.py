@@ -21,19 +21,20 @@ import leoplace
 warnings.simplefilter("ignore")
 scenario, overrides, options, repeats = json.loads(sys.argv[1])
 leoplace.run(overrides={"window.duration": "3m", "algorithms": overrides.get("algorithms")})  # loads the kernels
+clock = time.perf_counter if options.get("jobs", 1) > 1 else time.process_time
 times = []
 for _ in range(repeats):
     with tempfile.TemporaryDirectory() as out:
-        start = time.process_time()
+        start = clock()
         leoplace.run(scenario, overrides, out=out, **{"report": False, "jobs": 1} | options).close()
-        times.append(time.process_time() - start)
+        times.append(clock() - start)
 print(json.dumps([min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
 """
 
 
 class Cost(NamedTuple):
     seconds: float
-    """Processor time, the least of the repeats."""
+    """Processor time, or with several jobs the time on the clock. It is the least of the repeats."""
     peak_mb: float
 
 

@@ -11,6 +11,7 @@ from placement.model.placements import Placement, Placements
 from placement.model.power import Power
 from placement.model.problem import Algorithm, Problem, Settings
 from placement.model.requests import Request, Requests
+from placement.model.surveys import Survey
 from placement.model.traits import Traits, traits_of
 from placement.model.workload import Workload
 from placement.model.workspace import least_delays_ms
@@ -53,6 +54,7 @@ __all__ = [
     "Scores",
     "Service",
     "Settings",
+    "Survey",
     "Traits",
     "Workload",
     "accept",

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import constellation
 import placement
+from leoplace.simulation.connections import connected
 from leoplace.simulation.fibre import fibre_delays_ms
 from leoplace.simulation.inputs import Inputs
 
 _BY_SLOT = ("link_remaining_s", "sunlit", "sunlit_share", "sunlit_change_s")
 _FORESEEN = ("link_remaining_s", "contact_remaining_s", "sunlit_change_s")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurveyedBlock(constellation.Block):
+    surveys: list[placement.Survey]
+    """One for each time."""
 
 
 def networks(inputs: Inputs, blocks: Iterable[constellation.Block]) -> Iterator[placement.Network]:
@@ -27,7 +34,15 @@ def networks(inputs: Inputs, blocks: Iterable[constellation.Block]) -> Iterator[
         for row in range(len(block.time)):
             if network is None or not geometry.still:
                 network = placement.Network(**unchanging, **_at(block, row, inputs))
+            if isinstance(block, SurveyedBlock):
+                block.surveys[row].lend_to(connected(network, inputs.scenario.ground))
             yield network
+
+
+def surveyed(block: constellation.Block, inputs: Inputs) -> SurveyedBlock:
+    """A block whose networks are quicker to search, as long as nothing in them has failed."""
+    surveys = [placement.Survey(connected(network, inputs.scenario.ground)) for network in networks(inputs, [block])]
+    return SurveyedBlock(**vars(block), surveys=surveys)
 
 
 def networks_at(inputs: Inputs, times: np.ndarray) -> Iterator[placement.Network]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,18 +19,52 @@ from placement.model.graphs import graph_for_message, graph_in_orbit, mesh_ms
 from placement.model.network import Network
 
 
+class Distances(NamedTuple):
+    """The part of `Landmarks` that no search changes."""
+
+    steps: Array
+    part: Array
+    step_ms: Array
+
+
+SURVEYED: WeakKeyDictionary[Network, list[Distances]] = WeakKeyDictionary()
+"""The networks that have been lent a `Survey`."""
+
+
 def new_landmarks(nodes: int) -> Landmarks:
     steps, near, far = _aligned_rows(3 * nodes).reshape(3, nodes, LANES)
     return Landmarks(steps, np.empty(nodes, np.int32), np.ones(1), np.empty(nodes, np.int64), near, far)
 
 
 def survey(network: Network, trees: Trees) -> None:
-    """Fill in the landmarks that guide a search for a path, if `trees` has room for any."""
-    if len(trees.hubs.part):
-        _find(graph_in_orbit(network), trees.in_orbit)
-        _find(network.kernel_graph, trees.hubs, _hub_of_each_gateway(network))
-    elif len(trees.landmarks.part):
-        _find(network.kernel_graph, trees.landmarks)
+    """Fill in the landmarks that steer a search for a path, if `trees` has room for any."""
+    if len(trees.landmarks.part) == 0:
+        return
+    wanted = [trees.in_orbit, trees.hubs] if len(trees.hubs.part) else [trees.landmarks]
+    if network not in SURVEYED:
+        _find_for_paths(network, wanted)
+        return
+    for landmarks, known in zip(wanted, SURVEYED[network], strict=True):
+        landmarks.steps[:] = known.steps
+        landmarks.part[:] = known.part
+        landmarks.step_ms[:] = known.step_ms
+        landmarks.target.fill(-1)
+
+
+def distances_of(network: Network) -> list[Distances]:
+    """What `survey` would find."""
+    found = [new_landmarks(network.kernel_graph.nodes) for _ in range(2 if len(network.gateway_sites) else 1)]
+    _find_for_paths(network, found)
+    return [Distances(each.steps, each.part, each.step_ms) for each in found]
+
+
+def _find_for_paths(network: Network, wanted: list[Landmarks]) -> None:
+    if len(network.gateway_sites):
+        in_orbit, hubs = wanted
+        _find(graph_in_orbit(network), in_orbit)
+        _find(network.kernel_graph, hubs, _hub_of_each_gateway(network))
+    else:
+        _find(network.kernel_graph, wanted[0])
 
 
 def survey_for_layers(network: Network, trees: Trees) -> None:

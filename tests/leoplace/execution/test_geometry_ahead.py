@@ -9,7 +9,8 @@ from constellation import sky
 from leoplace.execution import geometry_ahead, runner
 from tests.leoplace.small import SMALL, run
 
-SCENARIO = SMALL | {"algorithms": ["d-vnfp", "horizon"]}
+LARGE = {"planes": 18, "per_plane": 16, "altitude_km": 1200, "inclination_deg": 70}  # enough to need a survey
+SCENARIO = SMALL | {"algorithms": ["d-vnfp", "horizon"], "constellation.walker": LARGE, "ground.access": "nearest"}
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
@@ -54,7 +55,7 @@ class AtOnce:
 def test_it_keeps_only_a_few_blocks_ahead(pools, monkeypatch):
     monkeypatch.setattr(sky, "_BLOCK_BYTES", 1)  # a block for each slot
     inputs, pool = leoplace.Simulation("iridium", SMALL).inputs, AtOnce()
-    geometry = geometry_ahead._GeometryAhead(**geometry_ahead._fields_of(inputs.geometry), pool=pool)
+    geometry = geometry_ahead._GeometryAhead(**geometry_ahead._fields_of(inputs.geometry), pool=pool, inputs=inputs)
     orders = [pool.orders for _ in geometry.blocks(inputs.times())]
     assert orders == [1 + geometry_ahead.BLOCKS_AHEAD + taken for taken in range(1, 7)]
 
