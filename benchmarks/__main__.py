@@ -17,6 +17,8 @@ CASES = {
     "power": "whole_runs",
     "starlink_slots": "whole_runs",
     "starlink_day": "whole_runs",
+    "first_run": "whole_runs",
+    "fallback": "whole_runs",
     "environment": "learning",
     "slots": "scaling",
     "requests": "scaling",

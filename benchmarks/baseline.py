@@ -40,7 +40,7 @@ class Cost(NamedTuple):
 
 def cost(scenario: str, overrides: dict[str, Any], repeats: int = 1, released: bool = False, **options: Any) -> Cost:
     """Of `leoplace.run` in one process, with its results written. `options` are its own."""
-    code = _released_code() if released else ROOT
+    code = released_code() if released else ROOT
     job = json.dumps([scenario, overrides, options, repeats], default=str)
     env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(code), os.environ.get("PYTHONPATH")]))}
     done = subprocess.run([sys.executable, "-c", _WORKER, job], cwd=code, env=env, stdout=subprocess.PIPE, check=True)
@@ -53,7 +53,7 @@ def in_turns(*cases: Callable[[], Cost], rounds: int = 4) -> list[float]:
     return [min(column) for column in zip(*times, strict=True)]
 
 
-def _released_code() -> Path:
+def released_code() -> Path:
     """Kept between cases, so that its kernels are compiled once."""
     folder = ROOT / ".baseline_cache" / RELEASE
     if not folder.is_dir():

@@ -1,7 +1,5 @@
 """How time and memory grow, what a second core gives, and start-up."""
 
-import os
-import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 
@@ -55,6 +53,3 @@ def start_up() -> Iterator[Line]:
         f"{command_s('run', *paper_three, '--no-report'):.1f} s",
     )
     yield "the default run, with its report", f"{command_s('run'):.1f} s"
-    with tempfile.TemporaryDirectory() as cache:
-        first = command_s("run", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-    yield "the same, the very first time", f"{first:.0f} s (target 35)"

@@ -1,13 +1,14 @@
 """Whole runs: against the last release, with batteries, and on the real Starlink."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.baseline import cost, in_turns
-from benchmarks.timing import Line
+from benchmarks.baseline import ROOT, cost, in_turns, released_code
+from benchmarks.timing import Line, command_s
 
 DATA = Path(os.environ.get("LEOPLACE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 ALONE = {"algorithms": ["d-vnfp"], "runs": 1}
@@ -75,9 +76,34 @@ def starlink_slots() -> Iterator[Line]:
 
 
 def starlink_day() -> Iterator[Line]:
-    """A whole day of the same, with --no-topology."""
+    """A whole day of the same, with --no-topology, on two cores and by the clock."""
     if not DATA.is_dir():
         yield NO_DATA
         return
-    seconds, peak_mb = cost("iridium", STARLINK | {"window.duration": "1d"}, topology=False)
-    yield "5,760 slots", f"{seconds / 60:.1f} min (target 8), {peak_mb:.0f} MB (target 1,000)"
+    day = partial(cost, "iridium", STARLINK | {"window.duration": "1d"}, topology=False, jobs=2)
+    then, now = day(released=True), day()
+    ratio = f"{then.seconds / now.seconds:.2f} times as fast (target 1.5)"
+    yield "the last release; now", f"{then.seconds:.0f} s; {now.seconds:.0f} s = {ratio}"
+    yield "peak memory of the placing process", f"{then.peak_mb:.0f} MB; {now.peak_mb:.0f} MB"
+
+
+def first_run() -> Iterator[Line]:
+    """`leoplace run` with nothing compiled yet, on two cores, beside the last release's (target: no slower)."""
+    seconds = []
+    for code in (released_code(), ROOT):
+        with tempfile.TemporaryDirectory() as cache:
+            env = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(code)}
+            seconds.append(command_s("run", repeats=1, env=env))
+    then, now = seconds
+    yield "the last release; now", f"{then:.0f} s; {now:.0f} s = {now / then:.2f} times"
+
+
+def fallback() -> Iterator[Line]:
+    """The default run on numba's public interface, beside the same on its internals."""
+    figures = []
+    for choice in ("internals", "public"):
+        with tempfile.TemporaryDirectory() as cache:
+            env = os.environ | {"NUMBA_CACHE_DIR": cache, "LEOPLACE_NUMBA": choice}
+            figures.append([command_s("run", "--no-report", repeats=1, env=env) for _ in range(2)])
+    for name, usual, public in zip(("the first run", "a later run"), *figures, strict=True):
+        yield name, f"{public:.0f} s against {usual:.0f} s = {public / usual:.1f} times"
