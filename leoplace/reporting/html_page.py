@@ -9,8 +9,10 @@ from pathlib import PurePath
 from typing import Any
 
 import jinja2
+import tomli_w
 import xarray as xr
 
+from leoplace.analysis import best
 from leoplace.analysis.kinds import Result, result_of
 from leoplace.analysis.wording import listing
 from leoplace.errors import counted
@@ -19,6 +21,7 @@ from leoplace.reporting.charts import Chart
 from leoplace.reporting.scene import SCRIPTS, scene_of, thinned_view
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import listed
+from leoplace.storage.result_files import stored_scenario
 from leoplace.storage.signatures import FIGURES, GENERATOR
 
 
@@ -37,7 +40,8 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
         facts=_facts_of_window(result) if view is None else _facts(result, view),
         attrs=results.attrs,
         assumptions=result.assumptions(),
-        tables=result.tables(),
+        tables=result_of(results, brief=True).tables(),
+        best_note=best.NOTE,
         details=result.details(),
         warnings=json.loads(results.attrs["warnings"]),
         scene=None if view is None else scene_of(results, view, result.shown_scenario),
@@ -45,6 +49,7 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
         thinning="" if view is None else _thinning(view),
         figures=figures,
         folder=FIGURES,
+        differences=_differences(stored_scenario(results)),
         command=_command(result, file_name),
         takes_a_scenario=result.takes_a_scenario,
         file_name=shlex.quote(file_name),
@@ -104,6 +109,20 @@ def _facts_of_window(result: Result) -> list[str]:
         f"{counted(window.slots, 'slot')} of {window.slot}",
         f"from {str(window.start)[:16].replace('T', ' ')} UTC",
     ]
+
+
+def _differences(scenario: Scenario) -> str:
+    """As TOML, the keys that are not at their defaults."""
+    defaults = Scenario().model_dump(exclude_none=True)
+    changed: dict[str, Any] = {}
+    for name, value in scenario.model_dump(exclude_none=True).items():
+        default = defaults.get(name)
+        if isinstance(value, dict) and isinstance(default, dict):
+            if keys := {key: each for key, each in value.items() if each != default.get(key)}:
+                changed[name] = keys
+        elif value != default:
+            changed[name] = value
+    return tomli_w.dumps(changed, indent=2).strip()
 
 
 def _thinning(view: xr.Dataset) -> str:

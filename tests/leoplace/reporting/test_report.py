@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -52,16 +53,26 @@ def scene_in(page):
     return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
 
 
-def test_the_page_leads_with_the_finding_and_ends_with_the_rerun(made):
+def test_the_page_leads_with_the_finding_and_ends_with_the_scenario(made):
     page = html.unescape((made / "report.html").read_text(encoding="utf-8"))
     with leoplace.open_results(made) as results:
-        parts = [results.attrs["finding"], "nominal design", "<table", "<canvas", "<svg"]
-        parts += ["leoplace run results.nc", results.attrs["scenario"]]
+        parts = [results.attrs["finding"], "<table", "<canvas", "Every measure", "<svg", "66 satellites"]
+        parts += [results.attrs["scenario"], "leoplace run results.nc"]
     places = [page.index(part) for part in parts]
     assert places == sorted(places)
     assert "thinned" not in page
     identifiers = re.findall(r' id="([^"]+)"', page)
     assert len(identifiers) == len(set(identifiers))
+
+
+def test_the_page_lists_just_the_keys_that_differ_from_the_defaults(made):
+    listed = re.search(r'<pre id="differences">(.*?)</pre>', (made / "report.html").read_text(encoding="utf-8"), re.S)
+    assert tomllib.loads(html.unescape(listed[1])) == {
+        "algorithms": ["d-vnfp"],
+        "ground": {"sites": 30},
+        "window": {"duration": "6m", "start": "2026-01-01T00:00:00Z"},
+        "workload": {"arrivals_per_slot": 20},
+    }
 
 
 def test_each_chart_is_linked_as_pdf_and_png(made):
