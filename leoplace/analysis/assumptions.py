@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from leoplace.analysis.wording import listing
 from leoplace.scenarios.model import Scenario
+from leoplace.simulation.failures import can_fail_at_random
 from leoplace.simulation.inputs import Inputs
 
 ATTRIBUTE = "runs_differ_in"
@@ -30,7 +31,7 @@ def _differences(inputs: Inputs) -> Iterator[str]:
     scenario = inputs.scenario
     if not (inputs.replay and inputs.replay.same_in_every_run):
         yield REQUESTS
-    if any(rate > 0 for key, rate in scenario.failures if key.endswith("_rate_per_day")):
+    if can_fail_at_random(scenario, inputs.geometry):
         yield FAILURES
     if scenario.window.spread_us and not scenario.constellation.graph:
         yield STARTS

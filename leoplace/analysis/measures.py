@@ -61,6 +61,8 @@ def _summarised(name: str, slots: Arrays) -> np.ndarray:
             return _mean(values, slots["arrived"] > 0)
         case Summarised.OVER_ADMITTED:
             return _mean(values, slots["on_edge"] + slots["in_cloud"])
+        case Summarised.OVER_TIMED:
+            return _mean(values, slots["setup_timed"])
         case Summarised.OVER_CHAINS:
             return _mean(values, slots["active"])
         case Summarised.WORST_PROOF:
@@ -176,7 +178,7 @@ _OF_STUDIES = [
     Measure(
         "frozen_plan_valid_share",
         COUNT,
-        "share of the frozen run's chains that would work in the slot's true geometry",
+        "share of the frozen run's chains that have never broken, and would work in the slot's true geometry",
         "Frozen plan that works, mean (%)",
         1,
         100,

@@ -31,11 +31,14 @@ class RunRecorder:
         self._measures = [metric.of for metric in self._metrics]
         self._table = np.zeros((window.slots, len(self._metrics)))
         self._delays = DelayDistribution()
+        self._moved_to_cloud = False
         self._by_class = np.zeros((len(_OF_A_CLASS), len(inputs.classes)))
 
     def see(self, report: SlotReport) -> None:
         self._table[report.slot] = [measure(report) for measure in self._measures]
         self._slots = report.slot + 1
+        if not self._moved_to_cloud:  # `in_cloud` counts only new requests
+            self._moved_to_cloud = any(moves.after.outcome_counts["cloud"] for moves in report.all_moves)
         if report.slot >= self._warmup:
             self._delays.add(report.placed.delay_ms)
             if self._by_class.size:
@@ -47,6 +50,7 @@ class RunRecorder:
         return {
             **{metric.name: values.astype(np.int32 if metric.whole else float) for metric, values in columns},
             **{f"class_{name}": totals.copy() for name, totals in zip(_OF_A_CLASS, self._by_class, strict=True)},
+            "run_moved_to_cloud": np.array(self._moved_to_cloud),
             "run_delay_percentiles_ms": self._delays.percentiles_ms(),
         }
 

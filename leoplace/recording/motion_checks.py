@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+import placement
 from leoplace.simulation.connections import connected
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.networks import networks_at
@@ -30,6 +32,7 @@ class MotionCheck:
         self._networks = (connected(network, inputs.scenario.ground) for network in in_view)
         self._first_run = runs[0]
         self._slot = -1
+        self._plans = defaultdict[tuple[int, int], _FrozenPlan](_FrozenPlan)
         self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)
 
     def see(self, report: SlotReport, algorithm: int) -> None:
@@ -38,9 +41,37 @@ class MotionCheck:
         if self._frozen and report.slot != self._slot:
             self._slot = report.slot
             self._network = next(self._networks)
-        if len(report.chains):
-            works = report.chains.works_in(self._network) if self._frozen else report.service.lasting_s >= report.slot_s
-            self._working[algorithm, report.run - self._first_run, report.slot] = works.mean()
+        place = algorithm, report.run - self._first_run, report.slot
+        if self._frozen:
+            self._working[place] = self._plans[algorithm, report.run].working_share(report, self._network)
+        elif len(report.chains):
+            self._working[place] = (report.service.lasting_s >= report.slot_s).mean()
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {FROZEN_VALID: self._working} if self._frozen else {BROKEN_INSIDE: 1 - self._working}
+
+
+class _FrozenPlan:
+    """A frozen run's chains as if nothing were repaired.
+
+    Failures and flat batteries break chains in a frozen run too, which then repairs or drops them. Here such a chain
+    counts as failed for the rest of its lifetime.
+    """
+
+    def __init__(self) -> None:
+        self._until_slot: dict[int, int] = {}
+        """For each chain of the slot before, the first slot after its lifetime."""
+        self._failed_until_slot: dict[int, int] = {}
+
+    def working_share(self, report: SlotReport, true_network: placement.Network) -> float:
+        """Call it for each slot from the one that froze. NaN if the plan has no chains."""
+        chains = report.chains
+        # What broke in the very slot that froze was repaired before there was a plan.
+        broken = {each: self._until_slot[each] for each in report.broken_ids.tolist() if each in self._until_slot}
+        failed = {each: until for each, until in (self._failed_until_slot | broken).items() if until > report.slot}
+        self._failed_until_slot = failed
+        slots_left = chains.view(np.arange(len(chains)), report.placed.network).requests.lifetime_slots
+        self._until_slot = dict(zip(chains.id.tolist(), (report.slot + slots_left).tolist(), strict=True))
+        intact = ~np.isin(chains.id, list(failed))
+        planned = np.count_nonzero(intact) + len(failed)
+        return np.count_nonzero(intact & chains.works_in(true_network)) / planned if planned else np.nan

@@ -85,6 +85,11 @@ def during(outages: np.ndarray, slot: int, network: Network) -> Network:
     return network.without(target[kind == SATELLITE], target[kind == LINK], sites) if len(now) else network
 
 
+def can_fail_at_random(scenario: Scenario, geometry: Geometry) -> bool:
+    """Whether some rate is above zero and has something to strike."""
+    return bool(_expected(scenario, geometry).any())
+
+
 def _populations(geometry: Geometry) -> list[range]:
     """For each kind of outage, the indices that it can strike."""
     in_orbit = [range(geometry.satellite_count), range(len(geometry.links[0]))]
@@ -116,4 +121,11 @@ def _targets(outage: Outage, geometry: Geometry, key: str) -> tuple[int, list[in
     if name not in names:
         advice = suggestion(str(name), names) if names else "The scenario has none."
         raise InputError(f"{key}: there is no {KINDS[kind].replace('_', ' ')} {name!r}. {advice}")
+    if names.count(name) > 1:
+        namesakes = [geometry.sites[site] for site in sites if geometry.sites[site].name == name]
+        places = " and ".join(f"({each.lat_deg:g}, {each.lon_deg:g})" for each in namesakes[:2])
+        raise InputError(
+            f"{key}: {name!r} is ambiguous: {len(namesakes)} {KINDS[kind].replace('_', ' ')}s have that name, such as "
+            f"those at {places}. Give each a name of its own."
+        )
     return kind, [sites[names.index(name)]]

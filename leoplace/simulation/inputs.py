@@ -24,7 +24,7 @@ from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
 from leoplace.simulation.message_warnings import largest_messages, message_warnings
-from leoplace.simulation.scenario_warnings import scenario_warnings, without_reviews
+from leoplace.simulation.scenario_warnings import scenario_warnings, short_replayed_lifetimes, without_reviews
 from leoplace.simulation.servers import Servers, servers_of
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
@@ -162,6 +162,7 @@ def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None 
     warnings += [*scenario_warnings(scenario, geometry, kinds), *(replay.warnings if replay else ())]
     if scenario.placement.review:
         warnings += [without_reviews(plugin.name) for plugin in plugins if not plugin.traits.reviews]
+    warnings += short_replayed_lifetimes(scenario, replay) if replay else ()
     warnings += named_outages(scenario, geometry)[1]
     servers = servers_of(scenario, geometry)
     warnings += message_warnings(scenario, geometry, servers, largest_messages(kinds, replay))
@@ -260,10 +261,14 @@ def _check_size(scenario: Scenario, kinds: Sequence[RequestKind]) -> None:
     workload = scenario.workload
     window = scenario.window
     per_slot = workload.arrivals_per_slot or (workload.arrivals_per_s or 0) * window.slot_s
+    cycle = workload.daily_cycle
+    peak = max(cycle) * len(cycle) / sum(cycle) if cycle else 1.0  # requests are drawn at this rate, and then thinned
+    per_slot *= peak
     held_slots = sum(kind.share * np.clip(kind.workload.mean_lifetime_slots, 1, window.slots) for kind in kinds)
     if per_slot * held_slots > limits.REQUESTS_AT_ONCE:
         raise InputError(
-            f"workload: about {per_slot * held_slots:,.0f} chains would run at once, and the limit is "
+            f"workload: about {per_slot * held_slots:,.0f} chains would run at once"
+            f"{' at the peak of daily_cycle' if peak > 1 else ''}, and the limit is "
             f"{limits.REQUESTS_AT_ONCE:,}. Lower the arrivals or their mean lifetime."
         )
     check_rows(len(scenario.algorithms) * scenario.runs * window.slots)

@@ -25,6 +25,7 @@ class Summarised(Enum):
     OVER_SLOTS = "mean over slots"
     OVER_BATCHES = "mean over the slots that have new requests"
     OVER_ADMITTED = "mean over admitted new requests"
+    OVER_TIMED = "mean over the admitted new requests that have a set-up delay"
     OVER_CHAINS = "mean over running chains"
     WORST_PROOF = "of the slots in which the fewest objectives are proven, the largest"
 
@@ -272,7 +273,7 @@ _DECIDING = [
         "mean signal travel before an admitted new request can start",
         lambda slot: _mean(slot.placed.setup_ms),
         "Set-up delay (ms)",
-        Summarised.OVER_ADMITTED,
+        Summarised.OVER_TIMED,
         1,
     ),
     _count(

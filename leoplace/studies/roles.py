@@ -17,8 +17,8 @@ from leoplace.scenarios.files import changed
 from leoplace.scenarios.model import Scenario
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs
-from leoplace.studies.cases import Groups
 from leoplace.studies.screening import DataCenterScreen, GatewayScreen, Screen
+from leoplace.studies.trials import Trials
 
 
 class Role(ABC):
@@ -39,8 +39,8 @@ class Role(ABC):
     def screen(self, inputs: Inputs, candidates: range) -> Screen: ...
 
     @abstractmethod
-    def is_used(self, case: Groups, without: Groups | None) -> bool:
-        """Whether the candidates of a simulated case do anything."""
+    def is_used(self, trials: Trials) -> bool:
+        """Whether any of the candidates that have been simulated does anything."""
 
 
 class DataCenter(Role):
@@ -62,8 +62,8 @@ class DataCenter(Role):
     def screen(self, inputs: Inputs, candidates: range) -> Screen:
         return DataCenterScreen(inputs, candidates)
 
-    def is_used(self, case: Groups, without: Groups | None) -> bool:
-        return bool(case["metrics"]["in_cloud"].any())
+    def is_used(self, trials: Trials) -> bool:
+        return trials.reached_cloud
 
 
 class Gateway(Role):
@@ -80,9 +80,9 @@ class Gateway(Role):
     def screen(self, inputs: Inputs, candidates: range) -> Screen:
         return GatewayScreen(inputs, candidates)
 
-    def is_used(self, case: Groups, without: Groups | None) -> bool:
-        assert without is not None
-        pairs = ((case["summary"][name], without["summary"][name]) for name in (SERVICE, DELAY))
+    def is_used(self, trials: Trials) -> bool:
+        without = trials.cases[()]["summary"]
+        pairs = ((case["summary"][name], without[name]) for case in trials.cases.values() for name in (SERVICE, DELAY))
         return not all(np.allclose(*pair, rtol=1e-9, atol=0, equal_nan=True) for pair in pairs)
 
 

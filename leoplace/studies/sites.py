@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import itertools
+import json
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +12,14 @@ import numpy as np
 import xarray as xr
 
 import constellation
+from leoplace.analysis.assumptions import runs_differ_in
 from leoplace.analysis.kinds.sites import Sites
 from leoplace.analysis.measures import MEASURES
 from leoplace.analysis.summaries import paired
 from leoplace.errors import InputError
 from leoplace.recording.map_frames import view_dataset
 from leoplace.scenarios.files import Source, changed
+from leoplace.scenarios.plugins import Plugin
 from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.simulation.scenario_warnings import scenario_warnings
 from leoplace.storage.csv_files import write_csv
@@ -54,9 +58,9 @@ def sites(
 
     `candidates` is a site file, a mapping with its `file`, `columns` and `where`, "cities:N", or a list of
     `constellation.Site`. Or give `grid`, a step in degrees over the whole globe. The best `shortlist` by a geometric
-    score are simulated on the same requests with the first algorithm, and ranked by service and then by delay. Any
-    other algorithms are tried on the leading twelve, to see whether they agree. `choose` above one also picks a set of
-    so many, by a heuristic.
+    score are simulated on the same requests with the first algorithm that uses any, and ranked by service and then by
+    delay. Any later algorithms are tried on the leading twelve, to see whether they agree. `choose` above one also
+    picks a set of so many, by a heuristic.
 
     There are 5 runs unless the scenario sets `runs` or a replayed file names its own, spread over 24 hours unless it
     sets `window.start` or `window.spread`. `scenario`, `overrides`, `algorithms`, `out`, `report`, `jobs`, `scheduler`,
@@ -89,16 +93,35 @@ def sites(
         check_rows(min(shortlist, len(places)) * choose * inputs.scenario.runs * inputs.scenario.window.slots)
         study.begin(["sites.csv"])
         screen = standing.screen(inputs, tried)
-        contest = _Contest(places, standing, screen, Trials(study, inputs, tried, screen.shortlist(shortlist, choose)))
-        if choose > 1:
-            contest.choose(choose, len(places) if len(places) <= shortlist else max(shortlist // 4, 2))
+        trials = Trials(study, inputs, tried, screen.shortlist(shortlist, choose))
+        tries = len(places) if len(places) <= shortlist else max(shortlist // 4, 2)
+
+        def contest_under(algorithm: Plugin) -> _Contest:
+            contest = _Contest(places, standing, screen, trials.under(algorithm))
+            if choose > 1:
+                contest.choose(choose, tries)
+            return contest
+
+        leader, contest = _first_that_matters(inputs.algorithms, contest_under)
         shown = contest.trials.first_run(contest.chosen or contest.singles[0])
-        groups = contest.groups() | contest.of_other_algorithms(inputs)
+        groups = contest.groups() | contest.of_other_algorithms(inputs.algorithms[leader + 1 :])
         groups["view"] = view_dataset(shown.inputs, study.runner.run([[shown]], "Map")[0])
         options = f"{asked.option} --role {role} --choose {choose} --shortlist {shortlist}"
-        tree = study.tree(inputs.scenario, groups, options=options, role=role, location_matters=int(contest.matters))
+        attributes = {"options": options, "role": role, "location_matters": int(contest.matters)}
+        attributes["idle_algorithms"] = json.dumps(inputs.names[:leader])
+        attributes |= runs_differ_in([inputs])  # with the candidates in place, for they can fail too
+        tree = study.tree(inputs.scenario, groups, **attributes)
         write_csv(study.stage / "sites.csv", Sites(tree).places)
         return study.finish(tree)
+
+
+def _first_that_matters(
+    algorithms: Sequence[Plugin], contest_under: Callable[[Plugin], _Contest]
+) -> tuple[int, _Contest]:
+    """The position of the first algorithm that uses a candidate, with its contest. If none does, the very first's."""
+    first = contest_under(algorithms[0])
+    contests = itertools.chain([first], map(contest_under, algorithms[1:]))
+    return next(((position, each) for position, each in enumerate(contests) if each.matters), (0, first))
 
 
 def _check_counts(places: int, choose: int, shortlist: int) -> None:
@@ -140,7 +163,7 @@ class _Contest:
 
     @property
     def matters(self) -> bool:
-        return any(self._role.is_used(case, self._without) for case in self.trials.cases.values())
+        return self._role.is_used(self.trials)
 
     @property
     def chosen(self) -> Choice:
@@ -171,10 +194,9 @@ class _Contest:
             groups["chosen"] = cases[self.chosen]["summary"]
         return metrics_at_the_root(groups)
 
-    def of_other_algorithms(self, inputs: Inputs) -> Groups:
+    def of_other_algorithms(self, others: Sequence[Plugin]) -> Groups:
         """Its dimensions have names of their own, since a group's must agree with the root's."""
         finalists = self.singles[:FINALISTS]
-        others = inputs.algorithms[1:]
         if not others or len(finalists) == 1 or not self.matters:
             return {}
         cases = [{"summary": each["summary"]} for each in self.trials.simulated(finalists, others, "Others")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, replace
 
@@ -24,7 +25,7 @@ MAX_RECORDED_BYTES = 2**28
 
 
 class Trials:
-    """Simulations that share one pass over each run's geometry. `cases` has those of the first algorithm so far.
+    """Simulations that share one pass over each run's geometry. `cases` has those of the leading algorithm so far.
 
     `inputs` has every candidate, as the sites `candidates`; `pool` lists those that may be tried.
     """
@@ -43,14 +44,27 @@ class Trials:
         self._windows = [_recorded(self._inputs.of_run(run), MAX_RECORDED_BYTES // runs) for run in range(runs)]
         self._surveys = [SkySurvey.of(each.geometry, each.times()) for each in self._windows]
         study.feedback.warn(self._surveys[0].warnings(of_stations=False))
+        self._leader = inputs.algorithms[:1]
         self.cases: dict[Choice, Groups] = {}
+        self.reached_cloud = False
+        """Whether a chain has run in a data center, new or moved there."""
+
+    def under(self, algorithm: Plugin) -> Trials:
+        """Fresh trials over the same geometry, in which this algorithm ranks the choices."""
+        fresh = copy.copy(self)
+        vars(fresh).update(_leader=(algorithm,), cases={}, reached_cloud=False)
+        return fresh
 
     def out_of_view_share(self) -> np.ndarray:
-        """For each of the pool, over all runs."""
-        return 1 - np.mean([survey.covered_share[list(self._sites.values())] for survey in self._surveys], axis=0)
+        """For each of the pool, over all runs. NaN for data centers without antennas, which look for no satellite."""
+        geometry = self._inputs.geometry
+        sites = list(self._sites.values())
+        share = 1 - np.mean([survey.covered_share[sites] for survey in self._surveys], axis=0)
+        return np.where(geometry.data_center_antennas | np.isin(sites, geometry.gateway_sites), share, np.nan)
 
     def simulated(self, choices: Sequence[Choice], algorithms: Sequence[Plugin], label: str) -> list[Groups]:
         results = self._study.runner.run([self._tasks(choice, algorithms) for choice in choices], label)
+        self.reached_cloud |= any(each["in_cloud"].any() or each["run_moved_to_cloud"].any() for each in results)
         return [
             groups_of(self._with(self._inputs, choice, algorithms), arrays)
             for choice, arrays in zip(choices, results, strict=True)
@@ -60,13 +74,13 @@ class Trials:
         """Simulate those that have not been, and put all in order."""
         wanted = list(dict.fromkeys(choices))
         if new := [choice for choice in wanted if choice not in self.cases]:
-            self.cases |= zip(new, self.simulated(new, self._inputs.algorithms[:1], "Simulating"), strict=True)
+            self.cases |= zip(new, self.simulated(new, self._leader, "Simulating"), strict=True)
         field = {ranking.Contender.of("", self.cases[choice]["summary"]): choice for choice in wanted}
         return [field[each] for each in ranking.ranked(list(field))]
 
     def first_run(self, choice: Choice) -> Task:
         """With the map."""
-        return Task(self._with(self._windows[0], choice, self._inputs.algorithms[:1]), range(1), view=True)
+        return Task(self._with(self._windows[0], choice, self._leader), range(1), view=True)
 
     def _tasks(self, choice: Choice, algorithms: Sequence[Plugin]) -> list[Task]:
         windows = [self._with(each, choice, algorithms) for each in self._windows]

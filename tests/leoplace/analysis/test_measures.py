@@ -69,7 +69,7 @@ BY_HAND = {
     "gap_to_bound_ms": 8,
     "active_delay_ms": 70,  # 40 at 60, 20 at 70 and 20 at 90
     "bandwidth_cost_mbps": 7,
-    "setup_delay_ms": 16,
+    "setup_delay_ms": 220 / 15,  # 8 at 10 and 7 at 20; five more were admitted, but not timed
     "setup_timed": 15,
     "setup_timed_share": 0.75,
     "rounds": 3.5,
@@ -85,7 +85,9 @@ def test_every_measure_of_a_run():
     totals = {name: [999, 1, 2, 4] for name in METRICS if name not in SLOTS}
     variables = {name: (("run", "time"), [values]) for name, values in (SLOTS | totals).items()}
     found = per_run(xr.Dataset(variables, {"run": [0]}), warmup_slots=1)
-    assert {name: values.item() for name, values in found.items()} == pytest.approx(BY_HAND | dict.fromkeys(totals, 7))
+    parts_of_delay = ["propagation_ms", "transmission_ms", "computing_ms", "queueing_ms"]
+    expected = BY_HAND | dict.fromkeys(totals, 7) | dict.fromkeys(parts_of_delay, 2)  # 40 at 1, 20 at 2 and 20 at 4
+    assert {name: values.item() for name, values in found.items()} == pytest.approx(expected)
     assert set(found) == {name for name, measure in MEASURES.items() if measure.of}
 
 
