@@ -1,7 +1,6 @@
 """Prints the figures in docs/validation.md: python -m benchmarks.validation FOLDER_OF_REAL_FILES"""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -9,8 +8,9 @@ import numpy as np
 from skyfield.api import EarthSatellite, load, wgs84
 from skyfield.framelib import itrs
 
+import leoplace
 from benchmarks import events
-from constellation import Block, Catalogue, Fleet, GroundRules, Site, Sky, Walker, read_orbits
+from constellation import Block, Catalogue, Fleet, Site, Sky, read_orbits
 from constellation.geometry.earth import LIGHT_KM_PER_MS
 
 SECOND = np.timedelta64(1, "s")
@@ -63,38 +63,12 @@ def _ranges_km(block: Block, sites: int) -> np.ndarray:
     return dense.reshape(times, sites, satellites)
 
 
-def hypatia_kuiper() -> Fleet:
-    """Hypatia's first Kuiper shell, with its grid of links."""
-    plane, slot = np.divmod(np.arange(34 * 34), 34)
-    catalogue = replace(
-        Fleet.from_walker(Walker("delta", 34, 34, 0, 630, 51.9)).catalogue,
-        epoch=np.full(len(plane), np.datetime64("2000-01-01", "us")),
-        mean_motion_rev_per_day=np.full(len(plane), 14.80),
-        eccentricity=np.full(len(plane), 1e-7),
-        mean_anomaly_deg=360 * (slot + plane % 2 / 2) / 34,
-    )
-    neighbours = np.r_[34 * plane + (slot + 1) % 34, 34 * ((plane + 1) % 34) + slot]
-    return Fleet.from_pairs(catalogue, np.column_stack([np.tile(34 * plane + slot, 2), neighbours]))
-
-
 def hypatia_errors_ms(data: Path, every: int = 1) -> np.ndarray:
-    """How far our shortest Manila to Dalian round trip is from Hypatia's, step by step."""
-    elapsed_ns, truth_ns = np.loadtxt(data / "truth/hypatia_kuiper_manila_dalian_rtt.csv", delimiter=",")[::every].T
-    fleet = hypatia_kuiper()
-    times = fleet.default_start + elapsed_ns.astype(np.int64).astype("timedelta64[ns]")
-    sites = [Site("Manila", 14.6042, 120.9822), Site("Dalian", 38.913811, 121.602322)]
-    sky = Sky(fleet, times[0], times[-1], ground=GroundRules(0, max_range_km=1260))
-    round_trips_ms = []
-    for block in sky.blocks(times, sites):
-        for link_ms, ranges_km in zip(block.link_delay_ms, _ranges_km(block, len(sites)), strict=True):
-            graph, up = nx.Graph(), np.isfinite(link_ms)
-            graph.add_weighted_edges_from(
-                zip(*(each[up].tolist() for each in (sky.link_a, sky.link_b, link_ms)), strict=True)
-            )
-            for site, satellite in np.argwhere(np.isfinite(ranges_km)).tolist():
-                graph.add_edge(sites[site].name, satellite, weight=ranges_km[site, satellite] / LIGHT_KM_PER_MS)
-            round_trips_ms.append(2 * nx.bidirectional_dijkstra(graph, "Manila", "Dalian")[0])
-    return np.abs(round_trips_ms - truth_ns / 1e6)
+    """How far our Manila to Dalian round trip is from Hypatia's, step by step."""
+    truth_ns = np.loadtxt(data / "truth/hypatia_kuiper_manila_dalian_rtt.csv", delimiter=",")[::every, 1]
+    window = {"window.duration": "200s", "window.slot": f"{100 * every}ms"}
+    results = leoplace.latency("kuiper-630", window, pairs=[((14.6042, 120.9822), (38.913811, 121.602322))])
+    return np.abs(results["latency/rtt_ms"].values[0] - truth_ns / 1e6)
 
 
 def iridium_figures(data: Path) -> dict[str, tuple[float, ...]]:

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 import leoplace
-from leoplace.cli.options import Force, NoReport, Out, Scenario, Set, overrides
+from leoplace.cli.options import Force, Jobs, NoReport, Out, Scenario, Set, overrides
 from leoplace.cli.printing import print_results
 from leoplace.errors import InputError
 
@@ -44,10 +44,11 @@ def latency(
     settings: Set = None,
     out: Out = Path("results/latency"),
     no_report: NoReport = False,
+    jobs: Jobs = None,
     force: Force = False,
 ) -> None:
     """Show the round trip between two places, and why it changes."""
     places = between or []
     pairs = list(zip(places[::2], places[1::2], strict=True))
     options: dict[str, Any] = {"pairs": pairs, "out": out, "report": not no_report, "force": force}
-    print_results(leoplace.latency(scenario, overrides(settings), verbose=True, **options), out)
+    print_results(leoplace.latency(scenario, overrides(settings), jobs=jobs, verbose=True, **options), out)

@@ -34,8 +34,7 @@ class Runner(ExitStack):
 
     def __init__(self, out: Path | None, jobs: int | None, scheduler: str | None, feedback: Feedback):
         super().__init__()
-        if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
-            raise InputError(f"--jobs is {jobs!r}. Give a whole number, 1 or more.")
+        check_jobs(jobs)
         self.saved = None if out is None else out / TASKS_FOLDER
         self._jobs = jobs
         self._scheduler = scheduler
@@ -117,6 +116,11 @@ class Runner(ExitStack):
         if self.saved is not None:
             with replacing(self.saved / f"{key}.npz") as partial:
                 partial.write_bytes(_npz(result))
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise InputError(f"--jobs is {jobs!r}. Give a whole number, 1 or more.")
 
 
 def has_spare_cores(jobs: int | None, at_once: int) -> bool:

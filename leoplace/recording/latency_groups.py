@@ -18,6 +18,8 @@ from leoplace.simulation.site_pairs import role_of
 from leoplace.storage.netcdf import described
 
 _BY_SLOT = "pair", "time"
+_ROUTES_AT_ONCE = 100
+"""Setting up a fleet's propagation costs more than one time of it, and all its positions at many times take memory."""
 
 
 def latency_groups(inputs: Inputs, pairs: np.ndarray, by_slot: Iterable[list[Route]]) -> dict[str, xr.Dataset]:
@@ -122,13 +124,21 @@ def _routes(walks: list[tuple[int, ...]], geometry: Geometry) -> xr.Dataset:
 
 def _map(inputs: Inputs, pairs: np.ndarray, latency: xr.Dataset, walks: list[tuple[int, ...]]) -> xr.Dataset:
     """Each pair's route in its median slot and in its slowest, as points from A to B."""
-    times = inputs.times()
-    points = []
+    geometry = inputs.geometry
+    assert geometry.sky is not None
+    times = inputs.times() if geometry.frozen_at is None else np.full(latency.sizes["time"], geometry.frozen_at)
+    shown = []
     for pair, rtt_ms in enumerate(latency["rtt_ms"].values):
         by_delay = np.argsort(rtt_ms, kind="stable")[: np.count_nonzero(~np.isnan(rtt_ms))]  # NaN sorts last.
-        for is_slowest, slot in enumerate(by_delay[[len(by_delay) // 2, -1]].tolist() if len(by_delay) else ()):
+        if len(by_delay):
+            shown += [(pair, False, by_delay[len(by_delay) // 2]), (pair, True, by_delay[-1])]
+    points = []
+    for first in range(0, len(shown), _ROUTES_AT_ONCE):
+        batch = shown[first : first + _ROUTES_AT_ONCE]
+        positions_km = geometry.sky.fleet.positions_ecef_km(times[[slot for _, _, slot in batch]])
+        for (pair, is_slowest, slot), position_km in zip(batch, positions_km, strict=True):
             nodes = walks[latency["route"].values[pair, slot]]
-            along = _points(inputs.geometry, pairs[pair].tolist(), nodes, times[slot])
+            along = _points(geometry, pairs[pair].tolist(), nodes, times[slot], position_km)
             points += [(pair, is_slowest, slot, *point) for point in along]
     pair, is_slowest, slot, lat_deg, lon_deg, is_satellite = np.reshape(points, (-1, 6)).T
     return described(
@@ -144,13 +154,11 @@ def _map(inputs: Inputs, pairs: np.ndarray, latency: xr.Dataset, walks: list[tup
 
 
 def _points(
-    geometry: Geometry, ends: list[int], nodes: tuple[int, ...], time: np.datetime64
+    geometry: Geometry, ends: list[int], nodes: tuple[int, ...], time: np.datetime64, position_km: np.ndarray
 ) -> list[tuple[float, float, bool]]:
     """Latitude, longitude, and whether it is a satellite."""
-    assert geometry.sky is not None
     satellites = geometry.satellite_count
-    time = time if geometry.frozen_at is None else geometry.frozen_at
-    lat_deg, lon_deg, _ = constellation.geodetic(geometry.sky.fleet.positions_ecef_km(time)[0])
+    lat_deg, lon_deg, _ = constellation.geodetic(position_km)
 
     def on_the_ground(site: int) -> tuple[float, float, bool]:
         (place,) = _places(geometry, [site], time)

@@ -7,14 +7,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 import constellation
 import placement
 from leoplace.simulation.connections import connected
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.networks import networks
+from leoplace.simulation.route_search import Arcs, Entrances, arcs_of, quickest
 
 
 class NoRoute(IntEnum):
@@ -67,7 +66,7 @@ def _explained(
     causes = {}
     for k in missing:
         for site, cause in zip(pairs[k], (NoRoute.A_UNCOVERED, NoRoute.B_UNCOVERED), strict=True):
-            if k not in causes and len(_ways_in(in_view, site)[0]) == 0:
+            if k not in causes and len(_entrances(in_view, site).node) == 0:
                 causes[k] = cause
     for later, earlier, cause in ((network, unfailed, NoRoute.FAILURES), (unfailed, in_view, NoRoute.OPERATOR)):
         if earlier is not later and (unexplained := [k for k in missing if k not in causes]):
@@ -80,33 +79,12 @@ def _explained(
 
 def quickest_routes(network: placement.Network, pairs: np.ndarray) -> list[Route]:
     """The route with the least delay for each pair (n, 2) of sites."""
-    sources, source_of = np.unique(pairs[:, 0], return_inverse=True)
-    nodes = len(network.satellites) + len(network.gateway_sites)
-    # Each source is one more node with arcs that only lead out, so no route passes through a user or a data center.
     arcs = _arcs(network)
-    for number, site in enumerate(sources):
-        first, first_ms = _ways_in(network, site)
-        arcs.append((np.full(len(first), nodes + number), first, first_ms))
-    tails, heads, arc_ms = map(np.concatenate, zip(*arcs, strict=True))
-    size = nodes + len(sources)
-    graph = csr_array((arc_ms, (tails.astype(np.int32), heads.astype(np.int32))), (size, size))
-    to_node_ms, previous = dijkstra(graph, indices=np.arange(nodes, size), return_predecessors=True)
-    routes = []
-    for row, site in zip(source_of, pairs[:, 1], strict=True):
-        last, last_ms = _ways_in(network, site)
-        whole_ms = to_node_ms[row, last] + last_ms
-        delay_ms = float(whole_ms.min(initial=np.inf))
-        backwards = []
-        node = last[whole_ms.argmin()] if delay_ms < np.inf else nodes
-        while node < nodes:
-            backwards.append(int(node))
-            node = previous[row, node]
-        routes.append(Route(delay_ms, tuple(reversed(backwards))))
-    return routes
+    return [Route(*quickest(arcs, _entrances(network, a), _entrances(network, b))) for a, b in pairs.tolist()]
 
 
-def _arcs(network: placement.Network) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Tails, heads and delays: of the links, the gateways' feeders, and the fibre between gateways."""
+def _arcs(network: placement.Network) -> Arcs:
+    """The links, the gateways' feeders and the fibre between gateways. Users and data centers relay nothing."""
     satellites = len(network.satellites)
     gateways = len(network.gateway_sites)
     up = ~np.isnan(network.link_delay_ms)
@@ -114,30 +92,29 @@ def _arcs(network: placement.Network) -> list[tuple[np.ndarray, np.ndarray, np.n
     gateway_of_site[network.gateway_sites] = np.arange(gateways)
     gateway = np.repeat(gateway_of_site, np.diff(network.contact_start))
     feeds = gateway >= 0
-    two_way = [
+    edges = [
         (network.link_a[up], network.link_b[up], network.link_delay_ms[up]),
         (satellites + gateway[feeds], network.contact_satellite[feeds], network.contact_delay_ms[feeds]),
     ]
-    arcs = [*two_way, *((b, a, delay_ms) for a, b, delay_ms in two_way)]
     if network.fibre_delay_ms is not None:
         mesh_ms = network.fibre_delay_ms[:, :gateways]
-        laid = ~np.isnan(mesh_ms)
+        laid = np.triu(~np.isnan(mesh_ms), 1)
         a, b = np.nonzero(laid)
-        arcs.append((satellites + a, satellites + b, mesh_ms[laid]))
-    return arcs
+        edges.append((satellites + a, satellites + b, mesh_ms[laid]))
+    return arcs_of(satellites + gateways, *map(np.concatenate, zip(*edges, strict=True)))
 
 
-def _ways_in(network: placement.Network, site: int) -> tuple[np.ndarray, np.ndarray]:
+def _entrances(network: placement.Network, site: int) -> Entrances:
     """The nodes that a site is joined to, and the delays to them. A gateway is a node itself."""
     satellites = len(network.satellites)
     if len(own := np.flatnonzero(network.gateway_sites == site)):
-        return satellites + own, np.zeros(1)
+        return Entrances(satellites + own, np.zeros(1))
     contacts = slice(*network.contact_start[site : site + 2])
     nodes = network.contact_satellite[contacts]
     delay_ms = network.contact_delay_ms[contacts]
     center = np.flatnonzero(network.data_center_sites == site)
     if len(center) == 0 or network.fibre_delay_ms is None:
-        return nodes, delay_ms
+        return Entrances(nodes, delay_ms)
     fibre_ms = network.fibre_delay_ms[:, len(network.gateway_sites) + center[0]]
     wired = np.flatnonzero(~np.isnan(fibre_ms))
-    return np.r_[nodes, satellites + wired], np.r_[delay_ms, fibre_ms[wired]]
+    return Entrances(np.r_[nodes, satellites + wired], np.r_[delay_ms, fibre_ms[wired]])

@@ -22,7 +22,7 @@ End = int | constellation.Site
 
 _BUNDLED_CITIES = 3000
 _NUMBER = r"\s*([-+−]?(?:\d+\.?\d*|\.\d+))\s*"
-_HOW = 'Give a name of the scenario\'s or of a large city, or "lat,lon" in degrees.'
+_HOW = 'Give a name of the scenario\'s or of a bundled city (the largest within 100 km), or "lat,lon" in degrees.'
 
 
 def between(geometry: Geometry, pairs: Sequence[Sequence[Place]]) -> tuple[Geometry, np.ndarray]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ import xarray as xr
 from leoplace import limits
 from leoplace.analysis.kinds.latency import Latency
 from leoplace.errors import InputError
+from leoplace.execution.geometry_ahead import geometry_ahead
+from leoplace.execution.runner import check_jobs, has_spare_cores
 from leoplace.feedback import Feedback, announcing_compilation
 from leoplace.recording.latency_groups import latency_groups
 from leoplace.recording.topology_file import geometry_inputs
@@ -36,6 +39,7 @@ def latency(
     pairs: Sequence[Sequence[Place]] = (),
     out: Folder = None,
     report: bool = True,
+    jobs: int | None = None,
     verbose: bool = False,
     force: bool = False,
 ) -> xr.DataTree:
@@ -50,6 +54,7 @@ def latency(
             or those two numbers; or a `constellation.Site`. One that the scenario lacks is a user's.
         out: The folder for latency.nc, latency.csv and the report. Without it nothing is kept.
         report: False leaves out report.html and the figures.
+        jobs: The most processes to use. A long window takes a second one for its geometry, with the same results.
         verbose: Show progress, and print warnings rather than raise them as `ResultWarning`.
         force: Replace files in `out` that leoplace did not write. An input is never replaced.
 
@@ -64,6 +69,8 @@ def latency(
         ```
     """
     feedback = Feedback(verbose)
+    check_jobs(jobs)
+    has_spare_core = has_spare_cores(jobs, at_once=1)
     chosen, files = open_scenario(scenario, overrides)
     if chosen.constellation.graph:
         raise InputError("latency is between places, and the fixed graph has none. Give orbits or a Walker shell.")
@@ -75,8 +82,8 @@ def latency(
     feedback.warn(inputs.warnings)
     with Output("latency", None if out is None else Path(out).absolute(), report, force) as output:
         output.begin([CSV_FILE], input_paths(scenario, files, [replace(inputs, scenario=chosen)]))
-        with announcing_compilation():
-            groups = latency_groups(inputs, sites, _routes(inputs, sites, feedback))
+        with announcing_compilation(), geometry_ahead(inputs) if has_spare_core else nullcontext(inputs) as ahead:
+            groups = latency_groups(inputs, sites, _routes(ahead, sites, feedback))
         resolved = chosen.model_copy(update={"window": inputs.scenario.window})
         root = xr.Dataset(attrs=root_attributes("latency", resolved, feedback.warnings) | {"options": _options(pairs)})
         result = Latency(xr.DataTree.from_dict({"/": root} | groups))

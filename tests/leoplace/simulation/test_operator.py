@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
+import constellation
 import leoplace
 from leoplace.scenarios.input_files import Files
 from leoplace.simulation.inputs import prepare
 from leoplace.studies.screening_rules import possible_contacts
 from tests.leoplace.auditing.traces import complaints
-from tests.leoplace.small import run
+from tests.leoplace.small import command, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 
@@ -94,3 +95,19 @@ def test_screening_keeps_what_some_candidate_could_use():
     contacts = tuple(map(np.array, zip(*rows, strict=True)))
     kept = possible_contacts(inputs.scenario.ground, inputs.geometry, range(2, 3), np.zeros(0, bool), contacts)
     assert kept.tolist() == list(rows.values())
+
+
+def test_a_run_and_inspect_say_who_is_on_station(tmp_path, capsys):
+    shells = [constellation.Walker("delta", 12, 20, 1, 550, 53), constellation.Walker("delta", 21, 1, 1, 400, 70)]
+    path = tmp_path / "fleet.tle"
+    path.write_text(constellation.Fleet.from_walker(shells).catalogue.to_tle())
+    for service, count, warned in (("shells", 240, 1), ("on-station", 261, 0)):
+        chosen = {"constellation.orbits": path, "constellation.service": service}
+        inputs = prepare(leoplace.load_scenario("iridium", chosen), Files())
+        assert inputs.geometry.satellite_count == count
+        assert (
+            sum(each.startswith("21 satellites") and "constellation.service" in each for each in inputs.warnings)
+            == warned
+        )
+        said = command(capsys, "inspect", path, "--set", f"constellation.service={service}").out
+        assert f"{count} in service" in said and ("21 are on station" if warned else "21 are in service only") in said

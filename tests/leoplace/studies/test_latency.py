@@ -10,6 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import leoplace
+from benchmarks import real_terminals
 from leoplace.analysis.kinds import result_of
 from tests.leoplace.small import command, sets
 
@@ -184,8 +185,7 @@ def test_the_command_its_words_and_its_files(tmp_path, capsys):
     assert command(capsys, "latency", "--between", "Paris", "--no-report").code == 2
 
 
-def test_a_walker_line_gives_hypatias_round_trips(data):
-    _, published_ns = np.loadtxt(data / "truth/hypatia_kuiper_manila_dalian_rtt.csv", delimiter=",").T
-    window = {"window.duration": "200s", "window.slot": "5s"}
-    results = leoplace.latency("kuiper-630", window, pairs=[("14.6042,120.9822", "38.913811,121.602322")])
-    assert results["latency/rtt_ms"].values[0] == pytest.approx(published_ns[::50] / 1e6, abs=0.01)
+def test_the_nearest_rules_find_a_real_terminals_slow_minutes(data):
+    true_ms = real_terminals.terminal_truth_ms(data)[:120]
+    fit = real_terminals.terminal(data, "nearest", true_ms)
+    assert fit.r >= 0.4 and fit.median_error_ms <= 0.6
