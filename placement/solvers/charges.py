@@ -15,6 +15,7 @@ from placement.model.interruptions import Interruptions
 from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.workspace import new_bill
+from placement.solvers.congestion import rough_delays, steadiness
 from placement.solvers.foresight import hosts_reach, remaining_s, sees_motion
 
 PLANNED_S = 1800.0
@@ -55,19 +56,25 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     lasts_s = remaining_s(problem)
     interruptions = problem.interruptions
     pass_s = _usual_pass_s(problem, lasts_s)
-    ms_each = stability * hop_ms(problem.network) / np.minimum(life_s, pass_s)  # a path is kept until its next repair
+    travel_ms = hop_ms(problem.network)
+    rough = rough_delays(problem, travel_ms)
+    link_ms = travel_ms + rough.sending_ms if rough else travel_ms
+    ms_each = stability * link_ms / np.minimum(life_s, pass_s)  # a path is kept until its next repair
     state_mb = problem.requests.demands.state_mb
-    forced_ms = ms_each[:, None] * _migration(interruptions, state_mb)
-    reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s)
+    steady = steadiness(problem)
+    # A VNF that changes the size of its messages belongs at one end of the path, not in the middle.
+    centres_hosts = sees_motion(problem) and not (rough and rough.sizes_change)
+    forced_ms = ms_each[:, None] * _migration(interruptions, state_mb, steady)
+    reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s, rough)
     tariff = tariff._replace(
         life_s=life_s,
         remaining_s=np.array(lasts_s),
         pass_s=pass_s,
-        handover_ms=ms_each * (HANDOVER + INTERRUPTION * interruptions.handover_ms / 1000),
-        break_ms=ms_each * BREAK,
+        handover_ms=ms_each * (steady * HANDOVER + INTERRUPTION * interruptions.handover_ms / 1000),
+        break_ms=ms_each * steady * BREAK,
         outage_ms=ms_each * OUTAGE,
         migration_ms=forced_ms,
-        off_centre=min(stability, 1.0) * OFF_CENTRE if sees_motion(problem) else 0.0,
+        off_centre=min(stability, 1.0) * OFF_CENTRE if centres_hosts else 0.0,
         reach_row=reach_row,
         reach_s=reach_s,
         longest_reach_s=longest_reach_s,
@@ -75,21 +82,21 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     )
     if problem.kind == "review":
         tariff = tariff._replace(
-            migration_ms=ms_each[:, None] * _migration(problem.move_costs, state_mb),
+            migration_ms=ms_each[:, None] * _migration(problem.move_costs, state_mb, steady),
             urgent_s=float(_next_review_s(problem)) + SLACK,
         )
     if problem.review_s < np.inf:
         tariff = tariff._replace(
             review_s=float(max(problem.review_s, problem.slot_s)),
             movable_s=_movable_s(problem),
-            planned_ms=ms_each * _migration(interruptions.when_planned(), np.zeros(1)),
+            planned_ms=ms_each * _migration(interruptions.when_planned(), np.zeros(1), steady),
         )
     return tariff
 
 
-def _migration(interruptions: Interruptions, state_mb: Array) -> Array:
-    """In hop-seconds."""
-    return MIGRATION + INTERRUPTION * interruptions.migration_s(state_mb)
+def _migration(interruptions: Interruptions, state_mb: Array, steady: float) -> Array:
+    """In hop-seconds. Queues take from the worth of staying put, but not from that of the service lost."""
+    return steady * MIGRATION + INTERRUPTION * interruptions.migration_s(state_mb)
 
 
 def _next_review_s(problem: Problem) -> float:

@@ -13,6 +13,7 @@ from placement.kernels.reach import Surroundings, Watch, follow_hosts
 from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.workspace import least_delays_ms
+from placement.solvers.congestion import RoughDelays
 
 DRIFT_MS_PER_S = 0.1
 JUMP_MS = 30.0
@@ -61,16 +62,19 @@ def _contact_keys(network: Network) -> Array:
     return site * len(network.satellites) + network.contact_satellite
 
 
-def hosts_reach(problem: Problem, life_s: Array) -> tuple[Array, Array, Array]:
+def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = None) -> tuple[Array, Array, Array]:
     """For requests whose delay limit could force a migration, how long each satellite stays within it as their host.
 
     Returns each request's row or -1, a table of seconds by (row, satellite), and each row's greatest.
-    Hosts that outlast the look-ahead are taken to last for the whole of `life_s`.
+    Hosts that outlast the look-ahead are taken to last for the whole of `life_s`. Hosts are followed by light's travel
+    alone, so the limit is first cut by the `rough` time that data and work take.
     """
     network = problem.network
     demands = problem.requests.demands
     slot_s = float(problem.slot_s)
     allowed = demands.max_delay - demands.compute_ms.sum(axis=1) + SLACK / 2
+    if rough:
+        allowed = (allowed - rough.access_ms - rough.work_in_orbit_ms) / rough.stretch_in_orbit
     rows = _pressed_for_time(problem, allowed, life_s)
     if len(rows) == 0:
         return np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0)

@@ -16,6 +16,7 @@ from placement.model.problem import Problem
 from placement.model.traits import Traits
 from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
 from placement.solvers.charges import at_risk, for_motion, for_sunlight, hop_ms
+from placement.solvers.congestion import for_queues, held_up, rough_delays, with_own_tally
 from placement.solvers.reviews import reviewed
 from placement.solvers.search import delay_only, new_routes, place_in_order
 
@@ -44,6 +45,7 @@ def horizon(problem: Problem) -> Placements:
     tariff = delay_only(problem)._replace(hop_ms=HOP_SHARE * _hop_ms_per_mbps(problem), haste=haste)
     tariff = for_motion(problem, tariff, float(settings.stability))
     tariff = for_sunlight(problem, tariff, float(settings.sunlight))
+    tariff = for_queues(problem, tariff)
     if problem.kind == "review":
         return _review(problem, tariff)
     return Placements(network, problem.requests, space.with_room(lambda: _place(problem, tariff)))
@@ -59,7 +61,10 @@ def _review(problem: Problem, tariff: Tariff) -> Placements:
         searcher = space.searcher_for(reference_mb(demands.data_mb))
         review_cheapest(problem.network.kernel_graph, books, demands, routes, review, current, searcher)
 
-    return reviewed(problem, problem.free, space, plan, at_risk(problem, tariff))
+    may_take_longer = at_risk(problem, tariff)
+    if len(tariff.carried_mb):
+        may_take_longer |= held_up(problem)
+    return reviewed(problem, problem.free, space, plan, may_take_longer)
 
 
 def _hop_ms_per_mbps(problem: Problem) -> float:
@@ -76,8 +81,12 @@ def _by_gain(problem: Problem) -> Array:
     ends = np.concatenate([demands.source, demands.destination])
     cloud = np.full(2 * len(demands.id), -1)
     # With no route a delay is infinite. A large number stands for that, so that differences stay numbers.
-    via_cloud = np.minimum(least_delays_ms(network, ends, cloud), 1e6).reshape(2, -1).sum(axis=0)
+    legs = np.minimum(least_delays_ms(network, ends, cloud), 1e6).reshape(2, -1)
     direct = np.minimum(least_delays_ms(network, demands.source, demands.destination), 1e6)
+    via_cloud = legs.sum(axis=0)
+    if rough := rough_delays(problem, hop_ms(network)):
+        via_cloud = (legs * rough.stretch_via_cloud).sum(axis=0) + rough.work_in_cloud_ms
+        direct = direct * rough.stretch_in_orbit + rough.work_in_orbit_ms
     size = demands.cpu.sum(axis=1) / _at_least_one(network.cpu)
     size = np.maximum(size, demands.memory_gb.sum(axis=1) / _at_least_one(network.memory_gb))
     # Those that gain nothing on the edge come last, smallest first.
@@ -104,13 +113,16 @@ def _place(problem: Problem, tariff: Tariff) -> Routes:
     free = problem.free.vector.copy()
     order = np.arange(len(demands.id))
     if not is_scarce(free):
-        place_in_order(problem, free, routes, tariff, order)
+        charges = with_own_tally(tariff)
+        place_in_order(problem, free, routes, charges, order)
     if is_scarce(free):
         routes = new_routes(problem)
         free = problem.free.vector.copy()
         order = _by_gain(problem)
-        unpriced = tariff._replace(price=np.zeros(len(free)))
-        place_in_order(problem, free, routes, unpriced, order, _auction(free, largest))
+        charges = with_own_tally(tariff)._replace(price=np.zeros(len(free)))
+        place_in_order(problem, free, routes, charges, order, _auction(free, largest))
+    if len(charges.carried_mb):
+        _despite_queues(problem, free, routes, charges, order)
     _second_chance(problem, free, routes, order)
     return routes
 
@@ -120,6 +132,15 @@ def _auction(free: Array, largest: Array) -> Auction:
     unit = np.maximum(largest, 1e-9)
     steps = 1 / (unit**2 * np.sqrt(np.maximum(free, 0) / unit + 1))
     return Auction(np.outer(PRICE_STEPS_MS, steps), np.zeros(len(free)))
+
+
+def _despite_queues(problem: Problem, free: Array, routes: Routes, tariff: Tariff, order: Array) -> None:
+    """Place what found no room for its margin: just in time, or else late, which may yet come right as loads change."""
+    has_limit = np.isfinite(problem.requests.max_delay_ms)
+    for queue_in_limit in (1.0, 0.0):
+        left = order[(routes.outcome[order] > CLOUD) & has_limit[order]]
+        if len(left):
+            place_in_order(problem, free, routes, tariff._replace(queue_in_limit=queue_in_limit), left)
 
 
 def _second_chance(problem: Problem, free: Array, routes: Routes, order: Array) -> None:
