@@ -248,7 +248,7 @@ class Fleet(Roster):
 
 
 def load(
-    source: Source | Sequence[Source] | Walker | Sequence[Walker],
+    source: Source | Sequence[Source] | Walker | Sequence[Walker] | Catalogue,
     names: str | Sequence[str] | None = None,
     *,
     at: TimeLike | None = None,
@@ -261,7 +261,7 @@ def load(
     """Read orbits, and find the fleet in them. It issues the fleet's warnings.
 
     Args:
-        source: A file, a folder, a bundled name, "celestrak:GROUP", a `Walker`, or a list of either kind.
+        source: A file, folder, bundled name, "celestrak:GROUP" or `Walker`; a list of either kind; or a `Catalogue`.
         names: Keep only the objects whose names match this glob, or any of several.
         at: The time at which shells and planes are found; by default the elements' median epoch.
         include: Satellites to put in service whatever is inferred, by catalogue number or name glob.
@@ -284,7 +284,9 @@ def load(
         if names or include or exclude:
             raise InputError("names, include and exclude pick from orbit files. Leave them out for a Walker shell.")
         return Fleet.from_walker(sources)
-    catalogue = read_orbits(sources, names, checksums=checksums)
+    if isinstance(source, Catalogue) and names:
+        raise InputError("names picks from orbit files as they are read. Give it to read_orbits.")
+    catalogue = source if isinstance(source, Catalogue) else read_orbits(sources, names, checksums=checksums)
     fleet = Fleet.infer(catalogue, at, include, exclude, tolerances, service=service)
     for message in fleet.warnings:
         warnings.warn(message, stacklevel=2)

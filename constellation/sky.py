@@ -184,3 +184,6 @@ class Sky:
                 f"{_LEFT_ITS_HEIGHT_KM:g} km in the window ({first_few(moved.tolist())}). Shells and planes "
                 "stay as they were inferred; exclude these satellites, or split the window."
             )
+
+    def __repr__(self) -> str:
+        return f"<Sky: {len(self.fleet):,} satellites from {format_time(self.start)} to {format_time(self.end)}>"

@@ -12,6 +12,7 @@ import numpy as np
 
 from constellation.basics.errors import InputError, quoted
 from constellation.basics.places import Site
+from constellation.basics.times import format_time
 from constellation.basics.vehicles import Vehicle
 from constellation.geometry.blocks import Block
 from constellation.geometry.earth import look_angles
@@ -48,6 +49,9 @@ class Snapshot:
     """
 
     def __init__(self, sky: Sky, sites: Sequence[Site | Vehicle]) -> None:
+        sites = [sites] if isinstance(sites, Site | Vehicle | str) else list(sites)
+        if strange := [site for site in sites if not isinstance(site, Site | Vehicle)]:
+            raise InputError(f"sites has {strange[0]!r}. Give each as Site(name, lat_deg, lon_deg), or use read_sites.")
         self.sites = tuple(site_at(site, sky.start) if isinstance(site, Vehicle) else site for site in sites)
         self._as_given = tuple(sites)
         self._site_index = {site.name: index for index, site in enumerate(self.sites)}
@@ -152,3 +156,6 @@ class Snapshot:
             fix = f"Did you mean {close[0]!r}?" if close else "Pass it to snapshot() among the sites."
             raise InputError(f"The snapshot has no site named {quoted(name)}. {fix}")
         return self._site_index[name]
+
+    def __repr__(self) -> str:
+        return f"<Snapshot at {format_time(self.time)}: {len(self._sky.fleet):,} satellites, {len(self.sites):,} sites>"

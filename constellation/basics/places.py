@@ -7,7 +7,7 @@ from typing import overload
 
 import numpy as np
 
-from constellation.basics.errors import InputError, check_number, check_whole_number, quoted
+from constellation.basics.errors import InputError, check_number, check_whole_number, first_few, quoted
 from constellation.basics.limits import MAX_SITES
 
 _GOLDEN_ANGLE_DEG = 180 * (3 - 5**0.5)
@@ -88,6 +88,9 @@ class SiteList(Sequence[Site]):
 
     def __len__(self) -> int:
         return len(self.sites)
+
+    def __repr__(self) -> str:
+        return f"<SiteList of {len(self):,}: {first_few([site.name for site in self.sites])}>"
 
 
 def spread_sites(count: int, max_latitude_deg: float = 90.0) -> list[Site]:

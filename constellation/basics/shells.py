@@ -34,6 +34,11 @@ class Shell:
     inclination_deg: float
     planes: tuple[Plane, ...]
 
+    def __repr__(self) -> str:
+        satellites = sum(len(plane.satellites) for plane in self.planes)
+        orbit = f"{self.altitude_km:,.0f} km and {self.inclination_deg:.1f}°"
+        return f"<Shell: {self.pattern} at {orbit}, {satellites:,} satellites in {len(self.planes)} planes>"
+
 
 @dataclass(frozen=True)
 class LeftOut:

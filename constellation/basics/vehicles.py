@@ -6,7 +6,7 @@ from typing import overload
 
 import numpy as np
 
-from constellation.basics.errors import InputError, counted, quoted
+from constellation.basics.errors import InputError, counted, first_few, quoted
 from constellation.basics.places import Site
 from constellation.basics.times import format_time, parse_times
 
@@ -96,3 +96,6 @@ class VehicleList(Sequence[Vehicle]):
 
     def __len__(self) -> int:
         return len(self.vehicles)
+
+    def __repr__(self) -> str:
+        return f"<VehicleList of {len(self):,}: {first_few([each.name for each in self.vehicles])}>"

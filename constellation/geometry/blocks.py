@@ -43,6 +43,10 @@ class Block:
     sunlit_share: np.ndarray | None = None
     sunlit_change_s: np.ndarray | None = None
 
+    def __repr__(self) -> str:
+        times, satellites = self.position_ecef_km.shape[:2]
+        return f"<Block: {times:,} times, {satellites:,} satellites, {len(self.contact_satellite):,} contacts>"
+
 
 def lasting(block: Block, slot_s: float) -> Block:
     """The block with only those contacts and links that stay up for `slot_s`."""

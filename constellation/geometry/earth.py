@@ -35,8 +35,9 @@ def geodetic(position_ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.n
     return np.degrees(lat), np.degrees(np.arctan2(y, x)), height_km
 
 
-def site_positions_ecef_km(sites: Sequence[Site]) -> np.ndarray:
-    """The Earth-fixed positions of `sites`, of shape (site, 3)."""
+def site_positions_ecef_km(sites: Sequence[Site] | Site) -> np.ndarray:
+    """The Earth-fixed positions of `sites`, of shape (site, 3). One site counts as a list of one."""
+    sites = [sites] if isinstance(sites, Site) else sites
     return above_ellipsoid_km(site_zeniths(sites), np.array([site.height_m / 1000 for site in sites]))
 
 

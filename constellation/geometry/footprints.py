@@ -20,12 +20,12 @@ _MAX_STEP_DEG = 1.0
 _REFINEMENTS = 8
 
 
-def footprint(position_ecef_km: np.ndarray, ground: GroundRules = DEFAULT_GROUND) -> shapely.Geometry:
+def footprint(position_ecef_km: np.ndarray, ground: GroundRules | float = DEFAULT_GROUND) -> shapely.Geometry:
     """The ground at height 0 that a satellite covers.
 
     Args:
         position_ecef_km: Where the satellite is, as (x, y, z).
-        ground: The mask and the range. The geostationary arc is not taken out.
+        ground: The mask and the range, or just the mask in degrees. The geostationary arc is not taken out.
 
     Returns:
         A valid Polygon in degrees of longitude and latitude, or a MultiPolygon where the antimeridian cuts it. It is
@@ -33,6 +33,7 @@ def footprint(position_ecef_km: np.ndarray, ground: GroundRules = DEFAULT_GROUND
     """
     import shapely
 
+    ground = ground if isinstance(ground, GroundRules) else GroundRules(ground)
     position_km = np.asarray(position_ecef_km, dtype=float)
     if position_km.shape != (3,):
         raise InputError(f"A footprint needs one position (x, y, z), not an array of shape {position_km.shape}.")

@@ -1,6 +1,7 @@
 """The kinds of value that scenario keys take."""
 
 import dataclasses
+from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from leoplace.scenarios.durations import microseconds
 
 NOW = "now"
 """Stays a word in a scenario, so that one written out still means the time it is run."""
+_ITEMS_SHOWN = 6
 
 
 class Table(BaseModel):
@@ -23,6 +25,13 @@ class Table(BaseModel):
         use_attribute_docstrings=True,
         validate_default=True,
     )
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """Only the keys that were set, and of a long list only its start."""
+        for name, value in self:
+            if name in self.model_fields_set:
+                is_long = isinstance(value, list) and len(value) > _ITEMS_SHOWN
+                yield name, [*value[:_ITEMS_SHOWN], ...] if is_long else value
 
 
 def _duration(value: Any) -> str:

@@ -92,6 +92,10 @@ class SlotReport:
         """The repairs, and then the review."""
         return self.moves if self.planned is None else [*self.moves, self.planned]
 
+    def __repr__(self) -> str:
+        counts = f"{len(self.placed):,} new, {len(self.broken_ids):,} broken, {len(self.running_delay_ms):,} running"
+        return f"<SlotReport of run {self.run}, slot {self.slot}: {counts}>"
+
 
 @dataclass(frozen=True, slots=True)
 class Step:

@@ -108,8 +108,8 @@ class SlotLoop:
         batteries = self._batteries
         for each in (self._chains, self._refused, self._dropped):
             each.age()
-        self._cpu_on_offer = batteries.cpu_on_offer(now.network) if batteries else None
-        free, self._broken, self._short_of_power = self._chains.hold(now.network, self._cpu_on_offer)
+        cpu_on_offer = batteries.cpu_on_offer(now.network) if batteries else None
+        free, self._broken, self._short_of_power = self._chains.hold(now.network, cpu_on_offer)
         self._broken_ids = self._chains.id[self._broken]
         self._moves = list[placement.Moves]()
         self._planned: placement.Moves | None = None
@@ -229,9 +229,9 @@ class SlotLoop:
 
     def _spend(self, problem: placement.Problem, placed: placement.Placements) -> placement.Energy | None:
         """Charge the slot's computing to the batteries, and give `free` back the CPU that they withheld."""
-        if self._batteries is None or self._cpu_on_offer is None:
+        if self._batteries is None:
             return None
         self._batteries.explain_refusals(problem, placed)
-        cpu_in_use = np.maximum(self._cpu_on_offer - problem.free.free_cpu, 0)
-        problem.free.free_cpu[:] = problem.network.cpu - cpu_in_use
+        cpu_in_use = problem.free.cpu_in_use
+        problem.free.offer_cpu(problem.network.cpu)
         return self._batteries.spend(problem.network, cpu_in_use)

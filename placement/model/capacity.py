@@ -29,12 +29,24 @@ class Capacity:
         """Internal: what is free of every resource."""
         self.carried_mb = np.zeros(len(self.vector)) if network.queueing else _NO_QUEUES
         """Internal: with queueing, the sizes of the messages on every resource, one for each crossing by a chain."""
+        self._cpu_on_offer = network.cpu
 
     def copy(self) -> Capacity:
         """Another, to reserve from without changing this one."""
         copy = Capacity(self.network, self.vector.copy())
         copy.carried_mb[:] = self.carried_mb
+        copy._cpu_on_offer = self._cpu_on_offer
         return copy
+
+    def offer_cpu(self, cpu_on_offer: float | Array) -> None:
+        """Let each satellite run only so many vCPUs, as its battery may. The rest are neither free nor load."""
+        self.free_cpu[:] = cpu_on_offer - self.cpu_in_use
+        self._cpu_on_offer = cpu_on_offer
+
+    @property
+    def cpu_in_use(self) -> Array:
+        """The vCPUs that are reserved on each satellite."""
+        return np.maximum(self._cpu_on_offer - self.free_cpu, 0)
 
     @property
     def free_cpu(self) -> Array:
@@ -50,7 +62,9 @@ class Capacity:
     def satellite_load(self) -> Array:
         """For each satellite, the share in use of its CPU or its memory, whichever is more; 0 without a server."""
         resources = self.network.resources
-        return np.maximum(self._load(resources.cpu), self._load(resources.memory))
+        installed = self.network.capacity_by_resource[resources.cpu]
+        cpu_load = np.divide(self.cpu_in_use, installed, out=np.zeros(len(installed)), where=installed > 0)
+        return np.maximum(cpu_load, self._load(resources.memory))
 
     @property
     def link_load(self) -> Array:
@@ -231,6 +245,9 @@ class Capacity:
         ground = [*network.sites, *network.data_centers][site]
         feeding = names[graph.contact_satellite[contact]]
         return f"Mbps of feeder bandwidth between satellite {feeding!r} and site {ground!r}", 16
+
+    def __repr__(self) -> str:
+        return f"<Capacity: {self.free_cpu.sum():,.0f} vCPUs and {self.free_memory_gb.sum():,.0f} GB free>"
 
 
 def capacity_of(network: Network, free: Capacity | None) -> Capacity:

@@ -8,6 +8,7 @@ import numpy as np
 
 from placement.kernels.arrays import Array, Demands, Routes
 from placement.kernels.running_chains import split_delays
+from placement.model.in_short import in_short
 from placement.model.network import Network
 from placement.model.workspace import new_bill
 
@@ -23,6 +24,9 @@ class DelayParts(NamedTuple):
     """Each VNF's `compute_ms`, and its `gigacycles` at its host's speed."""
     queueing_ms: Array
     """Waiting on links and feeders; 0 unless the network has `queueing`."""
+
+    def __repr__(self) -> str:
+        return in_short(self)
 
 
 def delay_parts(network: Network, free: Array, demands: Demands, routes: Routes, rows: Array) -> DelayParts:

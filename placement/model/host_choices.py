@@ -13,6 +13,7 @@ from placement.kernels.compiled import OutOfRoom
 from placement.kernels.host_choices import score
 from placement.model.capacity import Capacity
 from placement.model.forests import new_forest
+from placement.model.in_short import in_short
 from placement.model.network import Network
 from placement.model.placements import Placement, Placements, blank_routes
 from placement.model.requests import MAX_VNFS, Request, Requests
@@ -32,6 +33,9 @@ class Scores(NamedTuple):
     """End to end; infinite where there is no route."""
     fits: Array
     """Whether that very placement meets every constraint now: CPU, memory, bandwidth and the delay limit."""
+
+    def __repr__(self) -> str:
+        return in_short(self)
 
 
 class Scorer:

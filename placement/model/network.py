@@ -139,3 +139,7 @@ class Network(NumberedNetwork):
         contacts = slice(self.contact_start[index], self.contact_start[index + 1])
         satellites = (self.satellites[satellite] for satellite in self.contact_satellite[contacts].tolist())
         return dict(zip(satellites, values[contacts].tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        links = f"{len(self.links_up):,} of {len(self.link_a):,} links up"
+        return f"<Network: {len(self.satellites):,} satellites, {links}, {len(self.sites):,} sites>"

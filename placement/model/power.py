@@ -6,6 +6,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array
+from placement.model.in_short import in_short
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,3 +70,6 @@ class Power:
             Watt-hours, negative where the battery drains.
         """
         return (self.solar_w * sunlit_share - self.base_w - self.cpu_w * cpu_in_use) * (slot_s / 3600)
+
+    def __repr__(self) -> str:
+        return in_short(self)

@@ -183,6 +183,9 @@ class Problem:
         """Internal: what it costs to change one of `previous` now."""
         return self.interruptions.when_planned() if self.kind == "review" else self.interruptions
 
+    def __repr__(self) -> str:
+        return f"<Problem of kind {self.kind!r} in slot {self.slot}: {len(self.requests):,} requests>"
+
 
 Algorithm: TypeAlias = Callable[[Problem], Iterable[Placement | None]]
 """Gives a placement for each request in order, or None to refuse it."""

@@ -155,6 +155,10 @@ class Workspace:
     def bill_for(self, routes: Routes) -> Bill:
         return self.bill if routes.node.shape[1] <= self.width else new_bill(routes.node.shape[1])
 
+    def __reduce__(self) -> tuple[type, tuple]:
+        """A copy starts empty. What this holds is large, and no answer depends on it."""
+        return Workspace, ()
+
 
 _local = threading.local()
 

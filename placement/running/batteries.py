@@ -9,6 +9,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import NO_CAPACITY, NO_POWER, Array
+from placement.model.in_short import in_short
 from placement.model.network import Network
 from placement.model.placements import Placements
 from placement.model.power import Power
@@ -32,6 +33,9 @@ class Energy(NamedTuple):
     spilled_wh: Array
     unmet_wh: Array
     charge: Array
+
+    def __repr__(self) -> str:
+        return in_short(self)
 
 
 class Batteries:

@@ -99,7 +99,7 @@ class Chains:
         """Take the chains, oldest first, from the capacity of `network`, or from less CPU than it has."""
         free = Capacity(network)
         if cpu_on_offer is not None:
-            free.free_cpu[:] = cpu_on_offer
+            free.offer_cpu(cpu_on_offer)
         faults = self._faults(free, self._routes)
         broken = np.flatnonzero(faults < 0)
         self._routes.delay[self._rows[broken]] = np.nan
@@ -197,3 +197,6 @@ class Chains:
             self._bill = new_bill(width)
             self._rows = rows
             self._spare = np.arange(len(rows), size)
+
+    def __repr__(self) -> str:
+        return f"<Chains: {len(self):,} running>"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from placement.kernels.arrays import CLOUD, Array, Routes
+from placement.model.in_short import in_short
 from placement.model.interruptions import Interruptions
 from placement.model.placements import Placements
 
@@ -31,6 +32,9 @@ class Moves:
     """The state of those VNFs."""
     interruption_s: Array
     """How long it is out of service, from the slot's start."""
+
+    def __repr__(self) -> str:
+        return in_short(self)
 
 
 def moves_between(before: Placements, after: Placements, interruptions: Interruptions) -> Moves:

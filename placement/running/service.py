@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.kernels.arrays import Array
+from placement.model.in_short import in_short
 
 
 class Service(NamedTuple):
@@ -21,6 +22,9 @@ class Service(NamedTuple):
     lost_repair_s: Array
     lost_motion_s: Array
     lasting_s: Array
+
+    def __repr__(self) -> str:
+        return in_short(self)
 
 
 def service_in_slot(slot_s: float, interrupted_s: Array, lasting_s: Array) -> Service:

@@ -41,7 +41,7 @@ Answer = Iterable[Placement | None]
 
 def place(
     network: Network,
-    requests: Iterable[Request],
+    requests: Iterable[Request] | Request,
     algorithm: str | Algorithm = "d-vnfp",
     *,
     free: Capacity | None = None,
@@ -52,7 +52,7 @@ def place(
 
     Args:
         network: The network.
-        requests: The batch, in order of arrival.
+        requests: The batch, in order of arrival, or one request.
         algorithm: The name of one of `ALGORITHMS`, or your own function.
         free: A capacity of this network, from which what is placed is taken. By default everything is free.
         settings: The built-in algorithms' settings.
@@ -71,9 +71,11 @@ def place(
         print(placed.mean_delay_ms, placed[0])
         ```
     """
+    if not isinstance(network, Network):
+        raise InputError(f"network is a {type(network).__name__}. Make a Network of a graph with Network.from_graph.")
     if any(later.satellites != network.satellites or later.sites != network.sites for later in future):
         raise InputError("A network in `future` has other satellites or sites. Give the same, in the same order.")
-    batch = Requests.of(requests, network.sites)
+    batch = Requests.of([requests] if isinstance(requests, Request) else requests, network.sites)
     problem = Problem(network, batch, capacity_of(network, free), settings or Settings(), tuple(future))
     return accept(problem, _function(algorithm)(problem.copy()))
 
@@ -95,6 +97,8 @@ def solve(problem: Problem, algorithm: str | Algorithm = "d-vnfp") -> Placements
             return [each if each and each.delay_ms < 100 else None for each in answer]
         ```
     """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is a {type(problem).__name__}. For a network and requests, call `place`.")
     return accept(problem.copy(), _function(algorithm)(problem.copy()))
 
 
