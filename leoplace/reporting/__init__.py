@@ -32,7 +32,7 @@ def write_report(place: Results, *, force: bool = False, out: str | os.PathLike[
     Returns:
         The page.
 
-    Example:
+    Examples:
         ```python
         leoplace.write_report(leoplace.run({"window.duration": "10m"}))
         ```

@@ -27,7 +27,7 @@ def show(
         everything: Show every measure.
         warnings: Print the warnings that the study gave, too.
 
-    Example:
+    Examples:
         ```python
         leoplace.show(leoplace.run({"window.duration": "10m"}), measures=["served_share", "delay_p95_ms"])
         ```
