@@ -22,7 +22,7 @@ class History:
         self.last = np.searchsorted(self.satellite, np.arange(len(catalog_number)), side="right") - 1
         epoch = self.sets.epoch
         self.used_until = epoch + np.diff(epoch, append=epoch[-1:]) // 2
-        self.used_until[self.last] = np.datetime64("9999", "us")
+        self.used_until[self.last] = np.datetime64("9999", "us")  # A satellite's last set is never replaced.
 
     def nearest(self, time: np.datetime64) -> np.ndarray:
         """For each satellite, the row of `sets` whose epoch is nearest; the earlier of two as near."""

@@ -12,9 +12,9 @@ from constellation.basics.times import DAY
 from constellation.elements.catalogue import Catalogue
 
 _FIRST_NEW_NUMBER = 300_001  # Above the real ones, yet within what a TLE can hold.
-_REVISED_DEG = 0.1
+_REVISED_DEG = 0.1  # About 12 km. A revised set moves its satellite by less.
 _DRIFT_DEG_PER_DAY = 20.0  # Twice the most by which the Earth's bulge moves a satellite from a plain ellipse.
-_MANY_CLASHES = 4
+_MANY_CLASHES = 4  # A manoeuvre or a bad set makes one or two in a real history.
 
 
 def with_own_numbers(catalogue: Catalogue, label: str) -> Catalogue:
@@ -59,7 +59,7 @@ def without_repeats(catalogue: Catalogue, label: str) -> Catalogue:
     phase = (catalogue.arg_perigee_deg + catalogue.mean_anomaly_deg)[order]
     moved_deg = np.abs((np.diff([node, phase]) + 180) % 360 - 180).max(axis=0)
     # A revised set puts the satellite where it was; another satellite under the same number does not.
-    if len(clashes := number[1:][repeats & (moved_deg > 0.1)]):
+    if len(clashes := number[1:][repeats & (moved_deg > _REVISED_DEG)]):
         warning = (
             f"{label}: dropped {counted(len(clashes), 'element set')} that a later one with the same epoch "
             f"and catalogue number ({first_few(np.unique(clashes).tolist())}) contradicts. "
@@ -77,7 +77,9 @@ def _shared_numbers(catalogue: Catalogue) -> np.ndarray:
     later = catalogue.take(order[1:][same_number])
     days = (later.epoch - earlier.epoch) / DAY
     moved_deg = _apart_deg(earlier, later, days)
+    # In revolutions a day: 0.01 is 3 km, and not even a satellite about to re-enter gains 1 in a day.
     other_height = np.abs(later.mean_motion_rev_per_day - earlier.mean_motion_rev_per_day) > 0.01 + days
+    # After more than a day, a plain ellipse no longer says where a satellite should be.
     clash = (days <= 1) & ((moved_deg > _REVISED_DEG + _DRIFT_DEG_PER_DAY * days) | other_height)
     at_once = clash & (days == 0)
     is_widespread = at_once.sum() >= max(2, len(np.unique(catalogue.catalog_number)) / 2)

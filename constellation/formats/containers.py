@@ -25,7 +25,7 @@ _DAMAGE = (
     *(OSError, EOFError, ValueError, OverflowError, RuntimeError),
     *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
 )
-_MOST_LAYERS = 3
+_MOST_LAYERS = 3  # Enough for a gzipped file in a .tar.gz, and it stops an archive that holds itself.
 _PIECE_BYTES = 2**20
 
 

@@ -8,8 +8,10 @@ from constellation.formats.element_set import ElementSet
 
 _FRACTION = re.compile(r"(?::\d\d|T\d{6})[.,]\d")
 _SECONDS = re.compile(r"(?<![-+\d])\d\d?:\d\d:\d\d|T\d{6}")
-_AT_NODE_DEG = 2.0
-_MANY_MINUTES = 5
+_AT_NODE_DEG = 2.0  # Published epochs are at the equator to a fraction of this; a design's satellites are all round.
+_MANY_MINUTES = (
+    5  # A generated history has a few distinct minutes past the hour at most. Rounded real epochs have many.
+)
 
 
 def check_epochs(sets: Sequence[ElementSet], written: Sequence[str], source: str) -> list[str]:

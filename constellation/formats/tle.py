@@ -12,7 +12,7 @@ _NumberedText = tuple[int, str]
 
 _NEVER_A_NAME = re.compile(r"[#;%!<>=|`]|//|/\*|\*\*|--|COMMENT |\W*$")
 _HYPATIA_HEADER = re.compile(r"\d+ +\d+")
-_NAME_COLUMNS = 24
+_NAME_COLUMNS = 24  # The standard's width for a name. A longer line is more likely a title.
 _ANY_DIGIT = str.maketrans("123456789", "000000000")
 
 
@@ -80,6 +80,7 @@ def _choose_names(headings: list[list[_NumberedText]]) -> list[_NumberedText | N
     """For each set, the line above it that looks most like the file's other names."""
     named = sum(map(bool, headings))
     only_a_title = named == 1 and len(headings) > 1 and bool(headings[0])
+    # If only a tenth of the sets have text above them, that text heads groups, and names nobody.
     if only_a_title or 10 * named <= len(headings):
         headings = [[line for line in lines if line[1].startswith("0 ")] for lines in headings]
     sure = [lines[0][1] for lines in headings if len(lines) == 1]

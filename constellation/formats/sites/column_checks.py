@@ -162,8 +162,10 @@ class ColumnCheck:
     def _guessed_among_many(self) -> Iterator[tuple[str, str]]:
         """A gazetteer's row has so many columns that the guess should be seen."""
         guessed = dict(self.layout.guessed)
-        is_after_much_text = int(guessed.get("lat", 0)) > 2 and not self.chosen.keys() & AXES
-        if is_after_much_text and any(index > self.columns["lon"].position for index in self.unused):
+        if not guessed or self.chosen.keys() & AXES:
+            return
+        later = [index for index in self.unused if index > self.columns["lon"].position]
+        if later and (int(guessed.get("lat", 0)) > 2 or not all(map(self._holds_numbers, later))):
             taken: dict[str, Label] = {slot: column.position for slot, column in self.columns.items()}
             yield "guess", f"it has no header, so it is read as {setting(taken)}. Give that to confirm it, or your own."
 

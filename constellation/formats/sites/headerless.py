@@ -23,7 +23,9 @@ _SHAPES = {
     "a999n999e9?": "name lat lat_minutes lat_seconds lat_hemisphere lon lon_minutes lon_seconds lon_hemisphere height",
 }
 # A gazetteer's row: perhaps an identifier, several columns of text, the coordinates, and anything after them.
-_AFTER_MUCH_TEXT = re.compile("9?(?P<texts>a[ane ]{2,})99(?P<height>9)?.*")
+# A list of stations may have just a code before the coordinates, and a description after them.
+_AFTER_MUCH_TEXT = re.compile("9?(?P<texts>a[ane ]{2,}|a(?=999?a))99(?P<height>9)?.*")
+TOTALS = ("total", "sum")
 _WIDEST = 20  # Columns looked at. A longer row may be any text at all.
 _GROUPED = re.compile(r"[-+]?[0-9][0-9.,' ]*")
 _COUNT = re.compile(r"[0-9]{1,18}")
@@ -78,6 +80,7 @@ def _after_much_text(rows: list[list[str]], shape: str) -> Choices:
     # Any sentence with two numbers in it has this shape too.
     if not any(len(row) > lat + 1 and is_fraction(row[lat]) and is_fraction(row[lat + 1]) for row in rows):
         return ()
+    rows = [row for row in rows if len(row) > lat and row[0].lower() not in TOTALS]
     height = (("height", lat + 2),) if match["height"] else ()
     return ("name", likeliest_name(rows, range(*match.span("texts")))), ("lat", lat), ("lon", lat + 1), *height
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from constellation.formats.sites.columns import Columns
 from constellation.formats.sites.headerless import is_fraction, is_number
+from constellation.formats.sites.headings import AXES
 from constellation.formats.tables import lines_of
 
 # The spaces before a word, and the word: in quotes, a date with its time of day, or bare.
@@ -105,8 +106,15 @@ def headings_of(header: Sequence[Word], below: Sequence[Sequence[Word]]) -> list
     def rows_fitted(headings: list[str]) -> int:
         return sum(len(headings) in (len(row), width) for row, width in zip(below, joined_widths, strict=True))
 
+    widths = {len(Joining(ends_in_text=True).cells(row)) for row in below}
     if all(len(row) >= len(words) for row in below):  # "station name" may then be a code and a name.
         by_sense = texts_of(words)
+    elif len(widths) == 1 and not any(word.is_apart for word in words[min(widths) :]):
+        # Every row ends at one column, so the words from there on are its heading, as in "Name of station".
+        last = min(widths) - 1
+        is_text = all(not is_number(row[-1].text) for row in below)
+        if is_text and last < len(words) and words[last].text.lower() == "name":
+            return texts_of(words[: last + 1])
     return max(texts_of(words), by_gaps, by_sense, key=rows_fitted)  # On a tie, the first.
 
 
@@ -115,9 +123,16 @@ def fitted(words: Sequence[Word], joining: Joining, width: int, columns: Columns
     texts = texts_of(words)
     if len(cells := joining.cells(words)) == width:
         return cells
-    if len(texts) <= width or "name" not in columns:
+    if len(texts) <= width:
         return texts
-    first = columns["name"].position
+    # The last column takes the rest of the line if it is text that is not read, and no name comes just before it.
+    read = {column.position for slot, column in columns.items() if slot != "name"}
+    first = columns["name"].position if "name" in columns else -1
+    has_unread_end = first < max(read) < width - 1 and not is_number(texts[width - 1])
+    if has_unread_end and all(is_fraction(columns[axis].value(texts)) for axis in AXES):
+        return [*texts[: width - 1], " ".join(texts[width - 1 :])]
+    if first < 0:
+        return texts
     past = first + 1 + len(texts) - width
     name = texts[first:past]
     cells = [*texts[:first], " ".join(name), *texts[past:]]

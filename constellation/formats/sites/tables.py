@@ -8,7 +8,7 @@ from typing import NamedTuple
 from constellation.basics.errors import InputError, quoted
 from constellation.formats.coordinates import is_angle, is_position
 from constellation.formats.sites.columns import Choices, Columns, Layout, columns_of, has_coordinates
-from constellation.formats.sites.headerless import guess_columns, is_number, likeliest_name
+from constellation.formats.sites.headerless import TOTALS, guess_columns, is_number, likeliest_name
 from constellation.formats.sites.headings import AXES, POSITION, may_hold_position
 from constellation.formats.sites.records import NoSitesError, Record
 from constellation.formats.sites.spaced import Joining, Word, find_joining, fitted, headings_of, texts_of, word_rows
@@ -18,7 +18,6 @@ _Rows = list[tuple[int, list[str]]]
 
 _HEADER_WITHIN_ROWS = 100  # The time zone database's tables have up to 40 lines of comments first.
 _HEAD_CHARACTERS = 100_000
-_TOTALS = ("total", "sum")
 _COMMENT = re.compile(r"#(?!\d)|//|<{7}|={7}|>{7}")  # The last three are git's marks of a conflict.
 
 
@@ -259,7 +258,7 @@ def _is_comment(cells: list[str]) -> bool:
 def _is_note(cells: list[str], columns: Columns, width: int) -> bool:
     """A footer or a rule: a total, one cell of text, or no letter or digit at all."""
     name = columns["name"].value(cells) if "name" in columns else ""
-    if cells[0].lower() in _TOTALS or name.lower() in _TOTALS:
+    if cells[0].lower() in TOTALS or name.lower() in TOTALS:
         return True
     if len(cells) - cells.count("") > 1:
         return not cells[0][-1:].isalnum() and not any(map(str.isalnum, "".join(cells)))

@@ -1,5 +1,6 @@
 """The columns that a track has and a site has not: which vehicle a row is of, and when."""
 
+import re
 from functools import lru_cache
 
 from constellation.formats.sites.columns import SLOTS, Choices, Layout, columns_of
@@ -10,9 +11,10 @@ TRACK_SLOTS = ("id", SLOTS[0], "date", "time", *SLOTS[1:])
 
 # Each in order of preference. An AIS archive has a CallSign too, but often leaves it blank.
 _IDS = "mmsi icao24 icao24addr icao icaoaddress icaohex hexident hex modes"
+# Not "track", which in ADS-B is the direction of flight.
 _OF_VEHICLES = (
     "vehicle vehiclename vehicleid mmsi callsign flight flightid flightnumber ident aircraft aircraftid registration "
-    "tailnumber ship shipname shipid vessel vesselname vesselid imo track trackname trackid tripid"
+    "tailnumber ship shipname shipid vessel vesselname vesselid imo trackname trackid tripid"
 )
 _TIMES = (
     "time timestamp datetime basedatetime timeposition positiontime postime fixtime gpstime isotime timestr dtg "
@@ -22,6 +24,7 @@ _DATES = "date datum day"
 _TIME_FILLER = frozenset(
     ["utc", "gmt", "z", "iso", "iso8601", "unix", "epoch", "posix", "s", "sec", "secs", "seconds", "ms", "in"]
 )
+_ZONES = re.compile(r"local|lt|bst|ces?t|eet|msk|[ijk]st|aest|[ecmp][sd]t")
 # ADS-B gives two heights. The geometric one is above the ellipsoid; the barometric one only stands for a pressure.
 _HEIGHTS = "geoaltitude altgeom geomaltitude geoalt gpsaltitude baroaltitude altbaro baroalt"
 _HEIGHT_FILLER = frozenset(("m", "ft", "feet", "km"))
@@ -54,6 +57,13 @@ def names_vehicles(layout: Layout) -> bool:
     """Whether a heading, such as MMSI, is one that a list of fixed sites would not have."""
     # An airport has an ICAO code too.
     return _first_spelled(list(layout.readings), f"{_OF_VEHICLES} icao24") is not None
+
+
+def is_local_time(heading: str) -> bool:
+    """Whether a heading says that its times are not in UTC."""
+    return any(map(_ZONES.fullmatch, words_of(heading))) or bool(
+        re.search(r"(?:UTC|GMT) ?[-+] ?0?[1-9]", heading, re.I)
+    )
 
 
 def _given(found: dict[str, int | None], chosen: dict[str, str | int]) -> Choices:

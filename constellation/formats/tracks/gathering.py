@@ -1,5 +1,6 @@
 """The fixes of a file, gathered part by part so that its records are never all in memory."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,12 +17,14 @@ from constellation.formats.sites.headings import AXES
 from constellation.formats.sites.records import NO_VALUE, Record, tidy_name, unique_names
 from constellation.formats.tables import is_spreadsheet_error
 from constellation.formats.tracks.assembly import Assembly
-from constellation.formats.tracks.columns import TRACK_SLOTS, track_choices
+from constellation.formats.tracks.columns import TRACK_SLOTS, is_local_time, track_choices
 from constellation.formats.tracks.fixes import Fixes, cells_of, read_fixes
 
 _HIGHEST_FLIGHT_M = 16_000  # Business jets stop at 51,000 ft.
-_AIS_NO_LATITUDE = ("91", "91.0", "91,0")  # AIS sends 91°, 181° for a position that is not available.
-_NO_ID = ""
+_NO_ID = ""  # The key of the one vehicle of a file that names none.
+_HAS_ZONE = re.compile(r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|[-+]\d)|^\d{9}")  # Unix time needs none.
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+")  # A spreadsheet shows an MMSI so, and different ships then look alike.
+_FORMATTED_MMSI = re.compile(r"(\d{3})[,. ']?(\d{3})[,. ']?(\d{3})(?:[.,]0+)?")
 
 
 @dataclass
@@ -91,6 +94,11 @@ class Gathering:
         fixes = Fixes(*map(np.concatenate, zip(*self._parts, strict=True)))
         assembly = Assembly(fixes, np.concatenate(self._owner_parts), names, self._place_of)
         warnings = [*self._column_warnings(), *self._too_high, *repeated]
+        if 1 < len(names) == self._starts[-1]:
+            warnings.append(
+                f"{source}: each of its {len(names):,} vehicles has one fix, so none moves. If the names only number "
+                'the rows, give the right column as the name, or columns = { name = "" } for one vehicle.'
+            )
         if self._skipped:
             rows = counted(len(self._skipped), "row")
             warnings.append(
@@ -113,10 +121,10 @@ class Gathering:
         cells = cells_of(records, column)
         keys: dict[str, str | None] = {}
         for cell in dict.fromkeys(cells):
-            if is_spreadsheet_error(cell):
+            if is_spreadsheet_error(cell) or _ROUNDED.fullmatch(cell):
                 place = records[cells.index(cell)].place
                 raise InputError(f"{place}: {cell} is a spreadsheet's error, not a name. Correct it.")
-            keys[cell] = None if cell.lower() in NO_VALUE else tidy_name(cell)
+            keys[cell] = None if cell.lower() in NO_VALUE else _tidy_identifier(cell)
         return [keys[cell] for cell in cells]
 
     def _usable(self, records: Sequence[Record], keys: list[str | None], check: ColumnCheck) -> np.ndarray:
@@ -127,7 +135,8 @@ class Gathering:
             usable &= np.array([text not in blank for text in times])
         lat_cells, lon_cells = (cells_of(records, columns[axis]) for axis in AXES)
         for index, cell in enumerate(lat_cells):
-            if len(cell) <= len("null") or cell.startswith(_AIS_NO_LATITUDE):
+            if len(cell) <= len("null") or cell.startswith("91"):
+                # AIS sends 91°, 181° for a position that is not available.
                 is_unavailable = cell.startswith("91") and lon_cells[index].startswith("181")
                 usable[index] &= not is_unavailable and not records[index].lacks_position(columns)
         return usable
@@ -157,6 +166,7 @@ class Gathering:
         for check in self._checks.values():
             by_topic = {topic: text for topic, text in reversed(list(check.warnings())) if topic != "name"} | by_topic
             chosen = dict(self._asked.choices)
+            by_topic |= _local_times(check)
             is_undecided = any(slot not in check.columns and slot not in chosen for slot in ("name", "height"))
             if is_undecided and check.unused and not any(check.layout.headings):
                 by_topic["unread"] = (
@@ -178,6 +188,21 @@ class Gathering:
     def _place_of(self, row: int) -> str:
         part = bisect_right(self._starts, row) - 1
         return self._places[part].split("\0")[row - self._starts[part]]
+
+
+def _local_times(check: ColumnCheck) -> dict[str, str]:
+    """A warning, by its topic, if the heading gives a zone and the times themselves do not."""
+    column = check.columns.get("time")
+    heading = check.layout.label(column.position) if column else ""
+    if not column or not is_local_time(str(heading)) or _HAS_ZONE.search(column.value(check.rows[0])):
+        return {}
+    return {"zone": f"the times under {heading!r} are taken as UTC. If they are not, end each with its offset: +02:00."}
+
+
+def _tidy_identifier(cell: str) -> str:
+    """pandas saves an MMSI as 367000001.0 if its column has a gap, and a spreadsheet may group its digits."""
+    mmsi = _FORMATTED_MMSI.fullmatch(cell)
+    return "".join(mmsi.groups()) if mmsi else tidy_name(cell)
 
 
 def _name_around(record: Record) -> str:

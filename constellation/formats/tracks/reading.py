@@ -91,7 +91,7 @@ def _holds_tracks(source: RecordSource, asked: Asked) -> bool:
     names = cells_of(records, columns.get("name"))
     has_times = any(re.search(r"\d:\d\d|\d{9}", cell) for cell in cells_of(records, columns["time"]))
     # A gazetteer repeats a few names, as it does Springfield. Nearly every row of a track repeats one.
-    return names_vehicles(layout) or (has_times and 3 * len(set(names)) <= 2 * len(names))
+    return has_times and (names_vehicles(layout) or 3 * len(set(names)) <= 2 * len(names))
 
 
 def _read_member(member: Member, asked: Asked) -> VehicleList:

@@ -11,7 +11,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from constellation import Fleet, InputError, read_orbits, read_pairs, read_sites
+from constellation import Fleet, InputError, read_orbits, read_pairs, read_sites, read_tracks
 from tests.constellation.made import omm_records, omm_text, three_satellites
 from tests.constellation.packed import workbook, zipped
 
@@ -25,6 +25,13 @@ SAMPLES = [
     '{"features": [{"properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}]}',
     "<kml><Placemark><name>A</name><Point><coordinates>1,2,3</coordinates></Point></Placemark></kml>",
     "0 1\n1 2\n",
+    ',a,b,length\n0,"0",1.0,5.5\n1,1,2,6\n',
+    "icao24,callsign,time,lat,lon,alt,weight\n4b,A,1773531000,1.5,2.5,,2\n4b,,2026-03-15T00:00:00Z,1.6,2.5,30,2\n",
+    '<gpx><trk><trkpt lat="1" lon="2"><ele>3</ele><time>2026-03-15T00:00:00Z</time></trkpt></trk></gpx>',
+    'graph [\n node [ id 0 label "A" Latitude 1.5 Longitude 2.5 ]\n]',
+    '[[site]]\nname = "A"\nloc = "1.5, 2.5"\n',
+    "# id lat lon Station Name\n1 1.5 2.5 Key West\n2 3.5 4.5 B\n",
+    "A B\t+0130+00230\nC\t-0330-00430\n",
     "name,lat,min,NS,lon,min,EW,alt,unit,population\nA,1,30,S,2,15,W,3,km,4\n",
     "1.5 2.5 30\n3.5 4.5 60\n",
     "usual: &u {alt: 5}\nsites:\n  - {<<: *u, name: A, lat: 1, lon: 2}\n  - at:\n      lat: 3\n      lon: 4\n",
@@ -88,8 +95,12 @@ def sound_chosen_sites(path):
     return all(abs(site.lat_deg) <= 90 for site in read_sites(path, {"lat": 1, "lon": 2}, {"0": ["A", 1.5]}))
 
 
+def sound_tracks(path):
+    return all(np.abs(vehicle.lat_deg).max() <= 90 and vehicle.name.encode() for vehicle in read_tracks(path))
+
+
 def sound_pairs(path):
-    return np.isin(read_pairs(path, 3), range(3)).all()
+    return np.isin(read_pairs(path, 3, warn=len), range(3)).all()
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +127,7 @@ DAMAGED_WITHIN = st.sampled_from(["xl/workbook.xml", "xl/worksheets/sheet1.xml"]
 )
 def test_a_file_is_read_soundly_or_refused_by_name(path, content):
     path.write_bytes(content)
-    for is_sound in (sound_orbits, sound_sites, sound_chosen_sites, sound_pairs):
+    for is_sound in (sound_orbits, sound_sites, sound_chosen_sites, sound_tracks, sound_pairs):
         try:
             assert is_sound(path)
         except InputError as error:

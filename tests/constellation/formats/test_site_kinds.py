@@ -83,8 +83,9 @@ def test_a_height_out_of_range_is_refused_with_the_ways_round(saved):
         "Station Name  lat  lon  x\nPeak  27.5  86.25  5\nKey West  -12.75  45.5  5\nPier 39 North  1.5  2.5  5",
         "lat lon Station Name\n27.5 86.25 Peak\n-12.75 45.5 Key West\n1.5 2.5 Pier 39 North",
         'name  land  lat  lon\nPeak  El Mar  27.5  86.25\nKey West  Peru  -12.75  45.5\n"Pier 39 North" Peru 1.5 2.5',
+        "lat lon Name of the station\n27.5 86.25 Peak\n-12.75 45.5 Key West\n1.5 2.5 Pier 39 North",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_between_spaces_a_name_is_whole(saved, text):
     found = [(site.name, site.lat_deg, site.lon_deg) for site in read_sites(saved(text))]
@@ -95,6 +96,7 @@ def test_between_spaces_a_name_is_whole(saved, text):
     ("text", "columns", "names"),
     [
         ("New York 40.7 -74.0 10\nLa Paz -16.5 -68.1 9", None, ["New York", "La Paz"]),
+        ("no id lat lon observer\n1 PK 27.5 86.25 A B\n2 BY -12.75 45.5 Team 2  Bis", None, ["PK", "BY"]),
         ("XX PEAK 27.5 86.25 10\nXX BAY -12.75 45.5 10", None, ["PEAK", "BAY"]),
         ("86.25 27.5 High Peak\n45.5 -12.75 Bay", {"lat": 1, "lon": 0, "name": 2}, ["High Peak", "Bay"]),
         ("Peak Nepal 27.5 86.25\nBay Peru -12.75 45.5", {"lat": 2, "lon": 3, "name": 0}, ["Peak", "Bay"]),
@@ -124,6 +126,8 @@ def test_a_few_rows_without_coordinates_are_skipped_by_name_and_many_are_refused
     [
         ("Asia|Nepal|East|Peak|27.5|86.25\nAfrica|Mayotte|East|Bay|-12.75|45.5", False),
         ('1,"Peak","Nepal","PEK",27.5,86.25,0,5.75,"N"\n2,"Bay","Nepal",\\N,-12.75,45.5,0,3,"U"', True),
+        ("Peak  27.5  86.25  0  OLD MILL  GSN 4119\nBay  -12.75  45.5  0  PIER 2", True),
+        ("Asia;Nepal;Hills;Peak;27.5;86.25\nAfrica;Mayotte;Coast;Bay;-12.75;45.5\nTotal;;;;14.75;131.75", True),
     ],
 )
 def test_many_columns_of_text_may_come_first(saved, text, warns):

@@ -146,6 +146,28 @@ def test_an_aircraft_is_one_vehicle_through_blank_callsigns_and_heights(saved, m
     assert vehicle.height_m == pytest.approx([0, 30.48, 121.92])
 
 
+def test_an_mmsi_is_the_same_however_it_was_saved_unless_it_lost_digits(saved):
+    rows = ["mmsi;time;lat;lon", "219000123.0;1773531000;1;2", "219,000,123;1773531060;1;2"]
+    assert [each.name for each in read_tracks(saved("\n".join(rows)))] == ["219000123"]
+    with pytest.raises(InputError, match=r"line 4.*spreadsheet"):
+        read_tracks(saved("\n".join([*rows, "2.19E+08;1773531000;1;2"])))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("name,Local time,lat,lon\nA,2026-03-14 10:00,1,2", "taken as UTC"),
+        ("name,Time (UTC+2),lat,lon\nA,2026-03-14 10:00,1,2", "taken as UTC"),
+        ("name,Local time,lat,lon\nA,2026-03-14 10:00+02:00,1,2", ""),
+        ("id,time,lat,lon\n1,1773531000,1,2\n2,1773531060,1,2", "none moves"),
+        ("icao24,time,lat,lon,track\n4b,1773531000,1,2,90\n4b,1773531060,1,2,91", ""),
+    ],
+)
+def test_headings_that_could_mislead(saved, text, warning):
+    warnings = read_tracks(saved(text)).warnings
+    assert len(warnings) == bool(warning) and warning in "".join(warnings)
+
+
 def test_heights_beyond_an_airliner_s_may_be_in_feet(saved):
     path = saved(written(*PLAIN, "A1,1773534000,52.25,-178.5,35000"))
     assert re.search("line 6.*35,000 m.*height_unit", read_tracks(path).warnings[0])
