@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from leoplace.reporting import write_report
     from leoplace.reporting.terminal import show
     from leoplace.scenarios.files import load_scenario
+    from leoplace.scenarios.metric import Metric
     from leoplace.scenarios.model import Scenario
     from leoplace.simulation.reports import SlotReport, Step
     from leoplace.storage.result_files import open_results
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "Metric",
     "ResultWarning",
     "Scenario",
     "Simulation",
@@ -52,6 +54,7 @@ __all__ = [
 
 # Imported when first used, so that `leoplace --help` loads no scientific library.
 _HOMES = {
+    "Metric": "scenarios.metric",
     "Scenario": "scenarios.model",
     "Simulation": "execution.stepping",
     "SlotReport": "simulation.reports",

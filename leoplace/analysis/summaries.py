@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.added import added_names
+from leoplace.analysis.added import added_names, over_slots
 from leoplace.analysis.measures import AGAINST, MEASURES, PERCENTILES, ratio
 from leoplace.errors import InputError
 from leoplace.storage.netcdf import described
@@ -56,7 +56,11 @@ def per_run(metrics: xr.Dataset, warmup_slots: int, delays: xr.Dataset | None = 
         found |= {f"delay_p{each}_ms": delays["delay_percentile_ms"].sel(percent=each).values for each in PERCENTILES}
     dimensions = metrics["arrived"].dims[:-1]
     variables = {name: (dimensions, found[name], MEASURES[name].units, MEASURES[name].long_name) for name in found}
-    return described(variables, {name: metrics[name].variable for name in dimensions})
+    measures = described(variables, {name: metrics[name].variable for name in dimensions})
+    for name in added_names(metrics):
+        attributes = metrics[name].attrs
+        measures[name] = dimensions, over_slots(slots[name], attributes["summary"]), attributes
+    return measures
 
 
 def interval(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:

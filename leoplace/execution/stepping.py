@@ -14,18 +14,23 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 import placement
+from leoplace.analysis.added import check_names
 from leoplace.errors import InputError
 from leoplace.execution.copying import Copyable
 from leoplace.feedback import Feedback
 from leoplace.recording.metrics import Arrays, RunRecorder, metrics_dataset, whole_run_datasets
+from leoplace.scenarios.entries import own_spec
 from leoplace.scenarios.files import Source
+from leoplace.scenarios.parameters import Tuned
 from leoplace.scenarios.plugins import Plugin
+from leoplace.simulation.added_metrics import MetricSpecs, find_metrics
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.reports import Step
 from leoplace.simulation.scenario_warnings import without_reviews
 from leoplace.simulation.situations import Future, LazyList, Situation, situations
 from leoplace.simulation.slot_loop import Answer, SlotLoop
-from leoplace.storage.result_files import open_scenario, root_attributes
+from leoplace.storage.result_files import file_of, is_result_file, open_scenario, root_attributes
+from leoplace.storage.trust import NamedByUser, without_unasked_metrics
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -48,8 +53,8 @@ class Simulation(SlotLoop, Copyable):
         print(leoplace.summary(simulation.results()))
 
     `scenario` and `overrides` are as for `leoplace.run`, which drives this same class; the scenario's `algorithms`
-    are not used. `run` picks that run's requests, failures and start. `name` labels the results; by default it is
-    that of the last algorithm given to `step`.
+    are not used, but its `metrics` are, or those given here. `run` picks that run's requests, failures and start.
+    `name` labels the results; by default it is that of the last algorithm given to `step`.
 
     A copy, by `copy.deepcopy` or `pickle`, goes on exactly as the original would, and apart from it.
     """
@@ -61,11 +66,13 @@ class Simulation(SlotLoop, Copyable):
         *,
         run: int = 0,
         name: str | None = None,
+        metrics: MetricSpecs | None = None,
     ):
-        inputs = stepping_inputs(scenario, overrides, run)
+        inputs = stepping_inputs(scenario, overrides, run, metrics)
         Feedback().warn(inputs.warnings)
         own = inputs.of_run(run)
         self._start(own, run, situations(own, [run])[0], name)
+        self._keeps_reports = True
         self._warns = True
 
     @classmethod
@@ -79,7 +86,9 @@ class Simulation(SlotLoop, Copyable):
         SlotLoop.__init__(self, inputs, run, first)
         self._recorder = RunRecorder(inputs)
         self._name = name
+        self._keeps_reports = False  # a study has done with each report before the next slot, and saves the copy
         self._last_name = UNNAMED
+        self._last_spec = UNNAMED
         self._decision_s: float | None = None
         self._warns = False  # of an algorithm that takes no reviews. A study has done so before it starts.
 
@@ -102,6 +111,8 @@ class Simulation(SlotLoop, Copyable):
         except placement.PlacementError as error:
             raise WrongAnswer(str(error)) from None
         if step.report is not None:
+            if self._keeps_reports:
+                step.report.keep_chains()
             self._recorder.see(step.report)
         return step
 
@@ -120,7 +131,7 @@ class Simulation(SlotLoop, Copyable):
         arrays = {name: values[None, None] for name, values in self.arrays().items()}
         proves = bool(np.isfinite(arrays.get("optimality_gap", math.nan)).any())
         plugin = Plugin(
-            self._name or self._last_name, self._last_name, traits=placement.Traits(proves_optimality=proves)
+            self._name or self._last_name, self._last_spec, traits=placement.Traits(proves_optimality=proves)
         )
         scenario = self.inputs.scenario.model_copy(update={"algorithms": [plugin.spec]})
         inputs = replace(self.inputs, scenario=scenario, algorithms=(plugin,))
@@ -138,8 +149,11 @@ class Simulation(SlotLoop, Copyable):
 
     def _asked(self, algorithm: Any) -> Answer:
         problem = self.problem
+        if isinstance(algorithm, Tuned) and algorithm.built_in:
+            _built_in(algorithm.built_in, problem.kind == "review")  # only to load its kernels
         function = _built_in(algorithm, problem.kind == "review") if isinstance(algorithm, str) else algorithm
         self._last_name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", UNNAMED)
+        self._last_spec = algorithm if isinstance(algorithm, str) else own_spec(self._last_name)
         if problem.kind == "review" and not placement.traits_of(function).reviews:
             if self._warns:
                 self._warns = False
@@ -158,7 +172,9 @@ class Simulation(SlotLoop, Copyable):
         return answer
 
 
-def stepping_inputs(scenario: Source, overrides: Mapping[str, Any] | None, run: int = 0) -> Inputs:
+def stepping_inputs(
+    scenario: Source, overrides: Mapping[str, Any] | None, run: int = 0, metrics: MetricSpecs | None = None
+) -> Inputs:
     """A scenario read for an algorithm that is not known yet, with as many runs as `run` needs."""
     chosen, files = open_scenario(scenario, overrides)
     if not isinstance(run, int | np.integer) or run < 0:
@@ -167,8 +183,14 @@ def stepping_inputs(scenario: Source, overrides: Mapping[str, Any] | None, run: 
         if chosen.window.spread_us:
             raise InputError(f"run is {run}, but window.spread is shared out among runs = {chosen.runs}. Raise runs.")
         chosen = chosen.model_copy(update={"runs": int(run) + 1})
+    if metrics is None and is_result_file(scenario):
+        chosen = without_unasked_metrics(
+            str(file_of(scenario) or "The result"), chosen, NamedByUser(overrides), Feedback()
+        )
+    added = find_metrics(chosen.metrics if metrics is None else metrics)
+    check_names(metric.name for metric in added)
     built_in = next(iter(placement.ALGORITHMS))  # so that none of the scenario's own is imported
-    return replace(prepare(chosen, files, [built_in]), algorithms=(_ANY_ALGORITHM,))
+    return replace(prepare(chosen, files, [built_in], added), algorithms=(_ANY_ALGORITHM,))
 
 
 @cache

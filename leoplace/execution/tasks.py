@@ -21,7 +21,9 @@ from leoplace.recording.delays import CommonDelay
 from leoplace.recording.map_frames import ViewRecorder
 from leoplace.recording.metrics import Arrays
 from leoplace.recording.motion_checks import MotionCheck
-from leoplace.scenarios.plugins import Plugin, where_it_failed
+from leoplace.scenarios.named_code import where_it_failed
+from leoplace.scenarios.plugins import Plugin
+from leoplace.simulation.added_metrics import MetricError
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.reports import SlotReport
 from leoplace.simulation.situations import BlockWatcher, LazyList, Situation, situations
@@ -136,6 +138,8 @@ def _finish_slot(simulation: Simulation, plugin: Plugin, algorithm: placement.Al
         while (report := simulation.step(algorithm).report) is None:
             pass
         return report
+    except MetricError as error:
+        raise InputError(f"{error} The algorithm was {plugin.name}.") from error
     except (WrongAnswer, placement.InputError) as error:
         raise InputError(f"{where}: {error}") from error
     except (Exception, SystemExit) as error:

@@ -30,6 +30,9 @@ class RunRecorder:
         self._slots = 0
         self._measures = [metric.of for metric in self._metrics]
         self._table = np.zeros((window.slots, len(self._metrics)))
+        self._added = inputs.metrics
+        self._gauges = [metric.load() for metric in inputs.metrics]
+        self._readings = np.full((len(inputs.metrics), window.slots), np.nan)
         self._delays = DelayDistribution()
         self._moved_to_cloud = False
         self._by_class = np.zeros((len(_OF_A_CLASS), len(inputs.classes)))
@@ -43,12 +46,15 @@ class RunRecorder:
             self._delays.add(report.placed.delay_ms)
             if self._by_class.size:
                 self._see_classes(report)
+        for row, gauge in enumerate(self._gauges):  # last, so that one that raises spoils nothing else
+            self._readings[row, report.slot] = gauge.read(report)
 
     def arrays(self) -> Arrays:
         """The metrics over the slots seen so far, and the rest under names that start with "run_" and "class_"."""
         columns = zip(self._metrics, self._table[: self._slots].T, strict=True)
         return {
             **{metric.name: values.astype(np.int32 if metric.whole else float) for metric, values in columns},
+            **{metric.key: self._readings[row, : self._slots].copy() for row, metric in enumerate(self._added)},
             **{f"class_{name}": totals.copy() for name, totals in zip(_OF_A_CLASS, self._by_class, strict=True)},
             "run_moved_to_cloud": np.array(self._moved_to_cloud),
             "run_delay_percentiles_ms": self._delays.percentiles_ms(),
@@ -85,7 +91,8 @@ def metrics_dataset(
         "time": ("time", times.astype("datetime64[ns]"), {"long_name": "UTC start of the slot, in the first run"}),
         "run_start": ("run", starts, {"long_name": "UTC start of the run's window"}),
     }
-    return described(variables, coordinates | clocks)
+    added = {each.name: (("algorithm", "run", "time"), arrays[each.key], each.attributes) for each in inputs.metrics}
+    return described(variables, coordinates | clocks).assign(added)
 
 
 def whole_run_datasets(inputs: Inputs, arrays: Arrays, runs: Sequence[int] | None = None) -> dict[str, xr.Dataset]:

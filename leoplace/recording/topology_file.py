@@ -82,8 +82,9 @@ def static_variables(inputs: Inputs) -> dict[str, np.ndarray]:
 
 
 def geometry_inputs(scenario: Scenario, files: Files) -> Inputs:
-    """A scenario read for its geometry alone, in which neither algorithms nor requests have any part."""
-    return prepare(scenario.model_copy(update={"runs": 1, "workload": type(scenario.workload)()}), files, ["d-vnfp"])
+    """A scenario read for its geometry alone, in which no algorithm, metric or request has any part."""
+    bare = {"runs": 1, "workload": type(scenario.workload)(), "algorithms": ["d-vnfp"], "metrics": []}
+    return prepare(scenario.model_copy(update=bare), files)
 
 
 @contextmanager

@@ -24,6 +24,7 @@ from constellation import bundled_names, read_text
 from leoplace import limits
 from leoplace.errors import InputError, suggestion
 from leoplace.scenarios.alternatives import ALTERNATIVES, COUNTED_IN_SLOTS
+from leoplace.scenarios.entries import PARAMETER, with_parameter
 from leoplace.scenarios.key_errors import key_errors, known_keys, unknown_key
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.values import NOW
@@ -37,6 +38,7 @@ _BACKSLASHES = (
 )
 _RUN_IT_AGAIN = "Give them to `run` or another study, to simulate their scenario again."
 _SITE_KEYS = ("ground.sites", "ground.data_centers", "ground.gateways")
+_CODE_KEYS = ("algorithms", "metrics")
 _PATH_KEYS = (
     "constellation.orbits",
     "links.pairs",
@@ -183,6 +185,10 @@ def _validated(
     text: str,
     origin: str = "--set",
 ) -> Scenario:
+    parameters = {key: value for key, value in overrides.items() if key.startswith(PARAMETER)}
+    if parameters:  # they name algorithms by label, and labels are known only once the rest is
+        others = {key: value for key, value in overrides.items() if key not in parameters}
+        return _with_parameters(_validated(values, others, folder, name, text, origin), parameters, origin)
     if overrides.get("workload.arrivals_per_s") is not None:
         _drop_keys_in_slots(values)
     for key, value in overrides.items():
@@ -196,6 +202,16 @@ def _validated(
             lines.append(f"{origin if overridden else name + _line_of(key, text)}: {message}")
         raise InputError("\n".join(lines)) from None
     scenario.set_folder(folder)
+    return scenario
+
+
+def _with_parameters(scenario: Scenario, parameters: Mapping[str, Any], origin: str) -> Scenario:
+    for key, value in parameters.items():
+        try:
+            entries = with_parameter(scenario.algorithms, key, plain(value))
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
+        scenario = changed(scenario, {"algorithms": entries}, origin)
     return scenario
 
 
@@ -257,13 +273,15 @@ def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
 
 def anchored(key: str, value: Any, folder: Path) -> Any:
     """A key's value with every relative path in it made absolute."""
+    if key == "algorithms" and isinstance(value, dict):  # its name and its parameters are not paths
+        return {name: anchored(key, item, folder) if name == "use" else item for name, item in value.items()}
     if isinstance(value, dict) and ("." not in key or key in _SITE_KEYS):
         return {name: anchored(f"{key}.{name}".lstrip("."), item, folder) for name, item in value.items()}
-    if isinstance(value, list) and key in (*_PATH_KEYS, "algorithms"):
+    if isinstance(value, list) and key in (*_PATH_KEYS, *_CODE_KEYS):
         return [anchored(key, item, folder) for item in value]
     if not isinstance(value, str) or not value:
         return value
-    if key == "algorithms":
+    if key in _CODE_KEYS:
         file, _, name = value.rpartition(":")
         return f"{_absolute(file, folder)}:{name}" if file.endswith(".py") and "," not in file else value
     named = key == "constellation.orbits" and (value.startswith("celestrak:") or value in bundled_names())

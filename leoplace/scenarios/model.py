@@ -11,8 +11,9 @@ import placement
 from leoplace import limits
 from leoplace.scenarios.alternatives import LOOKAHEADS, in_real_time, one_of
 from leoplace.scenarios.durations import DAY_US, SECOND_US, microseconds
+from leoplace.scenarios.entries import Entry, names_in
 from leoplace.scenarios.network_keys import Constellation, Ground, Links
-from leoplace.scenarios.values import Amount, Duration, Instant, Positive, Share, Table, default_of, listed
+from leoplace.scenarios.values import Amount, Duration, Instant, Positive, Share, Table, default_of
 from leoplace.scenarios.workload_keys import Workload
 
 LOOKAHEAD = "16m"
@@ -191,11 +192,6 @@ class Failures(Table):
         return bool(self.outages) or max(rates) > 0
 
 
-def _names(value: Any) -> Any:
-    """`--set algorithms=d-vnfp,greedy` and `[d-vnfp,greedy]` are not TOML, but their meaning is plain."""
-    return [name.strip() for name in value.strip("[]").split(",")] if isinstance(value, str) else listed(value)
-
-
 class Scenario(Table):
     """What to simulate. Make one with `leoplace.load_scenario`."""
 
@@ -203,13 +199,17 @@ class Scenario(Table):
     """With the run's number, this fixes its requests and random failures."""
     runs: int = Field(default=1, ge=1, le=limits.RUNS)
     """Independent repeats; intervals need two or more. If it is not set, compare, sweep and sites make 5."""
-    algorithms: Annotated[list[str], BeforeValidator(_names), Field(min_length=1)] = [
+    algorithms: Annotated[list[str | Entry], BeforeValidator(names_in), Field(min_length=1)] = [
         "d-vnfp",
         "viterbi",
         "greedy",
         "horizon",
     ]
-    """Also "longest-contact", "optimal", "file.py:name", "module:name", or an installed plug-in's name."""
+    """Also "longest-contact", "optimal", "random", "least-loaded", "cloud-only", "genetic", "file.py:name",
+    "module:name", or an installed plug-in's name. One with parameters is a table:
+    { name = "wide", use = "viterbi", params = { beam_width = 16 } }."""
+    metrics: Annotated[list[str], BeforeValidator(names_in)] = Field(default=[], examples=[["cpu_utilisation", "hops"]])
+    """More to measure in each slot: optional built-in metrics, "file.py:name" or "module:name"."""
     constellation: Constellation = Constellation()
     links: Links = Links()
     ground: Ground = Ground()

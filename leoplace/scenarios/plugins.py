@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-import importlib
-import os
 import pickle
-import re
-import sys
-import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import ModuleType
+from typing import Any
+
+from pydantic import ValidationError
 
 from leoplace.errors import InputError, suggestion
-from leoplace.scenarios.user_code import is_local, pack
+from leoplace.scenarios.entries import (
+    ENTRY_POINTS,
+    Entry,
+    is_built_in,
+    is_name,
+    labels_of,
+    own_spec,
+)
+from leoplace.scenarios.files import plain
+from leoplace.scenarios.key_errors import key_errors
+from leoplace.scenarios.named_code import from_module, named_code, packed, where_it_failed
+from leoplace.scenarios.parameters import Accepted, Tuned, check_values
+from leoplace.scenarios.user_code import Packed
 from placement import ALGORITHMS, Algorithm, Traits, traits_of
 
-ENTRY_POINTS = "leoplace.algorithms"
-AlgorithmSpecs = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
+AlgorithmSpec = str | Callable[..., Any] | Entry | Mapping[str, Any]
+"""A mapping has the keys of an `Entry`, and its `use` may be a function."""
+AlgorithmSpecs = Sequence[AlgorithmSpec] | Mapping[str, AlgorithmSpec]
 
 
 @dataclass(frozen=True)
@@ -35,132 +44,106 @@ class Plugin:
     files: tuple[Path, ...] = ()
     """The user's files that hold its code."""
     traits: Traits = field(default_factory=Traits)
+    accepted: Accepted = field(default_factory=Accepted)
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def entry(self) -> str | Entry:
+        """How a scenario lists it."""
+        if not self.params and [self.name] == labels_of([Entry(use=self.spec)]):
+            return self.spec
+        return Entry(name=self.name, use=self.spec, params=dict(self.params))
+
+    def check_parameters(self) -> None:
+        self.accepted.check(self.name, self.params)
+        if self.payload is None and (keywords := self.accepted.split(self.params)[1]):
+            check_values(self.name, ALGORITHMS[self.spec], keywords)
 
     def load(self) -> str | Algorithm:
         """A built-in's name, or a copy of a user's own for one run, so that what it remembers stays in that run."""
+        settings, keywords = self.accepted.split(self.params)
         if self.payload is None:
-            return self.spec
+            return Tuned(ALGORITHMS[self.spec], settings, keywords, self.spec) if self.params else self.spec
         try:
             algorithm = pickle.loads(self.payload)
-            return algorithm() if isinstance(algorithm, type) else algorithm
+            if isinstance(algorithm, type):
+                algorithm = algorithm(**keywords)
+                keywords = {}
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
             raise InputError(f"Algorithm {self.name} could not be started. {where_it_failed(error)}") from error
+        return Tuned(algorithm, settings, keywords) if settings or keywords else algorithm
 
 
-def find_algorithms(specs: AlgorithmSpecs) -> tuple[Plugin, ...]:
+def find_algorithms(specs: AlgorithmSpecs | Sequence[Plugin]) -> tuple[Plugin, ...]:
     """A mapping gives each its name. In a list each is named after its function, and namesakes are numbered."""
     if isinstance(specs, Mapping):
-        return tuple(replace(_found(spec), name=_checked_name(name)) for name, spec in specs.items())
-    plugins: list[Plugin] = []
-    for spec in [specs] if isinstance(specs, str) else specs:
-        if isinstance(spec, str) and any(spec == plugin.spec for plugin in plugins):
-            raise InputError(f"algorithms: {spec!r} is listed twice. Remove one.")
-        plugin = _found(spec)
-        taken = {other.name for other in plugins} | (set(ALGORITHMS) if plugin.payload else set())
-        names = (plugin.name, *(f"{plugin.name}-{number}" for number in range(2, len(taken) + 2)))
-        plugins.append(replace(plugin, name=next(name for name in names if name not in taken)))
-    return tuple(plugins)
+        tables = [_table(spec) | {"name": _checked_name(name)} for name, spec in specs.items()]
+    else:
+        listed: list[Any] = [specs] if isinstance(specs, str) else list(specs)
+        if listed and all(isinstance(spec, Plugin) for spec in listed):  # found already
+            return tuple(listed)
+        names = [spec for spec in listed if isinstance(spec, str)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"algorithms: {twice[0]!r} is listed twice. Remove one.")
+        tables = [_table(spec) for spec in listed]
+    if not tables:
+        raise InputError("algorithms is empty. Give at least one.")
+    plugins = [_found(table.get("use")) for table in tables]
+    entries = [_entry(table | {"use": plugin.spec}) for table, plugin in zip(tables, plugins, strict=True)]
+    return tuple(
+        replace(plugin, name=label, params=entry.params)
+        for plugin, entry, label in zip(plugins, entries, labels_of(entries), strict=True)
+    )
 
 
-def _found(spec: str | Algorithm) -> Plugin:
-    return _named(spec) if isinstance(spec, str) else _passed(spec)
+def with_parameters_of(entries: Iterable[str | Entry], plugins: Iterable[Plugin]) -> tuple[Plugin, ...]:
+    """Algorithms that were passed from Python, with the parameters that a scenario has under their names."""
+    params = {entry.name: entry.params for entry in entries if isinstance(entry, Entry)}
+    return tuple(replace(plugin, params=params.get(plugin.name, plugin.params)) for plugin in plugins)
+
+
+def _table(spec: AlgorithmSpec) -> dict[str, Any]:
+    return dict(spec) if isinstance(spec, Entry | Mapping) else {"use": spec}
+
+
+def _entry(table: dict[str, Any]) -> Entry:
+    try:
+        return Entry.model_validate(plain(table))
+    except ValidationError as error:
+        found = error.errors()[0]
+        fix = found["ctx"]["error"] if not found["loc"] else next(iter(key_errors(error).values()))
+        raise InputError(f"algorithms: {table['use']}: {fix}") from None
 
 
 def _checked_name(name: object) -> str:
-    """Any text will do that a result file can hold."""
-    if not isinstance(name, str) or not name.strip() or re.search("[\0\ud800-\udfff]", name):
+    if not is_name(name):
         raise InputError(f'algorithms: {name!r} can\'t be a name. Give text, as in {{"mine": function}}.')
     return str(name)
 
 
-def where_it_failed(error: BaseException) -> str:
-    """An exception from users' code, with the last line of theirs that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    # cloudpickle gives the code that it copies this file name.
-    theirs = [frame for frame in frames if is_local(frame.filename) or frame.filename == "<dynamic-code>"]
-    place = f" (line {theirs[-1].lineno}, in {theirs[-1].name})" if theirs else ""
-    return f"{type(error).__name__}: {error}{place}"
+def _found(use: object) -> Plugin:
+    """With no label yet."""
+    if isinstance(use, str):
+        return _named(use)
+    if not callable(use):
+        raise InputError(f"algorithms: {use!r} is neither a name nor something to call.")
+    spec = own_spec(getattr(use, "__name__", type(use).__name__))
+    return _users(spec, use, packed(f"algorithms: {spec}", use))
 
 
 def _named(spec: str) -> Plugin:
-    if spec in ALGORITHMS:
-        return Plugin(spec, spec, traits=traits_of(ALGORITHMS[spec]))
-    location, colon, name = spec.rpartition(":")
-    if not colon:
-        installed = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
-        if spec not in installed:
-            advice = suggestion(spec, [*ALGORITHMS, *installed])
-            raise InputError(f'algorithms: there is no algorithm {spec!r}. {advice} Name your own as "file.py:name".')
-        point = installed[spec]
-        return _imported(spec, spec, point.attr, Path.cwd(), lambda: importlib.import_module(point.module))
-    if not location.endswith(".py"):
-        return _imported(name, spec, name, Path.cwd(), lambda: importlib.import_module(location))
-    if not Path(location).is_file():
-        raise InputError(f"algorithms: there is no file {location}. A relative path starts from the scenario's folder.")
-    return _imported(name, spec, name, Path(location).parent, lambda: _run_file(Path(location)))
+    if is_built_in(spec):
+        return Plugin(spec, spec, traits=traits_of(ALGORITHMS[spec]), accepted=Accepted.of(ALGORITHMS[spec]))
+    if ":" in spec:
+        return _users(spec, *named_code("algorithms", spec))
+    installed = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
+    if spec not in installed:
+        advice = suggestion(spec, [*ALGORITHMS, *installed])
+        raise InputError(f'algorithms: there is no algorithm {spec!r}. {advice} Name your own as "file.py:name".')
+    return _users(spec, *from_module("algorithms", spec, installed[spec].module, installed[spec].attr))
 
 
-def _run_file(path: Path) -> ModuleType:
-    module = sys.modules["leoplace_user_algorithm"] = ModuleType("leoplace_user_algorithm")
-    module.__file__ = str(path)
-    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
-    return module
-
-
-def _imported(name: str, spec: str, attribute: str, folder: Path, load: Callable[[], ModuleType]) -> Plugin:
-    with _importing_from(folder) as newly_imported:
-        try:
-            module = load()
-        except (Exception, SystemExit) as error:
-            raise InputError(f"algorithms: {spec} could not be loaded. {where_it_failed(error)}") from None
-        algorithm = getattr(module, attribute, None)
-        if not callable(algorithm):
-            functions = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
-            raise InputError(
-                f"algorithms: {spec}: it has no function {attribute!r}. {suggestion(attribute, functions)}"
-            )
-        return _packed(name, spec, algorithm, [module, *newly_imported()])
-
-
-@contextmanager
-def _importing_from(folder: Path) -> Iterator[Callable[[], list[ModuleType]]]:
-    """Let a folder's modules be imported, and forget them afterwards so that edits to them are seen."""
-    before = set(sys.modules)
-    working_folder = os.getcwd()
-
-    def local() -> list[ModuleType]:
-        new = (module for name, module in list(sys.modules.items()) if name not in before)
-        return [module for module in new if is_local(getattr(module, "__file__", None))]
-
-    sys.path.insert(0, str(folder))
-    importlib.invalidate_caches()
-    try:
-        yield local
-    finally:
-        os.chdir(working_folder)
-        with suppress(ValueError):
-            sys.path.remove(str(folder))
-        for module in local():
-            sys.modules.pop(module.__name__, None)
-
-
-def _passed(algorithm: Algorithm) -> Plugin:
-    if not callable(algorithm):
-        raise InputError(f"algorithms: {algorithm!r} is neither a name nor something to call.")
-    name = getattr(algorithm, "__name__", type(algorithm).__name__)
-    # The stored scenario lists the spec, and running that again must not take a built-in for the user's own.
-    return _packed(name, f"{name} (your own)" if name in ALGORITHMS else name, algorithm, [])
-
-
-def _packed(name: str, spec: str, algorithm: Algorithm, imported: list[ModuleType]) -> Plugin:
-    try:
-        packed = pack(algorithm, imported)
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise InputError(
-            f"algorithms: {spec} can't be copied for each run ({error}). Open files and connections inside it."
-        ) from None
-    return Plugin(name, spec, packed.payload, packed.fingerprint, packed.files, traits_of(algorithm))
+def _users(spec: str, algorithm: Any, code: Packed) -> Plugin:
+    return Plugin(spec, spec, code.payload, code.fingerprint, code.files, traits_of(algorithm), Accepted.of(algorithm))

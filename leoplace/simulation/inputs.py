@@ -20,6 +20,7 @@ from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import LOOKAHEAD, Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, Plugin, find_algorithms
 from leoplace.scenarios.request_files import Replay, parse_requests
+from leoplace.simulation.added_metrics import AddedMetric, find_metrics
 from leoplace.simulation.demand import RequestKind, kinds_of
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
@@ -42,6 +43,7 @@ class Inputs:
     pairs: np.ndarray | None
     replay: Replay | None
     warnings: tuple[str, ...]
+    metrics: tuple[AddedMetric, ...] = ()
 
     @property
     def start(self) -> np.datetime64:
@@ -125,7 +127,8 @@ class Inputs:
         runs = self.scenario.runs if self.scenario.window.spread_us else 1
         settings = to_toml(self.scenario.model_copy(update={"runs": runs, "sweep": {}}))
         algorithms = [(plugin.name, plugin.spec, plugin.fingerprint) for plugin in self.algorithms]
-        return _digest(settings, self.geometry_fingerprint, algorithms, self.replay and self.replay.text)
+        metrics = [(metric.name, metric.code and metric.code.fingerprint) for metric in self.metrics]
+        return _digest(settings, self.geometry_fingerprint, algorithms, metrics, self.replay and self.replay.text)
 
 
 def _digest(*parts: Any) -> str:
@@ -144,14 +147,21 @@ def slot_starts(scenario: Scenario, beyond: int = 0) -> np.ndarray:
     return _start_of(scenario) + np.arange(window.slots + beyond) * np.timedelta64(window.slot_us, "us")
 
 
-def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None = None) -> Inputs:
-    """Read and check everything that a scenario names. `algorithms`, if given, replace the scenario's."""
+def prepare(
+    scenario: Scenario,
+    files: Files,
+    algorithms: AlgorithmSpecs | Sequence[Plugin] | None = None,
+    metrics: Sequence[AddedMetric] | None = None,
+) -> Inputs:
+    """Read and check everything that a scenario names. `algorithms` and `metrics`, if given, replace the scenario's."""
     kinds = kinds_of(scenario)
     warnings = list[str]()
     plugins = find_algorithms(scenario.algorithms if algorithms is None else algorithms)
-    if not plugins:
-        raise InputError("algorithms is empty. Give at least one.")
-    scenario = scenario.model_copy(update={"algorithms": [plugin.spec for plugin in plugins]})
+    for plugin in plugins:
+        plugin.check_parameters()
+    added = find_metrics(scenario.metrics) if metrics is None else tuple(metrics)
+    code = {"algorithms": [plugin.entry for plugin in plugins], "metrics": [metric.spec for metric in added]}
+    scenario = scenario.model_copy(update=code)
     _check_size(scenario, kinds)
     with as_input_error():
         scenario, geometry, pairs = _geometry(scenario, files, warnings)
@@ -166,7 +176,7 @@ def prepare(scenario: Scenario, files: Files, algorithms: AlgorithmSpecs | None 
     warnings += named_outages(scenario, geometry)[1]
     servers = servers_of(scenario, geometry)
     warnings += message_warnings(scenario, geometry, servers, largest_messages(kinds, replay))
-    return Inputs(scenario, geometry, servers, kinds, plugins, pairs, replay, tuple(warnings))
+    return Inputs(scenario, geometry, servers, kinds, plugins, pairs, replay, tuple(warnings), added)
 
 
 def _replay(scenario: Scenario, files: Files, users: int) -> Replay | None:

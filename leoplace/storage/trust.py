@@ -12,7 +12,8 @@ from typing import Any
 import constellation
 from leoplace.errors import InputError, ResultWarning
 from leoplace.feedback import Feedback, printable
-from leoplace.scenarios.files import anchored, plain
+from leoplace.scenarios.entries import YOUR_OWN, spec_of
+from leoplace.scenarios.files import anchored, changed, plain
 from leoplace.scenarios.model import Scenario
 
 
@@ -26,7 +27,7 @@ def texts_in(value: Any) -> Iterator[str]:
 
 
 def paths_in(scenario: Scenario) -> list[str]:
-    """The files that a scenario names, those of its algorithms included. Loading it has made them absolute."""
+    """The files that a scenario names, those of its code included. Loading it has made them absolute."""
     texts = [text for text in texts_in(scenario.model_dump(exclude_defaults=True)) if os.path.isabs(text)]
     return [text.rpartition(":")[0] if ".py:" in text else text for text in texts]
 
@@ -54,7 +55,7 @@ class NamedByUser:
 
 def confirm_code(path: str, scenario: Scenario, named: NamedByUser, feedback: Feedback) -> None:
     """Say which code a result file's scenario would run. On a terminal, go on only if the user agrees."""
-    specs = dict.fromkeys(texts_in([scenario.algorithms, scenario.sweep.get("algorithms")]))
+    specs = dict.fromkeys(texts_in([list(map(spec_of, scenario.algorithms)), scenario.sweep.get("algorithms")]))
     code = [spec for spec in specs if ":" in spec and spec not in named]
     if not code:
         return
@@ -63,10 +64,36 @@ def confirm_code(path: str, scenario: Scenario, named: NamedByUser, feedback: Fe
         warnings.warn(message, ResultWarning, stacklevel=4)
         return
     feedback.note(message)
-    if sys.stdin is not None and sys.stdin.isatty():
-        print("Run it? [y/N] ", end="", file=sys.stderr, flush=True)
-        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-            raise InputError("Nothing was run. To go on without that code, choose others: --set algorithms=d-vnfp")
+    if _has_terminal() and not _user_agrees():
+        raise InputError("Nothing was run. To go on without that code, choose others: --set algorithms=d-vnfp")
+
+
+def without_unasked_metrics(path: str, scenario: Scenario, named: NamedByUser, feedback: Feedback) -> Scenario:
+    """A result file's scenario, less the users' metrics that were not asked for, in this command or on a terminal."""
+    swept = list(texts_in(scenario.sweep.get("metrics")))
+    code = [spec for spec in dict.fromkeys([*scenario.metrics, *swept]) if ":" in spec and spec not in named]
+    listed = printable(", ".join(map(repr, code)))
+    if code and feedback.verbose and _has_terminal():
+        feedback.note(f"{path} names Python code as metrics, which will run with your rights: {listed}.")
+        code = [] if _user_agrees() else code
+    if set(code) & set(swept):
+        raise InputError(f"{path} names Python code as metrics: {listed}. To run it, name it with --vary metrics=….")
+    if code:
+        feedback.warn([f"{path} names Python code as metrics, left out here: {listed}. Ask with --set metrics=…."])
+    passed = [spec for spec in scenario.metrics if spec.endswith(YOUR_OWN) and spec not in code]
+    if passed:
+        listed = printable(", ".join(spec.removesuffix(YOUR_OWN) for spec in passed))
+        feedback.warn([f"{path} has metrics that were passed from Python, left out here: {listed}. Pass them again."])
+    return changed(scenario, {"metrics": [spec for spec in scenario.metrics if spec not in {*code, *passed}]})
+
+
+def _has_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def _user_agrees() -> bool:
+    print("Run it? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 def self_contained_groups(path: Path) -> list[str]:

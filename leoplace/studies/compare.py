@@ -18,7 +18,7 @@ from leoplace.recording.motion_checks import BROKEN_INSIDE, FROZEN_VALID
 from leoplace.scenarios.files import Source, changed
 from leoplace.simulation.inputs import check_rows
 from leoplace.studies.cases import groups_of, metrics_at_the_root, of_samples, on_grid
-from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.study import Algorithms, Folder, Metrics, Study
 
 
 def compare(
@@ -26,6 +26,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     *,
     algorithms: Algorithms = None,
+    metrics: Metrics = None,
     out: Folder = None,
     report: bool = True,
     jobs: int | None = None,
@@ -47,9 +48,19 @@ def compare(
         print(leoplace.summary(results)["served_share"].to_pandas())
     """
     with Study(
-        "compare", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
+        "compare",
+        scenario,
+        overrides,
+        out,
+        jobs,
+        scheduler,
+        verbose,
+        report=report,
+        force=force,
+        algorithms=algorithms,
+        metrics=metrics,
     ) as study:
-        moving = study.prepare(changed(study.scenario, {"constellation.motion": "moving"}), algorithms)
+        moving = study.prepare(changed(study.scenario, {"constellation.motion": "moving"}))
         window = moving.scenario.window
         truth = moving.geometry
         check_rows(2 * len(moving.algorithms) * moving.scenario.runs * window.slots)

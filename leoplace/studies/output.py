@@ -32,6 +32,7 @@ def input_paths(source: Source, files: Files, prepared: Iterable[Inputs]) -> Ite
     for inputs in prepared:
         yield from paths_in(inputs.scenario)
         yield from (path for plugin in inputs.algorithms for path in plugin.files)
+        yield from (path for metric in inputs.metrics if metric.code for path in metric.code.files)
 
 
 class Output(ExitStack):

@@ -30,7 +30,7 @@ from leoplace.storage.publishing import check_room
 from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
 from leoplace.storage.signatures import result_kind
 from leoplace.studies.output import Output, input_paths
-from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.study import Algorithms, Folder, Metrics, Study
 from leoplace.studies.tracing import IN_THIS_PROCESS, TRACE_FILES, groups_of_run, traced_run
 
 
@@ -39,6 +39,7 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     *,
     algorithms: Algorithms = None,
+    metrics: Metrics = None,
     out: Folder = None,
     trace: bool = False,
     report: bool = True,
@@ -53,7 +54,8 @@ def run(
     - `scenario`: a TOML file, a bundled name, a result file to run again, or a `Scenario`.
     - `overrides`: dotted keys and their values, as `--set` takes them.
     - `algorithms`: in place of the scenario's. Names, "file.py:function" or your own functions, in a list or in a
-      mapping that labels them.
+      mapping that labels them. One with parameters is a dict with `name`, `use` and `params`.
+    - `metrics`: likewise. Names of optional metrics, "file.py:function", functions of a `SlotReport`, or `Metric`s.
     - `out`: the folder for results.nc, summary.csv and, unless `report` is false, report.html. Without it nothing is
       kept. Files there that leoplace did not write are replaced only with `force`, and an input never is.
     - `trace`: also write every request and placement there, for `audit` and `export`.
@@ -73,9 +75,19 @@ def run(
     if trace and out is None:
         raise InputError("A trace is written to files. Give `out` a folder.")
     with Study(
-        "run", scenario, overrides, out, jobs, scheduler, verbose, report=report, force=force, algorithms=algorithms
+        "run",
+        scenario,
+        overrides,
+        out,
+        jobs,
+        scheduler,
+        verbose,
+        report=report,
+        force=force,
+        algorithms=algorithms,
+        metrics=metrics,
     ) as study:
-        inputs = study.prepare(study.scenario, algorithms)
+        inputs = study.prepare(study.scenario)
         study.begin(TRACE_FILES if trace else [])
         if trace and (scheduler or (jobs or 1) > 1):
             study.feedback.note(IN_THIS_PROCESS)

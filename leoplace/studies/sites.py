@@ -28,7 +28,7 @@ from leoplace.studies.candidates import Candidates, Given
 from leoplace.studies.cases import Groups, metrics_at_the_root, on_grid
 from leoplace.studies.roles import Role, role_named
 from leoplace.studies.screening import Screen
-from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.study import Algorithms, Folder, Metrics, Study
 from leoplace.studies.trials import Choice, Trials, search
 
 SHORTLIST = 24
@@ -46,6 +46,7 @@ def sites(
     choose: int = 1,
     shortlist: int = SHORTLIST,
     algorithms: Algorithms = None,
+    metrics: Metrics = None,
     out: Folder = None,
     report: bool = True,
     jobs: int | None = None,
@@ -63,8 +64,8 @@ def sites(
     picks a set of so many, by a heuristic.
 
     There are 5 runs unless the scenario sets `runs` or a replayed file names its own, spread over 24 hours unless it
-    sets `window.start` or `window.spread`. `scenario`, `overrides`, `algorithms`, `out`, `report`, `jobs`, `scheduler`,
-    `verbose` and `force` are those of `run`.
+    sets `window.start` or `window.spread`. `scenario`, `overrides`, `algorithms`, `metrics`, `out`, `report`, `jobs`,
+    `scheduler`, `verbose` and `force` are those of `run`.
 
     Returns a tree like that of `run`, with the metrics at its root, and a dimension `candidate`, best first. Its group
     `candidates` lists every place with its score, and marks those `chosen`; `sets` has the sets that were tried.
@@ -85,11 +86,12 @@ def sites(
         report=report,
         force=force,
         algorithms=algorithms,
+        metrics=metrics,
         given=asked.file,
     ) as study:
         places = asked.read(study)
         _check_counts(len(places), choose, shortlist)
-        inputs, tried = _prepared(study, standing, places, algorithms)
+        inputs, tried = _prepared(study, standing, places)
         check_rows(min(shortlist, len(places)) * choose * inputs.scenario.runs * inputs.scenario.window.slots)
         study.begin(["sites.csv"])
         screen = standing.screen(inputs, tried)
@@ -131,16 +133,14 @@ def _check_counts(places: int, choose: int, shortlist: int) -> None:
         raise InputError(f"--shortlist is {shortlist}. Give 1 or more.")
 
 
-def _prepared(
-    study: Study, role: Role, places: list[constellation.Site], algorithms: Algorithms
-) -> tuple[Inputs, range]:
+def _prepared(study: Study, role: Role, places: list[constellation.Site]) -> tuple[Inputs, range]:
     """The scenario with every candidate in its role, and which sites they are."""
     scenario = study.scenario
     if scenario.constellation.graph:
         raise InputError("The fixed graph has no geography, so a location means nothing. Use orbits or walker.")
     if scenario.window.start is None and scenario.window.spread is None:
         scenario = changed(scenario, {"window.spread": ALL_HOURS})
-    inputs = study.prepare(role.making_room(scenario, study.feedback), algorithms, warn=False)
+    inputs = study.prepare(role.making_room(scenario, study.feedback), warn=False)
     geometry, candidates = role.with_candidates(inputs.geometry, places)
     # What is said of a scenario that has no such site is not true of those that are simulated.
     untrue = scenario_warnings(inputs.scenario, inputs.geometry, inputs.kinds)

@@ -4,31 +4,35 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
 import xarray as xr
 
-import placement
 from leoplace.analysis import assumptions
+from leoplace.analysis.added import check_names
 from leoplace.analysis.kinds import Result, result_of
 from leoplace.errors import as_input_error
 from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
+from leoplace.scenarios.entries import as_plain
 from leoplace.scenarios.files import Source, changed, pinned
 from leoplace.scenarios.model import Scenario
+from leoplace.scenarios.plugins import AlgorithmSpecs, find_algorithms, with_parameters_of
+from leoplace.simulation.added_metrics import MetricSpecs, find_metrics
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.csv_files import write_csv
 from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
-from leoplace.storage.trust import NamedByUser, confirm_code
+from leoplace.storage.trust import NamedByUser, confirm_code, without_unasked_metrics
 from leoplace.studies.output import Output, input_paths
 
 Folder = str | os.PathLike[str] | None
-Algorithms = Sequence[str | placement.Algorithm] | Mapping[str, str | placement.Algorithm] | None
+Algorithms = AlgorithmSpecs | None
+Metrics = MetricSpecs | None
 
 STUDY_RUNS = 5
 _NAMED_RUN = re.compile(r'"run"\s*:\s*(\d{1,18})')
@@ -38,7 +42,7 @@ class Study(ExitStack):
     """Call `begin` once the input is known to be good, write files in `stage`, and `finish` to publish them.
 
     `given` is whatever else the user named, such as the values of `vary`: a result file that is run again may
-    read those files and run that code without a question. `algorithms` replace the scenario's.
+    read those files and run that code without a question. `algorithms` and `metrics` replace the scenario's.
     """
 
     def __init__(
@@ -54,6 +58,7 @@ class Study(ExitStack):
         report: bool,
         force: bool,
         algorithms: Algorithms = None,
+        metrics: Metrics = None,
         given: Any = None,
     ):
         super().__init__()
@@ -63,9 +68,15 @@ class Study(ExitStack):
         self.feedback = Feedback(verbose)
         self._source = source
         named = NamedByUser(overrides, given)
-        scenario, self.files = open_scenario(source, overrides, named)
-        if is_result_file(source) and algorithms is None:
-            confirm_code(str(file_of(source) or "The result"), scenario, named, self.feedback)
+        self._algorithms = None if algorithms is None else find_algorithms(algorithms)
+        self._metrics = None if metrics is None else find_metrics(metrics)
+        scenario, self.files = open_scenario(source, {**(overrides or {}), **self._passed_code()}, named)
+        if is_result_file(source):
+            path = str(file_of(source) or "The result")
+            if algorithms is None:
+                confirm_code(path, scenario, named, self.feedback)
+            if metrics is None:
+                scenario = without_unasked_metrics(path, scenario, named, self.feedback)
         self.scenario = pinned(scenario)
         self._chooses_runs = kind != "run" and "runs" not in self.scenario.model_fields_set
         self.choose_runs([self.scenario.workload.requests])
@@ -75,6 +86,15 @@ class Study(ExitStack):
         self._output = Output(kind, self.out, report, force)
         self._prepared: list[Inputs] = []
         self._surveys: dict[str, SkySurvey] = {}
+
+    def _passed_code(self) -> dict[str, Any]:
+        """As a scenario's keys. It has to list the algorithms for `overrides` and a sweep to reach their parameters."""
+        keys: dict[str, Any] = {}
+        if self._algorithms is not None:
+            keys["algorithms"] = [as_plain(plugin.entry) for plugin in self._algorithms]
+        if self._metrics is not None:
+            keys["metrics"] = [metric.spec for metric in self._metrics]
+        return keys
 
     def __enter__(self) -> Self:
         self.enter_context(self._output)
@@ -93,9 +113,11 @@ class Study(ExitStack):
             named = _NAMED_RUN.findall(self.files.requests(path)) if path else []
         return max(map(int, named)) + 1 if named else STUDY_RUNS
 
-    def prepare(self, scenario: Scenario, algorithms: Algorithms = None, warn: bool = True) -> Inputs:
+    def prepare(self, scenario: Scenario, warn: bool = True) -> Inputs:
         """Read all that a scenario names. None of those files will be replaced by an output."""
-        inputs = prepare(scenario, self.files, algorithms)
+        algorithms = self._algorithms and with_parameters_of(scenario.algorithms, self._algorithms)
+        inputs = prepare(scenario, self.files, algorithms, self._metrics)
+        check_names(metric.name for metric in inputs.metrics)
         self._prepared.append(inputs)
         self.feedback.warn(inputs.warnings if warn else ())
         return inputs

@@ -26,7 +26,7 @@ from leoplace.scenarios.values import NOW
 from leoplace.simulation.inputs import Inputs, check_rows
 from leoplace.studies.cases import Groups, groups_of, metrics_at_the_root, on_grid
 from leoplace.studies.labels import labels_of
-from leoplace.studies.study import Algorithms, Folder, Study
+from leoplace.studies.study import Algorithms, Folder, Metrics, Study
 from leoplace.studies.tracing import IN_THIS_PROCESS, files_of_points, traced_points
 
 
@@ -36,6 +36,7 @@ def sweep(
     *,
     vary: Mapping[str, Sequence[Any]] | None = None,
     algorithms: Algorithms = None,
+    metrics: Metrics = None,
     out: Folder = None,
     report: bool = True,
     jobs: int | None = None,
@@ -71,12 +72,13 @@ def sweep(
         report=report,
         force=force,
         algorithms=algorithms,
+        metrics=metrics,
         given=vary,
     ) as study:
         grid, labels = _grid(study.scenario, checked_keys("vary", vary))
         if files := [each for each in grid.get("workload.requests", []) if isinstance(each, str)]:
             study.choose_runs(files)
-        points = _prepared(study, grid, labels, algorithms)
+        points = _prepared(study, grid, labels)
         study.begin(files_of_points(len(points)) if trace else [])
         _warn(study, points, labels)
         if trace and (scheduler or (jobs or 1) > 1):
@@ -125,7 +127,7 @@ def _point_names(labels: dict[str, list]) -> list[str]:
     return [", ".join(f"{key} = {value}" for key, value in zip(labels, point, strict=True)) for point in points]
 
 
-def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algorithms: Algorithms) -> list[Inputs]:
+def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list]) -> list[Inputs]:
     """Every point is checked before any is run."""
     points = []
     base = study.scenario.model_copy(update={"sweep": {}})
@@ -134,7 +136,7 @@ def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list], algo
         for name, values in zip(counted_names, itertools.product(*grid.values()), strict=True):
             scenario = changed(base, dict(zip(grid, values, strict=True)), origin="--vary or [sweep]")
             try:
-                points.append(study.prepare(scenario, algorithms, warn=False))
+                points.append(study.prepare(scenario, warn=False))
             except InputError as error:
                 raise InputError(f"With {name}: {error}") from None
     slots = max(point.scenario.window.slots for point in points)

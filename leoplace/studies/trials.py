@@ -90,7 +90,7 @@ class Trials:
 
     def _with(self, inputs: Inputs, choice: Choice, algorithms: Sequence[Plugin]) -> Inputs:
         geometry = inputs.geometry.with_stations([*self._own, *(self._sites[each] for each in choice)])
-        scenario = inputs.scenario.model_copy(update={"algorithms": [plugin.spec for plugin in algorithms]})
+        scenario = inputs.scenario.model_copy(update={"algorithms": [plugin.entry for plugin in algorithms]})
         return replace(inputs, scenario=scenario, geometry=geometry, algorithms=tuple(algorithms))
 
 

@@ -11,11 +11,12 @@ from leoplace.analysis.findings import lost_inside_slots, verdict
 from leoplace.analysis.kinds.result import ADDED, REFUSALS, Result
 from leoplace.analysis.ranking import contenders, winner
 from leoplace.analysis.tables import Groups, Table, cases_across, not_zero
+from leoplace.scenarios.entries import Entry, spec_of
 
 
-def _is_quick(spec: str) -> bool:
+def _is_quick(entry: str | Entry) -> bool:
     """Beside such algorithms alone, the time to decide is left to the report."""
-    return placement.traits_of(placement.ALGORITHMS.get(spec)).quick
+    return placement.traits_of(placement.ALGORITHMS.get(spec_of(entry))).quick
 
 
 class Run(Result):
