@@ -17,7 +17,7 @@ except ModuleNotFoundError as error:
 from leoplace.learning.environment import PlacementEnv
 from leoplace.learning.rewards import Outcome, Reward
 from leoplace.policies.decisions import ACTIONS, as_algorithm
-from leoplace.policies.features import FEATURES
+from leoplace.policies.features import FEATURES, REVIEW_FEATURES
 from leoplace.policies.graph_features import EDGE_FEATURES, NODE_FEATURES
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "EDGE_FEATURES",
     "FEATURES",
     "NODE_FEATURES",
+    "REVIEW_FEATURES",
     "Outcome",
     "PlacementEnv",
     "Reward",

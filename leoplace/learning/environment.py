@@ -38,6 +38,7 @@ class PlacementEnv(Copyable, gymnasium.Env):
     `scenario` and `overrides` are as for `leoplace.run`. `reward` is any function from an `Outcome` to a number; by
     default `Reward()`. With `graph`, the observation is a dictionary of "vector", "nodes", "edge_index" and "edges",
     with room for `mean_degree` links at each satellite. Only a file of your own links can need more than 4.
+    With `review_features`, the vector ends with `REVIEW_FEATURES`.
 
         env = gymnasium.make("leoplace.learning:leoplace/Placement-v0", scenario="iridium")
         observation, info = env.reset(seed=1)
@@ -55,6 +56,7 @@ class PlacementEnv(Copyable, gymnasium.Env):
         reward: Callable[[Outcome], float] | None = None,
         graph: bool = False,
         mean_degree: int = 4,
+        review_features: bool = False,
         render_mode: None = None,
     ):
         if reward is not None and not callable(reward):
@@ -62,7 +64,7 @@ class PlacementEnv(Copyable, gymnasium.Env):
         if render_mode is not None:
             raise TypeError(f"render_mode is {render_mode!r}, but this environment draws nothing. Leave it out.")
         self._reward = Reward() if reward is None else reward
-        self._sight = Sight(graph, mean_degree)
+        self._sight = Sight(graph, mean_degree, bool(review_features))
         self._inputs = stepping_inputs(scenario, overrides)
         Feedback().warn(self._inputs.warnings)
         self._metrics = metrics_of(replace(self._inputs, algorithms=()))
@@ -92,7 +94,7 @@ class PlacementEnv(Copyable, gymnasium.Env):
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict]:
         """Decide the request. An action that is masked or out of range refuses it, which drops a broken chain.
 
-        A chain under review stays where it is instead; `info["kind"]` says which the next decision is.
+        A chain under review stays where it is instead. With reviews, `info["kind"]` is that of the next decision.
         The window's end is a truncation, and repeats the last observation. An episode never terminates.
         """
         if not self._running:

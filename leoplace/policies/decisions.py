@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from leoplace.errors import InputError
-from leoplace.policies.features import FEATURES, Array, Features
+from leoplace.policies.features import FEATURES, REVIEW_FEATURES, Array, Features, review_features
 from leoplace.policies.graph_features import GraphFeatures, blank_graph
 from placement import Algorithm, Placements, Problem, Proposals
 
@@ -28,6 +28,7 @@ class Sight:
 
     graph: bool = False
     mean_degree: int = 4
+    review_features: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.mean_degree, Integral) or self.mean_degree < 1:
@@ -35,7 +36,7 @@ class Sight:
 
     def blank(self, satellites: int) -> Observation:
         """An observation of nothing."""
-        vector = np.zeros(len(FEATURES), np.float32)
+        vector = np.zeros(len(FEATURES) + self.review_features * len(REVIEW_FEATURES), np.float32)
         return {"vector": vector} | blank_graph(satellites, self.mean_degree) if self.graph else vector
 
 
@@ -46,10 +47,14 @@ class Decisions:
         self.proposals: Proposals = Proposals(problem, reuse=None if after is None else after.proposals)
         self._exists = self.proposals.measures["exists"]
         self._vector = Features(self.proposals)
+        self._review_features = sight.review_features
         self._graph = GraphFeatures(self.proposals, sight.mean_degree) if sight.graph else None
 
     def observation(self) -> Observation:
-        return self._vector() if self._graph is None else {"vector": self._vector()} | self._graph()
+        vector = self._vector()
+        if self._review_features:
+            vector = np.concatenate([vector, review_features(self.proposals.problem, self.proposals.row)])
+        return vector if self._graph is None else {"vector": vector} | self._graph()
 
     def mask(self) -> Array:
         mask = np.empty(len(ACTIONS), bool)
@@ -81,7 +86,9 @@ class _PolicyAlgorithm:
         return decisions.proposals.answer
 
 
-def as_algorithm(policy: Policy, name: str = "policy", *, graph: bool = False, mean_degree: int = 4) -> Algorithm:
+def as_algorithm(
+    policy: Policy, name: str = "policy", *, graph: bool = False, mean_degree: int = 4, review_features: bool = False
+) -> Algorithm:
     """Make an algorithm of a policy.
 
     Args:
@@ -90,6 +97,7 @@ def as_algorithm(policy: Policy, name: str = "policy", *, graph: bool = False, m
         name: The label of its results.
         graph: Whether it observes the graph, as for the environment.
         mean_degree: The room for links in that graph, likewise.
+        review_features: Whether its vector ends with `REVIEW_FEATURES`, likewise.
 
     Returns:
         An algorithm for `run`, `sweep`, `compare`, `sites` and `Simulation.step`.
@@ -104,4 +112,4 @@ def as_algorithm(policy: Policy, name: str = "policy", *, graph: bool = False, m
         raise InputError(f"The policy is {policy!r}. Give a function of (observation, mask) that returns an action.")
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"The name is {name!r}. Give some text.")
-    return _PolicyAlgorithm(policy, name, Sight(graph, mean_degree))
+    return _PolicyAlgorithm(policy, name, Sight(graph, mean_degree, bool(review_features)))

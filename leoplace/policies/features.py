@@ -47,6 +47,9 @@ _SCALES = (
 )
 FEATURES = tuple(_SCALES)
 """The name of each entry of the vector, such as "request.vnfs" and "cloud.delay_ms"."""
+_REVIEW = {"review.is_review": SHARE, "review.delay_ms": 100.0, "review.access_s": 180.0}
+REVIEW_FEATURES = tuple(_REVIEW)
+"""With `review_features`, the names of the entries that follow `FEATURES`. They describe staying as it is."""
 
 _NEARLY_INFINITE = 1e30
 
@@ -66,6 +69,7 @@ class Squash:
 
 
 _squashed = Squash(_SCALES)
+_squashed_review = Squash(_REVIEW)
 
 
 class Features:
@@ -86,6 +90,17 @@ class Features:
     def __call__(self) -> Array:
         fleet = _load(self._free_cpu, self._cpu), _load(self._free_memory_gb, self._memory_gb), self._charge
         return _squashed(np.concatenate([self._requests[self._proposals.row], fleet, self._measures]))
+
+
+def review_features(problem: Problem, row: int) -> Array:
+    """Of the placement that a chain under review holds; zeros for any other decision."""
+    if problem.previous is None or problem.kind != "review":
+        return np.zeros(len(_REVIEW), np.float32)
+    request = problem.requests[row]
+    held = problem.previous[row]
+    up_s = problem.network.remaining_s(request.source)[held.paths[0][0]]
+    down_s = problem.network.remaining_s(request.destination)[held.paths[-1][-1]]
+    return _squashed_review(np.array([1.0, held.delay_ms, min(up_s, down_s)]))
 
 
 def charge_shares(problem: Problem) -> Array:

@@ -38,6 +38,10 @@ class LazyList(Generic[T]):
         self._following: LazyList[T] | None = None
 
     @property
+    def is_last_known(self) -> bool:
+        return self._following is None
+
+    @property
     def following(self) -> LazyList[T]:
         with self._source.lock:  # copies of a simulation share a list, and may be stepped in threads
             if self._following is None:
@@ -85,10 +89,12 @@ class Future(Sequence[placement.Network]):
         if isinstance(wanted, range):
             return tuple(self[each] for each in wanted)
         while len(self._known) <= wanted:
-            started_s = time.process_time()
+            if self._last.is_last_known:  # the clock is read only then, since that takes longer than all the rest
+                started_s = time.process_time()
+                connected(self._last.following.item, self._ground)
+                self.working_s += time.process_time() - started_s
             self._last = self._last.following
             self._known.append(connected(self._last.item, self._ground))
-            self.working_s += time.process_time() - started_s
         return self._known[wanted]
 
 

@@ -90,8 +90,10 @@ def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = Non
         if not follow(later.kernel_graph, _surroundings_in(later), watch, slot * slot_s, until * slot_s):
             break
     if slots > len(problem.future):
-        for seconds in (watch.reach_s, watch.longest_s):
-            seconds[seconds == slots * slot_s] = watch.life_s.max()
+        outlasting = np.flatnonzero(watch.longest_s == slots * slot_s)
+        reach_s = watch.reach_s[outlasting]
+        watch.reach_s[outlasting] = np.where(reach_s == slots * slot_s, watch.life_s.max(), reach_s)
+        watch.longest_s[outlasting] = watch.life_s.max()
     row_of = np.full(len(allowed), -1)
     row_of[rows] = np.where(watch.longest_s > 0, np.arange(len(rows)), -1)
     return row_of, watch.reach_s, watch.longest_s

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -65,3 +66,18 @@ def test_remaining_times_come_from_the_future_only_where_the_network_has_none():
     assert foresight.remaining_s(problem)[6:].round(6).tolist() == [20, 10, 20, np.inf, np.inf]
     timed = replace(now, contact_remaining_s=np.array([1.0, 2, 3]))
     assert foresight.remaining_s(replace(problem, network=timed))[6:].tolist() == [np.inf, np.inf, 1, 2, 3]
+
+
+@pytest.mark.parametrize("room", [1, 1000])
+def test_what_is_kept_of_a_snapshot_changes_no_later_batch(monkeypatch, room):
+    """With little room, each site's surroundings push out the last one's."""
+    monkeypatch.setattr(foresight, "SURROUNDING_NODES", room)
+    first = random_case(3)[0]
+    networks = [replace(first, link_delay_ms=first.link_delay_ms * (1 + slot / 5)) for slot in range(4)]
+    for limit_ms in (30, 55, 58, 35):
+        requests = [chain(site, site, max_delay_ms=limit_ms, lifetime_slots=4) for site in range(4)]
+        rows, reach_s, _ = reach_of(networks, requests)
+        assert (rows >= 0).sum() > 1
+        for request, row in zip(requests, rows, strict=True):
+            in_time = [delays_through(each, request) <= limit_ms for each in networks]
+            assert row < 0 or reach_s[row].tolist() == (15 * np.cumprod(in_time, axis=0).sum(0)).tolist()
