@@ -1,7 +1,7 @@
 """The one error for bad input, and the warning for results that could mislead."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -57,6 +57,11 @@ def as_input_error(prefix: str = "") -> Iterator[None]:
 def counted(count: int, noun: str) -> str:
     """As in "1 site" and "1,000 sites"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def first_few(items: Sequence[object]) -> str:
+    """Up to three, and "…" if there are more."""
+    return ", ".join(map(str, [*items[:3], "…"] if len(items) > 3 else items))
 
 
 def suggestion(word: str, known: list[str]) -> str:

@@ -13,6 +13,7 @@ import xarray as xr
 from leoplace.auditing.algorithm_runs import AlgorithmRun
 from leoplace.auditing.operator_rules import under_the_rules
 from leoplace.auditing.request_checks import check_real_time
+from leoplace.auditing.sensors import check_sensors
 from leoplace.auditing.servers import Servers, check_stored_servers, servers_of
 from leoplace.auditing.snapshots import Snapshots
 from leoplace.auditing.sweeps import check_same_figures, points_of
@@ -101,6 +102,7 @@ class _Audit:
         if self._servers is None:
             self._servers = servers_of(self._results, self._scenario, topology)
             check_stored_servers(self._servers, topology, self._verdict)
+        check_sensors(self._results, self._scenario, topology, self._verdict)
         world = World(self._scenario, topology, self._servers)
         snapshots = Snapshots(world, topology, self._results["outages"].to_dataset())
         algorithm_runs = {run: self._algorithm_runs(run, world) for run in runs}

@@ -24,8 +24,9 @@ def under_the_rules(world: World, snapshot: Snapshot) -> Snapshot:
         allowed[feeders[_first_by_delay(satellite_and_role, snapshot.delay_ms[feeders])]] = True
     if ground.access == "nearest":
         onward = np.concatenate([a[kind == LINK], b[kind == LINK], b[(kind == FEEDER) & allowed]])
-        contacts = np.flatnonzero((kind == ACCESS) & np.isin(b, onward))
-        allowed[kind == ACCESS] = False
+        by_radio = (kind == ACCESS) & ~np.isin(a, np.flatnonzero(world.is_sensor))
+        contacts = np.flatnonzero(by_radio & np.isin(b, onward))
+        allowed[by_radio] = False
         allowed[contacts[_first_by_delay(a[contacts], snapshot.delay_ms[contacts])]] = True
     columns = {name: getattr(snapshot, name)[allowed] for name in ("keys", "delay_ms", "remaining_s", "capacity")}
     return replace(snapshot, **columns)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from leoplace.auditing.verdict import Verdict
 from leoplace.scenarios.model import Scenario
+from leoplace.scenarios.network_keys import Selection
 from leoplace.storage.result_files import stored_files
 
 Servers = dict[str, np.ndarray]
@@ -20,17 +22,29 @@ def servers_of(results: xr.DataTree, scenario: Scenario, topology: xr.Dataset) -
     count = topology.sizes["satellite"]
     shared = {"cpu": table.cpu, "memory_gb": table.memory_gb} | (dict(scenario.power) if scenario.power else {})
     servers = {name: np.full(count, float(value)) for name, value in shared.items()}
-    places = _places_in_planes(results, scenario, topology) if any(rule.every for rule in table.servers) else None
-    for rule in table.servers:
-        chosen = np.ones(count, bool) if rule.names is None else _named(rule.names, topology)
-        if rule.shell is not None:
-            chosen &= topology["shell"].values == rule.shell
-        if rule.every and places is not None:
-            chosen &= places % rule.every == 0
+    for rule, chosen in zip(table.servers, selections(table.servers, results, scenario, topology), strict=True):
         for name, values in servers.items():
             if getattr(rule, name) is not None:
                 values[chosen] = getattr(rule, name)
     return servers
+
+
+def selections(
+    rules: Sequence[Selection], results: xr.DataTree, scenario: Scenario, topology: xr.Dataset
+) -> list[np.ndarray]:
+    """For each rule, a mask of the satellites that it selects."""
+    places = _places_in_planes(results, scenario, topology) if any(rule.every for rule in rules) else None
+    masks = []
+    for rule in rules:
+        chosen = np.ones(topology.sizes["satellite"], bool) if rule.names is None else _named(rule.names, topology)
+        if rule.shell is not None:
+            chosen &= topology["shell"].values == rule.shell
+        if rule.plane is not None:
+            chosen &= np.isin(topology["plane"].values, rule.plane)
+        if rule.every and places is not None:
+            chosen &= places % rule.every == 0
+        masks.append(chosen)
+    return masks
 
 
 def check_stored_servers(servers: Servers, topology: xr.Dataset, verdict: Verdict) -> None:

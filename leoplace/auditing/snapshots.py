@@ -82,7 +82,7 @@ class Snapshots:
         ground = self._world.scenario.ground
         site, satellite = (self._topology[f"contact_{end}"][rows].values for end in ("site", "satellite"))
         delay_ms, remaining_s = self._delays_and_remaining("contact", rows)
-        delay_ms[world.is_user[site]] += ground.access_delay_ms
+        delay_ms[world.is_user[site] & ~world.is_sensor[site]] += ground.access_delay_ms
         if not ground.data_center_antennas:
             delay_ms[world.is_data_center[site]] = np.nan
         return world.key(np.where(world.is_user[site], ACCESS, FEEDER), site, satellite), delay_ms, remaining_s

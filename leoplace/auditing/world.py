@@ -30,6 +30,9 @@ class World:
         self.is_gateway = np.zeros(self.sites, bool)
         if "is_gateway" in topology:
             self.is_gateway = topology["is_gateway"].values.astype(bool)
+        self.is_sensor = np.zeros(self.sites, bool)
+        if "is_sensor" in topology:
+            self.is_sensor = topology["is_sensor"].values.astype(bool)
         self.is_user = ~self.is_data_center & ~self.is_gateway
         self.users, self.data_centers = (
             set(np.flatnonzero(mask).tolist()) for mask in (self.is_user, self.is_data_center)

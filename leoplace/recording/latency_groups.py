@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
 import constellation
-from leoplace.simulation.fibre import fibre_delays_ms
+from leoplace.simulation.fibre import fibre_between_ms, on_unit_sphere
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs
 from leoplace.simulation.round_trips import NoRoute, Route
@@ -82,15 +82,9 @@ def _ends(geometry: Geometry, pairs: np.ndarray) -> dict[str, tuple]:
     return variables
 
 
-def _places(geometry: Geometry, sites: Sequence[int], time: np.datetime64) -> list[constellation.Site]:
-    """Where some sites are at a time."""
-    return [geometry.sites[site] for site in sites]
-
-
 def _fibre_rtt_ms(geometry: Geometry, pairs: np.ndarray, times: np.ndarray) -> np.ndarray:
-    ends = (_places(geometry, pair, times[0]) for pair in pairs.tolist())
-    rtt_ms = [2 * fibre_delays_ms([a], [b], stretch=1)[0] for a, b in ends]
-    return np.repeat(rtt_ms, len(times), axis=1)
+    ends = ([on_unit_sphere(*geometry.places_of(site, times)) for site in pair] for pair in pairs.tolist())
+    return np.array([2 * fibre_between_ms(a, b, stretch=1) for a, b in ends])
 
 
 def _hops(nodes: tuple[int, ...], ends: np.ndarray, geometry: Geometry) -> int:
@@ -161,8 +155,8 @@ def _points(
     lat_deg, lon_deg, _ = constellation.geodetic(position_km)
 
     def on_the_ground(site: int) -> tuple[float, float, bool]:
-        (place,) = _places(geometry, [site], time)
-        return place.lat_deg, place.lon_deg, False
+        (lat,), (lon,) = geometry.places_of(site, np.array([time]))
+        return lat, lon, False
 
     along = [
         (lat_deg[node], lon_deg[node], True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from leoplace.recording.topology_file import DESCRIPTIONS, static_variables
+from leoplace.recording.topology_file import DESCRIPTIONS, VEHICLE_PLACES, static_variables
 from leoplace.recording.trace import Record, SpanRecorder
 from leoplace.scenarios.request_files import request_records
 from leoplace.simulation.inputs import Inputs
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 MAX_FRAMES = 240
 MAX_VALUES = 600_000
-"""Frames × (satellites + links)."""
+"""Frames × (satellites + links + vehicles)."""
 SAMPLE_CHAINS = 12
 MAX_FEEDERS = 1200
 """In a frame. With more, each data center and gateway keeps only its nearest, and its count of them all."""
@@ -31,7 +31,8 @@ MAX_FEEDERS = 1200
 def frame_slots(inputs: Inputs) -> range:
     geometry = inputs.geometry
     slots = inputs.scenario.window.slots
-    frames = np.clip(MAX_VALUES // (geometry.satellite_count + len(geometry.links[0])), 2, MAX_FRAMES)
+    values = geometry.satellite_count + len(geometry.links[0]) + len(geometry.vehicle_sites)
+    frames = np.clip(MAX_VALUES // values, 2, MAX_FRAMES)
     return range(0, slots, int(-(-slots // frames)))
 
 
@@ -151,6 +152,9 @@ def view_dataset(inputs: Inputs, arrays: dict[str, np.ndarray]) -> xr.Dataset:
         shown = times if geometry.frozen_at is None else np.full(len(times), geometry.frozen_at)
         positions = geometry.sky.fleet.positions_ecef_km(shown).astype(np.float32)
         variables["position_ecef_km"] = ("frame", "satellite", "xyz"), positions, "km", "Earth-fixed position"
+    if geometry.vehicle_sites:
+        for name, values in zip(VEHICLE_PLACES, geometry.vehicle_places(times), strict=True):
+            variables[name] = ("frame", "vehicle"), values.astype(np.float32), *DESCRIPTIONS[name][1:]
     dataset = described(variables).assign_attrs(
         slots=inputs.scenario.window.slots, motion=inputs.scenario.constellation.motion
     )

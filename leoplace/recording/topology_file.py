@@ -15,6 +15,7 @@ import numpy as np
 from leoplace.feedback import Feedback
 from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import Scenario
+from leoplace.scenarios.workload_keys import KINDS_OF_END, Workload
 from leoplace.simulation.geometry import Geometry
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.situations import BlockWatcher
@@ -44,10 +45,16 @@ DESCRIPTIONS: dict[str, tuple[tuple[str, ...], str, str]] = {
     "link_delay_ms": (("time", "link"), "ms", "one-way delay; NaN while down"),
     "link_remaining_s": (("time", "link"), "s", "time until it goes down; infinite if it outlasts the slot"),
     "site_name": (("site",), "1", "name"),
-    "site_lat_deg": (("site",), "degrees_north", "geodetic latitude"),
+    "site_lat_deg": (("site",), "degrees_north", "geodetic latitude; at the start, for one that moves"),
     "site_lon_deg": (("site",), "degrees_east", "longitude"),
     "site_height_m": (("site",), "m", "height above the WGS84 ellipsoid"),
     "site_weight": (("site",), "1", "weight in the draw of requests' ends"),
+    "is_vehicle": (("site",), "1", "whether the site is a vehicle"),
+    "is_sensor": (("site",), "1", "whether the site is a sensor"),
+    "vehicle_lat_deg": (("time", "vehicle"), "degrees_north", "geodetic latitude"),
+    "vehicle_lon_deg": (("time", "vehicle"), "degrees_east", "longitude"),
+    "vehicle_height_m": (("time", "vehicle"), "m", "height above the WGS84 ellipsoid"),
+    "sensor_satellite": (("sensor",), "1", "satellite that the sensor is"),
     "is_data_center": (("site",), "1", "whether the site is a data center"),
     "is_gateway": (("site",), "1", "whether the site is a gateway"),
     "contact_slot": (("contact",), "1", "slot of the contact"),
@@ -56,6 +63,8 @@ DESCRIPTIONS: dict[str, tuple[tuple[str, ...], str, str]] = {
     "contact_delay_ms": (("contact",), "ms", "one-way delay"),
     "contact_remaining_s": (("contact",), "s", "time until it ends; infinite if it outlasts the slot"),
 }
+VEHICLE_PLACES = ("vehicle_lat_deg", "vehicle_lon_deg", "vehicle_height_m")
+"""In the order of `Geometry.vehicle_places`."""
 _CONTACT_CHUNK = 2**15
 _SAMPLE_SLOTS = 3
 LESS_GEOMETRY = "Use fewer sites, a shorter window.duration or a longer window.slot"
@@ -78,12 +87,16 @@ def static_variables(inputs: Inputs) -> dict[str, np.ndarray]:
         "site_weight": np.array([site.weight for site in sites], float),
         "is_data_center": np.isin(np.arange(len(sites)), geometry.data_center_sites),
         "is_gateway": np.isin(np.arange(len(sites)), geometry.gateway_sites),
-    }
+        "is_vehicle": np.isin(np.arange(len(sites)), geometry.vehicle_sites),
+        "is_sensor": np.isin(np.arange(len(sites)), geometry.sensor_sites),
+    } | ({"sensor_satellite": np.array(geometry.moving.sensors)} if geometry.moving.sensors else {})
 
 
 def geometry_inputs(scenario: Scenario, files: Files) -> Inputs:
     """A scenario read for its geometry alone, in which no algorithm, metric or request has any part."""
-    bare = {"runs": 1, "workload": type(scenario.workload)(), "algorithms": ["d-vnfp"], "metrics": []}
+    # The default ends would leave sensors unused, and perhaps no site at all.
+    ends = {key: list(KINDS_OF_END) for key in ("sources", "destinations") if scenario.constellation.sensors}
+    bare = {"runs": 1, "workload": Workload(**ends), "algorithms": ["d-vnfp"], "metrics": []}
     return prepare(scenario.model_copy(update=bare), files)
 
 
@@ -118,7 +131,7 @@ def topology_bytes(inputs: Inputs, timed: bool = False) -> float:
     times = inputs.times()
     sample = np.unique(times[np.linspace(0, len(times) - 1, _SAMPLE_SLOTS).astype(int)])
     contacts = sum(len(block.contact_satellite) for block in geometry.blocks(sample)) / len(sample)
-    sizes = {"time": len(times), "contact": contacts * len(times), "xyz": 3}
+    sizes = {"time": len(times), "contact": contacts * len(times), "xyz": 3, "vehicle": len(geometry.vehicle_sites)}
     sizes |= {"satellite": geometry.satellite_count, "link": len(geometry.links[0]), "site": geometry.site_count}
     return sum(
         np.dtype(kind).itemsize * math.prod(float(sizes[dimension]) for dimension in DESCRIPTIONS[name][0])
@@ -176,6 +189,8 @@ def _streamed(geometry: Geometry, timed: bool) -> dict[str, type]:
     kinds |= dict.fromkeys(["link_delay_ms", "contact_delay_ms"], np.float64)
     if geometry.sky is not None:
         kinds["position_ecef_km"] = np.float64
+    if geometry.vehicle_sites:
+        kinds |= dict.fromkeys(VEHICLE_PLACES, np.float64)
     if geometry.sunlight:
         kinds["sunlit_share"] = np.float64
     if timed and not geometry.still:
@@ -184,6 +199,8 @@ def _streamed(geometry: Geometry, timed: bool) -> dict[str, type]:
 
 
 def _values(name: str, block: constellation.Block, first_slot: int, geometry: Geometry) -> np.ndarray:
+    if name in VEHICLE_PLACES:
+        return geometry.vehicle_places(block.time)[VEHICLE_PLACES.index(name)]
     counts = np.diff(block.contact_start)
     if name == "contact_slot":
         slots = np.arange(first_slot, first_slot + len(block.time), dtype=np.int32)
@@ -199,6 +216,8 @@ def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> None:
     geometry = inputs.geometry
     times = inputs.times()
     sizes = {"time": len(times), "satellite": geometry.satellite_count, "link": len(geometry.links[0])}
+    moving = {"vehicle": len(geometry.vehicle_sites), "sensor": len(geometry.sensor_sites)}
+    sizes |= {name: size for name, size in moving.items() if size}
     group.dimensions = sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
     known = {"time": times, **static_variables(inputs)}
     contact_chunk = 2 * len(times) * geometry.site_count

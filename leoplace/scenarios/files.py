@@ -37,7 +37,7 @@ _BACKSLASHES = (
     "Write a Windows path in 'single' quotes, or with forward slashes."
 )
 _RUN_IT_AGAIN = "Give them to `run` or another study, to simulate their scenario again."
-_SITE_KEYS = ("ground.sites", "ground.data_centers", "ground.gateways")
+_SITE_KEYS = ("ground.sites", "ground.vehicles", "ground.data_centers", "ground.gateways")
 _CODE_KEYS = ("algorithms", "metrics")
 _PATH_KEYS = (
     "constellation.orbits",

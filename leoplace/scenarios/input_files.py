@@ -141,6 +141,17 @@ class Files:
                 apart,
             )
 
+    def tracks(self, source: SiteFile) -> constellation.VehicleList:
+        """The vehicles of a file of tracks."""
+        choices = source.model_dump(exclude={"file"}, exclude_defaults=True)
+        return self._once(
+            lambda: constellation.read_tracks(source.file, **choices),
+            "tracks",
+            source.file,
+            json.dumps(choices, sort_keys=True, default=repr),
+            paths=[source.file],
+        )
+
     def _site_file(self, source: SiteFile) -> Sequence[constellation.Site]:
         choices = source.model_dump(exclude={"file"}, exclude_defaults=True)
         # A plain file is known by its path alone, as it is in the result files of every release.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Discriminator, Field, Tag, create_model, model_validator
 
 import constellation
 import placement
@@ -50,10 +50,23 @@ Tolerances: Any = create_model(
 )
 
 
-class Server(Table):
+_Index = Annotated[int, Field(ge=0, le=10**9)]
+
+
+class Selection(Table):
+    """The satellites that meet all of these conditions."""
+
     names: str | list[str] | None = None
     shell: Annotated[int, Field(ge=0)] | None = None
+    plane: _Index | Annotated[list[_Index], Field(min_length=1)] | None = None
     every: Annotated[int, Field(ge=1, le=10**9)] | None = None
+
+
+class Sensor(Selection):
+    weight: Amount = 1
+
+
+class Server(Selection):
     cpu: Amount | None = None
     memory_gb: Amount | None = None
     cpu_ghz: Speed | None = None
@@ -67,7 +80,7 @@ class Server(Table):
     @property
     def figures(self) -> dict[str, float]:
         """What the rule sets, as against whom it selects."""
-        return self.model_dump(exclude_none=True, exclude={"names", "shell", "every"})
+        return self.model_dump(exclude_none=True, exclude=set(Selection.model_fields))
 
     @model_validator(mode="after")
     def _sets_something(self) -> Self:
@@ -120,7 +133,11 @@ class Constellation(Table):
         default=[], examples=[[{"cpu": 0, "memory_gb": 0}, {"every": 4, "cpu": 384, "memory_gb": 448}]]
     )
     """Rules that give some satellites another cpu, memory_gb, cpu_ghz or any key of [power]; later ones win. Each
-    may select by names (globs), shell, and every (each k-th of a plane, from its first)."""
+    may select by names (globs), shell, plane (one or a list, from 0 in each shell) and every (each k-th of a plane,
+    from its first)."""
+    sensors: list[Sensor] = Field(default=[], examples=[[{"every": 11}]])
+    """Satellites that are also ends of requests, such as cameras. They are selected as servers are, and each rule may
+    give a weight. List them in workload.sources."""
     checksums: Literal["refuse", "warn"] = "refuse"
     """"warn" reads edited elements whose checksums are stale."""
     tolerances: Tolerances = Tolerances()
@@ -174,6 +191,34 @@ class SiteFile(Table):
 Places = list[Place] | str | SiteFile
 
 
+class Route(Table):
+    name: str
+    route: list[Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(min_length=1)
+    speed_kmh: Amount = 0
+    height_m: float = 0
+    weight: float = 1
+
+    @model_validator(mode="after")
+    def _has_a_speed(self) -> Self:
+        if len(self.route) > 1 and "speed_kmh" not in self.model_fields_set:
+            raise ValueError("Give the route a speed_kmh.")
+        return self
+
+
+def _form(value: Any) -> str:
+    """Which form of `vehicles` a value has, so that a fault is reported against that form alone."""
+    if isinstance(value, dict):
+        return "a file" if "file" in value else "a route"
+    return {list: "a list", SiteFile: "a file", Route: "a route"}.get(type(value), "a path")
+
+
+_Path = Annotated[str, Tag("a path")]
+_File = Annotated[SiteFile, Tag("a file")]
+_Route = Annotated[Route, Tag("a route")]
+_Listed = Annotated[list[Annotated[_Path | _File | _Route, Discriminator(_form)]], Tag("a list")]
+Vehicles = Annotated[_Path | _File | _Route | _Listed, Discriminator(_form)]
+
+
 class Ground(Table):
     """Users' sites, data centers and gateways."""
 
@@ -187,14 +232,20 @@ class Ground(Table):
     """"nearest": a user's site keeps only the nearest satellite that has a link up or a feeder."""
     feeders: Literal["any", "nearest"] = "any"
     """"nearest": a satellite keeps only its nearest gateway, and its nearest data center."""
-    sites: (
-        Annotated[int, Field(ge=1, le=limits.SITES)] | str | SiteFile | Annotated[list[Place], Field(min_length=1)]
-    ) = 500
+    sites: Annotated[int, Field(ge=1, le=limits.SITES)] | str | SiteFile | list[Place] = 500
     """That many, spread evenly over the globe; or "cities:1000", the most populous places, weighted by
     population; or a list like data_centers; or a file. Wherever a site file goes, it can be written
     { file = "x.csv", columns = { weight = "population" }, where = { status = "operational" }, height_unit = "ft" }."""
     max_latitude_deg: Annotated[float, Field(gt=0, le=90)] | None = Field(default=None, examples=[50])
     """Keep generated sites this close to the equator."""
+    vehicles: Vehicles = Field(
+        default=[],
+        examples=[
+            [{"name": "LHR-JFK", "route": [[51.47, -0.45], [40.64, -73.78]], "speed_kmh": 900, "height_m": 11000}]
+        ],
+    )
+    """Users' sites that move: a file of tracks, given as a site file is; a route of [lat, lon], which starts at each
+    run's start; or a list of those. With vehicles or sensors, sites may be []."""
     data_centers: Places = [Place(name="Tempe", lat_deg=33.4, lon_deg=-111.9)]
     """A list, which may be empty; a file; or "cities:N", chosen well apart."""
     gateways: Places = Field(default=[], examples=["cities:40"])

@@ -13,6 +13,7 @@ from leoplace import limits
 from leoplace.errors import InputError, counted, suggestion
 from leoplace.scenarios.durations import SECOND_US, in_words
 from leoplace.scenarios.real_time import in_slots
+from leoplace.scenarios.site_names import SiteNames
 
 _REQUIRED = (
     *("id", "slot", "lifetime_slots", "source", "destination"),
@@ -54,7 +55,7 @@ class Replay:
     """Whether no line names its run."""
 
 
-def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot_us: int) -> Replay:
+def parse_requests(text: str, name: str, sites: SiteNames, runs: int, slots: int, slot_us: int) -> Replay:
     found: dict[tuple[int, int], list[placement.Request]] = defaultdict(list)
     line_of_id: dict[tuple[int, int], int] = {}
     too_late = 0
@@ -65,7 +66,7 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
         if not line.strip():
             continue
         try:
-            run, slot, request = _parse_line(line, users, slot_us)
+            run, slot, request = _parse_line(line, sites, slot_us)
             for each in range(runs) if run is None else [run]:
                 if (earlier := line_of_id.setdefault((each, request.id or 0), number)) != number:
                     raise ValueError(f"id {request.id} is also on line {earlier}. Give each request its own.")
@@ -91,7 +92,7 @@ def parse_requests(text: str, name: str, users: int, runs: int, slots: int, slot
     } | dict.fromkeys(_too_short(durations_s, slots, slot_us / SECOND_US), 1)
     classes = _classes(found.values(), name)
     return Replay(
-        {key: placement.Requests.of(_by_arrival(batch), range(users), classes) for key, batch in found.items()},
+        {key: placement.Requests.of(_by_arrival(batch), range(sites.users), classes) for key, batch in found.items()},
         text,
         tuple(f"{name}: {message}." for message, count in warnings.items() if count),
         classes,
@@ -130,7 +131,7 @@ def _by_arrival(batch: list[placement.Request]) -> list[placement.Request]:
     return sorted(batch, key=lambda request: request.arrival_s or 0)
 
 
-def _parse_line(line: str, users: int, slot_us: int) -> tuple[int | None, int, placement.Request]:
+def _parse_line(line: str, sites: SiteNames, slot_us: int) -> tuple[int | None, int, placement.Request]:
     try:
         record = json.loads(line.strip())
     except json.JSONDecodeError as error:
@@ -149,12 +150,21 @@ def _parse_line(line: str, users: int, slot_us: int) -> tuple[int | None, int, p
         # pandas writes 3.0 for 3 in a column that has a gap. From 2**53 on, a float has lost its last digits.
         if type(value) is float and value.is_integer() and value < 2**53:
             record[key] = int(value)
+    for key in ("source", "destination"):
+        if isinstance(record[key], str):
+            try:
+                record[key] = sites.user_named(record[key])
+            except ValueError as error:
+                raise ValueError(f"{key} is {record[key][:80]!r}. {error}") from None
     for key in ("run", "slot", "source", "destination"):
         if record.get(key) is not None and (type(record[key]) is not int or record[key] < 0):
             raise ValueError(f"{key} is {record[key]!r}. Give a whole number, zero or more.")
     for key in ("source", "destination"):
-        if record[key] >= users:
-            raise ValueError(f"{key} is {record[key]}, but the users' sites are 0 to {users - 1}. Check ground.sites.")
+        if record[key] >= sites.users:
+            raise ValueError(
+                f"{key} is {record[key]}, but the users' sites are 0 to {sites.users - 1}. Check ground.sites, "
+                "or give a site's name in quotes."
+            )
     run = record.pop("run", None)
     slot = record.pop("slot")
     service_class = record.pop("class", None)

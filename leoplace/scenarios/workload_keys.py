@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 import placement
 from leoplace import limits
 from leoplace.scenarios.alternatives import ARRIVALS, LIFETIMES, in_real_time, one_of
-from leoplace.scenarios.values import Amount, Positive, PositiveDuration, Range, Table
+from leoplace.scenarios.values import Amount, Positive, PositiveDuration, Range, Table, listed
 
 MEAN_LIFETIME = "3m"
 """With arrivals_per_s, unless it is set."""
 
+KINDS_OF_END = ("sites", "vehicles", "sensors")
+"""The words in `sources` and `destinations` that are not globs of names."""
+
 _DRAWN = placement.Workload()
+_Ends = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
 
 
 _RANGES = [field for field in placement.REQUEST_FIELDS if field.drawn is not None]
@@ -41,6 +45,8 @@ class RequestClass(_ClassRanges):
     cycles_per_bit: Range | None = None
     messages_per_s: Range | None = None
     max_delay_ms: Positive | None = None
+    sources: _Ends | None = None
+    destinations: _Ends | None = None
     max_distance_km: Amount | None = None
 
     @model_validator(mode="before")
@@ -92,8 +98,12 @@ class Workload(_WorkloadRanges):
     """For each chain. It replaces bandwidth_mbps by 8 × each edge's size × this rate."""
     max_delay_ms: Positive | None = Field(default=None, examples=[200])
     """Every request's limit, end to end."""
+    sources: _Ends = ["sites", "vehicles"]
+    """Where requests start, by weight: any of "sites", "vehicles", "sensors" and globs of their names."""
+    destinations: _Ends = ["sites", "vehicles"]
+    """Likewise, where they end."""
     max_distance_km: Amount | None = Field(default=None, examples=[1000])
-    """Draw the destination from the sites this close to the source, itself included."""
+    """Draw the destination from those this close to the source, itself included; if there is none, the nearest."""
     daily_cycle: Annotated[list[Amount], Field(min_length=24, max_length=24)] | None = Field(
         default=None,
         examples=[

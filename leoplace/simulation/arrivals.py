@@ -9,6 +9,7 @@ import numpy as np
 
 from leoplace.scenarios.real_time import in_slots
 from leoplace.simulation.demand import DailyCycle, Demand
+from leoplace.simulation.ends import Whereabouts
 from leoplace.simulation.inputs import Inputs
 from placement import Requests
 
@@ -36,27 +37,27 @@ class _Drawn:
 
     def __init__(self, inputs: Inputs, run: int):
         scenario = inputs.scenario
-        users = inputs.geometry.sites[: inputs.geometry.users]
+        places = Whereabouts(inputs.geometry, inputs.start)
         self._table = scenario.workload
         self._window = scenario.window
         self._count = 0
         self._rng = np.random.default_rng([scenario.seed, run, REQUEST_STREAM])
-        self._demand = Demand(inputs.kinds, users, self._rng)
-        self._cycle = DailyCycle(self._table.daily_cycle, users, inputs.start)
+        self._demand = Demand(inputs.kinds, inputs.geometry, places, self._rng)
+        self._cycle = DailyCycle(self._table.daily_cycle, places, inputs.start)
 
     def batches(self) -> Iterator[Requests]:
         if self._table.arrivals_per_s:
             return self._in_real_time(self._table.arrivals_per_s * self._cycle.peak)
         if self._table.arrivals_per_slot is not None:
             return self._in_slots(self._table.arrivals_per_slot * self._cycle.peak)
-        first = self._numbered(self._demand.draw(self._table.batch or 0))
+        first = self._numbered(self._demand.draw(np.zeros(self._table.batch or 0)))
         return itertools.chain([first], itertools.repeat(first[:0]))
 
     def _in_slots(self, per_slot: float) -> Iterator[Requests]:
         together = int(np.clip(DRAWN_TOGETHER // (per_slot + 1), 1, 64))
         for first in itertools.count(0, together):
             slot = np.repeat(np.arange(first, first + together), self._rng.poisson(per_slot, together))
-            batch = self._demand.draw(len(slot))
+            batch = self._demand.draw(slot * self._window.slot_s)
             if self._table.daily_cycle:
                 arrival_s = (slot + self._rng.random(len(slot))) * self._window.slot_s
                 kept = self._cycle.kept(batch.source, arrival_s, self._rng)
@@ -86,7 +87,7 @@ class _Drawn:
     def _span(self, from_s: float, span_s: float, per_s: float) -> tuple[Requests, np.ndarray]:
         """The requests that arrive in a stretch of time, and the slot of each."""
         arrival_s = np.round(from_s + span_s * np.sort(self._rng.random(self._rng.poisson(per_s * span_s))), 6)
-        batch = self._demand.draw(len(arrival_s))
+        batch = self._demand.draw(arrival_s)
         duration_s = self._demand.durations_s(batch)
         slot, lifetime_slots = in_slots(arrival_s, duration_s, self._window.slot_us)
         batch = batch.changed(arrival_s=arrival_s, duration_s=duration_s, lifetime_slots=lifetime_slots)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import fnmatch
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -14,6 +14,7 @@ import numpy as np
 import constellation
 import placement
 from leoplace.errors import InputError, suggestion
+from leoplace.simulation.moving_ends import MovingEnds
 
 Array = np.ndarray
 _REPEATED_VALUES = 2_000_000
@@ -24,8 +25,12 @@ class Geometry:
     sky: constellation.Sky | None
     """None for the fixed graph."""
     sites: tuple[constellation.Site, ...]
-    """Users' sites, then data centers, then gateways. Those of the fixed graph have no real position."""
+    """Fixed users, vehicles, sensors, data centers and gateways, in that order.
+
+    Those that move are where they are at the window's start. Those of the fixed graph have no real position.
+    """
     users: int
+    """How many can be ends of requests: the first three kinds."""
     frozen_at: np.datetime64 | None = None
     gateways: int = 0
     gateway_min_elevation_deg: float | None = None
@@ -38,6 +43,24 @@ class Geometry:
     """Whether other runs of the scenario have other windows."""
     recorded: tuple[constellation.Block, ...] = ()
     """The window's blocks with their remaining times, if they have been worked out already."""
+    moving: MovingEnds = field(default_factory=MovingEnds)
+
+    @property
+    def fixed_users(self) -> int:
+        return self.users - len(self.moving)
+
+    @property
+    def ground_users(self) -> int:
+        """How many reach the satellites by radio: the fixed users and the vehicles."""
+        return self.users - len(self.moving.sensors)
+
+    @property
+    def vehicle_sites(self) -> range:
+        return range(self.fixed_users, self.ground_users)
+
+    @property
+    def sensor_sites(self) -> range:
+        return range(self.ground_users, self.users)
 
     @property
     def data_center_sites(self) -> range:
@@ -115,6 +138,26 @@ class Geometry:
             step = max(1, _REPEATED_VALUES // values)
             yield from (_repeated(first, times[start : start + step]) for start in range(0, len(times), step))
 
+    def vehicle_places(self, times: Array) -> Array:
+        """(3, time, vehicle): latitudes, longitudes and heights in metres, as the snapshots have them."""
+        return self.moving.places(np.arange(len(self.moving.vehicles)), self._shown(times)[:, None])
+
+    def places_of(self, site: int, times: Array) -> Array:
+        """(2, time): one site's latitudes and longitudes, as the snapshots have them. A sensor's are those under it."""
+        if self.fixed_users <= site < self.users:
+            return self.moving.places(np.array(site - self.fixed_users), self._shown(times))[:2]
+        return np.repeat([[self.sites[site].lat_deg], [self.sites[site].lon_deg]], len(times), axis=1)
+
+    def _shown(self, times: Array) -> Array:
+        return times if self.frozen_at is None else np.full(len(times), self.frozen_at)
+
+    def with_moving_ends(self, moving: MovingEnds) -> Geometry:
+        """The same geometry with these vehicles and sensors in place of its own."""
+        if self.sky is None or not (moving or self.moving):
+            return self
+        users = (*self.sites[: self.fixed_users], *moving.as_sites(self.sky.start))
+        return replace(self, sites=(*users, *self.sites[self.users :]), users=len(users), moving=moving, recorded=())
+
     def with_stations(self, kept: Sequence[int]) -> Geometry:
         """The same geometry with only some of its data centers and gateways, given as sites."""
         wanted = np.isin(np.arange(self.site_count), kept) | (np.arange(self.site_count) < self.users)
@@ -131,20 +174,23 @@ class Geometry:
             return self
         sky = self.sky
         later = constellation.Sky(sky.fleet, sky.start + delay, sky.end + delay, sky.links, sky.ground)
-        return replace(
-            self, sky=later, frozen_at=None if self.frozen_at is None else self.frozen_at + delay, recorded=()
-        )
+        frozen_at = None if self.frozen_at is None else self.frozen_at + delay
+        return replace(self, sky=later, frozen_at=frozen_at, recorded=()).with_moving_ends(self.moving.later_by(delay))
 
     def _of_the_sky(self, sky: constellation.Sky, times: Array, **timing: Any) -> Iterator[constellation.Block]:
+        on_earth: list[constellation.Site | constellation.Vehicle]
+        on_earth = [*self.sites[: self.fixed_users], *self.moving.vehicles, *self.sites[self.users :]]
         masks_deg = None
         if self.gateways and self.gateway_min_elevation_deg is not None:
-            masks_deg = np.full(self.site_count, sky.ground.min_elevation_deg)
-            masks_deg[self.gateway_sites] = self.gateway_min_elevation_deg
+            masks_deg = np.full(len(on_earth), sky.ground.min_elevation_deg)
+            masks_deg[-self.gateways :] = self.gateway_min_elevation_deg
         # Only users' terminals keep clear of the arc.
-        arc_deg = np.where(np.arange(self.site_count) < self.users, sky.ground.arc_avoidance_deg, 0.0)
+        arc_deg = np.where(np.arange(len(on_earth)) < self.ground_users, sky.ground.arc_avoidance_deg, 0.0)
         blocks = sky.blocks(
-            times, self.sites, min_elevation_deg=masks_deg, arc_avoidance_deg=arc_deg, sunlight=self.sunlight, **timing
+            times, on_earth, min_elevation_deg=masks_deg, arc_avoidance_deg=arc_deg, sunlight=self.sunlight, **timing
         )
+        if self.moving.sensors:
+            blocks = (self.moving.with_sensors_contacts(block, self.ground_users) for block in blocks)
         if self.data_center_antennas:
             return blocks
         with_antenna = ~np.isin(np.arange(self.site_count), self.data_center_sites)

@@ -12,7 +12,7 @@ import numpy as np
 
 import constellation
 from leoplace import limits
-from leoplace.errors import InputError, as_input_error
+from leoplace.errors import InputError, as_input_error, counted, first_few
 from leoplace.scenarios.alternatives import LOOKAHEADS
 from leoplace.scenarios.durations import SECOND_US
 from leoplace.scenarios.files import changed, pinned, to_toml
@@ -20,13 +20,16 @@ from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import LOOKAHEAD, Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, Plugin, find_algorithms
 from leoplace.scenarios.request_files import Replay, parse_requests
+from leoplace.scenarios.site_names import SiteNames
 from leoplace.simulation.added_metrics import AddedMetric, find_metrics
 from leoplace.simulation.demand import RequestKind, kinds_of
+from leoplace.simulation.ends import mean_shares
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
 from leoplace.simulation.message_warnings import largest_messages, message_warnings
 from leoplace.simulation.scenario_warnings import scenario_warnings, short_replayed_lifetimes, without_reviews
 from leoplace.simulation.servers import Servers, servers_of
+from leoplace.simulation.vehicles_and_sensors import moving_ends_of
 
 FIXED_GRAPH_START = np.datetime64("2026-01-01T00:00", "us")
 
@@ -76,6 +79,15 @@ class Inputs:
     def classes(self) -> tuple[str, ...]:
         return self.replay.classes if self.replay else tuple(each.name for each in self.scenario.workload.classes)
 
+    @property
+    def end_shares(self) -> np.ndarray:
+        """Each user's site's share of all requests' ends. With a replayed file, its share of the weight."""
+        if self.replay:
+            weights = self.geometry.user_weights
+            return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+        ends = [(kind.share, among) for kind in self.kinds for among in (kind.sources, kind.destinations)]
+        return mean_shares(ends, self.geometry)
+
     def run_start(self, run: int) -> np.datetime64:
         """With `window.spread`, run r of n starts r × spread / n later, down to the second."""
         later_s = run * self.scenario.window.spread_us // (self.scenario.runs * SECOND_US)
@@ -114,7 +126,7 @@ class Inputs:
             scenario.links.model_dump(exclude={"bandwidth_mbps", "queueing", "max_load"}),
             scenario.ground.model_dump(include=antennas),
             scenario.window.model_dump(exclude={"warmup"}),
-            (geometry.sites, geometry.users, geometry.gateways, geometry.frozen_at),
+            (geometry.sites, geometry.users, geometry.gateways, geometry.frozen_at, geometry.moving.fingerprint),
             geometry.satellites["catalog_number"],
             geometry.satellites["plane"],
             self.pairs,
@@ -165,7 +177,7 @@ def prepare(
     _check_size(scenario, kinds)
     with as_input_error():
         scenario, geometry, pairs = _geometry(scenario, files, warnings)
-        replay = _replay(scenario, files, geometry.users)
+        replay = _replay(scenario, files, geometry)
     if replay and replay.in_real_time and not scenario.placement.model_fields_set & set(LOOKAHEADS):
         timed = scenario.placement.model_copy(update={"lookahead_slots": None, "lookahead": LOOKAHEAD})
         scenario = scenario.model_copy(update={"placement": timed})
@@ -173,18 +185,36 @@ def prepare(
     if scenario.placement.review:
         warnings += [without_reviews(plugin.name) for plugin in plugins if not plugin.traits.reviews]
     warnings += short_replayed_lifetimes(scenario, replay) if replay else ()
+    warnings += _check_ends(geometry, kinds, replay)
     warnings += named_outages(scenario, geometry)[1]
     servers = servers_of(scenario, geometry)
     warnings += message_warnings(scenario, geometry, servers, largest_messages(kinds, replay))
     return Inputs(scenario, geometry, servers, kinds, plugins, pairs, replay, tuple(warnings), added)
 
 
-def _replay(scenario: Scenario, files: Files, users: int) -> Replay | None:
+def _check_ends(geometry: Geometry, kinds: Sequence[RequestKind], replay: Replay | None) -> list[str]:
+    """Refuse sources or destinations that leave no site, and warn of the sensors that nothing uses."""
+    used = np.zeros(geometry.users, bool)
+    if replay is None:
+        for among in dict.fromkeys(among for kind in kinds for among in (kind.sources, kind.destinations)):
+            among.weights(geometry)
+            used |= among.mask(geometry)
+    elif geometry.sensor_sites:
+        for batch in replay.batches.values():
+            used[batch.source] = used[batch.destination] = True
+    idle = [geometry.sites[site].name for site in geometry.sensor_sites if not used[site]]
+    advice = "The replayed file has none." if replay else 'List "sensors", or their names, in workload.sources.'
+    all_of_them = counted(len(geometry.sensor_sites), "sensor")
+    return [f"No request uses {len(idle):,} of the {all_of_them} ({first_few(idle)}). {advice}"] if idle else []
+
+
+def _replay(scenario: Scenario, files: Files, geometry: Geometry) -> Replay | None:
     path = scenario.workload.requests
     window = scenario.window
     if path is None:
         return None
-    return parse_requests(files.requests(path), path, users, scenario.runs, window.slots, window.slot_us)
+    sites = SiteNames([site.name for site in geometry.sites], geometry.users)
+    return parse_requests(files.requests(path), path, sites, scenario.runs, window.slots, window.slot_us)
 
 
 def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Scenario, Geometry, np.ndarray | None]:
@@ -197,7 +227,10 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
     fleet.require_satellites()
     scenario = _starting(scenario, fleet.default_start)
     users = files.sites("ground.sites", ground.sites, ground.max_latitude_deg, warnings)
-    if not any(site.weight > 0 for site in users):
+    has_others = bool(ground.vehicles or scenario.constellation.sensors)
+    if not (users or has_others):
+        raise InputError("ground.sites is empty. Give at least 1 site, or ground.vehicles or constellation.sensors.")
+    if not (any(site.weight > 0 for site in users) or has_others):
         raise InputError("ground.sites: every site's weight is 0, so no request can be drawn. Give one a weight.")
     centers = files.sites("ground.data_centers", ground.data_centers, None, warnings)
     gateways = files.sites("ground.gateways", ground.gateways, None, warnings)
@@ -219,6 +252,8 @@ def _geometry(scenario: Scenario, files: Files, warnings: list[str]) -> tuple[Sc
         sunlight=scenario.power is not None,
         spread=window.spread_us > 0 and scenario.runs > 1,
     )
+    if has_others:
+        geometry = geometry.with_moving_ends(moving_ends_of(scenario, files, geometry, warnings))
     warnings += [*fleet.warnings, *_over_all_runs(sky, scenario).warnings]
     return scenario, geometry, pairs
 
@@ -250,6 +285,8 @@ def _refuse_geography(scenario: Scenario) -> None:
     asked = {
         "workload.max_distance_km": any(distance is not None for distance in distances),
         "workload.daily_cycle": workload.daily_cycle is not None,
+        "constellation.sensors": bool(scenario.constellation.sensors),
+        "ground.vehicles": bool(scenario.ground.vehicles),
         "ground.gateways": bool(scenario.ground.gateways),
         "ground.data_center_antennas = false": not scenario.ground.data_center_antennas,
         "ground.arc_avoidance_deg": scenario.ground.arc_avoidance_deg > 0,

@@ -80,10 +80,17 @@ def _unchanging(inputs: Inputs) -> dict[str, Any]:
         "feeder_bandwidth_mbps": scenario.ground.feeder_bandwidth_mbps,
         "cpu_ghz": _one_if_alike(inputs.servers.cpu_ghz),
         "data_center_ghz": scenario.ground.data_center_ghz,
-        "access_mbps": scenario.ground.access_mbps or np.inf,
+        "access_mbps": _access_mbps(inputs),
         "queueing": scenario.links.queueing,
         "max_load": scenario.links.max_load,
     } | (fibre if gateways else {})
+
+
+def _access_mbps(inputs: Inputs) -> float | np.ndarray:
+    """A sensor is on board, so its contact takes no time."""
+    geometry = inputs.geometry
+    is_sensor = np.isin(np.arange(geometry.site_count), geometry.sensor_sites)
+    return _one_if_alike(np.where(is_sensor, np.inf, inputs.scenario.ground.access_mbps or np.inf))
 
 
 def _one_if_alike(values: np.ndarray) -> float | np.ndarray:
@@ -99,7 +106,7 @@ def _at(block: constellation.Block, row: int, inputs: Inputs) -> dict[str, Any]:
     delay_ms = block.contact_delay_ms[contacts]
     if access_ms:
         delay_ms = delay_ms.copy()
-        delay_ms[: starts[inputs.geometry.users]] += access_ms
+        delay_ms[: starts[inputs.geometry.ground_users]] += access_ms
     return {
         "link_delay_ms": block.link_delay_ms[row],
         "contact_start": starts,

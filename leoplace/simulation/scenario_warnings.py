@@ -29,7 +29,7 @@ _GEOGRAPHY = [
     *("window.snapshot", "window.spread"),
 ]
 _DRAWN = [
-    *("max_delay_ms", "max_distance_km", "mean_lifetime"),
+    *("max_delay_ms", "sources", "destinations", "max_distance_km", "mean_lifetime"),
     *(field.name for field in placement.REQUEST_FIELDS if field.drawn is not None and field.default is not None),
     *("data_mb", "data_ratio", "cycles_per_bit", "messages_per_s"),
     *("daily_cycle", "classes"),

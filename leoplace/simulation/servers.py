@@ -9,7 +9,7 @@ import numpy as np
 import placement
 from leoplace.errors import InputError
 from leoplace.scenarios.model import Scenario
-from leoplace.scenarios.network_keys import Server
+from leoplace.scenarios.network_keys import Selection
 from leoplace.scenarios.values import listed
 from leoplace.simulation.geometry import Geometry
 
@@ -30,14 +30,14 @@ def servers_of(scenario: Scenario, geometry: Geometry) -> Servers:
     shared |= scenario.power.model_dump() if scenario.power else {}
     figures = {name: np.full(geometry.satellite_count, value, float) for name, value in shared.items()}
     for number, rule in enumerate(table.servers):
-        chosen = _selected(rule, geometry, f"constellation.servers[{number}]")
+        chosen = selected(rule, geometry, f"constellation.servers[{number}]")
         for name in rule.figures.keys() & figures.keys():
             figures[name][chosen] = rule.figures[name]
     cpu, memory_gb, cpu_ghz = (figures.pop(name) for name in ("cpu", "memory_gb", "cpu_ghz"))
     return Servers(cpu, memory_gb, cpu_ghz, placement.Power(**figures) if scenario.power else None)
 
 
-def _selected(rule: Server, geometry: Geometry, key: str) -> np.ndarray:
+def selected(rule: Selection, geometry: Geometry, key: str) -> np.ndarray:
     """A mask of the satellites that meet all of a rule's conditions."""
     everyone = np.arange(geometry.satellite_count)
     shell = geometry.satellites["shell"]
@@ -46,6 +46,12 @@ def _selected(rule: Server, geometry: Geometry, key: str) -> np.ndarray:
         chosen &= np.isin(everyone, [each for name in listed(rule.names) for each in geometry.named(name, key)])
     if rule.shell is not None:
         chosen &= shell == rule.shell
+    if rule.plane is not None:
+        plane = geometry.satellites["plane"]
+        last = plane[chosen].max(initial=-1)
+        if chosen.any() and max(listed(rule.plane)) > last and rule.names is None:
+            raise InputError(f"{key}: plane is {rule.plane}, and the planes are 0 to {last}. Choose among those.")
+        chosen &= np.isin(plane, rule.plane)
     if rule.every is not None:
         chosen &= _places_in_planes(geometry) % rule.every == 0
     if not chosen.any():

@@ -31,7 +31,9 @@ def between(geometry: Geometry, pairs: Sequence[Sequence[Place]]) -> tuple[Geome
     Users relay nothing, so the others change no route, and their contacts would only cost time.
     """
     ends = [_end(place, geometry) for pair in pairs for place in pair]
-    users = [end for end in dict.fromkeys(ends) if isinstance(end, constellation.Site) or end < geometry.users]
+    fixed = [end for end in dict.fromkeys(ends) if isinstance(end, constellation.Site) or end < geometry.fixed_users]
+    moving = sorted({end for end in ends if isinstance(end, int) and geometry.fixed_users <= end < geometry.users})
+    users = [*fixed, *moving]
     stations = range(geometry.users, geometry.site_count)
     site_of = {end: site for site, end in enumerate([*users, *stations])}
     sites = tuple(end if isinstance(end, constellation.Site) else geometry.sites[end] for end in site_of)
@@ -39,14 +41,19 @@ def between(geometry: Geometry, pairs: Sequence[Sequence[Place]]) -> tuple[Geome
     for a, b in numbered.tolist():
         if a == b >= len(users):
             raise InputError(f"Both ends of a pair are the station {sites[a].name!r}. Give two different places.")
-    return replace(geometry, sites=sites, users=len(users)), numbered
+    own = geometry.moving.subset([site - geometry.fixed_users for site in moving])
+    return replace(geometry, sites=sites, users=len(users), moving=own), numbered
 
 
 def role_of(site: int, geometry: Geometry) -> str:
     """What kind of site it is, in words."""
-    if site in geometry.gateway_sites:
-        return "gateway"
-    return "data center" if site in geometry.data_center_sites else "user"
+    kinds = {
+        "vehicle": geometry.vehicle_sites,
+        "sensor": geometry.sensor_sites,
+        "data center": geometry.data_center_sites,
+        "gateway": geometry.gateway_sites,
+    }
+    return next((kind for kind, sites in kinds.items() if site in sites), "user")
 
 
 def checked_pairs(pairs: Any) -> list[Sequence[Place]]:

@@ -5,14 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 import constellation
+from leoplace.errors import first_few
 from leoplace.simulation.geometry import Geometry
 
 OFTEN = 0.05
 """A share of the time that is worth a warning."""
-
-
-def _first_few(items: list[str]) -> str:
-    return ", ".join([*items[:3], "…"] if len(items) > 3 else items)
 
 
 class SkySurvey:
@@ -53,16 +50,17 @@ class SkySurvey:
     def warnings(self, of_stations: bool = True) -> list[str]:
         geometry = self._geometry
         share = self.covered_share
-        users = share[: geometry.users]
+        users = share[: geometry.ground_users]
         found = list(dict.fromkeys(self._events))
         if self._blocked.any():
+            covered = f" Users' sites are covered {users.mean():.0%} of the time." if len(users) else ""
             found.append(
                 f"The Earth blocks {self._blocked.sum():,} of the {len(self._blocked):,} links for some or all of "
-                f"the window. Users' sites are covered {users.mean():.0%} of the time."
+                f"the window.{covered}"
             )
         if never := [geometry.sites[site].name for site in np.flatnonzero(users == 0)]:
             found.append(
-                f"{len(never):,} of {len(users):,} sites are never covered ({_first_few(never)}), "
+                f"{len(never):,} of {len(users):,} sites are never covered ({first_few(never)}), "
                 "so their requests run locally."
             )
         if (gaps := 1 - users[users > 0].mean() if users.any() else 0) > OFTEN:
@@ -71,7 +69,7 @@ class SkySurvey:
         stations["Gateways"] = geometry.gateway_sites
         for noun, sites in stations.items() if of_stations else ():
             if hidden := [site for site in sites if 1 - share[site] > OFTEN]:
-                listed = _first_few([f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden])
+                listed = first_few([f"{geometry.sites[site].name} {1 - share[site]:.0%}" for site in hidden])
                 found.append(f"{noun} that are often out of view, by share of slots: {listed}.")
         if self._split_slots:
             found.append(

@@ -19,6 +19,7 @@ from leoplace.scenarios.files import Source, bundled_scenarios, checked_keys, fr
 from leoplace.scenarios.input_files import Files
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.held_files import HeldFile, identity_of
+from leoplace.storage.stored_tracks import tracks_dataset, tracks_from
 from leoplace.storage.trust import NamedByUser, self_contained_groups
 from leoplace.version import __version__
 
@@ -78,6 +79,9 @@ def input_groups(files: Files) -> dict[str, xr.Dataset]:
                 columns = value.columns()
             case "sites":
                 columns = {name: np.array([getattr(site, name) for site in value]) for name in _SITE_COLUMNS}
+            case "tracks":
+                groups[f"inputs/{kind}_{len(groups)}"] = tracks_dataset(value).assign_attrs(kind=kind, source=source)
+                continue
             case "pairs":
                 columns = {"a": value[:, 0], "b": value[:, 1]}
             case "requests":
@@ -115,6 +119,8 @@ def stored_files(results: xr.DataTree, named: NamedByUser | None = None) -> File
             case "sites":
                 rows = zip(*(columns[name].tolist() for name in _SITE_COLUMNS), strict=True)
                 value = [constellation.Site(*row) for row in rows]
+            case "tracks":
+                value = tracks_from(columns)
             case "pairs":
                 value = np.column_stack([columns["a"], columns["b"]])
             case _:

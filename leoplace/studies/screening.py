@@ -173,7 +173,7 @@ class DataCenterScreen(Screen):
 
     def __init__(self, inputs: Inputs, candidates: range):
         super().__init__(inputs, candidates)
-        shares = inputs.geometry.user_weights / inputs.geometry.user_weights.sum()
+        shares = inputs.end_shares
         rows = [
             self._routes_ms(now, self._rng.choice(len(shares), SAMPLE_USERS, p=shares))[1] for now in self._instants()
         ]

@@ -37,7 +37,9 @@ def keep_nearest(network: Network, *, access: bool = True, feeders: bool = True)
     if access:
         up = network.links_up
         has_way_on = _marked(len(network.satellites), network.link_a[up], network.link_b[up], satellite[is_feeder])
-        kept[_nearest(np.flatnonzero(~is_feeder & has_way_on[satellite]), site, network.contact_delay_ms)] = True
+        # A site with no delay to a satellite is on board, as a sensor is, and needs no way on to use it.
+        usable = has_way_on[satellite] | (network.contact_delay_ms == 0)
+        kept[_nearest(np.flatnonzero(~is_feeder & usable), site, network.contact_delay_ms)] = True
     rows = np.flatnonzero(kept)
     return replace(
         network,

@@ -200,6 +200,13 @@ class Requests(Sequence[Request]):
             replaced[_CHANGEABLE[name]] = np.full(len(self), values, getattr(self, name).dtype)
         return Requests(self.demands._replace(**replaced), self.sites, self.classes)
 
+    def with_destinations(self, sites: Array) -> Requests:
+        """A batch whose requests end at other sites, given as one index into `sites` for each."""
+        destination = np.array(sites, np.int64)
+        if destination.shape != (len(self),) or ((destination < 0) | (destination >= len(self.sites))).any():
+            raise InputError(f"Give each of the {len(self)} requests a destination from 0 to {len(self.sites) - 1}.")
+        return Requests(self.demands._replace(destination=destination), self.sites, self.classes)
+
     def fields(self) -> Iterator[dict[str, Any]]:
         """For each request, the fields of its `Request` as plain values. Far quicker than making them."""
         rows: Iterator[Any] = map(DemandColumns._make, zip(*(column.tolist() for column in self.demands), strict=True))

@@ -10,6 +10,7 @@ import numpy as np
 
 from placement.errors import InputError
 from placement.kernels.arrays import Array, Demands
+from placement.model.checks import indices
 from placement.model.messages import check_growth, draw_messages
 from placement.model.requests import MAX_LIFETIME_SLOTS, MAX_VNFS, Requests, as_labels, blank_demands
 from placement.request_fields import DRAWN_FIELDS, add_fields
@@ -74,24 +75,21 @@ class Workload:
         weights: Sequence[float] | Array | None = None,
         within_reach: Callable[[int], Array] | None = None,
         first_id: int = 0,
+        ends: tuple[Array, Array] | None = None,
     ) -> Requests:
         """`count` requests whose two ends are independent draws from `sites`, by their `weights`.
 
-        `within_reach(source index)`, if given, is a mask of the sites that the destination may be.
+        `within_reach(source index)`, if given, is a mask of the sites that the destination may be. `ends`, if given,
+        are each request's source and destination, as indices into `sites`, and none is drawn.
         """
         rng = np.random.default_rng(seed)
         sites = as_labels(sites)
-        shares = _shares("The sites' weights", np.ones(len(sites)) if weights is None else weights)
-        if len(shares) != len(sites):
-            raise InputError(f"There are {len(shares)} weights for {len(sites)} sites. Give one for each.")
-        source = _pick(shares, rng.random(count))
-        chance = rng.random(count)
-        destination = _pick(shares, chance)
-        if within_reach is not None:
-            order = np.argsort(source, kind="stable")
-            origins, starts = np.unique(source[order], return_index=True)
-            for origin, rows in zip(origins, np.split(order, starts[1:]), strict=False):
-                destination[rows] = _pick(shares * within_reach(origin), chance[rows])
+        if ends is None:
+            source, destination = _draw_ends(count, len(sites), rng, weights, within_reach)
+        else:
+            source, destination = (np.array(indices("ends", each, len(sites)), np.int64) for each in ends)
+            if not len(source) == len(destination) == count:
+                raise InputError(f"ends must have a source and a destination for each of the {count} requests.")
         vnfs = _pick(np.array(self.vnf_count_weights, float), rng.random(count))
         lifetime = np.clip(np.ceil(rng.exponential(self.mean_lifetime_slots, count)), 1, MAX_LIFETIME_SLOTS)
         demands = blank_demands(count, len(self.vnf_count_weights) - 1)._replace(
@@ -116,6 +114,27 @@ class Workload:
                 used = np.arange(amounts.shape[1]) < field.length(demands.vnfs)[:, None]
                 stream = own_streams.get(field.name, rng)
                 amounts[used] = stream.uniform(low, high, np.count_nonzero(used)) if field in in_use else low
+
+
+def _draw_ends(
+    count: int,
+    sites: int,
+    rng: np.random.Generator,
+    weights: Sequence[float] | Array | None,
+    within_reach: Callable[[int], Array] | None,
+) -> tuple[Array, Array]:
+    shares = _shares("The sites' weights", np.ones(sites) if weights is None else weights)
+    if len(shares) != sites:
+        raise InputError(f"There are {len(shares)} weights for {sites} sites. Give one for each.")
+    source = _pick(shares, rng.random(count))
+    chance = rng.random(count)
+    destination = _pick(shares, chance)
+    if within_reach is not None:
+        order = np.argsort(source, kind="stable")
+        origins, starts = np.unique(source[order], return_index=True)
+        for origin, rows in zip(origins, np.split(order, starts[1:]), strict=False):
+            destination[rows] = _pick(shares * within_reach(origin), chance[rows])
+    return source, destination
 
 
 def _own_streams(rng: np.random.Generator) -> dict[str, np.random.Generator]:

@@ -17,6 +17,7 @@ import leoplace
 from leoplace.scenarios.files import bundled_scenarios, to_toml
 from leoplace.scenarios.key_errors import known_keys
 from leoplace.scenarios.request_files import parse_requests
+from leoplace.scenarios.site_names import SiteNames
 from tests.leoplace.small import SMALL, sets
 
 SHELL = {"pattern": "star", "planes": 6, "per_plane": 11, "phasing": 2, "altitude_km": 780, "inclination_deg": 86.4}
@@ -178,7 +179,7 @@ def test_any_request_loads_or_is_refused_by_its_line(changes):
     for key, value in changes:
         try:
             assert parse_requests(
-                "\n" + json.dumps(REQUEST | {key: value}, default=str), "r.jsonl", 2, 1, 1, 10**6
+                "\n" + json.dumps(REQUEST | {key: value}, default=str), "r.jsonl", SiteNames(["a", "b"], 2), 1, 1, 10**6
             ).text
         except leoplace.InputError as error:
             assert str(error).startswith("r.jsonl line 2: ")
