@@ -64,7 +64,7 @@ def load_scenario(source: Source = "iridium", overrides: Mapping[str, Any] | Non
     Returns:
         The scenario. A wrong key or value raises `InputError`.
 
-    Example:
+    Examples:
         ```python
         scenario = leoplace.load_scenario("starlink-shell", {"window.slot": "15s"})
         print(scenario.ground.min_elevation_deg)

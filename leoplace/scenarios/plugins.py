@@ -81,7 +81,7 @@ def find_algorithms(specs: AlgorithmSpecs | Sequence[Plugin]) -> tuple[Plugin, .
     if isinstance(specs, Mapping):
         tables = [_table(spec) | {"name": _checked_name(name)} for name, spec in specs.items()]
     else:
-        listed: list[Any] = [specs] if isinstance(specs, str) else list(specs)
+        listed: list[Any] = list(specs) if isinstance(specs, Iterable) and not isinstance(specs, str) else [specs]
         if listed and all(isinstance(spec, Plugin) for spec in listed):  # found already
             return tuple(listed)
         names = [spec for spec in listed if isinstance(spec, str)]

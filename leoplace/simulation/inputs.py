@@ -27,7 +27,7 @@ from leoplace.simulation.ends import mean_shares
 from leoplace.simulation.failures import named_outages, random_outages
 from leoplace.simulation.geometry import Geometry, fixed_geometry
 from leoplace.simulation.message_warnings import largest_messages, message_warnings
-from leoplace.simulation.scenario_warnings import scenario_warnings, short_replayed_lifetimes, without_reviews
+from leoplace.simulation.scenario_warnings import scenario_warnings, without_reviews
 from leoplace.simulation.servers import Servers, servers_of
 from leoplace.simulation.vehicles_and_sensors import moving_ends_of
 
@@ -184,7 +184,6 @@ def prepare(
     warnings += [*scenario_warnings(scenario, geometry, kinds), *(replay.warnings if replay else ())]
     if scenario.placement.review:
         warnings += [without_reviews(plugin.name) for plugin in plugins if not plugin.traits.reviews]
-    warnings += short_replayed_lifetimes(scenario, replay) if replay else ()
     warnings += _check_ends(geometry, kinds, replay)
     warnings += named_outages(scenario, geometry)[1]
     servers = servers_of(scenario, geometry)

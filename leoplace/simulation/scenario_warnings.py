@@ -5,19 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 import placement
 from leoplace.scenarios.alternatives import LIFETIMES
 from leoplace.scenarios.durations import in_words, microseconds
 from leoplace.scenarios.model import Scenario
-from leoplace.scenarios.request_files import Replay
 from leoplace.simulation.demand import RequestKind
 from leoplace.simulation.geometry import Geometry
 
 SHORT_LIFETIME_SLOTS = 3
 """A mean lifetime of fewer slots than this adds over 5% to the load, even with arrivals in real time."""
-MUCH_ADDED = 0.05
 MANY_IDLE = 0.02
 """Satellites on station but out of service, as a share of those in it, from which the choice is worth a warning."""
 
@@ -123,6 +119,7 @@ def without_reviews(algorithm: str) -> str:
 
 
 def _short_lifetimes(scenario: Scenario, kinds: Sequence[RequestKind]) -> Iterator[str]:
+    """Of drawn requests. A replayed file's are counted as it is read."""
     workload = scenario.workload
     window = scenario.window
     tables = [workload.of_class(each) for each in workload.classes] or [workload]
@@ -134,32 +131,10 @@ def _short_lifetimes(scenario: Scenario, kinds: Sequence[RequestKind]) -> Iterat
     rate = window.slot_s / min(in_seconds)
     ends_in_a_slot = -math.expm1(-rate)
     held_slots = 1 / ends_in_a_slot if workload.arrivals_per_s is None else 1 + (1 - ends_in_a_slot) / rate
-    yield _too_short(scenario, min(in_seconds), held_slots * rate - 1)
-
-
-def short_replayed_lifetimes(scenario: Scenario, replay: Replay) -> Iterator[str]:
-    """The same warning for a file's `duration_s`, of its briefest class. Here the added load can be counted."""
-    slot_s = scenario.window.slot_s
-    if not replay.batches:
-        return
-    classes, duration_s, held_slots = (
-        np.concatenate([getattr(batch, name) for batch in replay.batches.values()])
-        for name in ("service_class", "duration_s", "lifetime_slots")
-    )
-    timed = ~np.isnan(duration_s)
-    by_class = [timed & (classes == number) for number in np.unique(classes[timed])]
-    briefest = min(by_class, key=lambda members: duration_s[members].mean(), default=None)
-    if briefest is not None and 0 < (mean_s := duration_s[briefest].mean()) < SHORT_LIFETIME_SLOTS * slot_s:
-        added = held_slots[briefest].mean() * slot_s / mean_s - 1
-        if added > MUCH_ADDED:  # a file's times may all fall on the slots' edges
-            yield _too_short(scenario, mean_s, added)
-
-
-def _too_short(scenario: Scenario, mean_lifetime_s: float, added_share: float) -> str:
-    return (
-        f"A mean lifetime of {in_words(mean_lifetime_s)} is too short for slots of {scenario.window.slot}: requests "
-        f"hold whole slots, which adds {added_share:.0%} to their load. Use a window.slot of "
-        f"{in_words(mean_lifetime_s / 10)} or less."
+    yield (
+        f"A mean lifetime of {in_words(min(in_seconds))} is too short for slots of {window.slot}: requests hold whole "
+        f"slots, which adds {held_slots * rate - 1:.0%} to their load. Use a window.slot of "
+        f"{in_words(min(in_seconds) / 10)} or less."
     )
 
 

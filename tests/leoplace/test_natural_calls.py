@@ -52,6 +52,7 @@ def test_results_know_their_folder_until_another_run_takes_it(here):
         (lambda: leoplace.run("iridium", "seed=1"), "overrides is 'seed=1'. Give a dictionary"),
         (lambda: leoplace.run(["greedy"]), "The scenario is ['greedy']."),
         (lambda: leoplace.run(TINY, jobs="2"), "jobs is '2'."),
+        (lambda: leoplace.run(TINY, algorithms=lambda problem: 7), "Algorithm <lambda>, run 0, slot 0: "),
         (lambda: leoplace.sweep(TINY, vary="seed"), "vary is 'seed'."),
         (lambda: leoplace.sweep(TINY, vary={"seed": 1}), "vary seed: give a list"),
         (lambda: leoplace.summary(None), "None is not a result."),

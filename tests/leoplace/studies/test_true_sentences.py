@@ -1,7 +1,5 @@
 """Figures and sentences that once were wrong, each against a value worked out another way."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -84,17 +82,6 @@ def test_intervals_cover_failures_only_if_something_can_fail(centers):
     inputs = prepared({"ground.data_centers": centers, "failures.data_center_rate_per_day": 3})
     assert ("failures" in runs_differ_in([inputs])["runs_differ_in"]) == bool(centers)
     assert any("No effect without ground.data_centers" in each for each in inputs.warnings) != bool(centers)
-
-
-@pytest.mark.parametrize(("slot", "warned"), [("60s", ["adds 100% to their load"]), ("5s", [])])
-def test_a_replayed_file_is_warned_of_slots_that_add_to_its_load(slot, warned, tmp_path):
-    """Each lasts 30 s, which is six short slots exactly, and holds one slot of a minute."""
-    chain = {"source": 0, "destination": 1, "cpu": [], "memory_gb": [], "compute_ms": [], "bandwidth_mbps": [1]}
-    requests = [chain | {"id": start_s, "arrival_s": start_s, "duration_s": 30} for start_s in (10, 50)]
-    (tmp_path / "timed.jsonl").write_text("\n".join(map(json.dumps, requests)))
-    warnings = prepared({"workload.requests": tmp_path / "timed.jsonl", "window.slot": slot}).warnings
-    assert len(warnings) == len(warned)
-    assert all(words in warning for words, warning in zip(warned, warnings, strict=True))
 
 
 def test_the_peak_of_a_daily_cycle_is_held_to_the_limit():
