@@ -32,10 +32,10 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: 
     else:
         repeated = "the runs repeat one another, and " if sampling.runs[1] > 1 else ""
         yield _sentence(f"{opening}{repeated}one run is too few to rank the {noun}.")
-        yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {_in_short(order[1])}."
+        yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {in_short(order[1])}."
     if quicker := _quicker_but_behind(order, sure):
         least = min(quicker, key=lambda each: each.service.mean)
-        yield f"The delay of {least.name} is lower, but it delivers less: {_in_short(least)}."
+        yield f"The delay of {least.name} is lower, but it delivers less: {in_short(least)}."
 
 
 def _quicker_but_behind(order: list[Contender], sure: bool) -> list[Contender]:
@@ -103,7 +103,7 @@ def _figures(contender: Contender, with_intervals: bool) -> str:
     return f"{written(SERVICE, service)}% of the service wanted, with running chains at {written(DELAY, delay)} ms"
 
 
-def _in_short(contender: Contender) -> str:
+def in_short(contender: Contender) -> str:
     if not contender.service.mean > 0:
         return "none"
     return f"{written(SERVICE, bare(contender.service))}% at {written(DELAY, bare(contender.delay))} ms"

@@ -57,6 +57,8 @@ def _store(place: Results, path: Path | None, stage: Path) -> Path:
     if path is not None:
         return Path(shutil.copyfile(path, stage / path.name))
     with opened(place) as results:
+        if "timing" in results.children and "view" not in results.children:
+            raise InputError("A Simulation records no map, so it has no report. Use `show`, `plots` or `run`.")
         path = stage / FILES.get(results.attrs["kind"], "topology.nc")
         # The geometry can be huge, and whatever needs it works it out again.
         nodes = (node for node in results.subtree if node.path not in ("/topology", "/inputs"))

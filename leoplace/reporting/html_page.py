@@ -38,6 +38,7 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
         script="\n".join(map(_asset, SCRIPTS)),
         title=result.title,
         facts=_facts_of_window(result) if view is None else _facts(result, view),
+        constellation=_constellation(result.shown_scenario),
         attrs=results.attrs,
         assumptions=result.assumptions(),
         tables=result_of(results, brief=True).tables(),

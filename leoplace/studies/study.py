@@ -19,7 +19,7 @@ from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
 from leoplace.scenarios.entries import as_plain
-from leoplace.scenarios.files import Source, changed, pinned
+from leoplace.scenarios.files import Source, changed, checked_keys, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, find_algorithms, with_parameters_of
 from leoplace.simulation.added_metrics import MetricSpecs, find_metrics
@@ -70,7 +70,9 @@ class Study(ExitStack):
         named = NamedByUser(overrides, given)
         self._algorithms = None if algorithms is None else find_algorithms(algorithms)
         self._metrics = None if metrics is None else find_metrics(metrics)
-        scenario, self.files = open_scenario(source, {**(overrides or {}), **self._passed_code()}, named)
+        scenario, self.files = open_scenario(
+            source, {**checked_keys("overrides", overrides), **self._passed_code()}, named
+        )
         if is_result_file(source):
             path = str(file_of(source) or "The result")
             if algorithms is None:

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from leoplace.analysis.charts import Wanted, file_name
-from leoplace.analysis.findings import bare, lost_inside_slots
+from leoplace.analysis.findings import bare, in_short, lost_inside_slots
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.kinds.trends import Trend, ascending, change_between
 from leoplace.analysis.ranking import DELAY, SERVICE, Contender, contenders, inseparable, ranked, winner
@@ -116,7 +116,9 @@ class Sweep(Result):
         changing = [key for key in self.ranked_keys if self.tree.sizes[key] > 1]
         keys = changing[:KEYS_SHOWN] or self.varied[:1]
         by_algorithm = self._by_algorithm()
-        told = self._to_tell_of(list(by_algorithm), ALGORITHMS_SHOWN if len(keys) == 1 else 1)
+        steady = self._steady(by_algorithm)
+        moved = [name for name in by_algorithm if name not in steady]
+        told = self._to_tell_of(moved, ALGORITHMS_SHOWN if len(keys) == 1 else 1)
         yield from self._leaders()
         if len(keys) == 1:
             yield from (f"Under {name}, {self._trend(by_algorithm[name], keys[0]).in_words()}." for name in told)
@@ -126,16 +128,29 @@ class Sweep(Result):
             for key in keys:
                 yield f"{self._trend(by_algorithm[told[0]], key).in_short()}."
                 yield from self._elsewhere(by_algorithm[told[0]][SERVICE], key)
-        if untold := [*changing[KEYS_SHOWN:], *(name for name in by_algorithm if name not in told)]:
+        if steady:
+            figures = [f"{each.name} delivers {in_short(each)}" for each in ranked(list(steady.values()))]
+            yield f"At every point alike, {listing(figures)}."
+        if untold := [*changing[KEYS_SHOWN:], *(name for name in moved if name not in told)]:
             yield f"The table has {listing(untold)} too."
         if not {"window.slot", "window.snapshot", "window"} & set(self.varied):
             yield from self._lost_inside_slots()
+
+    def _steady(self, by_algorithm: dict[str, xr.Dataset]) -> dict[str, Contender]:
+        """Those that no key affects though it affects another, as when one algorithm's parameter is swept."""
+        steady = {}
+        for name, measures in by_algorithm.items():
+            first = measures.isel(dict.fromkeys(self.varied, 0), drop=True)
+            if all((measures[each] == first[each]).all() for each in (SERVICE, DELAY)):
+                steady[name] = Contender.of(name, first)
+        return steady if len(steady) < len(by_algorithm) else {}
 
     def _to_tell_of(self, algorithms: list[str], count: int) -> list[str]:
         """The best over all the points together, in the user's order."""
         if len(algorithms) <= count:
             return algorithms
-        order = ranked(contenders(self.measures[[SERVICE, DELAY]].mean(self.varied), "algorithm"))
+        pooled = self.measures[[SERVICE, DELAY]].sel(algorithm=algorithms).mean(self.varied)
+        order = ranked(contenders(pooled, "algorithm"))
         leading = {each.name for each in order[:count]}
         return [name for name in algorithms if name in leading]
 

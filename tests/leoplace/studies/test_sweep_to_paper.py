@@ -119,6 +119,15 @@ def test_a_sweep_s_finding_has_the_best_of_many_algorithms():
     assert "The table has a too." in found.finding()
 
 
+def test_algorithms_that_a_key_does_not_touch_get_one_sentence():
+    figures = measures({"size": [1, 2], "algorithm": list("abc")}, [[[70], [80], [90]], [[70], [85], [90]]], 50)
+    assert made("sweep", figures, varied='["size"]').finding().split(" There is no interval")[0] == (
+        "Under b, as size goes from 1 to 2, service rises from 80.0% to 85.0% (+5.0 points), and the delay of the "
+        "chains that run is 50.00 ms at both. At every point alike, c delivers 90.0% at 50.00 ms and a delivers 70.0% "
+        "at 50.00 ms."
+    )
+
+
 def test_a_change_between_different_numbers_of_runs_is_that_of_the_two_means():
     figures = measures({"count": [2, 4], "algorithm": ["a"]}, [[[88, 90, np.nan, np.nan]], [[88, 88, 92, 92]]], 50)
     words = "from 89.0% to 90.0% over different runs, which may be chance (+1.0 points)"
