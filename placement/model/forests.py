@@ -18,7 +18,7 @@ def new_forest(nodes: int, rows: int, edges: int = 0, sites: int = 0) -> Forest:
         last_row=np.zeros((edges, nodes + sites), np.int32),
         oldest=np.zeros(1, np.int32),
         queue=np.empty(2 ** (nodes + 1).bit_length(), np.int32),  # never full, since a node is in it once at most
-        queued=np.empty(nodes, np.bool_),
+        queued=np.empty(nodes, np.uint8),
     )
 
 
