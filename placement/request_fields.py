@@ -11,19 +11,26 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class RequestField:
-    """A list of amounts, zero or more, with one for each computing VNF or one for each chain edge."""
+    """A list of amounts, zero or more, with one for each computing VNF or one for each chain edge.
+
+    Attributes:
+        name: Its name in `Request`, in `Workload` and in traces.
+        per: "vnf" or "edge".
+        unit: That of each amount.
+        description: Its comment in a scenario.
+        default: Each amount of a request that leaves the field out. None if it must be given.
+        drawn: The default range that `Workload` draws it from. None if it is not drawn from a range of its own.
+    """
 
     name: str
     per: Literal["vnf", "edge"]
     unit: str
     description: str
     default: float | None
-    """Each amount of a request that leaves the field out. None if it must be given."""
     drawn: tuple[float, float] | None
-    """The default range that `Workload` draws it from. None if it is not drawn from a range of its own."""
 
     def length(self, vnfs: Any) -> Any:
-        """How many amounts a chain of so many computing VNFs has."""
+        """How many amounts a chain has, given the number of its computing `vnfs`."""
         return vnfs + 1 if self.per == "edge" else vnfs
 
 

@@ -77,7 +77,7 @@ class Simulation(SlotLoop, Copyable):
 
     @classmethod
     def of(cls, inputs: Inputs, run: int, first: LazyList[Situation] | None = None) -> Self:
-        """One from inputs that are read already, over their own window. Those with one `first` share snapshots."""
+        """Internal: one from inputs that are read already. Those with one `first` share snapshots."""
         simulation = cls.__new__(cls)
         cls._start(simulation, inputs, run, first or situations(inputs, [run])[0], None)
         return simulation
@@ -105,7 +105,7 @@ class Simulation(SlotLoop, Copyable):
         return self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
 
     def answer(self, answer: Answer) -> Step:
-        """As `step`, for a `Placement` or None for each request. It is recorded in `results` just the same."""
+        """As `step`, for an `answer` that is a `Placement` or None for each request. It returns the same `Step`."""
         try:
             step = super().answer(answer)
         except placement.PlacementError as error:
@@ -143,7 +143,7 @@ class Simulation(SlotLoop, Copyable):
         return xr.DataTree.from_dict({"/": root, "metrics": metrics, "summary": summary} | groups)
 
     def arrays(self) -> Arrays:
-        """All that has been recorded, as plain arrays."""
+        """Internal: all that has been recorded, as plain arrays."""
         decision_s = math.nan if self._decision_s is None else self._decision_s
         return self._recorder.arrays() | {"run_decision_s": np.array(decision_s)}
 

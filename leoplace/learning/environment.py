@@ -75,11 +75,16 @@ class PlacementEnv(Copyable, gymnasium.Env):
         self._deciding = self._running = False
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict]:
-        """Start an episode with the requests and failures that `leoplace.run` has in run 0 with this `seed`.
+        """Start an episode. With `window.spread`, its start is drawn from within the spread.
 
-        Without a seed, one is drawn. With `window.spread`, the start is drawn from within it. `options={"run": r}`
-        gives exactly run r instead, its start too; the seed is then the scenario's, unless one is given.
-        `info` has the "seed" and the "start".
+        Args:
+            seed: Gives the requests and failures that `leoplace.run` has in run 0 with this seed. By default one is
+                drawn.
+            options: `{"run": r}` gives exactly run r, its start too. The seed is then the scenario's, unless one is
+                given.
+
+        Returns:
+            The first observation, and a dictionary with the "seed", the "start" and the "action_mask".
         """
         super().reset(seed=seed)
         inputs, run = self._episode(seed, options or {})

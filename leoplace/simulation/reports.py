@@ -99,12 +99,16 @@ class SlotReport:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """What came of one answer."""
+    """What came of one answer.
+
+    Attributes:
+        slot: The slot that it was given in.
+        placed: The answer, with each request's delay or the reason for its refusal.
+        moves: For broken chains, each one's handovers, migrations and interruption. Those not placed are dropped.
+        report: For new requests, which end the slot, all that happened in it.
+    """
 
     slot: int
     placed: placement.Placements
-    """The answer, with each request's delay or the reason for its refusal."""
     moves: placement.Moves | None
-    """For a repair or a review: each chain's handovers, migrations and interruption."""
     report: SlotReport | None
-    """For new requests, which end the slot: all that happened in it."""

@@ -197,13 +197,25 @@ def opened(results: Any) -> Iterator[xr.DataTree]:
 
 
 def open_results(place: Results) -> xr.DataTree:
-    """Open a result file, or the newest in a folder, as a tree of its groups.
+    """Open stored results.
 
-    Values are read from disk when they are used, and always from the file that was opened, even if you then run
-    again into its folder. A file that is damaged, or points to data in other files, raises `InputError`.
+    Values are read from disk when they are used, and always from the file that was opened, even if you then run again
+    into its folder.
 
+    Args:
+        place: A result file, or a folder, of which the newest is taken.
+
+    Returns:
+        A tree of the file's groups. Close it when you are done.
+
+    Raises:
+        InputError: If the file is damaged, or points to data in other files.
+
+    Examples:
+        ```python
         with leoplace.open_results("results") as results:
             delay_ms = results["metrics/delay_ms"].load()
+        ```
     """
     import xarray as xr
 

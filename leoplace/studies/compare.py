@@ -38,14 +38,29 @@ def compare(
 
     The frozen run has, from first slot to last, the snapshot of the moment that `window.warmup` ends. There are 5 runs
     unless the scenario sets `runs` or a replayed file names its own; set `window.spread` too, or all freeze the same
-    sky. The arguments are those of `run`.
+    sky.
 
-    Returns a tree like that of `run`, with the metrics at its root, and a dimension `motion`: "frozen", "moving". The
-    summary has the paired differences `NAME_vs_frozen`, and three checks against the real sky:
-    `frozen_plan_valid_share`, `frozen_plan_half_life_s` and `broken_within_slot_share`.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, or a `Scenario`.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        algorithms: In place of the scenario's, as for `run`.
+        out: The folder to write in. Without it nothing is kept.
+        report: Whether to write report.html and its figures there too.
+        jobs: How many processes to use; by default all cores, if there is enough work.
+        scheduler: The address of a Dask scheduler, to use its workers instead. The results are the same.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace files in `out` that leoplace did not write. An input is never replaced.
 
+    Returns:
+        A tree like that of `run`, with the metrics at its root, and a dimension `motion`: "frozen", "moving". The
+        summary has the paired differences `NAME_vs_frozen`, and three checks against the real sky:
+        `frozen_plan_valid_share`, `frozen_plan_half_life_s` and `broken_within_slot_share`.
+
+    Examples:
+        ```python
         results = leoplace.compare("iridium", {"window.duration": "10m", "window.spread": "24h"})
         print(leoplace.summary(results)["served_share"].to_pandas())
+        ```
     """
     with Study(
         "compare",

@@ -119,11 +119,22 @@ def topology(
     verbose: bool = False,
     force: bool = False,
 ) -> xr.DataTree:
-    """A scenario's geometry alone: a tree whose `topology` group has positions, link delays and contacts.
+    """Work out a scenario's geometry alone.
 
-    `out`, if given, is the file to keep. Other arguments as `run`.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, or a `Scenario`.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        out: The file to write. Without it nothing is kept.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace a file that leoplace did not write. An input is never replaced.
 
-        leoplace.topology("iridium", {"window.duration": "10m"})["topology/link_delay_ms"]
+    Returns:
+        A tree whose group `topology` has positions, link delays and contacts.
+
+    Examples:
+        ```python
+        delay_ms = leoplace.topology("iridium", {"window.duration": "10m"})["topology/link_delay_ms"]
+        ```
     """
     feedback = Feedback(verbose)
     chosen, files = open_scenario(scenario, overrides)

@@ -73,21 +73,21 @@ class Capacity:
         return np.where(np.isnan(self.network.link_delay_ms), np.nan, load)
 
     def cpu(self, satellite: Hashable) -> float:
-        """The free vCPUs of a satellite; 0 for a gateway."""
+        """The free vCPUs of a `satellite`; 0 for a gateway."""
         return self._on_board(self.free_cpu, satellite)
 
     def memory_gb(self, satellite: Hashable) -> float:
-        """The free memory of a satellite; 0 for a gateway."""
+        """The free memory of a `satellite`; 0 for a gateway."""
         return self._on_board(self.free_memory_gb, satellite)
 
     def bandwidth_mbps(self, a: Hashable, b: Hashable) -> float:
-        """Between two satellites or gateways, shared by both directions; 0 if no link is up; infinite for fibre."""
+        """What is free between the satellites or gateways `a` and `b`; 0 if no link is up, and infinite for fibre."""
         graph = self.network.kernel_graph
         arc = find_arc(graph, self.network.node_index(a), self.network.node_index(b))
         return 0.0 if arc < 0 else self._mbps(bandwidth_of(graph, graph.arc_link[arc]))
 
     def feeder_mbps(self, data_center: Hashable, satellite: Hashable) -> float:
-        """Of the link between a data center and a satellite; 0 if there is none; infinite for a gateway's fibre."""
+        """What is free between a `data_center` and a `satellite`; 0 with no link, and infinite for fibre."""
         graph = self.network.kernel_graph
         contact = find_contact(
             graph, graph.portal[self.network.site_index(data_center)], self.network.node_index(satellite)
@@ -114,7 +114,15 @@ class Capacity:
         return np.divide(capacity - self.vector[kind], capacity, out=np.zeros(len(capacity)), where=capacity > 0)
 
     def reserve(self, request: Request, placement: Placement) -> bool:
-        """Take what a placement needs if it meets every constraint. Otherwise take nothing, and say False."""
+        """Take what a placement needs, if it meets every constraint.
+
+        Args:
+            request: The chain.
+            placement: Where it is to run.
+
+        Returns:
+            Whether it did. If not, nothing is taken.
+        """
         requests = Requests.of([request], self.network.sites)
         return self.try_batch(Placements.of([placement], self.network, requests))[0] < 0
 

@@ -14,15 +14,17 @@ from placement.kernels.arrays import Array
 class Interruptions:
     """A repair interrupts a chain for the longest of its handover and its migrations, which happen side by side.
 
-    By default both are free: `Interruptions(handover_ms=50, restart_s=3.7)` makes them cost time.
+    By default both take no time.
+
+    Attributes:
+        handover_ms: If either end changes its access satellite.
+        restart_s: For each VNF that moves, besides the time to send its state.
+        transfer_mbps: The rate at which state is sent. It reserves no bandwidth.
     """
 
     handover_ms: float = 0.0
-    """If either end changes its access satellite."""
     restart_s: float = 0.0
-    """For each VNF that moves, besides the time to send its state."""
     transfer_mbps: float = 250.0
-    """The rate at which state is sent. It reserves no bandwidth."""
     planned_ms: float = 0.0
     """If a review moves any VNF. It takes the place of the last two, since the copy was made ahead."""
 
@@ -32,7 +34,7 @@ class Interruptions:
             raise InputError(f"{self} is out of range. Give times of zero or more, and a rate above zero.")
 
     def migration_s(self, state_mb: Array) -> Array:
-        """How long it takes to move VNFs with this much state."""
+        """The seconds that it takes to move each VNF, given its `state_mb`."""
         return self.restart_s + 8 * state_mb / self.transfer_mbps
 
     def when_planned(self) -> Interruptions:

@@ -26,9 +26,32 @@ Indices = Sequence[int] | Array
 class Network(NumberedNetwork):
     """Satellites, links and ground contacts at one instant, with their capacities.
 
-    Build one with `from_graph`. `satellites` and `sites` are the labels that requests and placements use;
-    the arrays hold indices into them. A capacity is one number for all, or an array with one for each.
-    A network checks its arrays and keeps read-only copies, so change one with `dataclasses.replace`.
+    Build one with `from_graph`. A capacity is one number for all, or an array with one for each. A network checks its
+    arrays and keeps read-only copies, so change one with `dataclasses.replace`.
+
+    Attributes:
+        satellites: The labels that placements use. The arrays hold indices into them.
+        sites: Likewise, the labels that requests use.
+        link_a: The satellite at one end of each link.
+        link_b: That at the other.
+        link_delay_ms: NaN while the link is down.
+        contact_start: Site `s` has the contacts from `contact_start[s]` up to `contact_start[s + 1]`.
+        contact_satellite: Each contact's satellite, in ascending order within a site.
+        contact_delay_ms: Each contact's delay.
+        data_center_sites: The sites that can host whole chains.
+        cpu: Each satellite's vCPUs.
+        memory_gb: Each satellite's memory.
+        bandwidth_mbps: Each link's, shared by both directions.
+        feeder_bandwidth_mbps: That of each contact of a data center or a gateway.
+        gateway_sites: Sites that pass traffic between satellites and fibre, and host nothing. Where the satellites are
+            0, 1, 2…, paths call gateway g the number of satellites + g; otherwise it has its site's label.
+        fibre_delay_ms: (gateway, gateways and then data centers) NaN where there is no fibre.
+        link_remaining_s: How long each link will stay up. None means for ever.
+        contact_remaining_s: Likewise, each contact.
+        position_ecef_km: (satellite, xyz) NaN for one that is lost.
+        sunlit: Whether each satellite is in sunlight now.
+        sunlit_share: The share of this slot that each spends in sunlight.
+        sunlit_change_s: Until each next enters or leaves the shadow; infinite if that is not foreseen.
     """
 
     def __post_init__(self) -> None:
@@ -85,11 +108,11 @@ class Network(NumberedNetwork):
         )
 
     def coverage(self, site: Hashable) -> dict[Hashable, float]:
-        """The satellites that cover a site, with their delays in ms: N(u,s), N(u,d) or N(dc)."""
+        """The satellites that cover a `site`, with their delays in ms: the paper's N(u,s), N(u,d) or N(dc)."""
         return self._by_satellite(site, self.contact_delay_ms)
 
     def remaining_s(self, site: Hashable) -> dict[Hashable, float]:
-        """The satellites that cover a site, with the seconds until each sets; infinite if that is not foreseen."""
+        """The satellites that cover a `site`, with the seconds until each sets; infinite if that is not foreseen."""
         return self._by_satellite(site, self.remaining_s_by_resource[self.resources.contacts])
 
     def delays_ms(self, node: Hashable) -> Array:
@@ -112,9 +135,15 @@ class Network(NumberedNetwork):
         return to_networkx(self)
 
     def without(self, satellites: Indices = (), links: Indices = (), sites: Indices = ()) -> Network:
-        """This network with some satellites, links and sites, given as indices, out of service.
+        """Take things out of service.
 
-        All keep their numbers. A gateway or a data center that is out loses its fibre too.
+        Args:
+            satellites: Indices of satellites.
+            links: Indices of links.
+            sites: Indices of sites. A gateway or a data center that is out loses its fibre too.
+
+        Returns:
+            Another network, in which all keep their numbers.
         """
         satellites = indices("satellites", satellites, len(self.satellites))
         sites = indices("sites", sites, len(self.sites))

@@ -31,20 +31,19 @@ Kind: TypeAlias = Literal["new", "repair", "review"]
 class Settings:
     """The built-in algorithms' settings, as in `place(network, requests, settings=Settings(beam_width=1))`.
 
-    `candidate_paths` and `beam_width` are the paper's d and B. `stability` and `sunlight` say how much delay `horizon`
-    gives up to avoid repairs and to compute in sunlight; 0 is none. `time_limit_s` is for each batch of `optimal`.
+    Attributes:
+        candidate_paths: The paper's d: how many paths are tried for a request.
+        beam_width: The paper's B: how many states Viterbi keeps.
+        stability: How much delay `horizon` gives up to avoid handovers and migrations; 0 is none.
+        time_limit_s: How long `optimal` may work on one batch.
+        sunlight: With batteries, how much delay `horizon` gives up to compute in sunlight; 0 is none.
     """
 
     candidate_paths: int = 8
-    """The paper's d."""
     beam_width: int = 4
-    """The paper's B."""
     stability: float = 1.0
-    """How much delay `horizon` gives up to avoid handovers and migrations; 0 is none."""
     time_limit_s: float = 60.0
-    """How long `optimal` may work on one batch."""
     sunlight: float = 1.0
-    """With batteries: how much delay `horizon` gives up to compute in sunlight; 0 is none."""
     review_gain: float = 0.1
     """In a review, a chain moves if that saves more than this share of its delay."""
 

@@ -34,8 +34,25 @@ def _with_every_field(cls: type[T]) -> type[T]:
 class Request:
     """A chain from one site to another.
 
-    `cpu`, `memory_gb` and `compute_ms` have a value for each computing VNF. `bandwidth_mbps` has one more:
-    a value for each chain edge, from the source to the destination.
+    Attributes:
+        source: The site where it starts.
+        destination: The site where it ends.
+        cpu: The vCPUs of each computing VNF.
+        memory_gb: The memory of each.
+        compute_ms: The time that each takes.
+        bandwidth_mbps: For each chain edge, from the source to the destination: one value more than there are VNFs.
+        max_delay_ms: Its limit, end to end.
+        lifetime_slots: How long it lasts.
+        id: By default its position in the batch.
+        state_mb: For each computing VNF, what has to be sent when it migrates. By default nothing.
+        service_class: The name of its class.
+        arrival_s: From the run's start, for a request that arrived in real time.
+        duration_s: How long such a request lasts.
+
+    Examples:
+        ```python
+        request = placement.Request("farm", "town", cpu=[1], memory_gb=[3], compute_ms=[25], bandwidth_mbps=[4, 1])
+        ```
     """
 
     source: Hashable
@@ -47,12 +64,9 @@ class Request:
     max_delay_ms: float | None = None
     lifetime_slots: int = 1
     id: int | None = None
-    """Its position in the batch, if not given."""
     state_mb: Sequence[float] = ()
-    """For each computing VNF, what has to be sent when it migrates. By default nothing."""
     service_class: str | None = None
     arrival_s: float | None = None
-    """From the run's start, for a request that arrived in real time. It has a `duration_s` too."""
     duration_s: float | None = None
 
     def __post_init__(self) -> None:
@@ -127,9 +141,14 @@ def _column(name: str, doc: str) -> Any:
 class Requests(Sequence[Request]):
     """A batch of requests in order of arrival, stored as arrays.
 
-    `batch[3]` makes a `Request`. A slice, or an array of positions, gives a smaller batch. The properties are the
-    arrays themselves, with a row for each request: they are read-only. Each of `REQUEST_FIELDS`, such as `cpu`, is
-    one too. It is (request, VNF) or (request, chain edge), with zeros past a request's own.
+    `Requests.of` and `Workload.draw` make one, around the kernels' `demands`. `batch[3]` makes a `Request`. A slice, or
+    an array of positions, gives a smaller batch. The properties are the arrays themselves, with a row for each request:
+    they are read-only. Each of `REQUEST_FIELDS`, such as `cpu`, is one too. It is (request, VNF) or (request, chain
+    edge), with zeros past a request's own.
+
+    Attributes:
+        sites: The labels that `source` and `destination` are indices into.
+        classes: The names that `service_class` is an index into.
     """
 
     id: Array = _column("id", "Each request's id.")
@@ -154,7 +173,16 @@ class Requests(Sequence[Request]):
 
     @classmethod
     def of(cls, requests: Iterable[Request], sites: Sequence[Hashable], classes: Sequence[str] = ()) -> Requests:
-        """A batch whose ends are among `sites`. Classes are numbered as in `classes`, and then as they come."""
+        """Gather single requests.
+
+        Args:
+            requests: In order of arrival.
+            sites: The network's sites, among which their ends must be.
+            classes: The classes to number first. Others are numbered as they come.
+
+        Returns:
+            The batch.
+        """
         sites = as_labels(sites)
         if isinstance(requests, Requests) and requests.sites == sites:
             return requests
@@ -178,7 +206,7 @@ class Requests(Sequence[Request]):
 
     @classmethod
     def joined(cls, batches: Sequence[Requests]) -> Requests:
-        """Batches with the same sites and classes, one after another."""
+        """One batch of several `batches` with the same sites and classes, one after another."""
         ends = np.cumsum([len(batch) for batch in batches])
         demands = blank_demands(ends[-1], max(batch.cpu.shape[1] for batch in batches))
         for batch, end in zip(batches, ends, strict=True):
@@ -191,9 +219,14 @@ class Requests(Sequence[Request]):
         return Requests(self.demands, sites, classes)
 
     def changed(self, **columns: Any) -> Requests:
-        """A batch with another `id`, `lifetime_slots`, `service_class`, `arrival_s` or `duration_s`.
+        """A copy with some columns replaced.
 
-        Each is an array with a value for every request, or one value for all.
+        Args:
+            **columns: Any of `id`, `lifetime_slots`, `service_class`, `arrival_s` and `duration_s`. Each is an array
+                with a value for every request, or one value for all.
+
+        Returns:
+            The new batch.
         """
         replaced = {}
         for name, values in columns.items():

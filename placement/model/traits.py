@@ -11,22 +11,31 @@ F = TypeVar("F", bound=Callable[..., Any])
 class Traits:
     """What an algorithm is and needs. It is a decorator, and the defaults are safe for any algorithm.
 
-    @Traits(looks_ahead=False)
-    def mine(problem): ...
+    Attributes:
+        parameters: The fields of `Settings` that it reads.
+        looks_ahead: Whether it reads remaining times or `Problem.future`. If no algorithm does, they are not worked
+            out.
+        proves_optimality: Whether its answers say what it has proven. The time of the processes that it starts counts
+            as its own.
+        decides_in_orbit: Whether it times its own signalling and counts its rounds, in place of asking a controller on
+            the ground.
+        quick: Whether it decides so quickly that its time is of little interest.
+        kernels: For a built-in one, the groups of kernels that `compile_kernels` prepares for it.
+
+    Examples:
+        ```python
+        @placement.Traits(looks_ahead=False)
+        def mine(problem):
+            return placement.solve(problem, "greedy")
+        ```
     """
 
     parameters: tuple[str, ...] = ()
-    """The fields of `Settings` that it reads."""
     looks_ahead: bool = True
-    """Whether it reads remaining times or `Problem.future`. If no algorithm does, they are not worked out."""
     proves_optimality: bool = False
-    """Whether its answers say what it has proven. The time of the processes that it starts counts as its own."""
     decides_in_orbit: bool = False
-    """Whether it times its own signalling and counts its rounds, in place of asking a controller on the ground."""
     quick: bool = False
-    """Whether it decides so quickly that its time is of little interest."""
     kernels: tuple[str, ...] = ()
-    """What `compile_kernels` prepares for it. See `_PARTS` there."""
     shares_name: bool = False
     """Whether a user's algorithm may have its name. A plug-in of that name is then run in its place."""
     reviews: bool = False
@@ -40,7 +49,7 @@ class Traits:
 
 
 def traits_of(algorithm: object) -> Traits:
-    """What an algorithm, given as a function or an object, says of itself; the defaults if it says nothing."""
+    """What an `algorithm`, given as a function or an object, says of itself; the defaults if it says nothing."""
     traits = getattr(algorithm, "traits", None)
     traits = traits if isinstance(traits, Traits) else Traits()
     reviews = bool(getattr(algorithm, "reviews", traits.reviews))

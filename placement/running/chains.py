@@ -96,7 +96,16 @@ class Chains:
         self._keep(self._demands.lifetime[self._rows] > 0)
 
     def hold(self, network: Network, cpu_on_offer: Array | None = None) -> Held:
-        """Take the chains, oldest first, from the capacity of `network`, or from less CPU than it has."""
+        """Take the chains, oldest first, from a network's capacity.
+
+        Args:
+            network: The slot's network.
+            cpu_on_offer: Each satellite's vCPUs, if batteries allow fewer than it has.
+
+        Returns:
+            What is `free` beside the chains that still work, the positions of the `broken` ones, and how many of those
+            are only `short_of_power`.
+        """
         free = Capacity(network)
         if cpu_on_offer is not None:
             free.offer_cpu(cpu_on_offer)
@@ -111,7 +120,7 @@ class Chains:
         return self._faults(Capacity(network), untouched) >= 0
 
     def view(self, positions: Array, network: Network) -> Placements:
-        """A copy of some chains, as a batch."""
+        """A copy of the chains at some `positions`, as a batch of placements in a `network`."""
         vnfs, width = self._shape
         demands = blank_demands(len(positions), vnfs)
         routes = blank_routes(len(positions), vnfs, width)
@@ -145,7 +154,7 @@ class Chains:
         self._keep(~np.isnan(self.delay_ms))
 
     def admit(self, placed: Placements) -> None:
-        """Add the admitted requests of a batch. All batches must have the same `classes`."""
+        """Add the admitted requests of a batch that was `placed`. All batches must have the same `classes`."""
         new = np.flatnonzero(placed.admitted)
         self._make_room(len(new), placed.routes)
         rows = self._spare[: len(new)]
