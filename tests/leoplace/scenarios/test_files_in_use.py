@@ -7,7 +7,6 @@ import pytest
 
 import leoplace
 from leoplace.scenarios.input_files import Files
-from leoplace.scenarios.request_files import parse_requests
 from leoplace.simulation.inputs import prepare
 from leoplace.storage.result_files import open_scenario
 
@@ -50,10 +49,12 @@ def test_feet_and_a_walker_shell_s_own_links_reach_the_result_and_its_rerun(here
         ([9, 30, 40], None),
     ],
 )
-def test_replayed_requests_that_are_stretched_to_a_slot_are_counted(durations_s, expected):
+def test_replayed_requests_that_are_stretched_to_a_slot_are_counted(here, durations_s, expected):
     chain = {"source": 0, "destination": 1, "cpu": [1], "memory_gb": [1], "compute_ms": [1], "bandwidth_mbps": [1, 1]}
     lines = (json.dumps(chain | {"id": k, "arrival_s": k, "duration_s": s}) for k, s in enumerate(durations_s))
-    warnings = parse_requests("\n".join(lines), "requests.jsonl", 2, 1, 6, 10_000_000).warnings
+    Path("requests.jsonl").write_text("\n".join(lines))
+    keys = {"workload.requests": "requests.jsonl", "window.slot": "10s", "window.duration": "1m", "ground.sites": 2}
+    warnings = prepare(leoplace.load_scenario("iridium", keys), Files()).warnings
     assert len(warnings) == bool(expected)
     assert not expected or (expected in warnings[0] and "window.slot" in warnings[0])
 

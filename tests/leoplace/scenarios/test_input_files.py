@@ -42,7 +42,7 @@ def test_one_file_can_be_read_in_two_ways(table):
 
 @pytest.mark.parametrize("given", ["{ file = x }", '{ path = "x" }', '{ file = "x", columns = { lat = 1.5 } }'])
 def test_a_wrong_table_is_refused_with_an_example(given):
-    with pytest.raises(InputError, match=r"--candidates.*Write it like \{ file"):
+    with pytest.raises(InputError, match=r"^(--)?candidates.*Write it like \{ file"):
         site_source(given, "--candidates")
 
 
