@@ -135,7 +135,7 @@ class Fleet(Roster):
         return replace(fleet, pairs=pairs, warnings=catalogue.warnings)
 
     def with_pairs(self, pairs: np.ndarray) -> Fleet:
-        """The same satellites with exactly these links: (n, 2) indices into its arrays.
+        """The same satellites with exactly the links in `pairs`, which are (n, 2) indices into its arrays.
 
         In a Walker shell, satellite s of plane p has the index p × `per_plane` + s, shell after shell.
         """

@@ -96,7 +96,13 @@ class Sky:
             whole_slot: Keep only the contacts and links that last for `slot_s`.
             sunlight: Add `sunlit`, `sunlit_share` and `sunlit_change_s`.
 
-        For example, `next(sky.blocks(sky.start, sites, ahead_s=900)).contact_remaining_s`.
+        Yields:
+            Consecutive blocks of about 24 MB, each made only when it is asked for.
+
+        Examples:
+            ```python
+            next(sky.blocks(sky.start, sites, ahead_s=900)).contact_remaining_s
+            ```
         """
         # Importing numba is slow, and reading orbits has no need of it.
         from constellation.geometry.arc import outside_the_arc

@@ -74,9 +74,13 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class VehicleList(Sequence[Vehicle]):
-    """The vehicles of a file, in the order in which it first names them, and the warnings from reading it.
+    """A sequence of `Vehicle`, as `read_tracks` returns it.
 
-    `columns` gives the heading, or the position from 0, that each field was read from; `unused` gives the others.
+    Attributes:
+        vehicles: In the order in which the file first names them.
+        warnings: What was skipped or is doubtful.
+        columns: The heading, or the position from 0, that each field was read from.
+        unused: The other columns.
     """
 
     vehicles: tuple[Vehicle, ...]

@@ -56,7 +56,7 @@ class Roster:
         return Flight(Propagator(history), self.retired_at, ascending[0]).advance(ascending)[place]
 
     def positions_of(self, satellite: np.ndarray, times: np.ndarray) -> np.ndarray:
-        """Earth-fixed positions (n, 3) in km of n satellites, by index, each at its own time; NaN if out of service."""
+        """Earth-fixed positions (n, 3) in km of each `satellite`, by index, at its own of `times`; NaN if lost."""
         track = Track(Propagator(History(self.catalogue, self.catalog_number)), self.retired_at)
         return track.states(satellite, to_ticks(parse_times(times)))[:, :3]
 

@@ -172,7 +172,13 @@ def along_route(
         height_m: Its height all the way.
         weight: Its share of the traffic, relative to other sites.
 
-    For example, `along_route("LHR-JFK", [(51.47, -0.45), (40.64, -73.78)], "2026-07-23T09:00Z", 900, 11_000)`.
+    Returns:
+        The vehicle, whose fixes follow the route.
+
+    Examples:
+        ```python
+        along_route("LHR-JFK", [(51.47, -0.45), (40.64, -73.78)], "2026-07-23T09:00Z", 900, 11_000)
+        ```
     """
     check_number("speed_kmh", speed_kmh, 0)
     if not len(route) or any(len(point) != 2 for point in route):

@@ -47,16 +47,23 @@ class WrongAnswer(InputError, placement.PlacementError):
 class Simulation(SlotLoop, Copyable):
     """One run of a scenario, which offers each decision as a `placement.Problem` and takes your answer.
 
+    `leoplace.run` drives this same class. A copy, by `copy.deepcopy` or `pickle`, goes on exactly as the original
+    would, and apart from it.
+
+    Args:
+        scenario: A TOML file, a bundled name, a result file, or a `Scenario`. Its `algorithms` are not used.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        run: Whose requests, failures and start to take, counted from 0.
+        name: The label of the results; by default that of the last algorithm given to `step`.
+        metrics: The metrics to add, in place of the scenario's.
+
+    Examples:
+        ```python
         simulation = leoplace.Simulation("iridium", {"window.duration": "10m"})
         while not simulation.done:
-            simulation.step(my_algorithm(simulation.problem))
+            simulation.step(placement.solve(simulation.problem, "d-vnfp"))
         print(leoplace.summary(simulation.results()))
-
-    `scenario` and `overrides` are as for `leoplace.run`, which drives this same class; the scenario's `algorithms`
-    are not used, but its `metrics` are, or those given here. `run` picks that run's requests, failures and start.
-    `name` labels the results; by default it is that of the last algorithm given to `step`.
-
-    A copy, by `copy.deepcopy` or `pickle`, goes on exactly as the original would, and apart from it.
+        ```
     """
 
     def __init__(
@@ -96,11 +103,17 @@ class Simulation(SlotLoop, Copyable):
         return f"<Simulation of run {self.run}: {self.slot:,} of {self.inputs.scenario.window.slots:,} slots done>"
 
     def step(self, answer: Answer | placement.Algorithm | str) -> Step:
-        """Answer `problem`, and return what came of it.
+        """Answer `problem`.
 
-        `answer` is a `Placement` or None for each request; or an algorithm, or a built-in one's name, to ask. An
-        answer that breaks a constraint raises `placement.PlacementError` and changes nothing, so you can try another.
-        A review is put to your own algorithm only if it has `reviews = True`; otherwise its chains stay.
+        Args:
+            answer: A `Placement` or None for each request; or an algorithm, or a built-in one's name, to ask. A review
+                is put to your own algorithm only if it has `reviews = True`; otherwise its chains stay.
+
+        Returns:
+            What came of it.
+
+        Raises:
+            placement.PlacementError: If the answer breaks a constraint. Nothing changes, so you can try another.
         """
         return self.answer(self._asked(answer) if isinstance(answer, str) or callable(answer) else answer)
 

@@ -35,18 +35,27 @@ class PlacementEnv(Copyable, gymnasium.Env):
     An action takes one of the placements that the search proposes, or refuses: see `ACTIONS`. The observation is the
     vector of `FEATURES`, each from 0 to 1. docs/learning.md has the tables.
 
-    `scenario` and `overrides` are as for `leoplace.run`. `reward` is any function from an `Outcome` to a number; by
-    default `Reward()`. With `graph`, the observation is a dictionary of "vector", "nodes", "edge_index" and "edges",
-    with room for `mean_degree` links at each satellite. Only a file of your own links can need more than 4.
-    With `review_features`, the vector ends with `REVIEW_FEATURES`.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, a `Scenario`, or the overrides alone.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        reward: Any function from an `Outcome` to a number; by default `Reward()`.
+        graph: Observe a dictionary of "vector", "nodes", "edge_index" and "edges".
+        mean_degree: How many links at each satellite that graph has room for. Only your own links can need more than 4.
+        review_features: End the vector with `REVIEW_FEATURES`.
+        render_mode: Must be None, since nothing is drawn.
 
+    Attributes:
+        simulation: The episode. Its `results()` are the slots that are finished, as `leoplace.run` would give them.
+
+    Examples:
+        ```python
         env = gymnasium.make("leoplace.learning:leoplace/Placement-v0", scenario="iridium")
         observation, info = env.reset(seed=1)
         observation, reward, terminated, truncated, info = env.step(env.unwrapped.action_masks().argmax())
+        ```
     """
 
     simulation: Simulation
-    """The episode. Its `results()` are the slots that are finished, as `leoplace.run` would give them."""
 
     def __init__(
         self,
@@ -97,10 +106,16 @@ class PlacementEnv(Copyable, gymnasium.Env):
         return self._observe(), info | self._info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict]:
-        """Decide the request. An action that is masked or out of range refuses it, which drops a broken chain.
+        """Decide the request.
 
-        A chain under review stays where it is instead. With reviews, `info["kind"]` is that of the next decision.
-        The window's end is a truncation, and repeats the last observation. An episode never terminates.
+        Args:
+            action: A position in `ACTIONS`. One that is masked or out of range refuses, which drops a broken chain. A
+                chain under review stays where it is instead.
+
+        Returns:
+            The observation, the reward, `terminated`, `truncated`, and a dictionary with the "action_mask" and, with
+            reviews, the "kind" of the next decision. An episode never terminates. The window's end is a truncation, and
+            repeats the last observation.
         """
         if not self._running:
             raise gymnasium.error.ResetNeeded("No episode is running. Call reset.")

@@ -23,9 +23,11 @@ class Metric:
         summary: How the slots after the warm-up become a run's measure: "mean", "sum", "min" or "max". It leaves out
             slots that have no value.
 
-    Example:
-        >>> busiest = leoplace.Metric(lambda report: report.free.satellite_load.max(), summary="max")
-        >>> results = leoplace.run("iridium", {"window.duration": "5m"}, metrics={"busiest": busiest})
+    Examples:
+        ```python
+        busiest = leoplace.Metric(lambda report: report.free.satellite_load.max(), summary="max")
+        results = leoplace.run("iridium", {"window.duration": "5m"}, metrics={"busiest": busiest})
+        ```
     """
 
     function: Callable[[Any], float]

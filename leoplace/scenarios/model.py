@@ -193,7 +193,12 @@ class Failures(Table):
 
 
 class Scenario(Table):
-    """What to simulate. Make one with `leoplace.load_scenario`."""
+    """What to simulate. Make one with `leoplace.load_scenario`.
+
+    It has the keys `seed`, `runs`, `algorithms` and `metrics`, and the tables `constellation`, `links`, `ground`,
+    `window`, `workload`, `placement`, `interruptions`, `power`, `failures` and `sweep`, each as an attribute.
+    docs/scenario.md gives them all.
+    """
 
     seed: int = Field(default=1, ge=0, lt=2**63)
     """With the run's number, this fixes its requests and random failures."""

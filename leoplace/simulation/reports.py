@@ -15,7 +15,30 @@ from leoplace.simulation.failures import SATELLITE
 class SlotReport:
     """One finished slot of one run, which is what a metric is a function of.
 
-    `chains` is the simulation's own table, so it is good until the next slot; `running` and `placements` are copies.
+    Attributes:
+        slot: Its number, from 0.
+        run: The run's.
+        slot_s: How long it lasted.
+        broken_ids: The requests whose chains broke at its start.
+        short_of_power: How many of those broke for lack of power.
+        moves: Each attempt at repairing them.
+        planned: The slot's review, if it had one.
+        placed: The new requests' placements.
+        outcomes: How many of them ended in each way.
+        chains: Those running after placement. It is the simulation's own table, so it is good until the next slot;
+            `running` and `placements` are copies.
+        running_delay_ms: The delay of each of them in this slot.
+        delay_parts: The four parts of that delay; None where no request has data or work.
+        lost_late_s: What each of them lost by being over its delay limit with queueing.
+        service: What each of them got.
+        refused: The class of each request that wants this slot but was refused, in it or earlier.
+        dropped: Likewise, of those that have been dropped.
+        free: What the chains leave of the network's hardware.
+        energy: With batteries, where each satellite's energy went.
+        delay_bound_ms: With `placement.bound`, a lower bound on the new requests' mean delay.
+        handovers_bound: With it too, this slot's part of the fewest handovers possible.
+        time: When the slot starts, in UTC.
+        outages: All of the run's, for internal use.
     """
 
     slot: int
@@ -23,38 +46,23 @@ class SlotReport:
     slot_s: float
     broken_ids: np.ndarray
     short_of_power: int
-    """How many of the broken chains broke for lack of power."""
     moves: list[placement.Moves]
-    """Each attempt at repairing them."""
     planned: placement.Moves | None
-    """The slot's review, if it had one."""
     placed: placement.Placements
-    """The new requests."""
     outcomes: dict[str, int]
-    """How many of them ended in each way."""
     chains: placement.Chains
-    """Those running after placement."""
     running_delay_ms: np.ndarray
-    """The delay of each of them in this slot."""
     delay_parts: placement.DelayParts | None
-    """The four parts of that delay; None where no request has data or work."""
     lost_late_s: np.ndarray
-    """What each of them lost by being over its delay limit with queueing."""
     service: placement.Service
-    """What each of them got."""
     refused: np.ndarray
-    """The class of each request that wants this slot but was refused, in it or earlier."""
     dropped: np.ndarray
-    """Likewise, of those that have been dropped."""
     free: placement.Capacity
-    """What the chains leave of the network's hardware."""
     energy: placement.Energy | None
     delay_bound_ms: float
     handovers_bound: int
     time: np.datetime64
-    """When the slot starts, in UTC."""
     outages: np.ndarray
-    """Internal: all of the run's."""
     _placements: placement.Placements | None = field(default=None, init=False, repr=False)
 
     @property
@@ -104,7 +112,7 @@ class Step:
     Attributes:
         slot: The slot that it was given in.
         placed: The answer, with each request's delay or the reason for its refusal.
-        moves: For broken chains, each one's handovers, migrations and interruption. Those not placed are dropped.
+        moves: For a repair or a review, each chain's handovers, migrations and interruption.
         report: For new requests, which end the slot, all that happened in it.
     """
 

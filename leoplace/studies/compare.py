@@ -41,9 +41,10 @@ def compare(
     sky.
 
     Args:
-        scenario: A TOML file, a bundled name, a result file to run again, or a `Scenario`.
+        scenario: A TOML file, a bundled name, a result file to run again, a `Scenario`, or the overrides alone.
         overrides: Dotted keys and their values, as `--set` takes them.
         algorithms: In place of the scenario's, as for `run`.
+        metrics: Likewise, the metrics to add.
         out: The folder to write in. Without it nothing is kept.
         report: Whether to write report.html and its figures there too.
         jobs: How many processes to use; by default all cores, if there is enough work.

@@ -51,26 +51,35 @@ def run(
 ) -> xr.DataTree:
     """Simulate a scenario with each of its algorithms, on the same requests.
 
-    - `scenario`: a TOML file, a bundled name, a result file to run again, or a `Scenario`.
-    - `overrides`: dotted keys and their values, as `--set` takes them.
-    - `algorithms`: in place of the scenario's. Names, "file.py:function" or your own functions, in a list or in a
-      mapping that labels them. One with parameters is a dict with `name`, `use` and `params`.
-    - `metrics`: likewise. Names of optional metrics, "file.py:function", functions of a `SlotReport`, or `Metric`s.
-    - `out`: the folder for results.nc, summary.csv and, unless `report` is false, report.html. Without it nothing is
-      kept. Files there that leoplace did not write are replaced only with `force`, and an input never is.
-    - `trace`: also write every request and placement there, for `audit` and `export`.
-    - `jobs`, `scheduler`: how many processes to use (by default all cores, if there is enough work), or the address
-      of a Dask scheduler. The results are the same.
-    - `verbose`: show progress, and print warnings rather than raise them as `ResultWarning`.
-    - `topology`: false leaves the geometry out of the result; report, audit and exports work it out again.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, a `Scenario`, or the overrides alone.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        algorithms: In place of the scenario's: names, "file.py:function" or your own functions, in a list or in a
+            mapping that labels them. One with parameters is a dictionary with `name`, `use` and `params`.
+        metrics: Likewise: names of optional metrics, "file.py:function", functions of a `SlotReport`, or `Metric`s.
+        out: The folder to write in. Without it nothing is kept.
+        report: Whether to write report.html and its figures there too.
+        jobs: How many processes to use; by default all cores, if there is enough work.
+        scheduler: The address of a Dask scheduler, to use its workers instead. The results are the same.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace files in `out` that leoplace did not write. An input is never replaced.
+        trace: Also write every request and placement in `out`, for `audit` and `export`.
+        topology: False leaves the geometry out of the result. The report, the audit and exports work it out again.
 
-    Returns an `xarray.DataTree`. `metrics` is over algorithm, run and time. `summary`, `delays` and `classes` have
-    each run's figures after the warm-up, and `timing` has its time to decide, warm-up included. They are NaN for a run
-    that a replayed file leaves empty. `leoplace.summary` gives the means with intervals, and
-    `attrs["finding"]` says what they show. Bad input raises `InputError`.
+    Returns:
+        A tree. `metrics` is over algorithm, run and time. `summary`, `delays` and `classes` have each run's figures
+        after the warm-up, and `timing` has its time to decide, warm-up included. They are NaN for a run that a replayed
+        file leaves empty. `leoplace.summary` gives the means with intervals, and `attrs["finding"]` says what they
+        show.
 
+    Raises:
+        InputError: For bad input.
+
+    Examples:
+        ```python
         results = leoplace.run("iridium", {"window.duration": "10m", "runs": 3, "window.spread": "24h"})
         print(results.attrs["finding"], leoplace.summary(results)["served_share"])
+        ```
     """
     if trace and out is None:
         raise InputError("A trace is written to files. Give `out` a folder.")

@@ -55,23 +55,40 @@ def sites(
     force: bool = False,
     role: str = "data-center",
 ) -> xr.DataTree:
-    """Rank places as the scenario's only data center or, with `role="gateway"`, as one more gateway.
+    """Rank places as the scenario's only data center, or as one more gateway.
 
-    `candidates` is a site file, a mapping with its `file`, `columns` and `where`, "cities:N", or a list of
-    `constellation.Site`. Or give `grid`, a step in degrees over the whole globe. The best `shortlist` by a geometric
-    score are simulated on the same requests with the first algorithm that uses any, and ranked by service and then by
-    delay. Any later algorithms are tried on the leading twelve, to see whether they agree. `choose` above one also
-    picks a set of so many, by a heuristic.
+    The best by a geometric score are simulated on the same requests with the first algorithm that uses any, and ranked
+    by service and then by delay. Any later algorithms are tried on the leading twelve, to see whether they agree. There
+    are 5 runs unless the scenario sets `runs` or a replayed file names its own, spread over 24 hours unless it sets
+    `window.start` or `window.spread`.
 
-    There are 5 runs unless the scenario sets `runs` or a replayed file names its own, spread over 24 hours unless it
-    sets `window.start` or `window.spread`. `scenario`, `overrides`, `algorithms`, `metrics`, `out`, `report`, `jobs`,
-    `scheduler`, `verbose` and `force` are those of `run`.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, a `Scenario`, or the overrides alone.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        candidates: A site file, a mapping with its `file`, `columns` and `where`, "cities:N", or a list of
+            `constellation.Site`.
+        grid: In place of those, a step in degrees over the whole globe.
+        role: "data-center" or "gateway".
+        choose: Above one, also pick a set of so many, by a heuristic.
+        shortlist: How many candidates to simulate.
+        algorithms: In place of the scenario's, as for `run`.
+        metrics: Likewise, the metrics to add.
+        out: The folder to write in. Without it nothing is kept.
+        report: Whether to write report.html and its figures there too.
+        jobs: How many processes to use; by default all cores, if there is enough work.
+        scheduler: The address of a Dask scheduler, to use its workers instead. The results are the same.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace files in `out` that leoplace did not write. An input is never replaced.
 
-    Returns a tree like that of `run`, with the metrics at its root, and a dimension `candidate`, best first. Its group
-    `candidates` lists every place with its score, and marks those `chosen`; `sets` has the sets that were tried.
+    Returns:
+        A tree like that of `run`, with the metrics at its root, and a dimension `candidate`, best first. Its group
+        `candidates` lists every place with its score, and marks those `chosen`; `sets` has the sets that were tried.
 
+    Examples:
+        ```python
         results = leoplace.sites("data-center-location", candidates="cities:20", choose=2)
         print(results.attrs["finding"], leoplace.summary(results)["active_delay_ms_vs_best"])
+        ```
     """
     standing = role_named(role)
     asked = Candidates.of(candidates, grid)

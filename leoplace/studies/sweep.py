@@ -47,17 +47,35 @@ def sweep(
 ) -> xr.DataTree:
     """Simulate every combination of some keys' values.
 
-    `vary` maps dotted keys to lists of values, and adds to the scenario's `[sweep]` table. Every point is checked
-    before any is run, and has 5 runs unless the scenario sets `runs` or a replayed file names its own. With `out`, a
-    sweep that was stopped goes on from the tasks that it had finished. Other arguments are those of `run`.
+    Every point is checked before any is run, and has 5 runs unless the scenario sets `runs` or a replayed file names
+    its own. With `out`, a sweep that was stopped goes on from the tasks that it had finished.
 
-    Returns a tree like that of `run`, with the metrics at its root, and a dimension named after each key. Numbers
-    label themselves, and other values are labelled as text. What a point lacks is NaN. In the summary,
-    `NAME_vs_first` is the paired difference from the first point, and `NAME_vs_first_algorithm` that from the first
-    algorithm at the same point.
+    Args:
+        scenario: A TOML file, a bundled name, a result file to run again, a `Scenario`, or the overrides alone.
+        overrides: Dotted keys and their values, as `--set` takes them.
+        vary: Dotted keys, each with a list of values. It adds to the scenario's `[sweep]` table.
+        algorithms: In place of the scenario's, as for `run`.
+        metrics: Likewise, the metrics to add.
+        out: The folder to write in. Without it nothing is kept.
+        report: Whether to write report.html and its figures there too.
+        jobs: How many processes to use; by default all cores, if there is enough work.
+        scheduler: The address of a Dask scheduler, to use its workers instead. The results are the same.
+        verbose: Show progress, and print warnings rather than issue them as `ResultWarning`.
+        force: Replace files in `out` that leoplace did not write. An input is never replaced.
+        trace: Also write each point as a traced run, in points/0, points/1… of `out`, with the last key changing
+            fastest.
 
+    Returns:
+        A tree like that of `run`, with the metrics at its root, and a dimension named after each key. Numbers label
+        themselves, and other values are labelled as text. What a point lacks is NaN. In the summary, `NAME_vs_first` is
+        the paired difference from the first point, and `NAME_vs_first_algorithm` that from the first algorithm at the
+        same point.
+
+    Examples:
+        ```python
         results = leoplace.sweep("iridium", {"window.duration": "10m"}, vary={"constellation.cpu": [48, 96]})
         print(leoplace.summary(results)["served_share"].sel({"constellation.cpu": 48}))
+        ```
     """
     if trace and out is None:
         raise InputError("A trace is written to files. Give `out` a folder.")

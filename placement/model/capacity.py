@@ -21,7 +21,18 @@ _NO_QUEUES = np.zeros(0)
 
 
 class Capacity:
-    """Free CPU, memory and bandwidth. A new one has all of its network's, or with queueing `max_load` of each link."""
+    """Free CPU, memory and bandwidth.
+
+    Args:
+        network: Whose they are. At first all of it is free, or with queueing `max_load` of each link.
+
+    Examples:
+        ```python
+        free = placement.Capacity(network)
+        placement.place(network, requests, free=free)
+        print(free.satellite_load.max(), free.bandwidth_cost_mbps)
+        ```
+    """
 
     def __init__(self, network: Network, _free: Array | None = None):
         self.network = network
@@ -39,7 +50,7 @@ class Capacity:
         return copy
 
     def offer_cpu(self, cpu_on_offer: float | Array) -> None:
-        """Let each satellite run only so many vCPUs, as its battery may. The rest are neither free nor load."""
+        """Let each satellite run only `cpu_on_offer` vCPUs, as its battery may. The rest are neither free nor load."""
         self.free_cpu[:] = cpu_on_offer - self.cpu_in_use
         self._cpu_on_offer = cpu_on_offer
 
@@ -149,6 +160,10 @@ class Capacity:
 
     def delay_parts(self, request: Request, placement: Placement) -> DelayParts | None:
         """The four parts of the delay that a placement would have if it were reserved now. It reserves nothing.
+
+        Args:
+            request: The chain.
+            placement: Where it would run.
 
         Returns:
             A number for each part, or None if the placement does not meet every constraint.

@@ -14,16 +14,19 @@ from placement.model.workspace import new_bill
 
 
 class DelayParts(NamedTuple):
-    """Where the time goes, in ms, for each of some chains. The first three parts are a placement's `delay_ms`."""
+    """Where the time goes, in ms, for each of some chains. The first three parts are a placement's `delay_ms`.
+
+    Attributes:
+        propagation_ms: Light, fibre and access delay.
+        transmission_ms: Sending each message over each hop.
+        computing_ms: The VNFs' fixed times, and their work.
+        queueing_ms: Waiting on links and feeders.
+    """
 
     propagation_ms: Array
-    """Light, fibre and access delay."""
     transmission_ms: Array
-    """Sending a message over each hop, stored and forwarded."""
     computing_ms: Array
-    """Each VNF's `compute_ms`, and its `gigacycles` at its host's speed."""
     queueing_ms: Array
-    """Waiting on links and feeders; 0 unless the network has `queueing`."""
 
     def __repr__(self) -> str:
         return in_short(self)

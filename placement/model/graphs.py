@@ -84,7 +84,7 @@ class NumberedNetwork(NetworkFields):
         return list(self.node_labels[len(self.satellites) :])
 
     def fibre_ms(self, data_center: Hashable) -> dict[Hashable, float]:
-        """The gateways that have fibre to a data center, with its delays in ms."""
+        """The gateways that have fibre to a `data_center`, with its delays in ms."""
         if self.site_index(data_center) not in self.data_center_sites:
             raise InputError(f"Site {data_center!r} is not a data center. They are {self.data_centers}.")
         if self.fibre_delay_ms is None:

@@ -27,12 +27,15 @@ _BYTES_A_NODE = 12  # a delay and a next node
 
 
 class Scores(NamedTuple):
-    """What `Problem.evaluate` says of each choice of hosts."""
+    """What `Problem.evaluate` says of each choice of hosts.
+
+    Attributes:
+        delay_ms: Its delay, end to end; infinite where there is no route.
+        fits: Whether that very placement meets every constraint now.
+    """
 
     delay_ms: Array
-    """End to end; infinite where there is no route."""
     fits: Array
-    """Whether that very placement meets every constraint now: CPU, memory, bandwidth and the delay limit."""
 
     def __repr__(self) -> str:
         return in_short(self)

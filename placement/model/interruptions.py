@@ -14,19 +14,19 @@ from placement.kernels.arrays import Array
 class Interruptions:
     """A repair interrupts a chain for the longest of its handover and its migrations, which happen side by side.
 
-    By default both take no time.
+    By default none takes any time.
 
     Attributes:
         handover_ms: If either end changes its access satellite.
         restart_s: For each VNF that moves, besides the time to send its state.
         transfer_mbps: The rate at which state is sent. It reserves no bandwidth.
+        planned_ms: If a review moves any VNF. It takes the place of the last two, since the copy was made ahead.
     """
 
     handover_ms: float = 0.0
     restart_s: float = 0.0
     transfer_mbps: float = 250.0
     planned_ms: float = 0.0
-    """If a review moves any VNF. It takes the place of the last two, since the copy was made ahead."""
 
     def __post_init__(self) -> None:
         times = self.handover_ms, self.restart_s, self.planned_ms

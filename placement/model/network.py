@@ -52,6 +52,12 @@ class Network(NumberedNetwork):
         sunlit: Whether each satellite is in sunlight now.
         sunlit_share: The share of this slot that each spends in sunlight.
         sunlit_change_s: Until each next enters or leaves the shadow; infinite if that is not foreseen.
+        cpu_ghz: The speed that one VNF gets on each satellite, however many vCPUs it reserves.
+        data_center_ghz: Likewise, in a data center.
+        access_mbps: For each site, the rate of its contacts where it is an end of a chain. Infinite takes no time to
+            send.
+        queueing: Whether messages wait on links and feeders, for longer the more of them is reserved.
+        max_load: With `queueing`, the share of a link or feeder that may be reserved.
     """
 
     def __post_init__(self) -> None:
@@ -85,12 +91,33 @@ class Network(NumberedNetwork):
         queueing: bool = False,
         max_load: float = 0.9,
     ) -> Network:
-        """From an undirected graph whose edges have `delay_ms`, and each site's `{satellite: delay_ms}`.
+        """Build a network from a networkx graph.
 
-        A node's own `cpu`, `memory_gb` or `cpu_ghz`, or an edge's own `bandwidth_mbps`, overrides the argument, and an
-        edge may have `remaining_s`. `data_centers` and `gateways` are sites of `coverage`. `fibre_ms` has the delay of
-        each fibre under a pair of them, as in `{("Perth", "Sydney"): 25.0}`. Gateways that are nodes of the graph, as
-        `to_graph` writes them, are read too. The other arguments are the network's fields of the same names.
+        Args:
+            graph: The satellites, undirected. Edges have `delay_ms`, and may have `remaining_s`. Gateways that are
+                nodes, as `to_graph` writes them, are read too.
+            coverage: Each site's `{satellite: delay_ms}`.
+            data_centers: Which of those sites are data centers.
+            cpu: The vCPUs of a node that has no `cpu` of its own.
+            memory_gb: Likewise, its memory.
+            bandwidth_mbps: Likewise, an edge's bandwidth.
+            feeder_bandwidth_mbps: That of each contact of a data center or a gateway.
+            gateways: Which sites are gateways.
+            fibre_ms: The delay of each fibre between those stations, as in `{("Perth", "Sydney"): 25.0}`.
+            cpu_ghz: The speed of a node that has no `cpu_ghz` of its own.
+            data_center_ghz: That of the data centers.
+            access_mbps: The rate of users' contacts.
+            queueing: Whether messages wait on links and feeders.
+            max_load: With `queueing`, the share of each that may be reserved.
+
+        Returns:
+            The network, with the graph's labels.
+
+        Examples:
+            ```python
+            graph = networkx.Graph([("a", "b", {"delay_ms": 10.0})])
+            network = placement.Network.from_graph(graph, {"farm": {"a": 4.0}, "town": {"b": 5.0}})
+            ```
         """
         capacity = {
             "cpu": cpu,
@@ -116,14 +143,14 @@ class Network(NumberedNetwork):
         return self._by_satellite(site, self.remaining_s_by_resource[self.resources.contacts])
 
     def delays_ms(self, node: Hashable) -> Array:
-        """The least propagation delay from a satellite or gateway to every node; infinite where there is no route.
+        """The least propagation delay from a `node` to every node; infinite where there is no route.
 
         Nodes are in the order of `satellites` and then `gateways`. No route passes through a data center.
         """
         return delays_from(self.kernel_graph, self.node_index(node))
 
     def site_delays_ms(self, site: Hashable) -> Array:
-        """As `delays_ms`, from a site through any of the satellites that cover it."""
+        """As `delays_ms`, from a `site` through any of the satellites that cover it."""
         return delays_from(self.kernel_graph, self.kernel_graph.nodes + self.site_index(site))
 
     def to_graph(self) -> nx.Graph:

@@ -37,6 +37,7 @@ class Settings:
         stability: How much delay `horizon` gives up to avoid handovers and migrations; 0 is none.
         time_limit_s: How long `optimal` may work on one batch.
         sunlight: With batteries, how much delay `horizon` gives up to compute in sunlight; 0 is none.
+        review_gain: In a review, a chain moves if that saves more than this share of its delay.
     """
 
     candidate_paths: int = 8
@@ -45,7 +46,6 @@ class Settings:
     time_limit_s: float = 60.0
     sunlight: float = 1.0
     review_gain: float = 0.1
-    """In a review, a chain moves if that saves more than this share of its delay."""
 
     def __post_init__(self) -> None:
         for name, most in (("candidate_paths", MAX_CANDIDATES), ("beam_width", MAX_BEAM)):
@@ -62,51 +62,56 @@ class Settings:
 
 @dataclass(frozen=True)
 class Problem:
-    """One batch to place: a slot's new requests, its broken chains, or the running chains in a review.
+    """One batch to place: a slot's new requests, its broken chains, or the chains under review.
 
-    An algorithm answers with a `Placement`, or None, for each of `requests` in order. They must hold in `network` and
-    fit together in `free`, which is its own copy to reserve from. `previous` has where the chains have been running,
-    and is None for new requests. In a review `free` still counts what they hold, and None means that one stays.
-    `future` has the coming slots' networks, and `slot`, `slot_s` and `whole_slot`
-    describe this slot. `interruptions` prices a repair. With batteries, `power` has their figures and `charge_wh`
-    their charge.
+    An algorithm answers with a `Placement`, or None, for each request in order. They must hold in the network and fit
+    together in what is free. In a review `free` still counts what they hold, and None means that one stays.
 
-        problem = Problem(network, Workload().draw(10, network.sites), Capacity(network))
-        placed = solve(problem, "d-vnfp")
+    Attributes:
+        network: This slot's network.
+        requests: In order of arrival. For a running chain, `lifetime_slots` is what it has left.
+        free: The algorithm's own copy of the free capacity, to reserve from as it goes.
+        settings: The built-in algorithms' settings.
+        future: The coming slots' networks, nearest first; empty when nothing moves. They are worked out when you read
+            them, so prefer remaining times where those will do. Each has remaining times of its own, which reach
+            further than `horizon` looks.
+        previous: Where these chains ran until now. None for new requests.
+        slot: Counted from the run's start.
+        slot_s: How long a slot lasts.
+        whole_slot: Whether each slot's network has only the contacts and links that last until that slot's end.
+        interruptions: What a handover and a migration cost.
+        power: The satellites' panels and batteries, if they are modelled. `free` then has only the CPU on offer.
+        charge_wh: With `power`, each satellite's charge at the slot's start.
+        kind: Without `previous`, "new". With it, "repair" for broken chains, or "review" for chains that still work.
+        review_s: The time between reviews; infinite if there are none.
+        next_review_s: From this slot's start until the next slot that has a review.
+        seed: What fixes `rng`, with `slot` and `kind`. In a simulation it is the scenario's seed and the run's number.
+        given_back: For internal use: whether `free` has had this review's holdings given back already.
+
+    Examples:
+        ```python
+        problem = placement.Problem(network, placement.Workload().draw(10, network.sites), placement.Capacity(network))
+        placed = placement.solve(problem, "d-vnfp")
+        ```
     """
 
     network: Network
     requests: Requests
-    """In order of arrival. For a broken chain, `lifetime_slots` is what it has left."""
     free: Capacity
-    """The algorithm's own copy, to reserve from as it goes."""
     settings: Settings = Settings()
     future: Sequence[Network] = ()
-    """The coming slots' geometry, nearest first. Empty when nothing moves."""
     previous: Placements | None = None
-    """Where these chains ran until they broke; in a review, where they run now. None for new requests."""
     slot: int = 0
-    """Counted from the run's start."""
     slot_s: float = 60.0
-    """How long a slot lasts."""
     whole_slot: bool = False
-    """Whether each slot's network has only the contacts and links that last until that slot's end."""
     interruptions: Interruptions = field(default_factory=Interruptions)
-    """What a handover and a migration cost."""
     power: Power | None = None
-    """The satellites' panels and batteries, if they are modelled. `free` then has only the CPU on offer."""
     charge_wh: Array | None = None
-    """With `power`: each satellite's charge at the slot's start."""
     kind: Kind = "new"
-    """Without `previous`, "new". With it, "repair" for broken chains, or "review" for chains that still work."""
     review_s: float = math.inf
-    """The time between reviews; infinite if there are none."""
     next_review_s: float = math.inf
-    """From this slot's start until the next slot that has a review."""
     seed: Sequence[int] = (0,)
-    """What fixes `rng`, with `slot` and `kind`. In a simulation it is the scenario's seed and the run's number."""
     given_back: bool = False
-    """Internal: whether `free` has had this review's holdings given back already."""
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
@@ -136,10 +141,12 @@ class Problem:
             `delay_ms`, which is infinite where there is no route, and `fits`, which says whether `free.reserve` would
             take that very placement now. Each has a value for each choice.
 
-        Example:
+        Examples:
+            ```python
             hosts = problem.rng.integers(len(problem.network.satellites), size=(1000, len(request.cpu)))
             scores = problem.evaluate(request, hosts)
             best = hosts[np.where(scores.fits, scores.delay_ms, np.inf).argmin()]
+            ```
         """
         return scorer(self.network).scores(self.free_for(request), request, hosts)
 

@@ -48,6 +48,8 @@ class Request:
         service_class: The name of its class.
         arrival_s: From the run's start, for a request that arrived in real time.
         duration_s: How long such a request lasts.
+        data_mb: For each chain edge, the size of a message. By default nothing.
+        gigacycles: For each VNF, its work on a message. By default none.
 
     Examples:
         ```python

@@ -21,6 +21,9 @@ class Traits:
             the ground.
         quick: Whether it decides so quickly that its time is of little interest.
         kernels: For a built-in one, the groups of kernels that `compile_kernels` prepares for it.
+        shares_name: Whether a user's algorithm may have its name. A plug-in of that name is then run in its place.
+        reviews: Whether it is offered chains that still work. The attribute `reviews = True` on an algorithm says so
+            too.
 
     Examples:
         ```python
@@ -37,9 +40,7 @@ class Traits:
     quick: bool = False
     kernels: tuple[str, ...] = ()
     shares_name: bool = False
-    """Whether a user's algorithm may have its name. A plug-in of that name is then run in its place."""
     reviews: bool = False
-    """Whether it is offered chains that still work. The attribute `reviews = True` on an algorithm says so too."""
 
     def __call__(self, algorithm: F) -> F:
         algorithm.traits = self  # type: ignore[attr-defined]

@@ -30,23 +30,32 @@ def _with_every_range(cls: type[T]) -> type[T]:
 class Workload:
     """How chains are drawn. Each pair is the range of a continuous uniform distribution.
 
-    `vnf_count_weights` are for chains with 0, 1, 2… computing VNFs. `cpu`, `memory_gb`, `compute_ms` and `state_mb` are
-    drawn for each VNF, and `bandwidth_mbps` for each chain edge. Lifetimes are exponential, and rounded up.
+    Attributes:
+        vnf_count_weights: For chains with 0, 1, 2… computing VNFs. The default is 1/k² for k = 2 to 7 functions in all.
+        cpu: The vCPUs of each VNF.
+        memory_gb: Its memory.
+        compute_ms: The time that it takes.
+        bandwidth_mbps: For each chain edge.
+        mean_lifetime_slots: The mean of an exponential distribution, whose draws are then rounded up.
+        max_delay_ms: Every request's limit, end to end.
+        state_mb: For each VNF, what has to be sent when it migrates.
+        data_mb: The size of a message as it enters the chain.
+        data_ratio: What each VNF multiplies that size by.
+        cycles_per_bit: Each VNF's work on what enters it.
+        messages_per_s: If given, each edge's bandwidth is its message's size at this rate.
 
-    `data_mb` is the size of a message as it enters the chain. Each VNF multiplies the size by its own `data_ratio`, and
-    works `cycles_per_bit` on what enters it. With `messages_per_s`, each edge's bandwidth is its size at that rate.
-
-        requests = Workload(cpu=(2, 4), max_delay_ms=150).draw(100, network.sites, seed=1)
+    Examples:
+        ```python
+        requests = placement.Workload(cpu=(2, 4), max_delay_ms=150).draw(100, network.sites, seed=1)
+        ```
     """
 
     vnf_count_weights: Sequence[float] = (0.25, 0.1111, 0.0625, 0.04, 0.0278, 0.0204)
-    """For chains with 0, 1, 2… computing VNFs. The default is 1/k² for k = 2 to 7 functions in all."""
     cpu: Sequence[float] = _RANGES["cpu"]
     memory_gb: Sequence[float] = _RANGES["memory_gb"]
     compute_ms: Sequence[float] = _RANGES["compute_ms"]
     bandwidth_mbps: Sequence[float] = _RANGES["bandwidth_mbps"]
     mean_lifetime_slots: float = 3.0
-    """The mean of an exponential distribution, whose draws are then rounded up."""
     max_delay_ms: float | None = None
     state_mb: Sequence[float] = _RANGES["state_mb"]
     data_mb: Sequence[float] = (0.0, 0.0)
@@ -77,10 +86,19 @@ class Workload:
         first_id: int = 0,
         ends: tuple[Array, Array] | None = None,
     ) -> Requests:
-        """`count` requests whose two ends are independent draws from `sites`, by their `weights`.
+        """Draw requests, whose two ends are independent.
 
-        `within_reach(source index)`, if given, is a mask of the sites that the destination may be. `ends`, if given,
-        are each request's source and destination, as indices into `sites`, and none is drawn.
+        Args:
+            count: How many.
+            sites: The labels to draw the ends from.
+            seed: Fixes the draws. It may be a generator.
+            weights: How often each site is drawn; by default all alike.
+            within_reach: From a source's index to a mask of the sites that its destination may be.
+            first_id: The first request's id.
+            ends: Each request's source and destination, as indices into `sites`. None is then drawn.
+
+        Returns:
+            The batch.
         """
         rng = np.random.default_rng(seed)
         sites = as_labels(sites)

@@ -33,14 +33,16 @@ class Held(NamedTuple):
 
 
 class Chains:
-    """The requests that are running, with their placements, from one slot of `slot_s` seconds to the next.
+    """The requests that are running, with their placements, from one slot to the next.
 
     In each slot: `age`; `hold` them in the new network; `view` the broken ones, place them again and `move` them;
     `drop_broken`; in a review, `view` and `move` those that are `movable`; `admit` the new requests; and `serve`.
-    `leoplace.Simulation` does just that.
+    `leoplace.Simulation` does just that. Free capacity is recomputed from the running chains in each slot, so rounding
+    cannot build up.
 
-    Nothing is ever handed back to a running total: `hold` works out the free capacity afresh from the
-    chains that remain, so rounding cannot build up.
+    Args:
+        slot_s: How long a slot lasts.
+        interruptions: What a handover and a migration cost; by default nothing.
     """
 
     def __init__(self, slot_s: float = 60.0, interruptions: Interruptions | None = None):
@@ -136,9 +138,16 @@ class Chains:
         return (self._interrupted_s <= SLACK) & (hosted_s >= copying_s - SLACK)  # slots of 0.1 s don't add up exactly
 
     def move(self, positions: Array, before: Placements, after: Placements, *, planned: bool = False) -> Moves:
-        """Give the chains that `before` is a `view` of their new placements, where `after` has one.
+        """Give some chains new placements.
 
-        A review's moves are `planned`, and so interrupt less than repairs.
+        Args:
+            positions: Which chains.
+            before: Their `view`.
+            after: A new placement for each, or None to leave it as it is.
+            planned: Whether they are a review's moves, which interrupt less than repairs.
+
+        Returns:
+            The handovers, migrations and interruptions that this takes.
         """
         moves = moves_between(before, after, self._interruptions.when_planned() if planned else self._interruptions)
         self._hosted_since[positions[moves.migrations > 0]] = self._slot

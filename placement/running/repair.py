@@ -16,22 +16,21 @@ from placement.model.placements import Placements
 class Moves:
     """One attempt to repair some chains, or one review. Each array has a value for every chain: 0 if it did not move.
 
-    `before` and `after` are the placements. `handovers` counts the ends that changed their access satellite,
-    `migrations` the VNFs that changed their host, and `moved_mb` their state. `interruption_s` is the time that takes.
+    Attributes:
+        before: Where the chains ran until now. `before.requests` are the chains.
+        after: Where they run now; None for one that this attempt did not repair, or that stays.
+        handovers: How many of its two ends changed their access satellite.
+        migrations: How many of its VNFs changed their host. A data center counts as one host.
+        moved_mb: The state of those VNFs.
+        interruption_s: How long it is out of service, from the slot's start.
     """
 
     before: Placements
-    """Where the chains ran until now. `before.requests` are the chains."""
     after: Placements
-    """Where they run now; None for one that this attempt did not repair, or that stays."""
     handovers: Array
-    """How many of its two ends changed their access satellite."""
     migrations: Array
-    """How many of its VNFs changed their host. A data center counts as one host."""
     moved_mb: Array
-    """The state of those VNFs."""
     interruption_s: Array
-    """How long it is out of service, from the slot's start."""
 
     def __repr__(self) -> str:
         return in_short(self)

@@ -46,8 +46,10 @@ def read_sites(
         A sequence of `Site`, with `warnings` about whatever was ignored and could matter. A name that comes again
         is made unique, as in "Springfield (2)".
 
-    Example:
+    Examples:
+        ```python
         read_sites("towns.csv", columns={"weight": "population"}, where={"country": ["NO", "SE"]})
+        ```
     """
     asked = checked_arguments(path, {"columns": columns, "where": where, "height_unit": height_unit}, SLOTS, "site")
     members = read_members(asked.path, MAX_SITE_FILE_BYTES)

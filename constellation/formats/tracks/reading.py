@@ -51,8 +51,10 @@ def read_tracks(
     Returns:
         A sequence of `Vehicle`, with `warnings` about impossible jumps and whatever was ignored and could matter.
 
-    Example:
+    Examples:
+        ```python
         read_tracks("flights.csv", where={"callsign": ["BAW117", "SAS903"]}, height_unit="ft")
+        ```
     """
     given = {"columns": columns, "where": where, "height_unit": height_unit}
     asked = checked_arguments(path, given, TRACK_SLOTS, "track")
@@ -62,7 +64,7 @@ def read_tracks(
 
 
 def is_track_file(path: str | os.PathLike[str] | Mapping[str, Any]) -> bool:
-    """Whether a file, given as to `read_tracks`, is one of tracks rather than of fixed sites or anything else.
+    """Whether a `path`, given as to `read_tracks`, is of tracks rather than of fixed sites or anything else.
 
     Sites may have a date too, but each has a name of its own.
     """
