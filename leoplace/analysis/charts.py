@@ -25,6 +25,7 @@ class Wanted:
 LOST_TIME = Wanted("lost_time", "Where service is lost", "Shares of the service wanted, by cause, after the warm-up.")
 SERVED = Wanted("served", "Service delivered", "The share of each slot's wanted seconds that were served.")
 DELAY = Wanted("delay", "Delay", "End to end, over the requests admitted in a slot.")
+DELAY_PARTS = Wanted("delay_parts", "Where the time goes", "The mean over running chains, after the warm-up.")
 BANDWIDTH = Wanted("bandwidth", "Bandwidth cost", "The mean load of the links that are up.")
 PLACED = Wanted("placed", "Requests placed", "On satellites or in the cloud.")
 SPLIT = Wanted("split", "Where requests run", "New requests after the warm-up; refusals by their reason.")

@@ -8,12 +8,15 @@ from functools import partial
 
 import numpy as np
 
+import placement
 from leoplace.simulation.metrics import COUNT, METRICS, Summarised
 
 Arrays = Mapping[str, np.ndarray]
 """Each metric over (…, slot), after the warm-up."""
 
 PERCENTILES = (50, 95, 99)
+DELAY_PARTS = placement.DelayParts._fields
+"""The measures that add up to `active_delay_ms`, where requests have data or work."""
 AGAINST = "_vs_"
 """As in `delay_ms_vs_first`: a run-by-run difference from another case."""
 
@@ -106,6 +109,7 @@ _SHARES = [
     _lost("dropped", "to drops"),
     _lost("motion", "inside slots"),
     _lost("repair", "to repairs"),
+    _lost("late", "to lateness"),
     _share("placed_share", "Placed (%)", "share of requests placed", _ADMITTED, ["arrived"]),
     _share("edge_share", "On satellites (%)", "share placed on satellites", ["on_edge"], ["arrived"]),
     _share("cloud_share", "In the cloud (%)", "share placed in a data center", ["in_cloud"], ["arrived"]),

@@ -9,13 +9,14 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
+from leoplace.auditing.messages import PARTS
 from leoplace.auditing.world import World
 from leoplace.storage.trace_files import PlacementSpan, Request
 
 TOLERANCE = 1e-6
 _COUNTS = ("arrived", "on_edge", "in_cloud", "local", "broken", "dropped", "handovers", "migrations")
 _UNSERVED = ("wanted_s", "lost_refused_s", "lost_dropped_s")
-_IN_SECONDS = (*_UNSERVED, "served_s", "lost_motion_s", "lost_repair_s")
+_IN_SECONDS = (*_UNSERVED, "served_s", "lost_motion_s", "lost_repair_s", "lost_late_s")
 _SINCE_THE_FIRST_RELEASE = (*_IN_SECONDS, "migration_gb")
 
 
@@ -31,6 +32,7 @@ class Accounts:
         self._recorded = {str(name): each.values for name, each in recorded.data_vars.items()}
         self._world = world
         self.has_service = any(name in self._recorded for name in _SINCE_THE_FIRST_RELEASE)
+        self.has_delay_parts = any(name in self._recorded for name in PARTS)
         self._events = {name: [0.0] * (world.slots + 1) for name in (*_COUNTS, *_UNSERVED, "migration_gb")}
         """For those in seconds, how many more requests count from each slot on."""
         if world.scenario.placement.review:

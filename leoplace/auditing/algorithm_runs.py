@@ -10,12 +10,16 @@ import xarray as xr
 from leoplace.auditing.accounts import TOLERANCE, Accounts, differs
 from leoplace.auditing.batteries import Batteries
 from leoplace.auditing.holdings import Found, Held, Holdings
+from leoplace.auditing.messages import cloud_work_ms, has_messages, sizes_of, waiting_ms
 from leoplace.auditing.planned_moves import untimely_moves
 from leoplace.auditing.request_checks import Violation, check_history, itemise
 from leoplace.auditing.snapshots import Snapshot
 from leoplace.auditing.verdict import Verdict
 from leoplace.auditing.world import CPU, LINK, World
 from leoplace.storage.trace_files import PlacementSpan, Request
+
+LATE_FROM_MS = 1e-9
+"""A chain that is over its limit by no more than this rounding is in time."""
 
 
 class AlgorithmRun:
@@ -28,7 +32,7 @@ class AlgorithmRun:
         self.world = world
         self._verdict = verdict
         self._accounts = Accounts(metrics, world)
-        self._holdings = Holdings()
+        self._holdings = Holdings(world)
         self._batteries = Batteries(world.servers, world.slot_s) if world.scenario.power else None
 
     def read(self, requests: dict[int, Request], spans: dict[int, list[PlacementSpan]]) -> None:
@@ -37,6 +41,7 @@ class AlgorithmRun:
         """Oldest first. The next two arrays have a value for each."""
         self.first_delay_ms = np.full(len(self.requests), np.nan)
         self.served_after_warmup_s = np.zeros(len(self.requests))
+        self._splits_delay = self._accounts.has_delay_parts or any(map(has_messages, self.requests))
         self._verdict.placements += sum(map(len, spans.values()))
         for identifier in sorted(spans.keys() - requests.keys()):
             self._verdict.add(f"{self.name}, request {identifier}", "it is placed, but is not in requests.jsonl")
@@ -57,10 +62,11 @@ class AlgorithmRun:
         load = np.bincount(found.thing[found.exists], holdings.amounts[found.exists], len(snapshot.keys))
         self._check_things(snapshot, found, load)
         self._check_delays(snapshot.slot, found)
+        queueing_ms = self._queueing_ms(found, load)
         if found.exists.all():
-            self._measure(snapshot, found, load)
+            self._measure(snapshot, found, load, queueing_ms)
         if self._accounts.has_service:
-            self._serve(snapshot, found)
+            self._serve(snapshot, found, queueing_ms)
         if cpu_on_offer is not None:
             self._check_power(snapshot, cpu_on_offer)
 
@@ -89,14 +95,14 @@ class AlgorithmRun:
                 until_slot=span.until_slot,
                 ends_early=span.until_slot < until_slot,
                 moves_as_planned=span.until_slot in planned_slots,
-                compute_ms=compute_ms,
+                compute_ms=compute_ms + cloud_work_ms(request, span, self.world),
                 limit_ms=limit_ms,
                 interrupted_s=interrupted_s,
                 claimed_delay_ms=span.delay_ms,
                 claimed_served_s=math.nan if span.served_s is None else span.served_s,
                 uses=len(used[0]),
             )
-            self._holdings.expect(row, used)
+            self._holdings.expect(row, used, sizes_of(request, span, row.uses))
 
     def _check_breaks(self, snapshot: Snapshot, cpu_on_offer: np.ndarray | None) -> None:
         """A chain is repaired or dropped just if its placement no longer works, or no longer fits in the CPU on offer.
@@ -138,18 +144,33 @@ class AlgorithmRun:
             what = f"its delay is {delay_ms[row]:.9g} ms by equations (18) to (23), not {claimed_ms[row]:.9g}"
             self._report(slot, what, held["request"][row])
 
-    def _measure(self, snapshot: Snapshot, found: Found, load: np.ndarray) -> None:
+    def _queueing_ms(self, found: Found, load: np.ndarray) -> np.ndarray:
+        """For each row that is held."""
+        holdings = self._holdings
+        there = found.exists
+        by_use_ms = waiting_ms(holdings.keys[there], holdings.sending_ms[there], load[found.thing[there]], self.world)
+        return np.bincount(found.owner[there], by_use_ms, len(holdings.held))
+
+    def _measure(self, snapshot: Snapshot, found: Found, load: np.ndarray, queueing_ms: np.ndarray) -> None:
         held = self._holdings.held
         new = held["arrival_slot"] == snapshot.slot
         self._accounts.measure(
             snapshot.slot,
             active=len(held),
-            active_delay_ms=_mean(found.delay_ms),
+            active_delay_ms=_mean(found.delay_ms + queueing_ms),
             delay_ms=_mean(found.delay_ms[new]),
             bandwidth_cost_mbps=_mean(load[self.world.thing(snapshot.keys)[0] == LINK]),
         )
+        if self._splits_delay:
+            self._accounts.measure(
+                snapshot.slot,
+                propagation_ms=_mean(found.propagation_ms),
+                transmission_ms=_mean(held["transmission_ms"]),
+                computing_ms=_mean(held["compute_ms"]),
+                queueing_ms=_mean(queueing_ms),
+            )
 
-    def _serve(self, snapshot: Snapshot, found: Found) -> None:
+    def _serve(self, snapshot: Snapshot, found: Found, queueing_ms: np.ndarray) -> None:
         held = self._holdings.held
         slot = snapshot.slot
         slot_s = self.world.slot_s
@@ -158,6 +179,10 @@ class AlgorithmRun:
         repair_s = np.clip(held["interrupted_s"] - (slot - held["from_slot"]) * slot_s, 0, slot_s)
         motion_s = np.clip(slot_s - lasting_s, 0, slot_s - repair_s)
         served_s = slot_s - repair_s - motion_s
+        if self.world.scenario.links.queueing:
+            late_s = served_s * (found.delay_ms + queueing_ms > held["limit_ms"] + LATE_FROM_MS)
+            served_s -= late_s
+            self._accounts.measure(slot, lost_late_s=late_s.sum())
         held["served_s"] += served_s
         if slot >= window.warmup_slots:
             self.served_after_warmup_s[held["age"]] += served_s

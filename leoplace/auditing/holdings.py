@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leoplace.auditing.messages import times_of
 from leoplace.auditing.request_checks import Uses
 from leoplace.auditing.snapshots import Snapshot
+from leoplace.auditing.world import World
 
 
 class Held(NamedTuple):
@@ -24,6 +26,7 @@ class Held(NamedTuple):
     moves_as_planned: bool
     """Whether it is a review that ends the span."""
     compute_ms: float
+    """With its work, once the span has begun."""
     limit_ms: float
     interrupted_s: float
     """From the start of `from_slot`."""
@@ -31,6 +34,7 @@ class Held(NamedTuple):
     claimed_served_s: float
     uses: int
     served_s: float = 0.0
+    transmission_ms: float = 0.0
 
 
 _HELD = np.dtype(list(Held.__annotations__.items()))
@@ -45,45 +49,69 @@ class Found(NamedTuple):
     """For each use, whether the snapshot has the thing."""
     thing: np.ndarray
     """For each use, the thing's place in the snapshot, if it exists."""
-    delay_ms: np.ndarray
+    propagation_ms: np.ndarray
     """For each row; NaN if it relies on something that does not exist."""
+    delay_ms: np.ndarray
+    """With transmission and computing."""
+
+
+class _Coming(NamedTuple):
+    """The spans that start in one slot, and their uses."""
+
+    rows: list[Held]
+    keys: array
+    amounts: array
+    sizes: array
 
 
 class Holdings:
-    """`held` has a row for each span, and `keys` and `amounts` have their uses, one span after another."""
+    """`held` has a row for each span, and `keys`, `amounts` and `sending_ms` have their uses, span after span."""
 
-    def __init__(self) -> None:
+    def __init__(self, world: World) -> None:
+        self._world = world
         self.held = np.zeros(0, _HELD)
         self.keys = np.zeros(0, np.int64)
         self.amounts = np.zeros(0)
-        self._coming: dict[int, tuple[list[Held], array, array]] = defaultdict(lambda: ([], array("q"), array("d")))
+        self.sending_ms = np.zeros(0)
+        self._coming: dict[int, _Coming] = defaultdict(lambda: _Coming([], array("q"), array("d"), array("d")))
 
-    def expect(self, row: Held, uses: Uses) -> None:
-        rows, keys, amounts = self._coming[row.from_slot]
-        rows.append(row)
-        keys.fromlist(uses[0])
-        amounts.fromlist(uses[1])
+    def expect(self, row: Held, uses: Uses, sizes: list[float]) -> None:
+        """`sizes` are those of `messages.sizes_of`."""
+        coming = self._coming[row.from_slot]
+        coming.rows.append(row)
+        coming.keys.fromlist(uses[0])
+        coming.amounts.fromlist(uses[1])
+        coming.sizes.fromlist(sizes)
 
     def keep(self, kept: np.ndarray) -> None:
         used = np.repeat(kept, self.held["uses"])
         self.held = self.held[kept]
         self.keys = self.keys[used]
         self.amounts = self.amounts[used]
+        self.sending_ms = self.sending_ms[used]
 
     def begin(self, slot: int) -> None:
         """Add the spans that start in a slot."""
         if slot in self._coming:
-            rows, keys, amounts = self._coming.pop(slot)
-            self.held = np.concatenate([self.held, np.array(rows, _HELD)])
-            self.keys = np.concatenate([self.keys, keys])
-            self.amounts = np.concatenate([self.amounts, amounts])
+            coming = self._coming.pop(slot)
+            rows = np.array(coming.rows, _HELD)
+            times = times_of(np.array(coming.keys), np.array(coming.sizes), self._world)
+            owner = np.repeat(np.arange(len(rows)), rows["uses"])
+            rows["transmission_ms"] = np.bincount(owner, times.sending_ms)
+            rows["compute_ms"] += np.bincount(owner, times.working_ms)
+            self.held = np.concatenate([self.held, rows])
+            self.keys = np.concatenate([self.keys, coming.keys])
+            self.amounts = np.concatenate([self.amounts, coming.amounts])
+            self.sending_ms = np.concatenate([self.sending_ms, times.sending_ms])
 
     def look_up(self, snapshot: Snapshot) -> Found:
         owner = np.repeat(np.arange(len(self.held)), self.held["uses"])
         thing = np.searchsorted(snapshot.keys, self.keys)
         exists = np.append(snapshot.keys, -1)[thing] == self.keys
         travel_ms = np.where(exists, np.append(snapshot.delay_ms, np.nan)[thing], np.nan)
-        return Found(owner, exists, thing, self.held["compute_ms"] + np.bincount(owner, travel_ms, len(self.held)))
+        propagation_ms = np.bincount(owner, travel_ms, len(self.held))
+        delay_ms = propagation_ms + self.held["transmission_ms"] + self.held["compute_ms"]
+        return Found(owner, exists, thing, propagation_ms, delay_ms)
 
     def lasting_s(self, snapshot: Snapshot, found: Found) -> np.ndarray:
         """For each row, when the first thing that it relies on goes down."""

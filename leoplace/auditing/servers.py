@@ -14,13 +14,14 @@ from leoplace.scenarios.network_keys import Selection
 from leoplace.storage.result_files import stored_files
 
 Servers = dict[str, np.ndarray]
-"""`cpu`, `memory_gb` and any keys of [power], each with a value for every satellite."""
+"""`cpu`, `memory_gb`, `cpu_ghz` and any keys of [power], each with a value for every satellite."""
 
 
 def servers_of(results: xr.DataTree, scenario: Scenario, topology: xr.Dataset) -> Servers:
     table = scenario.constellation
     count = topology.sizes["satellite"]
-    shared = {"cpu": table.cpu, "memory_gb": table.memory_gb} | (dict(scenario.power) if scenario.power else {})
+    shared = {"cpu": table.cpu, "memory_gb": table.memory_gb, "cpu_ghz": table.cpu_ghz}
+    shared |= dict(scenario.power) if scenario.power else {}
     servers = {name: np.full(count, float(value)) for name, value in shared.items()}
     for rule, chosen in zip(table.servers, selections(table.servers, results, scenario, topology), strict=True):
         for name, values in servers.items():

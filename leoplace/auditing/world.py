@@ -55,8 +55,10 @@ class World:
         capacity = np.full(len(keys), np.inf)
         capacity[kind == CPU] = self.servers["cpu"][a[kind == CPU]]
         capacity[kind == MEMORY] = self.servers["memory_gb"][a[kind == MEMORY]]
-        capacity[kind == LINK] = self.scenario.links.bandwidth_mbps
-        capacity[kind == FEEDER] = self.scenario.ground.feeder_bandwidth_mbps
+        links = self.scenario.links
+        reservable = links.max_load if links.queueing else 1
+        capacity[kind == LINK] = reservable * links.bandwidth_mbps
+        capacity[kind == FEEDER] = reservable * self.scenario.ground.feeder_bandwidth_mbps
         return capacity
 
     def fibre(self) -> tuple[np.ndarray, np.ndarray]:
@@ -93,10 +95,11 @@ class World:
             return f"satellite {a} has {used:.6g} CPU in use of {capacity:g}, constraint (8)"
         if kind == MEMORY:
             return f"satellite {a} has {used:.6g} GB of memory in use of {capacity:g}, constraint (8)"
+        limit = f"the {capacity:g} that links.max_load allows" if self.scenario.links.queueing else f"{capacity:g}"
         if kind == LINK:
-            return f"link {a}-{b} has {used:.6g} Mbps of bandwidth in use of {capacity:g}, constraint (13)"
+            return f"link {a}-{b} has {used:.6g} Mbps of bandwidth in use of {limit}, constraint (13)"
         feeder = f"the feeder from satellite {b} to {self._station(a)}"
-        return f"{feeder} carries {used:.6g} Mbps of {capacity:g}, constraint (16)"
+        return f"{feeder} carries {used:.6g} Mbps of {limit}, constraint (16)"
 
     def _or_rule(self, key: str) -> str:
         is_set = getattr(self.scenario.ground, key) == "nearest"

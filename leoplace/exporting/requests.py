@@ -21,16 +21,19 @@ COLUMNS = (
     *("algorithm", "run", "request", "class", "outcome", "delay_ms", "wanted_s", "served_s", "handovers", "migrations"),
     *("dropped", "slot", "source", "destination"),
 )
+MESSAGE_COLUMNS = ("data_in_mb", "data_out_mb", "gigacycles")
+"""Only for a run with data or work."""
 
 
 def write(source: Source, folder: Path) -> None:
     if source.kind != "run":
         raise InputError(f"{source.path}: requests needs a trace, which only `leoplace run --trace` writes.")
     path = folder / "requests.csv"
+    columns = COLUMNS + MESSAGE_COLUMNS if "transmission_ms" in source.results["metrics"] else COLUMNS
     with no_garbage_collection():
-        write_csv(path, ({name: row[name] for name in COLUMNS} for row in _rows(source)))
+        write_csv(path, ({name: row[name] for name in columns} for row in _rows(source)))
     if not path.stat().st_size:
-        path.write_text(f"{','.join(COLUMNS)}\r\n", encoding="utf-8", newline="")
+        path.write_text(f"{','.join(columns)}\r\n", encoding="utf-8", newline="")
 
 
 def _rows(source: Source) -> Iterator[Record]:
@@ -73,6 +76,9 @@ def _asked(request: Request, slots: int, slot_s: float) -> Record:
         "slot": request.slot,
         "source": request.source,
         "destination": request.destination,
+        "data_in_mb": request.data_mb[0] if request.data_mb else 0.0,
+        "data_out_mb": request.data_mb[-1] if request.data_mb else 0.0,
+        "gigacycles": sum(request.gigacycles or [0.0]),
     }
 
 

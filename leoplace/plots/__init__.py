@@ -13,7 +13,7 @@ from leoplace.plots.motion import frozen_against_moving, frozen_plan_decay
 from leoplace.plots.over_time import bandwidth, delay, handovers, placed, served
 from leoplace.plots.paper import batch_bandwidth, batch_delay, rate_bandwidth, rate_delay, rate_placed
 from leoplace.plots.power import charge, energy
-from leoplace.plots.shares import lost_time, split
+from leoplace.plots.shares import delay_parts, lost_time, split
 from leoplace.plots.sweeps import sweep_curves
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "coverage",
     "delay",
     "delay_distribution",
+    "delay_parts",
     "energy",
     "frozen_against_moving",
     "frozen_plan_decay",

@@ -1,16 +1,17 @@
-"""Wholes split into parts, as one stacked bar for each algorithm: the service lost, and where requests run."""
+"""Wholes split into parts, as one stacked bar for each algorithm: the service lost, delay, and where requests run."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from leoplace.analysis.summaries import interval
-from leoplace.plots.contents import NO_SERVICE
+from leoplace.analysis.summaries import interval, per_run
+from leoplace.errors import InputError
+from leoplace.plots.contents import NO_SERVICE, has
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.style import INK, legend, plain, say, swatch
 from leoplace.plots.timeline import Timeline
@@ -30,6 +31,14 @@ _LOSSES = {
     "lost_repair_s": Part("repairs", "#f0d28a", INK),
     "lost_motion_s": Part("motion in slots", "#4f6d8a"),
 }
+_LATENESS = {"lost_late_s": Part("late", "#b49ac4", INK)}
+_DELAYS = {
+    "propagation_ms": Part("propagation", "#33475b"),
+    "transmission_ms": Part("transmission", "#a9bacb", INK),
+    "computing_ms": Part("computing", "#f0d28a", INK),
+    "queueing_ms": Part("queueing", "#8c2d3c"),
+}
+_NO_MESSAGES = "These results have no data or work, so delay is not split into parts. Set workload.data_mb."
 _PLACES = {"on_edge": Part("on satellites", "#33475b"), "in_cloud": Part("in the cloud", "#a9bacb", INK)}
 _REFUSALS = {
     "local_no_capacity": Part("refused: no capacity", "#8c2d3c"),
@@ -66,19 +75,59 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
         line = Timeline(tree)
         line.need("served_s", NO_SERVICE)
         metrics = tree.to_dataset() if "motion" in tree.dims else line.metrics
-        shares = _shares(metrics, _LOSSES, "wanted_s", line.warmup_slots)
+        losses = _LOSSES | _LATENESS if has(metrics, "lost_late_s") else _LOSSES
+        shares = _shares(metrics, losses, "wanted_s", line.warmup_slots)
         ax.set_xlabel("Service lost (% of the time wanted)")
         if shares.isnull().all():
             say(ax, line.why_empty)
             return ax
         lost, half = (each.values for each in interval(shares.sum("part", skipna=False)))
         longest = min(np.nanmax(lost + np.nan_to_num(half)), 100) or 1
-        _stack(ax, shares, _LOSSES, 1.04 * longest)
+        _stack(ax, shares, losses, 1.04 * longest)
         least, most = np.clip([lost - half, lost + half], 0, 100)
         ax.hlines(np.arange(len(lost)) + _THICKNESS / 2 + 0.07, least, most, color=INK, linewidth=0.8)
         _write_beside(ax, [f"{percent(100 - each)} served" for each in lost])
-        legend(ax, _key(_LOSSES))
+        legend(ax, _key(losses))
     return ax
+
+
+def delay_parts(results: Results, ax: Axes | None = None) -> Axes:
+    """The mean delay of running chains after the warm-up, split into propagation, transmission, computing and queueing.
+
+    The whole stands beside each bar. Of `compare` it shows both the frozen and the moving constellation.
+
+    Args:
+        results: What a study with data or work returned, or the folder or file that it wrote.
+        ax: Where to draw; by default a new figure, one column wide.
+
+    Returns:
+        The axes.
+    """
+    with drawing(results, ax) as (tree, ax):
+        line = Timeline(tree)
+        metrics = tree.to_dataset() if "motion" in tree.dims else line.metrics
+        if "transmission_ms" not in metrics:
+            raise InputError(_NO_MESSAGES)
+        parts_ms = _by_row(per_run(metrics, line.warmup_slots)[list(_DELAYS)].to_dataarray("part"))
+        ax.set_xlabel("Delay of running chains (ms)")
+        if parts_ms.isnull().all():
+            say(ax, "Nothing to measure")
+            return ax
+        whole, half = (each.values for each in interval(parts_ms.sum("part", skipna=False)))
+        _stack(ax, parts_ms, _DELAYS, 1.04 * (np.nanmax(whole + np.nan_to_num(half)) or 1), _milliseconds)
+        heights = np.arange(len(whole)) + _THICKNESS / 2 + 0.07
+        ax.hlines(heights, np.maximum(whole - half, 0), whole + half, color=INK, linewidth=0.8)
+        _write_beside(ax, ["" if np.isnan(each) else f"{_milliseconds(each)} ms" for each in whole])
+        legend(ax, _key(_DELAYS))
+    return ax
+
+
+def _milliseconds(value: float) -> str:
+    return f"{value:.1f}" if value < 100 else f"{value:,.0f}"
+
+
+def _bare_percent(share: float) -> str:
+    return percent(share).rstrip("%")
 
 
 def split(results: Results, ax: Axes | None = None, *, mean_of: int | None = None) -> Axes:
@@ -123,19 +172,29 @@ def percent(share: float) -> str:
 
 
 def _shares(metrics: xr.Dataset, parts: Mapping[str, Part], whole: str, warmup_slots: int) -> xr.DataArray:
-    """Percentages over part, row and run. A row is an algorithm, with its motion if there are both."""
+    """Percentages, as `_by_row` lays them out."""
     totals = metrics[[*parts, whole]].isel(time=slice(warmup_slots, None)).sum("time")
-    shares = 100 * totals[list(parts)].to_dataarray("part") / totals[whole].where(totals[whole] > 0)
-    rows = shares.stack(row=[name for name in ("algorithm", "motion") if name in shares.dims])
+    return _by_row(100 * totals[list(parts)].to_dataarray("part") / totals[whole].where(totals[whole] > 0))
+
+
+def _by_row(parts: xr.DataArray) -> xr.DataArray:
+    """Over part, row and run. A row is an algorithm, with its motion if there are both."""
+    rows = parts.stack(row=[name for name in ("algorithm", "motion") if name in parts.dims])
     return rows.transpose("part", "row", "run")
 
 
-def _stack(ax: Axes, shares: xr.DataArray, parts: Mapping[str, Part], length: float) -> None:
+def _stack(
+    ax: Axes,
+    shares: xr.DataArray,
+    parts: Mapping[str, Part],
+    length: float,
+    written: Callable[[float], str] = _bare_percent,
+) -> None:
     means = np.nan_to_num(interval(shares)[0].values)
     for part, widths, ends in zip(parts.values(), means, means.cumsum(axis=0), strict=True):
         ax.barh(range(len(widths)), widths, _THICKNESS, left=ends - widths, color=part.colour, linewidth=0)
         for row in np.flatnonzero(widths > _ROOM_FOR_A_FIGURE * length).tolist():
-            figure = percent(widths[row]).rstrip("%")
+            figure = written(widths[row])
             middle = ends[row] - widths[row] / 2
             ax.text(middle, row, figure, color=part.ink, size="small", ha="center", va="center_baseline")
     ax.set_xlim(0, length)

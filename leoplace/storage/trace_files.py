@@ -39,6 +39,8 @@ class Request:
     run: Whole = 0
     max_delay_ms: float | None = None
     state_mb: list[Amount] | None = None
+    data_mb: list[Amount] | None = None
+    gigacycles: list[Amount] | None = None
     service_class: Annotated[str | None, Field(alias="class")] = None
     arrival_s: Seconds | None = None
     duration_s: Seconds | None = None
@@ -123,6 +125,8 @@ def read_requests(path: Path) -> dict[int, dict[int, Request]]:
             len(request.compute_ms),
             len(request.bandwidth_mbps) - 1,
             len(request.cpu if request.state_mb is None else request.state_mb),
+            len(request.bandwidth_mbps if request.data_mb is None else request.data_mb) - 1,
+            len(request.cpu if request.gigacycles is None else request.gigacycles),
         )
         if len(set(lengths)) > 1 or requests[request.run].setdefault(request.id, request) is not request:
             problem = "has lists of unequal length" if len(set(lengths)) > 1 else "is listed twice"

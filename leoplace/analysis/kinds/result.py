@@ -15,7 +15,7 @@ from leoplace.analysis import assumptions, best, charts
 from leoplace.analysis.added import added_measures
 from leoplace.analysis.assumptions import Sampling
 from leoplace.analysis.charts import Wanted
-from leoplace.analysis.measures import AGAINST, MEASURES, Measure
+from leoplace.analysis.measures import AGAINST, DELAY_PARTS, MEASURES, Measure
 from leoplace.analysis.ranking import DELAY
 from leoplace.analysis.summaries import CI, Row, over_runs, rows, summary
 from leoplace.analysis.tables import BEST_AT, Groups, Table, cases_across, cases_down, known, not_zero
@@ -33,10 +33,11 @@ WORST_COVERAGE = 0.99
 
 REFUSALS = [name for name in MEASURES if name.startswith("local_")]
 _SORTED: Groups = {
-    "Service": ["served_share", *(f"lost_{cause}_share" for cause in ("refused", "dropped", "motion", "repair"))],
+    "Service": ["served_share", *(name for name in MEASURES if name.startswith("lost_") and name.endswith("_share"))],
     "Requests": ["arrived", "placed_share", "edge_share", "cloud_share", "local", *REFUSALS],
     "Delay": [
-        *("active_delay_ms", "delay_ms", "delay_common_ms", "delay_p50_ms", "delay_p95_ms", "delay_p99_ms"),
+        *("active_delay_ms", *DELAY_PARTS),
+        *("delay_ms", "delay_common_ms", "delay_p50_ms", "delay_p95_ms", "delay_p99_ms"),
         *("delay_bound_ms", "gap_to_bound_ms"),
     ],
     "Chains and cost": [
@@ -297,6 +298,7 @@ class Result(ABC):
         """Those that any study has, if it has what they show."""
         return [
             charts.DISTRIBUTION if "delays" in self.tree.children else charts.DISTRIBUTION_OF_ONE_RUN,
+            *([charts.DELAY_PARTS] if self.shows("summary", "transmission_ms") else []),
             *(charts.BY_CLASS if self.shows("classes", "arrived") else []),
             *(charts.POWER if self.shows("summary", "energy_wh") else []),
             *(charts.of_added_metric(name, measure.long_name) for name, measure in self.added.items()),

@@ -9,6 +9,7 @@ from leoplace.analysis import charts
 from leoplace.analysis.charts import Wanted
 from leoplace.analysis.findings import lost_inside_slots, verdict
 from leoplace.analysis.kinds.result import ADDED, REFUSALS, Result
+from leoplace.analysis.measures import DELAY_PARTS
 from leoplace.analysis.ranking import contenders, winner
 from leoplace.analysis.tables import Groups, Table, cases_across, not_zero
 from leoplace.scenarios.entries import Entry, spec_of
@@ -51,13 +52,14 @@ class Run(Result):
         return {
             "Service": [
                 "served_share",
-                *not_zero(cases, ["lost_motion_share", "lost_repair_share"]),
+                *not_zero(cases, ["lost_motion_share", "lost_repair_share", "lost_late_share"]),
                 "placed_share",
                 *not_zero(cases, ["local", *REFUSALS]),  # the reasons are counts, so they go under one
                 "dropped",
             ],
             "Delay": [
                 "active_delay_ms",
+                *not_zero(cases, DELAY_PARTS),
                 "delay_ms",
                 *(["delay_common_ms"] if some_refuse else []),
                 "delay_p95_ms",
