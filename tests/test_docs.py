@@ -5,6 +5,7 @@ import inspect
 import json
 import re
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import typer
 
 import leoplace
 from docs.pages import blocks, run_command, run_examples
+from docs.site.python_reference import MODULES, public_members
 from leoplace.analysis.measures import MEASURES
 from leoplace.cli import app
 from leoplace.scenarios.files import bundled_scenarios
@@ -20,7 +22,6 @@ from leoplace.scenarios.template import commented
 ROOT = Path(__file__).parents[1]
 DOCS, README, EXPERIMENTS = ROOT / "docs", ROOT / "README.md", ROOT / "experiments" / "README.md"
 PAGES = [README, EXPERIMENTS, *sorted(DOCS.glob("*.md"))]
-MODULES = ["leoplace", "leoplace.plots", "leoplace.learning", "constellation", "placement"]
 LINK = r"]\((?!http)([^)#]*)#?([^)]*)\)"
 NUMBER = r"(?<![\w.,-])\d+(?:[.,]\d+)*"
 
@@ -162,16 +163,55 @@ def test_the_python_reference_lists_the_public_names(module):
     assert listed == set(importlib.import_module(module).__all__)
 
 
-@pytest.mark.parametrize("module", MODULES)
-def test_public_functions_classes_and_methods_have_docstrings(module):
+def public_code(module):
+    """Each function, class, method and property that the site's reference shows, by name."""
     library = importlib.import_module(module)
     public = {name: getattr(library, name) for name in library.__all__}
-    for owner, kind in list(public.items()):
-        if inspect.isclass(kind):
-            public |= {f"{owner}.{name}": getattr(kind, name) for name in vars(kind) if not name.startswith("_")}
+    classes = {name: thing for name, thing in public.items() if inspect.isclass(thing)}
+    members = {
+        f"{owner}.{name}": getattr(kind, name) for owner, kind in classes.items() for name in public_members(kind)
+    }
+    return {name: thing for name, thing in public.items() if inspect.isfunction(thing)} | classes | members
 
-    def lacks_one(name, thing):
-        has_code = inspect.isclass(thing) or inspect.isroutine(thing) or isinstance(thing, property)
-        return has_code and (not thing.__doc__ or thing.__doc__.startswith(f"{name}("))  # a dataclass makes one up
 
-    assert [name for name, thing in public.items() if lacks_one(name, thing)] == []
+def docstring_gaps(name, thing):
+    """An argument is given by an entry of a section, or by its name in backticks. A lone summary gives the result."""
+    if not thing.__doc__ or thing.__doc__.startswith(f"{name}("):  # a dataclass makes one up
+        return ["a docstring"]
+    if not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Exception)):
+        return []
+    text = inspect.getdoc(thing)
+    prose = re.sub(r"```.*?```", "", text, flags=re.S)
+    given = in_code(prose) | set(re.findall(r"^    \**(\w+):", prose, re.M))
+    signature = inspect.signature(thing)
+    gaps = [each for each in signature.parameters if each not in {*given, "self"} and not each.startswith("_")]
+    has_result = not inspect.isclass(thing) and signature.return_annotation not in (None, "None")
+    if has_result and "\nArgs:" in text and not re.search(r"^(Returns|Yields):", text, re.M):
+        gaps.append("its result")
+    return gaps
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_public_docstrings_give_each_argument_and_the_result(module):
+    gaps = {name: docstring_gaps(name, thing) for name, thing in public_code(module).items()}
+    assert {name: missing for name, missing in gaps.items() if missing} == {}
+
+
+def test_a_docstring_that_leaves_something_out_is_noticed():
+    def scaled(value, factor, *, offset) -> float:
+        """Scale a `value`.
+
+        Args:
+            factor: By how much, before the offset is added.
+        """
+
+    assert docstring_gaps("scaled", scaled) == ["offset", "its result"]
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_docstrings_examples_are_fenced_python(module):
+    for name, thing in public_code(module).items():
+        text = inspect.getdoc(thing) or ""
+        for example in re.findall(r"```python\n(.*?)```", text, re.S):
+            compile(textwrap.dedent(example), name, "exec")
+        assert not re.search(r">>>|\n\n    |\nExample:", re.sub(r"```.*?```", "", text, flags=re.S)), name

@@ -4,17 +4,25 @@ import functools
 import importlib
 import inspect
 import json
-
-from mkdocs.structure.files import File
+import re
 
 MODULES = ("leoplace", "leoplace.plots", "leoplace.learning", "constellation", "placement")
 _OURS = ("leoplace", "constellation", "placement")
 
 
 def on_files(files, config):
+    from mkdocs.structure.files import File  # the tests use this module without MkDocs
+
     for name in MODULES:
         files.append(File.generated(config, f"python/{name}.md", content=_page(importlib.import_module(name))))
     return files
+
+
+def on_page_content(content, page, **_):
+    """A docstring names a page of the manual by its path, which becomes a link here."""
+    if not page.file.src_uri.startswith("python/"):
+        return content
+    return re.sub(r"docs/([\w-]+)\.md", r'<a href="../\1.html">\g<0></a>', content)
 
 
 def _page(module):
