@@ -57,6 +57,7 @@ FIGURES = {
     "deadline.png": example_of("tle-to-paper.md"),
     "hour-of-day.png": example_of("real-time-windows.md"),
     "load.png": example_of("sweeps.md"),
+    "particles.png": example_of("swarm.md"),
     "gateways.png": service_along("bent-pipe"),
     "service-by-slot.png": service_along("slot-length-in-seconds"),
     "power.png": power,

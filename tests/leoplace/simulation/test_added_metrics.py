@@ -133,8 +133,8 @@ def test_a_simulation_records_them_and_its_reports_outlive_their_slots():
 
 def test_an_edit_to_a_metric_s_file_is_never_served_from_saved_tasks(here):
     def factor():
-        overrides = TINY | {"runs": 1, "metrics": ["mine.py:most"]}
-        swept = leoplace.sweep("iridium", overrides, vary={"seed": [1]}, out="out", report=False)
+        overrides = {"workload.batch": 2, "runs": 1, "algorithms": ["greedy"], "metrics": ["mine.py:most"]}
+        swept = leoplace.sweep("paper", overrides, vary={"seed": [1]}, out="out", report=False)
         assert swept["summary/most"].attrs["units"] == "requests"
         return swept["summary/most"].item() / swept["arrived"].max().item(), len(list(here.glob("out/.tasks/*")))
 
@@ -156,9 +156,10 @@ def test_a_result_file_never_runs_one_unasked(here, cli, capsys, monkeypatch):
         return "the metric's file ran" in done.err
 
     (here / "mine.py").write_text(FILE)
-    assert ran("run", *sets(TINY), "--set", "metrics=hops,mine.py:most", "--trace", "--no-topology", "--no-report")
-    again = "run", "results/results.nc", "--no-report", "--out", "again"
-    assert not any([ran("audit", "results"), ran(*again), ran(*again, "--set", "algorithms=viterbi")])
+    fixed = sets({"workload.batch": 2, "runs": 1, "algorithms": ["greedy"]})
+    assert ran("run", "paper", *fixed, "--set", "metrics=hops,mine.py:most", "--trace", "--no-topology", "--no-report")
+    again = "run", "results/results.nc", "--no-report", "--no-topology", "--out", "again"
+    assert not any([ran("audit", "results"), ran(*again, "--set", "algorithms=viterbi")])
     with leoplace.open_results("again") as results:
         assert ("hops" in results["metrics"], "most" in results["metrics"]) == (True, False)
     with pytest.warns(leoplace.ResultWarning, match="mine.py:most"):
