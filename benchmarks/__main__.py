@@ -19,6 +19,8 @@ CASES = {
     "starlink_day": "whole_runs",
     "first_run": "whole_runs",
     "fallback": "whole_runs",
+    "deadline": "reviews",
+    "reviews": "reviews",
     "rules": "operator_rules",
     "latency": "operator_rules",
     "environment": "learning",

@@ -30,6 +30,17 @@ for _ in range(repeats):
         times.append(clock() - start)
 print(json.dumps([min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
 """
+_DECIDING_WORKER = """
+import json, sys, time, warnings
+import leoplace
+
+warnings.simplefilter("ignore")
+scenario, overrides = json.loads(sys.argv[1])
+leoplace.run(scenario, overrides | {"window.duration": "1m"}, jobs=1)  # loads the kernels
+start = time.process_time()
+results = leoplace.run(scenario, overrides, jobs=1)
+print(json.dumps([float(results["timing"]["decision_s"].sum()), time.process_time() - start]))
+"""
 
 
 class Cost(NamedTuple):
@@ -40,11 +51,25 @@ class Cost(NamedTuple):
 
 def cost(scenario: str, overrides: dict[str, Any], repeats: int = 1, released: bool = False, **options: Any) -> Cost:
     """Of `leoplace.run` in one process, with its results written. `options` are its own."""
+    return Cost(*_in_a_fresh_process(_WORKER, [scenario, overrides, options, repeats], released))
+
+
+class Deciding(NamedTuple):
+    decision_s: float
+    run_s: float
+    """Processor time of the whole run."""
+
+
+def times_to_decide(scenario: str, overrides: dict[str, Any], released: bool = False) -> Deciding:
+    return Deciding(*_in_a_fresh_process(_DECIDING_WORKER, [scenario, overrides], released))
+
+
+def _in_a_fresh_process(worker: str, arguments: list[Any], released: bool) -> list[float]:
     code = released_code() if released else ROOT
-    job = json.dumps([scenario, overrides, options, repeats], default=str)
+    job = json.dumps(arguments, default=str)
     env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(code), os.environ.get("PYTHONPATH")]))}
-    done = subprocess.run([sys.executable, "-c", _WORKER, job], cwd=code, env=env, stdout=subprocess.PIPE, check=True)
-    return Cost(*json.loads(done.stdout))
+    done = subprocess.run([sys.executable, "-c", worker, job], cwd=code, env=env, stdout=subprocess.PIPE, check=True)
+    return json.loads(done.stdout)
 
 
 def in_turns(*cases: Callable[[], Cost], rounds: int = 4) -> list[float]:
