@@ -103,7 +103,8 @@ def inferred(scenario: Scenario) -> Iterator[str]:
             "Links are inferred from the orbits, to neighbours in a plane and in the planes beside it. "
             "A real fleet may have others, or none (links.enabled = false)."
         )
-    mask = f"Users see satellites from {scenario.ground.min_elevation_deg:g}° up."
+    within = f", within {scenario.ground.max_range_km:,.0f} km" if scenario.ground.max_range_km else ""
+    mask = f"Users see satellites from {scenario.ground.min_elevation_deg:g}° up{within}."
     yield " ".join([links, mask, *_operator_rules(scenario)])
 
 

@@ -40,9 +40,22 @@ def arcs_of(nodes: int, a: np.ndarray, b: np.ndarray, delay_ms: np.ndarray) -> A
     """From the two ends and the delay of each undirected edge."""
     tails = np.concatenate([a, b], dtype=np.int64)
     start = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=nodes))])
-    # numpy sorts 16-bit keys by radix, in linear time.
-    order = np.argsort(tails.astype(np.uint16) if nodes <= 2**16 else tails, kind="stable")
-    return Arcs(start, np.concatenate([b, a], dtype=np.int64)[order], np.tile(delay_ms, 2).astype(float)[order])
+    arcs = Arcs(start, np.empty(len(tails), np.int32), np.empty(len(tails)))
+    _sort_by_tail(tails, np.array(delay_ms, float), start.copy(), arcs)
+    return arcs
+
+
+@_compiled
+def _sort_by_tail(tails: np.ndarray, edge_ms: np.ndarray, next_free: np.ndarray, arcs: Arcs) -> None:
+    """A counting sort. `tails` has one end of every edge, and then the other end of each."""
+    _, head, delay_ms = arcs
+    for edge in range(len(edge_ms)):
+        a = tails[edge]
+        b = tails[len(edge_ms) + edge]
+        for tail, other in ((a, b), (b, a)):
+            head[next_free[tail]] = other
+            delay_ms[next_free[tail]] = edge_ms[edge]
+            next_free[tail] += 1
 
 
 def quickest(arcs: Arcs, source: Entrances, target: Entrances) -> tuple[float, tuple[int, ...]]:
