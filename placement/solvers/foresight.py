@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from placement.kernels.arrays import SLACK, Array
 from placement.kernels.compiled import Repeated
-from placement.kernels.reach import Surroundings, Watch, follow_hosts
+from placement.kernels.reach import ALL_FOLLOWED, Watch, follow_hosts, follow_known_hosts
 from placement.model.network import Network
 from placement.model.problem import Problem
+from placement.model.surroundings import LEAST_PAGES, Atlas, atlas_for
 from placement.model.workspace import least_delays_ms
 from placement.solvers.congestion import RoughDelays
 
@@ -22,10 +22,6 @@ NODES_PER_REQUEST = 16_000
 """Where following the hosts through every slot would look at more nodes than this, slots are skipped."""
 TABLE_BYTES = 128 * 2**20
 """The most that a batch's table of reach may take. Past that, the chains that end soonest are not followed."""
-SURROUNDING_NODES = 2**16
-"""Room for the nodes near sites, in each snapshot that is looked ahead to: under a megabyte."""
-
-_surroundings = WeakKeyDictionary[Network, Surroundings]()
 
 
 def sees_motion(problem: Problem) -> bool:
@@ -80,15 +76,7 @@ def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = Non
         return np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0)
     watch = _new_watch(network, demands.source[rows], demands.destination[rows], allowed[rows], life_s[rows])
     slots = min(len(problem.future) + 1, math.ceil(watch.life_s.max() / slot_s))
-    follow = Repeated(follow_hosts)
-    work = follow(network.kernel_graph, _surroundings_in(network), watch, 0.0, slot_s)
-    stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(rows))))
-    # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
-    for slot in range(1, slots, stride):
-        until = min(slot + stride, slots)
-        later = problem.future[until - 2]  # the future begins with slot 1
-        if not follow(later.kernel_graph, _surroundings_in(later), watch, slot * slot_s, until * slot_s):
-            break
+    _follow(problem, watch, slots, atlas_for(network, len(problem.future) + 1))
     if slots > len(problem.future):
         outlasting = np.flatnonzero(watch.longest_s == slots * slot_s)
         reach_s = watch.reach_s[outlasting]
@@ -99,6 +87,30 @@ def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = Non
     return row_of, watch.reach_s, watch.longest_s
 
 
+def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
+    """Through this slot and those after it, `slots` in all."""
+    slot_s = float(problem.slot_s)
+    follow = Repeated(follow_hosts)
+    follow_known = Repeated(follow_known_hosts)
+    page = int(atlas.pages([problem.network])[0])
+    work = follow(problem.network.kernel_graph, atlas.near, page, watch, 0.0, slot_s)
+    stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(watch.source))))
+    bounds = [*range(1, slots, stride), slots]
+    # A few strides at a time, since the snapshots that are never asked for are never worked out.
+    for first in range(0, len(bounds) - 1, LEAST_PAGES):
+        some = bounds[first : first + LEAST_PAGES + 1]
+        # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
+        networks = [problem.future[until - 2] for until in some[1:]]  # the future begins with slot 1
+        pages = atlas.pages(networks)
+        times_s = np.array(some) * slot_s
+        j = 0
+        while (j := follow_known(atlas.near, pages, watch, times_s, j)) < len(pages):
+            if j == ALL_FOLLOWED:
+                return
+            follow(networks[j].kernel_graph, atlas.near, int(pages[j]), watch, *times_s[j : j + 2].tolist())
+            j += 1
+
+
 def _pressed_for_time(problem: Problem, allowed: Array, life_s: Array) -> Array:
     """The requests whose hosts are worth following, in order of their two sites."""
     network = problem.network
@@ -106,11 +118,20 @@ def _pressed_for_time(problem: Problem, allowed: Array, life_s: Array) -> Array:
     rows = np.flatnonzero(np.isfinite(allowed) & (demands.vnfs > 0) & (demands.lifetime > 1))
     if len(rows) == 0 or len(problem.future) == 0:
         return rows[:0]
-    slack_ms = allowed[rows] - least_delays_ms(network, demands.source[rows], demands.destination[rows])
+    slack_ms = allowed[rows] - _least_delays_ms(network, demands.source[rows], demands.destination[rows])
     # Those that can't meet their limit, or can't come near it in their lifetime, have nothing to foresee.
     rows = rows[(slack_ms > -1) & (slack_ms < JUMP_MS + DRIFT_MS_PER_S * life_s[rows])]
     rows = rows[np.argsort(-life_s[rows], kind="stable")[: TABLE_BYTES // (8 * len(network.satellites) + 8)]]
     return rows[np.lexsort((demands.destination[rows], demands.source[rows]))]
+
+
+def _least_delays_ms(network: Network, sources: Array, destinations: Array) -> Array:
+    """A round trip goes up to the nearest satellite and down again, which needs no search."""
+    if (sources != destinations).any():
+        return least_delays_ms(network, sources, destinations)
+    start = network.contact_start
+    nearest_ms = np.minimum.reduceat(np.append(network.contact_delay_ms, np.inf), start[:-1])
+    return np.where(start[sources] < start[sources + 1], 2 * nearest_ms[sources], np.inf)
 
 
 def _new_watch(network: Network, source: Array, destination: Array, allowed: Array, life_s: Array) -> Watch:
@@ -127,20 +148,3 @@ def _new_watch(network: Network, source: Array, destination: Array, allowed: Arr
         queue=np.zeros(2 ** (nodes + 1).bit_length(), np.int64),
         queued=np.zeros(nodes, np.bool_),
     )
-
-
-def _surroundings_in(network: Network) -> Surroundings:
-    """Those found so far in a network. They last as long as it does."""
-    near = _surroundings.get(network)
-    if near is None:
-        sites = len(network.sites)
-        room = max(SURROUNDING_NODES, network.kernel_graph.nodes)
-        near = _surroundings[network] = Surroundings(
-            radius=np.full(sites, -1.0),
-            start=np.zeros(sites, np.int64),
-            stop=np.zeros(sites, np.int64),
-            node=np.empty(room, np.uint32),
-            delay=np.empty(room),
-            used=np.zeros(1, np.int64),
-        )
-    return near

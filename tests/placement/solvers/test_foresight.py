@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import networkx as nx
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from placement import Capacity, Problem, Requests
+from placement.model import surroundings
 from placement.solvers import foresight
 from tests.placement.cases import chain, network_of, random_case
 
@@ -71,11 +73,15 @@ def test_remaining_times_come_from_the_future_only_where_the_network_has_none():
 @pytest.mark.parametrize("room", [1, 1000])
 def test_what_is_kept_of_a_snapshot_changes_no_later_batch(monkeypatch, room):
     """With little room, each site's surroundings push out the last one's."""
-    monkeypatch.setattr(foresight, "SURROUNDING_NODES", room)
+    monkeypatch.setattr(surroundings, "ENTRIES", room)
+    monkeypatch.setattr(surroundings, "_local", threading.local())
     first = random_case(3)[0]
-    networks = [replace(first, link_delay_ms=first.link_delay_ms * (1 + slot / 5)) for slot in range(4)]
-    for limit_ms in (30, 55, 58, 35):
-        requests = [chain(site, site, max_delay_ms=limit_ms, lifetime_slots=4) for site in range(4)]
+    networks = [replace(first, link_delay_ms=first.link_delay_ms * (1 + slot / 15)) for slot in range(20)]
+    for limit_ms in (30, 55, 58, 35, 40, 41, 42, 43, 44):
+        networks = networks[1:] + [replace(each) for each in networks[:1]]
+        if limit_ms >= 40:  # so many new snapshots that the pages run out
+            networks = [replace(each) for each in networks]
+        requests = [chain(site, site, max_delay_ms=limit_ms, lifetime_slots=20) for site in range(4)]
         rows, reach_s, _ = reach_of(networks, requests)
         assert (rows >= 0).sum() > 1
         for request, row in zip(requests, rows, strict=True):

@@ -1,0 +1,65 @@
+"""The nodes near each site in the coming snapshots, kept so that batch after batch need not search for them again."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from placement.kernels.arrays import Array
+from placement.kernels.reach import Surroundings
+from placement.model.network import Network
+
+ENTRIES = 2**21
+"""Room for nodes near sites, in all snapshots together: 24 MB."""
+INDEX_ENTRIES = 2**20
+"""The most pages times sites: another 24 MB."""
+LEAST_PAGES = 16
+"""So many snapshots can always be asked for at once."""
+LOOKAHEADS = 4
+"""Pages are not reused until all are forgotten, so there are enough for this many look-aheads."""
+
+_local = threading.local()
+
+
+class Atlas:
+    """One thread's `Surroundings`, and which page each network has."""
+
+    def __init__(self, pages: int, sites: int, nodes: int):
+        self.shape = pages, sites, nodes
+        room = max(ENTRIES, nodes)
+        self.near = Surroundings(
+            radius=np.full((pages, sites), -1.0),
+            start=np.zeros((pages, sites), np.int64),
+            stop=np.zeros((pages, sites), np.int64),
+            node=np.empty(room, np.uint32),
+            delay=np.empty(room),
+            used=np.zeros(1, np.int64),
+        )
+        self._page_of = WeakKeyDictionary[Network, int]()
+        self._pages_used = 0
+
+    def pages(self, networks: Sequence[Network]) -> Array:
+        """Those of up to `LEAST_PAGES` networks. They hold until the next call."""
+        if self._pages_used + len(networks) > len(self.near.radius):
+            self._page_of.clear()
+            self._pages_used = 0
+            self.near.radius.fill(-1)
+            self.near.used[0] = 0
+        pages = np.empty(len(networks), np.int64)
+        for j, network in enumerate(networks):
+            page = pages[j] = self._page_of.setdefault(network, self._pages_used)
+            self._pages_used += page == self._pages_used
+        return pages
+
+
+def atlas_for(network: Network, snapshots: int) -> Atlas:
+    """This thread's, for looking at so many `snapshots` like `network` in turn."""
+    sites = len(network.sites)
+    pages = max(LEAST_PAGES, min(LOOKAHEADS * snapshots, INDEX_ENTRIES // sites))
+    shape = pages, sites, network.kernel_graph.nodes
+    if not hasattr(_local, "atlas") or _local.atlas.shape != shape:
+        _local.atlas = Atlas(*shape)
+    return _local.atlas
