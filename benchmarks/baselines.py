@@ -1,4 +1,4 @@
-"""`python -m benchmarks.baselines`: the table of the baselines in docs/algorithms.md; and the case `evaluate`."""
+"""`python -m benchmarks.baselines`: the speed of `evaluate`, and the baselines' table in docs/algorithms.md."""
 
 import warnings
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ def evaluate() -> Iterator[Line]:
     chains = {"workload.vnf_count_weights": [0, 0, 0, 1], "window.duration": "1m"}
     cases = {
         "Iridium": ("iridium", {}),
-        "Iridium, with data and work": ("iridium", {"workload.data_mb": [0.1, 1], "workload.data_ratio": [0.5, 1]}),
+        "Iridium, with data": ("iridium", {"workload.data_mb": [0.1, 1], "workload.data_ratio": [0.5, 1]}),
         "starlink-shell, among 64 hosts": ("starlink-shell", {}),
     }
     for name, (scenario, overrides) in cases.items():
@@ -42,6 +42,8 @@ def _rate(problem: placement.Problem, choices: int = 1000) -> str:
 def main() -> None:
     """Differences are from the first of `NAMES`."""
     warnings.simplefilter("ignore", leoplace.ResultWarning)
+    for what, figure in evaluate():
+        print(f"evaluate, {what}: {figure}")
     for load, overrides in LOADS.items():
         results = leoplace.run("iridium", WINDOW | overrides, algorithms=NAMES, jobs=1, topology=False)
         table = leoplace.summary(results)[[name + part for name in MEASURES for part in ("", "_ci95")]].to_pandas()

@@ -22,6 +22,8 @@ from leoplace.simulation.reports import SlotReport
 MetricSpec = str | Callable[[SlotReport], Any]
 MetricSpecs = Sequence[MetricSpec] | Mapping[str, MetricSpec]
 
+LARGEST: Any = 1e150
+"""Of a metric's values, whose squares must be finite for an interval."""
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 """What can be a variable of a netCDF file, a column, a word in a list of measures, and part of a file's name."""
 
@@ -77,7 +79,7 @@ class Gauge:
             raise MetricError(f"{where}: {where_it_failed(error)}.") from error
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
-        if not isinstance(value, Real) or abs(value) > 1e150:  # its square must be finite, for an interval
+        if not isinstance(value, Real) or value > LARGEST or value < -LARGEST:
             raise MetricError(
                 f"{where}: it returned {repr(value)[:80]}. Return one finite number, or math.nan if the slot has none."
             )

@@ -31,7 +31,7 @@ class Summarised(Enum):
 
 
 @dataclass(frozen=True)
-class Metric:
+class SlotMetric:
     name: str
     units: str
     long_name: str
@@ -45,32 +45,34 @@ class Metric:
     wanted: Callable[[Inputs], bool] = lambda inputs: True
 
 
-def _count(name: str, label: str, long_name: str, of: Callable[[SlotReport], Any], **more: Any) -> Metric:
-    return Metric(name, COUNT, long_name, of, label, whole=True, **more)
+def _count(name: str, label: str, long_name: str, of: Callable[[SlotReport], Any], **more: Any) -> SlotMetric:
+    return SlotMetric(name, COUNT, long_name, of, label, whole=True, **more)
 
 
-def _outcome(name: str, outcome: str, label: str, long_name: str, **more: Any) -> Metric:
+def _outcome(name: str, outcome: str, label: str, long_name: str, **more: Any) -> SlotMetric:
     return _count(name, label, long_name, lambda slot: slot.outcomes[outcome], **more)
 
 
-def _energy(name: str, part: str, label: str, long_name: str) -> Metric:
-    return Metric(name, "Wh", long_name, lambda slot: getattr(slot.energy, part).sum(), label, wanted=_powered)
+def _energy(name: str, part: str, label: str, long_name: str) -> SlotMetric:
+    return SlotMetric(name, "Wh", long_name, lambda slot: getattr(slot.energy, part).sum(), label, wanted=_powered)
 
 
-def _charge(name: str, label: str, long_name: str, pick: Callable[[np.ndarray], Any], how: Summarised) -> Metric:
+def _charge(name: str, label: str, long_name: str, pick: Callable[[np.ndarray], Any], how: Summarised) -> SlotMetric:
     def of(slot: SlotReport) -> float:
         charge = np.asarray(slot.energy and slot.energy.charge, float)
         return math.nan if np.isnan(charge).all() else pick(charge)
 
-    return Metric(name, COUNT, long_name, of, label, how, 3, wanted=_powered)
+    return SlotMetric(name, COUNT, long_name, of, label, how, 3, wanted=_powered)
 
 
-def _delay_part(part: str, long_name: str) -> Metric:
+def _delay_part(part: str, long_name: str) -> SlotMetric:
     def of(slot: SlotReport) -> float:
         return _mean(getattr(slot.delay_parts, f"{part}_ms"))
 
     long_name = f"part of active_delay_ms that is {long_name}"
-    return Metric(f"{part}_ms", "ms", long_name, of, f"– {part} (ms)", Summarised.OVER_CHAINS, 2, wanted=_with_messages)
+    return SlotMetric(
+        f"{part}_ms", "ms", long_name, of, f"– {part} (ms)", Summarised.OVER_CHAINS, 2, wanted=_with_messages
+    )
 
 
 def _with_messages(inputs: Inputs) -> bool:
@@ -116,43 +118,43 @@ def _least_proven(slot: SlotReport) -> placement.Placements:
 
 
 _SERVICE = [
-    Metric(
+    SlotMetric(
         "wanted_s",
         "s",
         "service wanted by all requests in their lifetime, admitted or not",
         lambda slot: slot.slot_s * (len(slot.chains) + len(slot.refused) + len(slot.dropped)),
         "Service wanted (s)",
     ),
-    Metric("served_s", "s", "service delivered", lambda slot: np.add.reduce(slot.service.served_s), "Served (s)"),
-    Metric(
+    SlotMetric("served_s", "s", "service delivered", lambda slot: np.add.reduce(slot.service.served_s), "Served (s)"),
+    SlotMetric(
         "lost_refused_s",
         "s",
         "service lost by requests that were refused",
         lambda slot: slot.slot_s * len(slot.refused),
         "Lost to refusals (s)",
     ),
-    Metric(
+    SlotMetric(
         "lost_dropped_s",
         "s",
         "service lost by chains that have been dropped",
         lambda slot: slot.slot_s * len(slot.dropped),
         "Lost to drops (s)",
     ),
-    Metric(
+    SlotMetric(
         "lost_motion_s",
         "s",
         "service lost from when a chain's contact or link goes down until the slot's end",
         lambda slot: np.add.reduce(slot.service.lost_motion_s),
         "Lost inside slots (s)",
     ),
-    Metric(
+    SlotMetric(
         "lost_repair_s",
         "s",
         "service lost while handovers and migrations interrupt chains",
         lambda slot: np.add.reduce(slot.service.lost_repair_s),
         "Lost to repairs (s)",
     ),
-    Metric(
+    SlotMetric(
         "lost_late_s",
         "s",
         "service lost by chains that queueing takes over their delay limit",
@@ -212,7 +214,7 @@ _CHAINS = [
         wanted=_bounded,
     ),
     _count("migrations", "Migrations", "computing VNFs whose host changed", _moved("migrations")),
-    Metric(
+    SlotMetric(
         "migration_gb",
         "GB",
         "state of the VNFs that migrated",
@@ -223,7 +225,7 @@ _CHAINS = [
 ]
 
 _DELAY_AND_COST = [
-    Metric(
+    SlotMetric(
         "delay_ms",
         "ms",
         "mean delay of the admitted new requests, equation (26)",
@@ -232,7 +234,7 @@ _DELAY_AND_COST = [
         Summarised.OVER_ADMITTED,
         2,
     ),
-    Metric(
+    SlotMetric(
         "delay_bound_ms",
         "ms",
         "lower bound on the mean delay of as many new requests as were admitted",
@@ -242,7 +244,7 @@ _DELAY_AND_COST = [
         2,
         wanted=_bounded,
     ),
-    Metric(
+    SlotMetric(
         "active_delay_ms",
         "ms",
         "mean delay of the running chains in the slot's geometry",
@@ -255,7 +257,7 @@ _DELAY_AND_COST = [
     _delay_part("transmission", "sending a message over each hop"),
     _delay_part("computing", "the VNFs' computing time and work"),
     _delay_part("queueing", "waiting on links and feeders"),
-    Metric(
+    SlotMetric(
         "bandwidth_cost_mbps",
         "Mbit/s",
         "mean load of the inter-satellite links that are up, equation (25)",
@@ -267,7 +269,7 @@ _DELAY_AND_COST = [
 ]
 
 _DECIDING = [
-    Metric(
+    SlotMetric(
         "setup_delay_ms",
         "ms",
         "mean signal travel before an admitted new request can start",
@@ -282,7 +284,7 @@ _DECIDING = [
         "admitted new requests that have a set-up delay: a central algorithm needs a data center in reach",
         lambda slot: np.count_nonzero(~np.isnan(slot.placed.setup_ms)),
     ),
-    Metric(
+    SlotMetric(
         "rounds",
         COUNT,
         "D-VNFP's rounds for the new requests",
@@ -291,14 +293,14 @@ _DECIDING = [
         Summarised.OVER_BATCHES,
         1,
     ),
-    Metric(
+    SlotMetric(
         "conflicts",
         COUNT,
         "D-VNFP's plans for new requests that no longer fitted",
         lambda slot: slot.placed.conflicts,
         "Conflicts",
     ),
-    Metric(
+    SlotMetric(
         "objectives_proven",
         COUNT,
         "how many of requests placed, delay and bandwidth optimal proved, in that order",
@@ -308,7 +310,7 @@ _DECIDING = [
         1,
         wanted=_proving,
     ),
-    Metric(
+    SlotMetric(
         "optimality_gap",
         COUNT,
         "proven relative gap of the first objective that optimal did not prove; else 0",
@@ -332,5 +334,5 @@ _POWER = [
 METRICS = {each.name: each for each in (*_SERVICE, *_REQUESTS, *_CHAINS, *_DELAY_AND_COST, *_DECIDING, *_POWER)}
 
 
-def metrics_of(inputs: Inputs) -> list[Metric]:
+def metrics_of(inputs: Inputs) -> list[SlotMetric]:
     return [metric for metric in METRICS.values() if metric.wanted(inputs)]

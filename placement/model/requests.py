@@ -71,6 +71,10 @@ class Request:
     arrival_s: float | None = None
     duration_s: float | None = None
 
+    if TYPE_CHECKING:  # `REQUEST_FIELDS` adds them, which a type checker can't follow
+        data_mb: Sequence[float] = ()
+        gigacycles: Sequence[float] = ()
+
     def __post_init__(self) -> None:
         for field in REQUEST_FIELDS:
             values = getattr(self, field.name)
