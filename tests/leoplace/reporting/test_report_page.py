@@ -116,7 +116,7 @@ def test_play_advances_until_the_slider_is_taken(page):
 def test_names_show_as_text(page):
     assert [tip_at(page, *place)[0] for place in SITES.values()] == [MARKUP, "$x^$", "<!--<script> 東京\\x07"]
     assert MARKUP in page.text_content("#chain")
-    assert MARKUP in page.text_content("#rerun details")
+    assert MARKUP in page.text_content("#scenario details")
     assert page.locator("img").count() == 0
 
 
