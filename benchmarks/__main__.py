@@ -10,6 +10,7 @@ CASES = {
     "topology": "geometry",
     "contacts": "geometry",
     "remaining": "geometry",
+    "vehicles": "vehicles",
     "fixed_graph": "placing",
     "shell": "placing",
     "starlink": "placing",

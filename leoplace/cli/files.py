@@ -1,6 +1,7 @@
 """The commands that read or write files without simulating."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -98,6 +99,8 @@ def export(
     measures: Measures = None,
 ) -> None:
     """Write results in other tools' formats."""
-    paths = leoplace.export(folder, format, slot=slot, out=out, force=force, measures=measures)
+    with warnings.catch_warnings(record=True) as raised:
+        paths = leoplace.export(folder, format, slot=slot, out=out, force=force, measures=measures)
+    Feedback(verbose=True).warn(str(each.message) for each in raised)
     more = f" and {len(paths) - 4} more" if len(paths) > 4 else ""
     print(f"Wrote {', '.join(map(str, paths[:4]))}{more}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import leoplace
+from leoplace import limits
 from leoplace.cli.options import overrides
 from leoplace.cli.printing import print_table
 from leoplace.errors import InputError, as_input_error, counted
@@ -39,7 +41,7 @@ def inspect(
         list[str],
         typer.Argument(
             help="Orbit files, a folder, iridium-nominal or celestrak:GROUP; or a site or track file, cities:N or "
-            "'{ file = \"x.csv\", columns = {...}, where = {...} }'."
+            "'{ file = \"x.csv\", columns = {...}, where = {...} }'; or a scenario."
         ),
     ],
     names: Annotated[
@@ -58,7 +60,7 @@ def inspect(
         str | None, typer.Option(metavar="refuse|warn", help="warn reads edited elements whose checksums are stale.")
     ] = None,
 ) -> None:
-    """Show an orbit file's shells, planes and spares, or how a site or track file is read."""
+    """Show an orbit file's shells, planes and spares, how a site or track file is read, or a scenario's ends."""
     import constellation
 
     if checksums not in (None, "refuse", "warn"):
@@ -70,6 +72,11 @@ def inspect(
             if for_orbits:
                 raise InputError("Give one list of sites, without --names, --set or --checksums, which are for orbits.")
             return _inspect_sites(files[0], as_json)
+        if len(files) == 1 and _is_scenario(files[0]):
+            from leoplace.cli.inspecting_scenario import inspect_scenario
+
+            given = {key: value for key, value in changes.items() if value is not None}
+            return inspect_scenario(files[0], given, as_json)
         if not for_orbits and os.path.isfile(files[0]) and constellation.is_track_file(files[0]):
             return _inspect_tracks(files[0], files[0], as_json)
         try:
@@ -88,6 +95,17 @@ def inspect(
                     f"{no_orbits} Nor were sites found in it; for a table of them, say which column is which: "
                     f"leoplace inspect '{{ file = {json.dumps(files[0])}, columns = {{ lat = 1, lon = 0 }} }}'"
                 ) from None
+
+
+def _is_scenario(source: str) -> bool:
+    """A bundled name, or a TOML file with a key or table of a scenario's. Other TOML may be a list of sites."""
+    from constellation import read_text
+    from leoplace.scenarios.files import bundled_scenarios
+
+    if not os.path.isfile(source):
+        return source in bundled_scenarios() and not os.path.exists(source)
+    own_key = re.compile(rf"^[ \t]*\[*[ \t]*({'|'.join(leoplace.Scenario.model_fields)})[ \t]*[\].=]", re.MULTILINE)
+    return source.lower().endswith(".toml") and bool(own_key.search(read_text(source, limits.SCENARIO_BYTES)[0]))
 
 
 def _inspect_orbits(sources: list[str], changes: dict[str, Any], as_json: bool) -> None:

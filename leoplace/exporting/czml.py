@@ -1,4 +1,4 @@
-"""CZML for Cesium: satellites in motion, links and feeders while they are up, fibre, and sites."""
+"""CZML for Cesium: satellites and vehicles in motion, links and feeders while they are up, fibre, and sites."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from leoplace.exporting.stored import Record, StoredTopology, iso
 from leoplace.exporting.streaming import write_list
 
 MAX_POSITIONS = 3_000_000
-"""Slots × satellites: some 100 MB, which is as much as a browser takes."""
+"""Slots × (satellites + vehicles): some 100 MB, which is as much as a browser takes."""
 LONGEST_SMOOTH_SLOT_S = 300
 """Samples further apart say too little of the orbit between them, so satellites jump instead."""
 
@@ -25,10 +25,12 @@ _COLOURS = {
     "in shadow": [120, 115, 170, 255],
     "link": [86, 180, 233, 170],
     "user site": [200, 210, 220, 255],
+    "vehicle": [255, 130, 215, 255],
+    "sensor": [255, 130, 215, 110],
     "data center": [93, 242, 168, 255],
     "gateway": [255, 160, 90, 255],
 }
-_SITE_PIXELS = {"user site": 3, "data center": 10, "gateway": 7}
+_SITE_PIXELS = {"user site": 3, "vehicle": 7, "sensor": 12, "data center": 10, "gateway": 7}
 _SERVER_PIXELS = 6
 _RELAY_PIXELS = 3
 _BLOCK_VALUES = 500_000
@@ -43,14 +45,14 @@ def write(source: Source, folder: Path) -> None:
 
 def _write_window(topology: StoredTopology, slot: int | None, folder: Path) -> None:
     window = _Window(topology, topology.slots(slot), moves=slot is None and not topology.is_frozen)
-    if (positions := len(window.slots) * len(topology.satellites)) > MAX_POSITIONS:
+    if (positions := len(window.slots) * (len(topology.satellites) + len(topology.vehicles))) > MAX_POSITIONS:
         raise InputError(
             f"Every slot would make {positions:,} positions, and the limit is {MAX_POSITIONS:,}. "
             "Give --slot, or export the `leoplace topology` of a shorter window."
         )
     name = "constellation" if slot is None else topology.stem(slot)
     with open(folder / f"{name}.czml", "w", encoding="utf-8") as file:
-        packets = [window.document()], window.satellites(), _sites(topology)
+        packets = [window.document()], window.satellites(), window.sites()
         write_list(file, itertools.chain(*packets, window.links(), window.feeders(), window.fibres()))
 
 
@@ -60,17 +62,8 @@ def _named(identifier: str, name: str, about: str) -> Record:
 
 
 def _role(site: Record) -> str:
-    if site["is_gateway"]:
-        return "gateway"
-    return "data center" if site["is_data_center"] else "user site"
-
-
-def _sites(topology: StoredTopology) -> Iterator[Record]:
-    for index, site in enumerate(topology.sites):
-        yield _named(f"site-{index}", site["name"], _role(site)) | {
-            "position": {"cartographicDegrees": [site["lon_deg"], site["lat_deg"], site["height_m"]]},
-            "point": {"pixelSize": _SITE_PIXELS[_role(site)], "color": {"rgba": _COLOURS[_role(site)]}},
-        }
+    roles = ("gateway", "data center", "vehicle", "sensor")
+    return next((role for role in roles if site.get(f"is_{role.replace(' ', '_')}")), "user site")
 
 
 class _Window:
@@ -115,6 +108,33 @@ class _Window:
                     "point": {"pixelSize": size, "color": self._colour(lit)},
                     "properties": {name: satellite[name] for name in server} | sunlight,
                 }
+
+    def sites(self) -> Iterator[Record]:
+        topology = self.topology
+        moving: dict[int, Record | list[Record]] = {
+            site: {"reference": f"satellite-{satellite}#position"}
+            for site, satellite in topology.sensor_satellites.items()
+        }
+        if topology.vehicles:
+            lat_deg, lon_deg, height_m = topology.vehicle_places(slice(self.slots.start, self.slots.stop))
+            tracks = np.stack([lon_deg, lat_deg, height_m], axis=-1).swapaxes(0, 1).round(6)
+            moving |= zip(topology.vehicles, map(self._underway, tracks), strict=True)
+        for index, site in enumerate(topology.sites):
+            fixed = {"cartographicDegrees": [site["lon_deg"], site["lat_deg"], site["height_m"]]}
+            yield _named(f"site-{index}", site["name"], _role(site)) | {
+                "position": moving.get(index, fixed),
+                "point": {"pixelSize": _SITE_PIXELS[_role(site)], "color": {"rgba": _COLOURS[_role(site)]}},
+            }
+
+    def _underway(self, track: np.ndarray) -> Record:
+        """A vehicle's position, from its longitude, latitude and height in each slot. It stays put in the last."""
+        if (track == track[0]).all():
+            return {"cartographicDegrees": track[0].tolist()}
+        return {
+            "epoch": self.edges[0],
+            "forwardExtrapolationType": "HOLD",
+            "cartographicDegrees": np.column_stack([np.arange(len(track)) * self.slot_s, track]).ravel().tolist(),
+        }
 
     def _by_satellite(self, name: str) -> Iterator[np.ndarray]:
         values = self.topology.group[name].variable
@@ -177,10 +197,11 @@ class _Window:
         sites = self.topology.sites
         satellites = self.topology.satellites
         roles = [_role(site) for site in sites]
+        stations = {site for site, role in enumerate(roles) if role in ("data center", "gateway")}
 
         def up(slot: int) -> set[Pair]:
             contacts = self.topology.contacts(slot)
-            return {(each["site"], each["satellite"]) for each in contacts if roles[each["site"]] != "user site"}
+            return {(each["site"], each["satellite"]) for each in contacts if each["site"] in stations}
 
         for (site, satellite), intervals in self._spells(up).items():
             name = f"{sites[site]['name']} – {satellites[satellite]['name']}"

@@ -1,4 +1,4 @@
-"""GeoJSON (RFC 7946): one slot's footprints, links, fibre, satellites and sites."""
+"""GeoJSON (RFC 7946): one slot's footprints, links, fibre, satellites and sites, and vehicles' whole tracks."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from leoplace.exporting.streaming import write_list
 _DECIMALS = 5  # A metre.
 _STEP_DEG = 2
 _MAX_STEPS = 128
+_MAX_TRACK_POINTS = 1_000_000
 
 
 def write(source: Source, folder: Path) -> None:
@@ -27,7 +28,13 @@ def write(source: Source, folder: Path) -> None:
 
 
 def _write_slot(topology: StoredTopology, slot: int, folder: Path) -> None:
-    layers = _footprints(topology, slot), _links(topology, slot), _fibres(topology), _points(topology, slot)
+    layers = (
+        _footprints(topology, slot),
+        _links(topology, slot),
+        _fibres(topology),
+        _tracks(topology),
+        _points(topology, slot),
+    )
     with open(folder / f"{topology.stem(slot)}.geojson", "w", encoding="utf-8") as file:
         file.write(f'{{"type":"FeatureCollection","slot":{slot},"time":"{topology.times[slot]}","features":')
         write_list(file, itertools.chain(*layers))
@@ -64,6 +71,16 @@ def _fibres(topology: StoredTopology) -> Iterator[Record]:
         yield _feature("fibre", track, {"name": " – ".join(end.name for end in ends)} | fibre)
 
 
+def _tracks(topology: StoredTopology) -> Iterator[Record]:
+    """Through each vehicle's place in every slot, or in as many evenly spaced ones as keep the file small."""
+    if not topology.vehicles:
+        return
+    step = -(-len(topology.times) * len(topology.vehicles) // _MAX_TRACK_POINTS)
+    places = np.concatenate([topology.vehicle_places(each) for each in (slice(0, -1, step), slice(-1, None))], axis=1)
+    for site, (lat_deg, lon_deg, _) in zip(topology.vehicles, places.transpose(2, 0, 1), strict=True):
+        yield _feature("track", _line(lat_deg, lon_deg), {"site": site, "name": topology.sites[site]["name"]})
+
+
 def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
     def point(place: Record) -> Record:
         lon_deg = place["lon_deg"] - 360 * round(place["lon_deg"] / 360)
@@ -79,12 +96,12 @@ def _points(topology: StoredTopology, slot: int) -> Iterator[Record]:
     in_view: list[list[int]] = [[] for _ in topology.sites]
     for contact in topology.contacts(slot):
         in_view[contact["site"]].append(contact["satellite"])
-    for index, site in enumerate(topology.sites):
+    for index, site in topology.sites_at(slot).items():
         yield _feature("site", point(site), {"site": index} | site | {"in_view": in_view[index]})
 
 
 def _ground_track(start_km: np.ndarray, end_km: np.ndarray) -> Record:
-    """The line on the ground between two positions, cut in two where it crosses the antimeridian."""
+    """The line on the ground between two positions."""
     lat_deg, lon_deg, _ = geodetic(np.array([start_km, end_km]))
     span_deg = max(abs((lon_deg[1] - lon_deg[0] + 180) % 360 - 180), abs(lat_deg[1] - lat_deg[0]))
     steps = min(int(span_deg / _STEP_DEG) + 1, _MAX_STEPS)
@@ -92,6 +109,11 @@ def _ground_track(start_km: np.ndarray, end_km: np.ndarray) -> Record:
     # A long fibre's chord runs deep in the Earth, where latitude and longitude say little.
     radius_km = np.linspace(np.linalg.norm(start_km), np.linalg.norm(end_km), steps + 1)
     lat_deg, lon_deg, _ = geodetic(chord_km * (radius_km / np.linalg.norm(chord_km, axis=1).clip(min=1))[:, None])
+    return _line(lat_deg, lon_deg)
+
+
+def _line(lat_deg: np.ndarray, lon_deg: np.ndarray) -> Record:
+    """Through some points, and cut wherever it crosses the antimeridian."""
     places = np.round(np.column_stack([lon_deg, lat_deg]), _DECIMALS).tolist()
     lines = [places[:1]]
     for (lon, lat), following in itertools.pairwise(places):

@@ -47,7 +47,7 @@ def _nodes(topology: StoredTopology, slot: int) -> Iterator[tuple[str, Record]]:
     places = topology.places(slot)
     for index, satellite in enumerate(topology.satellites):
         yield f"satellite-{index}", {"kind": "satellite"} | satellite | places.get(index, {})
-    for index, site in enumerate(topology.sites):
+    for index, site in topology.sites_at(slot).items():
         yield f"site-{index}", {"kind": "site"} | site
 
 

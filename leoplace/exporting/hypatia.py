@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 
 import constellation
 from constellation import EQUATORIAL_RADIUS_KM, site_positions_ecef_km
+from leoplace.errors import ResultWarning, counted
 from leoplace.exporting.common_epoch import at_epoch
 from leoplace.exporting.source import Source
 from leoplace.exporting.stored import Record, StoredTopology
@@ -32,7 +34,7 @@ def write(source: Source, folder: Path) -> None:
 def _contents(topology: StoredTopology, slot: int | None) -> dict[str, list[str]]:
     epoch = topology.group["time"].values[0 if topology.is_frozen else slot or 0].astype("datetime64[us]")
     sets = topology.fleet().elements_at(epoch)
-    basic, extended = _ground_stations(topology.on_earth(range(len(topology.sites))))
+    basic, extended = _ground_stations(_standing(topology, slot or 0))
     reach_m = 1000 * _reach_km(float(np.median(sets.altitude_km)), topology.scenario.ground)
     return {
         "tles.txt": _tles(sets, epoch, topology.satellites),
@@ -62,6 +64,19 @@ def _pairs(topology: StoredTopology, slot: int | None) -> list[list[int]]:
     """The window's links, or those up in one slot; the lower index first."""
     pairs = topology.pairs if slot is None else topology.pairs[~np.isnan(topology.delays_ms(slot))]
     return sorted(np.sort(pairs, axis=1).tolist())
+
+
+def _standing(topology: StoredTopology, slot: int) -> list[constellation.Site]:
+    """Hypatia's ground stations neither move nor orbit."""
+    changes = {
+        f"{counted(len(topology.vehicles), 'vehicle')} as in slot {slot}, standing still": topology.vehicles,
+        f"no station for {counted(len(topology.sensors), 'sensor')}": topology.sensors,
+    }
+    if said := [words for words, sites in changes.items() if sites]:
+        message = f"Hypatia has only fixed ground stations, so the export has {' and '.join(said)}."
+        warnings.warn(message, ResultWarning, stacklevel=2)
+    on_earth = (site for site in topology.sites_at(slot).values() if not site.get("is_sensor"))
+    return [constellation.Site(*(site[key] for key in ("name", "lat_deg", "lon_deg", "height_m"))) for site in on_earth]
 
 
 def _ground_stations(places: list[constellation.Site]) -> tuple[list[str], list[str]]:

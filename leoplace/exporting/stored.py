@@ -11,6 +11,7 @@ import xarray as xr
 
 import constellation
 from leoplace.feedback import printable
+from leoplace.recording.topology_file import VEHICLE_PLACES
 from leoplace.simulation.fibre import fibre_delays_ms
 from leoplace.storage.result_files import stored_files, stored_scenario
 
@@ -18,6 +19,7 @@ Record = dict[str, Any]
 
 _BLOCK_ROWS = 2**22
 _SERVER = ("cpu", "memory_gb")
+_PLACE = ("lat_deg", "lon_deg", "height_m")
 
 
 def iso(times: np.ndarray) -> list[str]:
@@ -46,6 +48,9 @@ class StoredTopology:
         self.has_positions = "position_ecef_km" in group
         self.has_sunlight = "sunlit_share" in group
         self.is_frozen = table.motion == "frozen"
+        self.vehicles, self.sensors = (
+            np.flatnonzero(group[name].values).tolist() if name in group else [] for name in ("is_vehicle", "is_sensor")
+        )
 
     def fleet(self) -> constellation.Fleet:
         return stored_files(self._results).fleet(self.scenario)[0]
@@ -69,10 +74,34 @@ class StoredTopology:
 
     @cached_property
     def sites(self) -> list[Record]:
-        place = {name: f"site_{name}" for name in ("lat_deg", "lon_deg", "height_m") if self.has_positions}
-        roles = {name: name for name in ("is_data_center", "is_gateway")}
+        place = {name: f"site_{name}" for name in _PLACE if self.has_positions}
+        moving = ("is_vehicle", "is_sensor") if self.vehicles or self.sensors else ()
+        roles = {name: name for name in ("is_data_center", "is_gateway", *moving)}
         found = self._columns(name="site_name", **place, weight="site_weight", **roles)
         return [each | {"name": printable(each["name"])} for each in found]
+
+    @cached_property
+    def sensor_satellites(self) -> dict[int, int]:
+        """By site."""
+        return (
+            dict(zip(self.sensors, self.group["sensor_satellite"].values.tolist(), strict=True)) if self.sensors else {}
+        )
+
+    def vehicle_places(self, slots: int | slice) -> np.ndarray:
+        """Latitudes, longitudes and heights in metres: (3, vehicle) in one slot, or (3, slot, vehicle)."""
+        return np.array([self.group[name].variable[slots].values for name in VEHICLE_PLACES])
+
+    def sites_at(self, slot: int) -> dict[int, Record]:
+        """By index, with vehicles and sensors where they then are. A sensor that is out of service is left out."""
+        sites = dict(enumerate(self.sites))
+        places = dict(zip(self.vehicles, self.vehicle_places(slot).T.tolist(), strict=True)) if self.vehicles else {}
+        satellites = self.places(slot) if self.sensors else {}
+        for site, satellite in self.sensor_satellites.items():
+            if at := satellites.get(satellite):
+                places[site] = [at["lat_deg"], at["lon_deg"], 1000 * at["height_km"]]
+            else:
+                del sites[site]
+        return sites | {site: sites[site] | dict(zip(_PLACE, place, strict=True)) for site, place in places.items()}
 
     def on_earth(self, sites: Iterable[int]) -> list[constellation.Site]:
         keys = "name", "lat_deg", "lon_deg", "height_m"

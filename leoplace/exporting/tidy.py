@@ -67,11 +67,19 @@ def _write_geometry(topology: StoredTopology, only: int | None, folder: Path) ->
     def positions(slot: int) -> list[Record]:
         return [{"satellite": satellite} | place for satellite, place in topology.places(slot).items()]
 
+    def vehicles(slot: int) -> list[Record]:
+        lat_deg, lon_deg, height_m = topology.vehicle_places(slot)
+        names = np.array([topology.sites[site]["name"] for site in topology.vehicles])
+        return records(
+            site=np.array(topology.vehicles), name=names, lat_deg=lat_deg, lon_deg=lon_deg, height_m=height_m
+        )
+
     for name, fixed in (("satellite", topology.satellites), ("site", topology.sites)):
         write_csv(folder / f"{name}s.csv", ({name: index} | each for index, each in enumerate(fixed)))
     if fibres := topology.fibres():
         write_csv(folder / "fibres.csv", fibres)
-    for name, read in (("positions", positions), ("links", topology.links), ("contacts", topology.contacts)):
+    by_slot = {"positions": positions, "links": topology.links, "contacts": topology.contacts}
+    for name, read in (by_slot | ({"vehicles": vehicles} if topology.vehicles else {})).items():
         path = folder / f"{name}.csv"
         slots = topology.slots(only)
         write_csv(path, ({"slot": slot, "time": topology.times[slot]} | row for slot in slots for row in read(slot)))

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from leoplace.plots.contents import users_of, view_of
+from constellation import geodetic
+from leoplace.plots.contents import fixed_users_of, view_of
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.land import draw_land
 from leoplace.plots.name_tags import tag
@@ -48,13 +49,15 @@ def site_scores(results: Results, ax: Axes | None = None) -> Axes:
         view = view_of(tree)
         at = _lon_lat(places, "")
         size = float(np.clip(52 / np.sqrt(places.sizes["place"]), 0.9, 4.5))
-        draw_land(ax, np.vstack([at, _lon_lat(users_of(view))]))
+        draw_land(ax, np.vstack([at, _lon_lat(fixed_users_of(view)), *_tracks(view)]))
         _scores(ax, at, places["score_ms"].values, size, _SCORES[tree.attrs.get("role", "data-center")])
         winners = np.flatnonzero(places["chosen"]) if places["chosen"].any() else np.array([0])
         is_ranked = bool(tree.attrs.get("location_matters", True))
         winners = winners if is_ranked else winners[:0]
         rings = _rings(ax, at, places, winners, size)
-        others = _users(ax, view, over=len(at) > _MANY) | _stations(ax, view, at, places["name"].values)
+        others = (
+            _users(ax, view, over=len(at) > _MANY) | _moving(ax, view) | _stations(ax, view, at, places["name"].values)
+        )
         legend(ax, rings, others)
         _name(ax, at, places, winners, is_ranked)
     return ax
@@ -100,8 +103,10 @@ def _rings(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, si
 
 def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
     """A site's area follows its weight."""
-    users = users_of(view)
+    users = fixed_users_of(view)
     weight = users["site_weight"].values
+    if not len(weight):
+        return {}
     # A few sites are discs wide enough to show around a candidate in the same place.
     usual = np.clip(900 / len(weight), 0.12, 5 if over else 70)
     area = np.clip(usual * weight / (weight.mean() or 1), 0.1, 12 if over else 200)
@@ -110,6 +115,24 @@ def _users(ax: Axes, view: xr.Dataset, over: bool) -> dict[str, Style]:
     dots = ax.scatter(lon_deg, lat_deg, area, _USER["color"], alpha=alpha, linewidths=0, zorder=3.5 if over else 2)
     dots.set_rasterized(len(weight) > 2000)
     return {"users": _USER | {"alpha": alpha}}
+
+
+def _tracks(view: xr.Dataset) -> list[np.ndarray]:
+    """The longitudes and latitudes (n, 2) of the vehicles, and of the sensors, in every frame."""
+    places = [(view["vehicle_lon_deg"].values, view["vehicle_lat_deg"].values)] if "vehicle_lat_deg" in view else []
+    if "sensor_satellite" in view:
+        lat_deg, lon_deg, _ = geodetic(view["position_ecef_km"].values[:, view["sensor_satellite"].values])
+        places.append((lon_deg[~np.isnan(lon_deg)], lat_deg[~np.isnan(lon_deg)]))
+    return [np.column_stack([lon_deg.ravel(), lat_deg.ravel()]) for lon_deg, lat_deg in places]
+
+
+def _moving(ax: Axes, view: xr.Dataset) -> dict[str, Style]:
+    """Vehicles and sensors leave a dot in each frame."""
+    dot = _USER | {"markersize": 1.2, "alpha": 0.6}
+    for places in _tracks(view):
+        ax.plot(*places.T, zorder=2, rasterized=len(places) > 2000, **dot)
+    names = [name for name, mark in (("vehicles", "is_vehicle"), ("sensors", "is_sensor")) if view[mark].any()]
+    return {" and ".join(names): dot} if names else {}
 
 
 def _stations(ax: Axes, view: xr.Dataset, candidates: np.ndarray, names: np.ndarray) -> dict[str, Style]:

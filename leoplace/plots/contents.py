@@ -18,9 +18,16 @@ def has(group: xr.Dataset, name: str) -> bool:
 
 
 def view_of(results: xr.DataTree) -> xr.Dataset:
-    """The `view` group, in which a file from before there were gateways has none."""
+    """The `view` group, in which a file from before there were gateways, vehicles or sensors has none."""
     view = results.children["view"].to_dataset(inherit=False)
-    return view if "is_gateway" in view else view.assign(is_gateway=xr.zeros_like(view["is_data_center"]))
+    absent = [name for name in ("is_gateway", "is_vehicle", "is_sensor") if name not in view]
+    return view.assign(dict.fromkeys(absent, xr.zeros_like(view["is_data_center"])))
+
+
+def fixed_users_of(view: xr.Dataset) -> xr.Dataset:
+    """The users' sites that have one place."""
+    users = users_of(view)
+    return users.isel(site=~(users["is_vehicle"] | users["is_sensor"]).values)
 
 
 def users_of(view: xr.Dataset) -> xr.Dataset:

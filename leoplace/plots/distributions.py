@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from leoplace.errors import InputError
-from leoplace.plots.contents import users_of, view_of
+from leoplace.plots.contents import fixed_users_of, view_of
 from leoplace.plots.drawing import Results, drawing
 from leoplace.plots.style import INK, Style, legend, say, swatch
 from leoplace.plots.timeline import Timeline
@@ -98,7 +98,7 @@ def _of_counts(by_whole_ms: np.ndarray, placed: float) -> _Distribution:
 
 
 def coverage(results: Results, ax: Axes | None = None) -> Axes:
-    """For users' sites in each 10° of latitude: the time covered, and the mean satellites in view, in the first run.
+    """For fixed users in each 10° of latitude: the time covered, and the mean satellites in view, in the first run.
 
     It needs orbits, since the fixed graph has no latitudes.
 
@@ -110,9 +110,11 @@ def coverage(results: Results, ax: Axes | None = None) -> Axes:
         The axes.
     """
     with drawing(results, ax) as (tree, ax):
-        users = users_of(view_of(tree))
+        users = fixed_users_of(view_of(tree))
         if "position_ecef_km" not in users:
             raise InputError("The fixed graph has no latitudes. Use constellation.orbits or .walker.")
+        if not users.sizes["site"]:
+            raise InputError("Vehicles and sensors have no one latitude. Give the scenario some ground.sites.")
         band = np.minimum(users["site_lat_deg"].values // _BAND_DEG, 90 // _BAND_DEG - 1)
         bands, member = np.unique(band, return_inverse=True)
         covered, in_view = (

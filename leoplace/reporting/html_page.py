@@ -85,11 +85,13 @@ def _facts(result: Result, view: xr.Dataset) -> list[str]:
     scenario = result.shown_scenario
     centers = int(view["is_data_center"].sum())
     gateways = int(view["is_gateway"].sum())
+    moving = {noun: view.sizes.get(noun, 0) for noun in ("vehicle", "sensor")}
+    users = {"site": view.sizes["site"] - centers - gateways - sum(moving.values())} | moving
     satellites = counted(view.sizes["satellite"], "satellite")
     facts = [
         f"{result.facts_of}{_constellation(scenario)}",
         f"{satellites}, frozen" if view.attrs["motion"] == "frozen" else satellites,
-        counted(view.sizes["site"] - centers - gateways, "site"),
+        *(counted(count, noun) for noun, count in users.items() if count),
         counted(centers, "data center"),
         *([counted(gateways, "gateway")] if gateways else []),
         f"{counted(int(view.attrs['slots']), 'slot')} of {scenario.window.slot}",

@@ -31,7 +31,7 @@ def thinned_view(results: xr.DataTree) -> xr.Dataset:
     view = view_of(results)
     size = view["satellite_load"].size + view["link_load"].size + 8 * view.sizes["feeder"]
     size += 2 * view["charge"].size if "charge" in view else 0
-    size += 6 * view.sizes["frame"] * view.sizes["satellite"]
+    size += 6 * view.sizes["frame"] * (view.sizes["satellite"] + view.sizes.get("vehicle", 0))
     step = -(-size // MAX_BYTES)
     view = view.isel(frame=slice(None, None, step), feeder=view["feeder_frame"].values % step == 0)
     return view.assign(feeder_frame=view["feeder_frame"] // step)
@@ -53,6 +53,7 @@ def scene_of(results: xr.DataTree, view: xr.Dataset, scenario: Scenario) -> dict
         "chains": _chains(view),
         **_links(view, scenario),
         **_ground(view, scenario),
+        **_moving_ends(view),
         **_power(view),
         **(_geography(results, view, scenario) if "position_ecef_km" in view else _diagram(view)),
     }
@@ -86,6 +87,16 @@ def _ground(view: xr.Dataset, scenario: Scenario) -> dict[str, Any]:
         "feeders": _packed(np.column_stack([view["feeder_site"], view["feeder_satellite"]]), "<u4"),
         "feederStarts": np.searchsorted(view["feeder_frame"], np.arange(view.sizes["frame"] + 1)).tolist(),
         "onlyNearestFeeders": bool(in_view.sum() > view.sizes["feeder"]),
+    }
+
+
+def _moving_ends(view: xr.Dataset) -> dict[str, Any]:
+    """The last of the users' sites: the vehicles, with their places in each frame, and then the sensors."""
+    vehicles = view.sizes.get("vehicle", 0)
+    return {
+        "vehicles": vehicles,
+        "vehiclePlaces": _hundredths(view["vehicle_lon_deg"], view["vehicle_lat_deg"]) if vehicles else "",
+        "sensors": view["sensor_satellite"].values.tolist() if "sensor_satellite" in view else [],
     }
 
 

@@ -317,10 +317,9 @@ class Result(ABC):
     @property
     def _has_coverage_gaps(self) -> bool:
         view = self.tree["view"].to_dataset()
-        stations = np.any([view[name].values for name in ("is_data_center", "is_gateway") if name in view], axis=0)
-        return "position_ecef_km" in view and bool(
-            (view["site_covered_share"].values[~stations] < WORST_COVERAGE).any()
-        )
+        roles = "is_data_center", "is_gateway", "is_vehicle", "is_sensor"
+        others = np.any([view[name].values for name in roles if name in view], axis=0)
+        return "position_ecef_km" in view and bool((view["site_covered_share"].values[~others] < WORST_COVERAGE).any())
 
 
 _ALL_IN_WARM_UP = "The warm-up leaves nothing to measure: every request is over before it ends. Shorten window.warmup."

@@ -4,6 +4,7 @@ const COLOURS = {
   sea: "#0c192b", land: "#283c54", grid: "#ffffff0d", site: "#e4ecf5", station: "#5df2a8", seam: "#ff8fa3",
   cutoff: "#c3b5ff", cap: "#c3b5ff0c", footprint: "#96beff08", rim: "#96beff38", chain: "#ffffff", fibre: "#ffc94d",
   outline: "#0a1422", text: "#dbe5f0", day: "#9cc4ff26", night: "#00000070", sun: "#ffe9a0", absent: "#8496ab",
+  moving: "#ff82d7",
 };
 // Each ramp grows steadily lighter, so it reads without colour vision too.
 const LOAD_RAMP = ramp([[132, 92, 190], [204, 71, 120], [248, 149, 64], [252, 240, 120]]);
@@ -63,7 +64,7 @@ class Brush {
   }
 
   shape(corners, place, size, path = new Path2D()) {
-    const at = this.pane.point(place);
+    const at = place && this.pane.point(place);
     // The first corner again closes it: closePath takes longer the longer the path is.
     for (const [step, [x, y]] of (at ? [...corners, corners[0]] : []).entries()) {
       path[step ? "lineTo" : "moveTo"](at[0] + x * size, at[1] + y * size);
@@ -97,7 +98,7 @@ class Brush {
   /** Names on whichever side of their places is clear of text and other places. `optional` ones may be left out. */
   labelApart(places, names, colour, optional = false) {
     const { fontSize, context } = this;
-    const points = places.map(this.pane.point);
+    const points = places.map((place) => place && this.pane.point(place));
     for (const [x, y] of points.filter(Boolean)) this.written.push({ x, y, half: 0 });
     points.forEach((at, i) => {
       if (!at) return;

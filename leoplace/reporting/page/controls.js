@@ -78,9 +78,9 @@ function pointedAt() {
       return at ? Math.hypot(at[0] - state.pointer[0], at[1] - state.pointer[1]) : Infinity;
     };
     satellites.forEach((place, satellite) => offer({ satellite }, away(place) - painter.radiusOf(satellite)));
-    scene.sites.forEach((place, site) => {
+    state.moment.sites.forEach((place, site) => {
       if (site >= scene.users) offer({ site }, away(place) - 8);
-      else if (byId("sites").checked) offer({ site }, away(place));
+      else if (byId("sites").checked && site < firstSensor(scene)) offer({ site }, away(place));
     });
     const inPane = context.isPointInPath(pane.outline, ...state.pointer.map((x) => x * devicePixelRatio));
     if (!inPane || !byId("links").checked) continue;

@@ -2,6 +2,7 @@
 
 const MOST_NAMED = 12; // With more stations than this, or more of users' sites, only the pointer names them.
 const MOST_NAMED_USERS = 20;
+const MOST_TRACKS = 200; // More would hide the map.
 
 const parallel = (lat) => Array.from({ length: 121 }, (_, step) => [3 * step - 180, lat]);
 
@@ -14,6 +15,7 @@ class Painter extends Brush {
     this.idleLinkWidth = this.scale * Math.max(0.2, 20 / Math.sqrt(count));
     this.land = this.path(scene.land ?? [], true);
     this.userSites = this.squaresOfUsers();
+    this.tracks = this.tracksOfVehicles();
   }
 
   /** `layers` says which are switched on, and `layers.colour` whether satellites show their load or charge. */
@@ -37,12 +39,13 @@ class Painter extends Brush {
     if (layers.sites && !scene.crowded) this.paintUsers(moment);
     this.paintSatellites(moment, moment.satellites.keys(), layers.colour);
     if (layers.sites && scene.crowded) this.paintUsers(moment);
+    if (layers.sites) this.paintMovingEnds(moment);
     this.labelBounds(moment);
     this.paintStations(firstGateway(scene), scene.gateways, SHAPES.triangle);
     context.globalAlpha = 1;
     this.paintStations(scene.users, scene.centers, SHAPES.diamond);
     if (moment.stretch) this.paintChain(moment, layers.colour);
-    else if (layers.sites) this.labelUsers();
+    else if (layers.sites) this.labelUsers(moment);
     context.restore();
   }
 
@@ -102,7 +105,7 @@ class Painter extends Brush {
     const { sites, users, weights, land } = this.scene;
     const usual = land ? clamp(30 / Math.sqrt(users), 0.8, users > MOST_NAMED_USERS ? 2.5 : 4.5) : 4;
     const path = new Path2D();
-    for (let site = 0; site < users; site++) {
+    for (let site = 0; site < this.scene.fixedUsers; site++) {
       const size = clamp(usual * Math.sqrt(weights[site] ?? 1), Math.max(0.65, usual / 3), 3 + 1.3 * usual);
       this.shape(SHAPES.square, sites[site], size * this.scale, path);
     }
@@ -118,11 +121,34 @@ class Painter extends Brush {
     if (!land) this.stroke(this.path(satellites.map((place, i) => [place, sites[i]])), COLOURS.absent, 1, [2, 3]);
   }
 
-  /** The heaviest first, while there is room. */
-  labelUsers() {
-    const { sites, siteNames, users, weights, land } = this.scene;
-    if (!land || users > MOST_NAMED_USERS) return;
-    const order = [...Array(users).keys()].sort((a, b) => (weights[b] ?? 0) - (weights[a] ?? 0));
+  tracksOfVehicles() {
+    const { scene } = this;
+    if (!scene.vehicles || scene.vehicles > MOST_TRACKS) return new Path2D();
+    const frames = Array.from({ length: scene.frames }, (_, frame) => vehiclesIn(scene, frame));
+    return this.hops(frames[0].map((_, vehicle) => frames.map((places) => places[vehicle])));
+  }
+
+  /** A vehicle is a square on its track, and a sensor a frame around its satellite. */
+  paintMovingEnds({ sites }) {
+    const { scene } = this;
+    this.stroke(this.tracks, `${COLOURS.moving}88`, 1.2 * this.scale);
+    const [squares, frames] = [new Path2D(), new Path2D()];
+    const size = this.scale * clamp(30 / Math.sqrt(scene.vehicles), 1.2, 4.5);
+    for (const place of sites.slice(scene.fixedUsers, firstSensor(scene))) this.shape(SHAPES.square, place, size, squares);
+    scene.sensors.forEach((satellite, i) => {
+      this.shape(SHAPES.square, sites[firstSensor(scene) + i], this.radiusOf(satellite) + 2.5 * this.scale, frames);
+    });
+    this.stroke(frames, COLOURS.moving, 1.5 * this.scale);
+    this.stamp(squares, COLOURS.moving, 2);
+  }
+
+  /** The heaviest first, while there is room. Among many fixed sites, only a few vehicles are named. */
+  labelUsers({ sites }) {
+    const { siteNames, fixedUsers, vehicles, weights, land } = this.scene;
+    if (!land || vehicles > MOST_NAMED_USERS) return;
+    const onEarth = [...Array(fixedUsers + vehicles).keys()];
+    const order = onEarth.length > MOST_NAMED_USERS ? onEarth.slice(fixedUsers) : onEarth;
+    order.sort((a, b) => (weights[b] ?? 0) - (weights[a] ?? 0));
     this.labelApart(order.map((site) => sites[site]), order.map((site) => siteNames[site]), COLOURS.text, true);
   }
 
@@ -184,8 +210,8 @@ class Painter extends Brush {
   }
 
   paintChain(moment, shown) {
-    const { chain, stretch, satellites } = moment;
-    const { sites, siteNames } = this.scene;
+    const { chain, stretch, satellites, sites } = moment;
+    const { siteNames } = this.scene;
     const hops = hopsOf(this.scene, chain, stretch);
     const placeAt = ({ site, satellite }) => sites[site] ?? satellites[satellite];
     const pathBy = (by) => this.hops(hops.filter((hop) => hop.by === by).map(({ stops }) => stops.map(placeAt)));
@@ -227,7 +253,7 @@ class Painter extends Brush {
       this.paintFootprints(moment, [satellite], "#ffffff18", "#ffffffaa");
       this.stroke(this.discs([moment.satellites[satellite]], this.radiusOf(satellite) + 2), COLOURS.chain, 1.5);
     } else {
-      this.stroke(this.discs([this.scene.sites[site]], 9 * this.scale), COLOURS.chain, 1.5);
+      this.stroke(this.discs([moment.sites[site]], 9 * this.scale), COLOURS.chain, 1.5);
     }
     this.context.restore();
   }

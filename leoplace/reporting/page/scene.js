@@ -41,6 +41,8 @@ function readScene(raw) {
     links: unpack(raw.links, Uint32Array),
     linkLoad: unpack(raw.linkLoad, Uint8Array),
     sites: placesIn(unpack(raw.sites, Int16Array)),
+    fixedUsers: raw.users - raw.vehicles - raw.sensors.length,
+    vehiclePlaces: unpack(raw.vehiclePlaces, Int16Array),
     covered: unpack(raw.covered, Uint8Array),
     weights: unpack(raw.weights, Float32Array),
     inView: unpack(raw.inView, Uint32Array),
@@ -54,6 +56,9 @@ function readScene(raw) {
 
 const row = (values, index, length) => values.subarray(index * length, (index + 1) * length);
 
+const vehiclesIn = (scene, frame) => placesIn(row(scene.vehiclePlaces, frame, 2 * scene.vehicles));
+
+const firstSensor = (scene) => scene.fixedUsers + scene.vehicles;
 const firstGateway = (scene) => scene.users + scene.centers;
 
 /** In a chain's paths, gateways are numbered after the satellites. This is a node's site, or null for a satellite. */
@@ -92,11 +97,16 @@ function momentOf(scene, lane, time, chain) {
   const placesAt = (index) => placesIn(row(scene.positions, index, 2 * count));
   const later = share ? placesAt(next) : [];
   const satellites = placesAt(frame).map((place, i) => (place && later[i] ? between(place, later[i], share) : place));
+  const onward = vehiclesIn(scene, next);
+  const vehicles = vehiclesIn(scene, frame).map((place, i) => (share ? between(place, onward[i], share) : place));
+  const moving = [...vehicles, ...scene.sensors.map((satellite) => satellites[satellite])];
   const slot = scene.slots[frame];
   return {
     frame,
     slot,
     satellites,
+    // A sensor that is out of service has no place.
+    sites: moving.length ? scene.sites.slice(0, scene.fixedUsers).concat(moving, scene.sites.slice(scene.users)) : scene.sites,
     heights: row(scene.heights, frame, count),
     loads: row(scene.satelliteLoad, lane * scene.frames + frame, count),
     charges: row(scene.charge, lane * scene.frames + frame, count),

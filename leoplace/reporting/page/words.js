@@ -30,6 +30,7 @@ function describeSatellite(scene, moment, satellite) {
       server?.size === 0 ? "No server" : `Load ${percent(moment.loads[satellite])}`,
       scene.links.length && `${counted(links, "link")} up`,
       `plane ${scene.planes[satellite]}`,
+      scene.sensors.includes(satellite) && "a sensor",
     ),
     server?.size > 0 && `Server of ${server.cpu} vCPUs and ${server.gb} GB`,
     scene.charge.length && powerInWords(moment.charges[satellite], moment.sunlit[satellite]),
@@ -49,13 +50,14 @@ function describeSite(scene, moment, site) {
     return [name, "Data center · reached through gateways", scene.land && coordinates(scene.sites[site])];
   }
   const covered = `covered ${percent(scene.covered[site])} of the time`;
-  const where = scene.land && joined(coordinates(scene.sites[site]), covered);
+  const where = scene.land && joined(coordinates(moment.sites[site]), covered);
   if (site >= scene.users) {
     const inView = counted(moment.inView[site - scene.users], "satellite");
     return [name, `${isCenter ? "Data center" : "Gateway"} · ${inView} ${scene.feedersAreChosen ? "connected" : "in view"}`, where];
   }
   const share = (100 * scene.weights[site]) / scene.users;
-  return [name, joined("User site", scene.weights.length && `${+share.toPrecision(2)}% of the weight`), where];
+  const kind = site < scene.fixedUsers ? "User site" : "Vehicle";
+  return [name, joined(kind, scene.weights.length && `${+share.toPrecision(2)}% of the weight`), where];
 }
 
 function chainTitle(scene, chain) {

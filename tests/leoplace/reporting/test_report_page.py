@@ -292,3 +292,18 @@ def test_a_bent_pipe_chain_crosses_fibre(visit, tmp_path, monkeypatch):
     page.select_option("#chain", index=1)
     assert f"through gateways {MARKUP}, E · 2 fibre hops · hosted on cloud" in page.text_content("#story .now")
     assert [colour_at(page, 0, lon_deg).tolist() for lon_deg in (-40, 40)] == [[255, 201, 77]] * 2
+
+
+def test_a_vehicle_moves_and_a_sensor_is_marked(visit, tmp_path):
+    ten_degrees_a_minute = {"name": "jet", "route": [[0, 0], [0, 90]], "speed_kmh": 600 * 6371 * np.pi / 180}
+    settings = {"window.duration": "4m", "workload.arrivals_per_slot": 5, "algorithms": ["greedy"], "ground.sites": []}
+    settings |= {"ground.vehicles": ten_degrees_a_minute, "constellation.sensors": [{"names": "*0-3"}]}
+    with leoplace.run("iridium", settings | {"workload.sources": "sensors"}, out=tmp_path, jobs=1) as results:
+        lat_deg, lon_deg, _ = geodetic(results["topology/position_ecef_km"][3, 3].values)
+    page = visit(tmp_path)
+    page.locator("#slider").fill("3")
+    name, kind, where = tip_at(page, 0, 30)
+    assert (name, kind.split(" · ")[0], where.split(" · ")[0]) == ("jet", "Vehicle", "0.0°N 30.0°E")
+    assert "a sensor" in tip_at(page, float(lat_deg), float(lon_deg))[1]
+    page.select_option("#chain", index=1)
+    assert "IRIDIUM NOMINAL 0-3 → jet" in page.text_content("#story p")

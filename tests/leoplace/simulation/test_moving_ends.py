@@ -313,3 +313,22 @@ def test_a_sensors_contact_takes_no_time_to_send():
     overrides = BASE | {"constellation.sensors": [{"every": 11}], "ground.access_mbps": 80, "workload.data_mb": 1}
     network = leoplace.Simulation("iridium", overrides).problem.network
     assert np.asarray(network.access_mbps)[:7].tolist() == [80, *[np.inf] * 6]
+
+
+def test_algorithms_foresee_a_vehicles_contacts():
+    simulation = leoplace.Simulation("iridium", BASE | {"ground.vehicles": ROCKET, "algorithms": ["horizon"]})
+    fleet = constellation.load("iridium-nominal")
+    for minutes, network in enumerate(simulation.problem.future[:3], 1):
+        there = fleet.snapshot(START + np.timedelta64(minutes, "m"), [constellation.Site("x", 0, 10 * minutes)])
+        assert list(network.coverage(1).values()) == pytest.approx(list(there.coverage("x").values()))
+
+
+def test_sites_puts_the_data_center_by_the_vehicle_and_not_where_it_started():
+    """It is there within the warm-up. The fixed site is no end of any request."""
+    dash = {"name": "dash", "route": [[51.5, 0], [35, 139]], "speed_kmh": 1e6}
+    overrides = BASE | {"ground.vehicles": dash, "window.warmup": 1, "runs": 1, "constellation.cpu": 0}
+    overrides |= {"workload.sources": "vehicles", "workload.destinations": "vehicles"}
+    candidates = [constellation.Site("London", 51.5, 0), constellation.Site("Tokyo", 35, 139)]
+    results = leoplace.sites("iridium", overrides, candidates=candidates, report=False, jobs=1)
+    scores_ms = results["candidates"].to_dataset().swap_dims(place="name")["score_ms"]
+    assert scores_ms.sel(name="Tokyo") < 15 < 30 < scores_ms.sel(name="London")
