@@ -192,7 +192,7 @@ class Capacity:
         carried_before = self.carried_mb.copy()
         row, fault, at = self.try_batch(placed)
         if row >= 0:
-            problem = self.describe(placed, row, fault, at)
+            problem = self.fault_in_words(placed, row, fault, at)
             self.vector[:] = before
             self.carried_mb[:] = carried_before
             raise PlacementError(f"Request {placed.requests[row].id}: {problem}.")
@@ -208,9 +208,8 @@ class Capacity:
                 f"Request {demands.id[row]}: its old placement does not work here, so it needs a repair."
             )
         if row >= 0:
-            raise PlacementError(
-                f"Request {demands.id[row]}: {trial.describe(after, row, fault, books.taken.fault_at[0])}."
-            )
+            problem = trial.fault_in_words(after, row, fault, books.taken.fault_at[0])
+            raise PlacementError(f"Request {demands.id[row]}: {problem}.")
         self.vector[:] = trial.vector
         self.carried_mb[:] = trial.carried_mb
 
@@ -225,7 +224,7 @@ class Capacity:
             self.vector, self.carried_mb, new_bill(before.node.shape[1]), new_bill(after.node.shape[1])
         )
 
-    def describe(self, placed: Placements, row: int, fault: int, at: int) -> str:
+    def fault_in_words(self, placed: Placements, row: int, fault: int, at: int) -> str:
         """Internal: a fault of the ledger's, in words."""
         request = placed.requests[row]
         routes = placed.routes

@@ -11,6 +11,7 @@ import constellation
 import leoplace
 import placement
 from leoplace.reporting import figures
+from leoplace.storage.result_files import note_file
 from tests.leoplace.learning.episodes import POWER
 
 pytestmark = pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
@@ -21,7 +22,7 @@ ORBITS = Path(__file__).parents[2] / "tle" / "iridium-nominal.tle"
 
 @pytest.fixture(scope="module")
 def unstored():
-    return leoplace.run(TINY, jobs=1)
+    return leoplace.run(TINY, jobs=1, topology=False)
 
 
 def test_results_that_have_no_file_are_exported_reported_and_run_again(unstored, here, monkeypatch):
@@ -31,17 +32,19 @@ def test_results_that_have_no_file_are_exported_reported_and_run_again(unstored,
     monkeypatch.setattr(figures, "charts_of", lambda results: [])
     assert leoplace.write_report(unstored) == Path("report/report.html")
     assert leoplace.summary("report")["arrived"].item() == sum(arrived)
-    assert leoplace.run(unstored, jobs=1)["metrics"].identical(unstored["metrics"])
+    assert leoplace.run(unstored, jobs=1, topology=False)["metrics"].identical(unstored["metrics"])
     with pytest.raises(leoplace.InputError, match="no trace on disk"):
         leoplace.audit(unstored)
 
 
-def test_results_know_their_folder_until_another_run_takes_it(here):
-    first = leoplace.run(TINY, out="out", trace=True, report=False)
-    assert leoplace.export(first, "requests") == [here / "out/export/requests.csv"]
-    leoplace.run(TINY, {"seed": 2}, out="out", trace=True, report=False)
+def test_results_know_their_file_until_another_takes_its_name(unstored, tmp_path):
+    results = unstored.copy()
+    (tmp_path / "results.nc").write_text("these")
+    note_file(results, tmp_path / "results.nc")
+    assert leoplace.export(results) == [tmp_path / "export/metrics.csv"]
+    (tmp_path / "results.nc").write_text("later ones")
     with pytest.raises(leoplace.InputError, match="no trace on disk"):
-        leoplace.audit(first)
+        leoplace.audit(results)
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,7 @@ def test_latex_has_only_the_chosen_measures(folder, results, cli, here):
     cli("export", folder, "--format", "latex", "--measures", "arrived,decision_s", "--out", "tex")
     text = (here / "tex/summary.tex").read_text()
     assert ("Requests" in text, "decide" in text, "Served" in text) == (True, True, False)
+    assert leoplace.export(results) == [folder / "export/metrics.csv"]
     assert cli("export", folder, "--format", "csv", "--measures", "arrived").code == 2
 
 
