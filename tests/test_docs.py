@@ -74,8 +74,8 @@ def test_the_examples_run_and_print_what_is_shown(page, empty_folder):
     assert not wrong, "\n".join(f"{missing} is not in:\n{printed}" for missing, printed in wrong)
 
 
-def test_the_readme_shows_the_default_run(empty_folder, capsys):
-    run_command("leoplace run --set algorithms=d-vnfp,horizon --no-report --no-topology")
+def test_the_readme_shows_its_first_run(empty_folder, capsys):
+    run_command("leoplace run operated --no-report --no-topology")
     (shown,) = (block.text for block in blocks(README) if block.language == "text")
     assert not_printed(shown, capsys.readouterr().out) == []
 
