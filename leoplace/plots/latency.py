@@ -95,7 +95,7 @@ def routes(results: Results, ax: Axes | None = None, *, pairs: Sequence[str] | N
         at = np.column_stack([points["point_lon_deg"], points["point_lat_deg"]])
         in_orbit = points["point_is_satellite"].values
         lines = []
-        ends = {}
+        ends: dict[str, np.ndarray] = {}
         for label, style in styles.items():
             for is_slowest in (False, True) if label in labels else ():
                 these = (labels == label) & (points["point_is_slowest"].values == is_slowest)

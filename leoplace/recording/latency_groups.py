@@ -70,7 +70,7 @@ def _labels(geometry: Geometry, pairs: np.ndarray) -> list[str]:
 
 
 def _ends(geometry: Geometry, pairs: np.ndarray) -> dict[str, tuple]:
-    variables = {}
+    variables: dict[str, tuple] = {}
     for end, indices in zip("ab", pairs.T.tolist(), strict=True):
         sites = [geometry.sites[site] for site in indices]
         variables |= {

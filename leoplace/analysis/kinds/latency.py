@@ -234,7 +234,7 @@ class Latency(Result):
         if none.any():
             worst = int(none.argmax())
             yield (
-                f"A route is missing at times for {counted(np.count_nonzero(none), 'pair')}: at worst "
+                f"A route is missing at times for {counted(int(np.count_nonzero(none)), 'pair')}: at worst "
                 f"{_percent(none[worst])}% of the time, for {self._pairs[worst]}, where {self._causes(worst)[0][0]}."
             )
 
