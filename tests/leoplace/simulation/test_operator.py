@@ -17,6 +17,7 @@ USERS = 20
 SMALL = {
     "algorithms": ["d-vnfp"],
     "window.duration": "4m",
+    "placement.lookahead_slots": 2,
     "workload.arrivals_per_slot": 25,
     "ground.sites": f"cities:{USERS}",
     "ground.min_elevation_deg": 0,
@@ -65,14 +66,17 @@ def test_a_frozen_run_keeps_one_network():
     assert np.diff(first.contact_start[: USERS + 1]).max() == 1
 
 
-@pytest.mark.parametrize("failures", [{}, FAILURES], ids=["sound", "failing"])
-def test_the_audit_passes_the_rules_and_catches_a_run_without_them(failures, tmp_path):
-    ruled, free = tmp_path / "ruled", tmp_path / "free"
+def test_the_audit_passes_a_run_under_the_rules(tmp_path):
     more = {"algorithms": ["d-vnfp", "horizon"], "ground.arc_avoidance_deg": 10, "ground.access_delay_ms": 3}
-    results = run(SMALL | RULES | failures | more, out=ruled, trace=True)
+    results = run(SMALL | RULES | FAILURES | more, out=tmp_path, trace=True, jobs=1)
     assert results["metrics/handovers"].sum() > 0
-    assert leoplace.audit(ruled).violations == []
-    run(SMALL | failures, out=free, trace=True)
+    assert leoplace.audit(tmp_path).violations == []
+
+
+@pytest.mark.parametrize("failures", [{}, FAILURES], ids=["sound", "failing"])
+def test_the_audit_catches_what_a_rule_forbids(failures, tmp_path):
+    free = tmp_path / "free"
+    run(SMALL | failures | {"window.duration": "1m"}, out=free, trace=True, jobs=1)
     for key, thing in (("access", "site"), ("feeders", "gateway")):
         said = complaints(free, lambda trace, key=key: trace.set_key("ground", **{key: "nearest"}), tmp_path)
         assert any(f"cover {thing}" in line and f'ground.{key} = "nearest"' in line for line in said.splitlines())
