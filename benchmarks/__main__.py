@@ -22,6 +22,7 @@ CASES = {
     "fallback": "whole_runs",
     "deadline": "reviews",
     "reviews": "reviews",
+    "messages": "messages",
     "rules": "operator_rules",
     "latency": "operator_rules",
     "environment": "learning",

@@ -52,6 +52,19 @@ def power(name: str) -> None:
     figure.savefig(name, dpi=100)
 
 
+def orbit_or_cloud(name: str) -> None:
+    found = leoplace.summary(leoplace.sweep("orbit-or-cloud")).sel(algorithm="cloud-only")
+    found = found.sel({"workload.cycles_per_bit": slice(0, 30)})
+    figure, ax = plt.subplots(figsize=(5, 3), layout="constrained")
+    for ratio, curve in found.groupby("workload.data_ratio"):
+        saved_s, half_s = (curve[f"active_delay_ms_vs_first_algorithm{end}"].squeeze() / 1000 for end in ("", "_ci95"))
+        ax.errorbar(curve["workload.cycles_per_bit"], saved_s, half_s, marker="o", label=f"{ratio:g}")
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.set(xlabel="Work of the VNF (cycles a bit)", ylabel="Time saved in orbit (s)")
+    ax.legend(title="Data out over in", frameon=False)
+    figure.savefig(name, dpi=110)
+
+
 FIGURES = {
     "lost-time.png": example_of("getting-started.md"),
     "deadline.png": example_of("tle-to-paper.md"),
@@ -61,6 +74,7 @@ FIGURES = {
     "gateways.png": service_along("bent-pipe"),
     "service-by-slot.png": service_along("slot-length-in-seconds"),
     "power.png": power,
+    "orbit-or-cloud.png": orbit_or_cloud,
     "frozen-plan.png": frozen_plan,
     "site-scores.png": site_scores,
 }

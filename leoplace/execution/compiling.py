@@ -20,6 +20,7 @@ def compile_for(scenarios: Iterable[Inputs], feedback: Feedback) -> None:
         table = inputs.scenario.placement
         needs.update(plugin.spec for plugin in inputs.algorithms if plugin.payload is None)
         needs.update([table.repair], ["bound"] if table.bound else [], ["review"] if table.review else [])
+        needs.update(["data"] if inputs.has_data_or_work else [])
         skies.update([inputs.geometry.sunlight] if inputs.geometry.sky else [])
     geometry = [functools.partial(constellation.compile_kernels, sunlight=any(skies))] if skies else []
     with ExitStack() as stack:

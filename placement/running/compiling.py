@@ -81,6 +81,10 @@ def _exchange() -> None:
     accept(_tiny_review(), [None])
 
 
+def _split_delays() -> None:
+    Chains().delay_parts(Capacity(paper_network()))
+
+
 def _find_delays() -> None:
     least_delays_ms(paper_network(), np.array([0]), np.array([1]))
 
@@ -114,9 +118,15 @@ _PARTS = {  # the slowest first
     ),
     "scores": _Part(_score_hosts, (host_choices.score, host_choices.propagation_from)),
     "delays": _Part(_find_delays, (delay_estimates.site_delays,)),
+    "parts of delay": _Part(_split_delays, (running_chains.split_delays,)),
     "exchange": _Part(_exchange, (reviews.exchange,)),
 }
-_BESIDE_ALGORITHMS = {"reroute": ("layers",), "bound": ("quotes",), "review": ("exchange", "delays")}
+_BESIDE_ALGORITHMS = {
+    "reroute": ("layers",),
+    "bound": ("quotes",),
+    "data": ("parts of delay",),
+    "review": ("exchange", "delays"),
+}
 
 
 def compile_kernels(
@@ -127,7 +137,8 @@ def compile_kernels(
     Each kernel is otherwise compiled at its first use, one after another.
 
     Args:
-        algorithms: Built-in names, and "reroute", "bound" and "review" if you use those. Your own need nothing more.
+        algorithms: Built-in names, and "reroute", "bound", "review" and "data" if you use those. Your own
+            need nothing more.
         progress: Called with the parts that are done and their total, if there is work to do.
         alongside: Functions that compile other packages' kernels meanwhile, if there is work to do. They must be
             picklable, and may run in either process.

@@ -1,6 +1,7 @@
 """Data, work and queues in a run: what is drawn, what is recorded and shown, what the audit catches, and warnings."""
 
 import csv
+import re
 
 import matplotlib.figure
 import numpy as np
@@ -103,9 +104,10 @@ def test_the_audit_passes_a_good_run(busy, tmp_path):
     assert complaints(busy[0], lambda trace: None, tmp_path) == ""
 
 
-@pytest.mark.parametrize("name", [*PARTS, "lost_late_s"])
-def test_the_audit_catches_a_wrong_part(busy, tmp_path, name):
-    assert f"the metric {name} is" in complaints(busy[0], lambda trace: trace.add(f"metrics/{name}", 0.01), tmp_path)
+def test_the_audit_catches_each_wrong_part_and_wrong_lateness(busy, tmp_path):
+    names = [*PARTS, "lost_late_s"]
+    found = complaints(busy[0], lambda trace: [trace.add(f"metrics/{name}", 0.01) for name in names], tmp_path)
+    assert sorted(re.findall(r"the metric (\w+) is", found)) == sorted(names)
 
 
 def test_the_audit_catches_a_reservation_beyond_the_most_that_may_be(busy, tmp_path):
