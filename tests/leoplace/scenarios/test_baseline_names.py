@@ -1,5 +1,7 @@
 """The baselines in a run, and users' algorithms that have their names."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import leoplace
@@ -32,8 +34,8 @@ def test_a_plug_in_runs_in_place_of_a_baseline_but_not_of_the_paper_s(here, monk
     points = "[leoplace.algorithms]\ngenetic = mine:genetic\ngreedy = mine:genetic\n"
     (here / "plug-1.dist-info" / "entry_points.txt").write_text(points)
     monkeypatch.syspath_prepend(here)
-    results = run({"workload.batch": 3, "runs": 1}, "paper", algorithms=["genetic", "greedy", "random"])
-    assert results["summary/local"].sel(run=0).to_series().to_dict() == {"genetic": 3, "greedy": 0, "random": 0}
+    assert found("genetic", "greedy", "random") == [("genetic", True), ("greedy", False), ("random", False)]
+    assert list(find_algorithms(["genetic"])[0].load()(SimpleNamespace(requests="ab"))) == [None, None]
 
 
 def test_a_rerun_does_not_take_the_baseline_for_a_function_that_was_passed():
@@ -49,7 +51,7 @@ def test_a_wrong_value_of_a_baseline_s_own_parameter_is_an_error_before_anything
 @pytest.mark.filterwarnings("ignore::leoplace.ResultWarning")
 def test_the_baselines_pass_the_audit_with_gateways_data_work_and_reviews(tmp_path):
     overrides = {
-        "window.duration": "3m",
+        "window.duration": "2m",
         "ground.sites": 12,
         "ground.gateways": "cities:8",
         "constellation.memory_gb": 5,

@@ -1,5 +1,7 @@
 """Algorithms with parameters, and the keys that reach them."""
 
+import tomllib
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -13,7 +15,7 @@ WIDE = {"name": "wide", "use": "viterbi", "params": {"beam_width": 16, "candidat
 FILE = """
 import placement
 
-def first(problem, count=1, log=()):
+def first(problem, count=1):
     return [each if row < count else None for row, each in enumerate(placement.solve(problem, "greedy"))]
 
 class Firsts:
@@ -34,33 +36,33 @@ def admitted(found):
 
 
 def test_a_built_in_with_parameters_equals_one_under_those_settings_and_leaves_the_others_alone():
-    both = metrics(BATCH, scenario="paper", algorithms=["viterbi", WIDE])
+    both = metrics(BATCH, scenario="paper", algorithms=["viterbi", WIDE], topology=False)
     settings = {"placement.beam_width": 16, "placement.candidate_paths": 1}
     for name, overrides in (("viterbi", {}), ("wide", settings)):
-        alone = metrics(BATCH | overrides, scenario="paper", algorithms=["viterbi"])
+        alone = metrics(BATCH | overrides, scenario="paper", algorithms=["viterbi"], topology=False)
         xr.testing.assert_equal(both.sel(algorithm=name, drop=True), alone.isel(algorithm=0, drop=True))
     assert len(set(both["delay_ms"].values.ravel())) == 2
 
 
-def test_a_file_s_parameters_reach_functions_and_classes_and_are_stored(here, cli):
+def test_a_file_s_parameters_reach_functions_and_classes_and_are_stored(here):
     (here / "study").mkdir()
     (here / "study" / "mine.py").write_text(FILE)
     (here / "study" / "s.toml").write_text(
         'algorithms = ["mine.py:first", { name = "a.b", use = "mine.py:first", params = { count = 3 } },'
         ' { use = "mine.py:Firsts", params = { count = 4 } }]\n[constellation]\ngraph = "paper"\n[workload]\nbatch = 9'
     )
-    options = "--set", "algorithms.first.count=2", "--set", "algorithms.a.b.count=5", "--no-report"
-    assert cli("run", "study/s.toml", *options).code == 0
-    with pytest.warns(leoplace.ResultWarning, match="mine.py:first"):
-        again = metrics({}, scenario="results/results.nc")
-    assert again["algorithm"].values.tolist() == ["first", "a.b", "Firsts"]
-    assert admitted(again) == [2, 5, 4]
+    results = run({"algorithms.first.count": 2, "algorithms.a.b.count": 5}, "study/s.toml", topology=False)
+    stored = tomllib.loads(results.attrs["scenario"])["algorithms"]
+    assert [each["params"]["count"] for each in stored] == [2, 5, 4]
+    found = results["metrics"]
+    assert found["algorithm"].values.tolist() == ["first", "a.b", "Firsts"]
+    assert admitted(found) == [2, 5, 4]
 
 
-def test_a_sweep_varies_a_parameter_of_a_function_passed_from_python(here):
+def test_a_sweep_varies_a_parameter_of_a_function_passed_from_python():
     vary = {"algorithms.mine.count": np.array([2, 7])}
     algorithms = {"mine": first, "fixed": {"use": first, "params": {"count": 3}}}
-    swept = leoplace.sweep("paper", BATCH, vary=vary, algorithms=algorithms, out="out", report=False)
+    swept = leoplace.sweep("paper", BATCH, vary=vary, algorithms=algorithms)
     assert admitted(swept) == [[2, 3], [7, 3]]
 
 

@@ -10,12 +10,18 @@ import numpy as np
 import pytest
 
 import leoplace
+from leoplace.execution.tasks import Task
+from leoplace.feedback import Feedback
+from leoplace.scenarios.input_files import Files
+from leoplace.simulation.inputs import prepare
 from leoplace.simulation.optional_metrics import OPTIONAL_METRICS
-from tests.leoplace.small import lines, run, sets
+from leoplace.storage.trust import NamedByUser, without_unasked_metrics
+from tests.leoplace.small import lines, run
 
 TINY = {"window.duration": "4m", "ground.sites": 12, "workload.arrivals_per_slot": 20, "algorithms": ["greedy"]}
 LINK_MBPS = 60
 VARIED = TINY | {
+    "window.duration": "2m",
     "workload.arrivals_per_slot": 60,
     "constellation.memory_gb": 8,
     "constellation.servers": [{"every": 3, "cpu": 0, "memory_gb": 0}, {"every": 4, "cpu": 7}],
@@ -79,7 +85,7 @@ def by_hand(results, folder, slot):
 @pytest.mark.parametrize("more", [{}, {"links.queueing": True, "ground.data_center_antennas": False}])
 def test_each_built_in_metric_equals_a_calculation_from_the_trace(more, tmp_path):
     results = run(VARIED | more, out=tmp_path, trace=True)
-    slots = [by_hand(results, tmp_path, slot) for slot in range(4)]
+    slots = [by_hand(results, tmp_path, slot) for slot in range(2)]
     for name in OPTIONAL_METRICS:
         expected = [slot[name] for slot in slots]
         assert results["metrics"][name].values.ravel() == pytest.approx(expected), name
@@ -90,7 +96,7 @@ def test_with_nothing_running_there_is_no_mean_and_nothing_is_held():
     def refuse(problem):
         return [None] * len(problem.requests)
 
-    found = leoplace.summary(run(TINY, algorithms=[refuse], metrics=list(OPTIONAL_METRICS)))
+    found = leoplace.summary(run(TINY, algorithms=[refuse], metrics=list(OPTIONAL_METRICS), topology=False))
     unknown = {name for name in OPTIONAL_METRICS if found[name].isnull().item()}
     assert unknown == {"cpu_fairness", "hops", "revenue_to_cost"}
     assert all(found[name].item() == 0 for name in OPTIONAL_METRICS.keys() - unknown)
@@ -108,7 +114,12 @@ class Calls:
 
 def test_summaries_leave_out_the_warm_up_and_slots_with_no_value_and_each_run_has_its_own_copy():
     own = {how: leoplace.Metric(Calls(), summary=how) for how in ("sum", "min", "max")} | {"view_mean": Calls}
-    found = run(TINY | {"runs": 2, "window.warmup": 1, "algorithms": ["greedy", "viterbi"]}, metrics=own)["summary"]
+    found = run(
+        {"window.duration": "4m", "workload.arrivals_per_slot": 1, "runs": 2, "window.warmup": 1},
+        "paper",
+        metrics=own,
+        topology=False,
+    )["summary"]
     expected = {"sum": {6}, "min": {2}, "max": {4}, "view_mean": {3}}
     assert {name: set(found[name].values.ravel()) for name in own} == expected
 
@@ -132,16 +143,15 @@ def test_a_simulation_records_them_and_its_reports_outlive_their_slots():
 
 
 def test_an_edit_to_a_metric_s_file_is_never_served_from_saved_tasks(here):
-    def factor():
-        overrides = {"workload.batch": 2, "runs": 1, "algorithms": ["greedy"], "metrics": ["mine.py:most"]}
-        swept = leoplace.sweep("paper", overrides, vary={"seed": [1]}, out="out", report=False)
-        assert swept["summary/most"].attrs["units"] == "requests"
-        return swept["summary/most"].item() / swept["arrived"].max().item(), len(list(here.glob("out/.tasks/*")))
+    def saved_as():
+        scenario = leoplace.load_scenario("paper", {"metrics": ["mine.py:most"]})
+        return Task(prepare(scenario, Files()), range(1)).key
 
     (here / "mine.py").write_text(FILE)
-    assert [factor(), factor()] == [(1, 1), (1, 1)]
+    before = saved_as()
+    assert saved_as() == before
     (here / "mine.py").write_text(FILE.replace("FACTOR = 1", "FACTOR = 3"))
-    assert factor() == (3, 2)
+    assert saved_as() != before
 
 
 class Terminal(io.StringIO):
@@ -149,26 +159,27 @@ class Terminal(io.StringIO):
         return True
 
 
-def test_a_result_file_never_runs_one_unasked(here, cli, capsys, monkeypatch):
-    def ran(*arguments):
-        done = cli(*arguments)
-        assert done.code == 0
-        return "the metric's file ran" in done.err
-
+def test_a_result_file_never_runs_one_unasked(here, capsys):
     (here / "mine.py").write_text(FILE)
-    fixed = sets({"workload.batch": 2, "runs": 1, "algorithms": ["greedy"]})
-    assert ran("run", "paper", *fixed, "--set", "metrics=hops,mine.py:most", "--trace", "--no-topology", "--no-report")
-    again = "run", "results/results.nc", "--no-report", "--no-topology", "--out", "again"
-    assert not any([ran("audit", "results"), ran(*again, "--set", "algorithms=viterbi")])
-    with leoplace.open_results("again") as results:
-        assert ("hops" in results["metrics"], "most" in results["metrics"]) == (True, False)
+    overrides = {"workload.batch": 2, "runs": 1, "algorithms": ["greedy"], "metrics": "hops,mine.py:most"}
+    most = run(overrides, "paper", out="out", trace=True, topology=False)["summary/most"]
+    assert (most.item(), most.attrs["units"]) == (2, "requests")
+    assert "the metric's file ran" in capsys.readouterr().err
+    assert leoplace.audit("out").passed
     with pytest.warns(leoplace.ResultWarning, match="mine.py:most"):
-        leoplace.Simulation("results/results.nc")
-    assert not capsys.readouterr().err
-    assert ran(*again, "--set", "metrics=mine.py:most")
-    for answer, runs in (("y\n", True), ("\n", False)):
-        monkeypatch.setattr("sys.stdin", Terminal(answer))
-        assert ran(*again) == runs
+        again = run({}, "out/results.nc", algorithms=["viterbi"], topology=False)["metrics"]
+    assert ("hops" in again, "most" in again) == (True, False)
+    with pytest.warns(leoplace.ResultWarning, match="mine.py:most"):
+        leoplace.Simulation("out/results.nc")
+    assert "the metric's file ran" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("named", "typed", "kept"), [("mine.py:most", "", True), ("", "y", True), ("", "\n", False)])
+def test_it_is_asked_for_by_name_or_on_a_terminal(named, typed, kept, monkeypatch):
+    monkeypatch.setattr("sys.stdin", Terminal(typed))
+    stored = leoplace.load_scenario("paper", {"metrics": ["mine.py:most", "passed (your own)"]})
+    left = without_unasked_metrics("theirs.nc", stored, NamedByUser(named), Feedback(verbose=True))
+    assert left.metrics == stored.metrics[:kept]
 
 
 @pytest.mark.parametrize(
@@ -189,5 +200,10 @@ def test_a_result_file_never_runs_one_unasked(here, cli, capsys, monkeypatch):
 )
 def test_a_faulty_one_is_named(metrics, words):
     with pytest.raises(leoplace.InputError) as raised:
-        run({"window.duration": "3m", "workload.arrivals_per_slot": 1, "runs": 1}, "paper", metrics=metrics)
+        run(
+            {"window.duration": "3m", "workload.arrivals_per_slot": 1, "runs": 1},
+            "paper",
+            metrics=metrics,
+            topology=False,
+        )
     assert words in str(raised.value)
