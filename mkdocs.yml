@@ -63,13 +63,19 @@ nav:
   - Guides:
       - getting-started.md
       - tle-to-paper.md
+      - latency.md
       - real-time-windows.md
       - static-vs-moving.md
       - ground-stations.md
       - gateways.md
+      - operator.md
+      - reviews.md
+      - computing-in-orbit.md
+      - moving-ends.md
       - power.md
       - sweeps.md
       - your-own-algorithm.md
+      - swarm.md
       - learning.md
       - constellation.md
       - placement.md
