@@ -182,6 +182,7 @@ class Problem:
         """Internal: the same review of some of its chains, with a `free` in which they hold nothing."""
         problem = self.copy()
         vars(problem).update(requests=previous.requests, previous=previous, free=free, given_back=True)
+        vars(problem)["rng"] = self.rng  # one stream for the review, or every chain would get the same draws
         return problem
 
     @property

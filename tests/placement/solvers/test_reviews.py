@@ -127,3 +127,17 @@ def test_horizon_hands_over_ahead_of_an_outage_if_that_is_cheaper(remaining_s, h
     costs = Interruptions(handover_ms=handover_ms)
     problem = review_of(network, [request], [Placement([], [["a"]])], interruptions=costs, **timing)
     assert placement.solve(problem, "horizon")[0] == (Placement([], [["b"]]) if moves else None)
+
+
+def test_the_chains_of_a_review_draw_from_one_stream():
+    drawn = []
+
+    def drawing(problem):
+        drawn.append(problem.rng.random())
+        return [None]
+
+    requests = [chain("user", "user", vnfs=0, id=number) for number in range(3)]
+    network = network_of([("a", "b", 5)], {"user": {"a": 1, "b": 9}})
+    problem = review_of(network, requests, [Placement([], [["b"]])] * 3)
+    placement.solve(problem, with_reviews(drawing))
+    assert drawn == problem.rng.random(3).tolist()
