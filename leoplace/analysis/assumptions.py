@@ -16,6 +16,11 @@ IN_SOME_CASES = "some_runs_differ_in"
 REQUESTS = "requests"
 FAILURES = "failures"
 STARTS = "start times"
+_STATED = (
+    *("links.", "constellation.", "ground.min_elevation_deg", "ground.max_range_km"),
+    *("ground.arc_avoidance_deg", "ground.access.", "ground.feeders"),
+)
+"""How the keys start that `inferred` reads, when each is written with a dot after it."""
 
 
 def runs_differ_in(cases: Iterable[Inputs]) -> dict[str, str]:
@@ -86,6 +91,11 @@ class Sampling:
         everywhere, partly = (listing([f"the {name}" for name in each]) for each in (self.differences, self.partly))
         parts = [everywhere, f"{partly} only at the points where those differ between runs" if partly else ""]
         return ", and ".join(filter(None, parts)) or "what differs between the runs"
+
+
+def is_stated(key: str) -> bool:
+    """Whether a key, or a whole table, may change what `inferred` says."""
+    return key == "ground" or f"{key}.".startswith(_STATED)
 
 
 def inferred(scenario: Scenario) -> Iterator[str]:

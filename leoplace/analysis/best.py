@@ -7,8 +7,9 @@ import re
 import numpy as np
 import xarray as xr
 
-from leoplace.analysis.measures import AGAINST, Measure
+from leoplace.analysis.measures import MEASURES, Measure
 from leoplace.analysis.summaries import mean_and_half_width
+from leoplace.simulation.optional_metrics import OPTIONAL_METRICS
 
 HIGHER, LOWER, NEITHER = 1, -1, 0
 """Which way is better."""
@@ -24,7 +25,7 @@ NOTE = "Bold is better than every other beyond the 95% interval of their paired 
 
 def better_way(name: str) -> int:
     """Of a built-in measure. A paired difference has none: its measure is marked instead."""
-    if AGAINST in name:
+    if name not in MEASURES and name not in OPTIONAL_METRICS:  # a user's `local_share` only looks like one of ours
         return NEITHER
     return next((way for way, names in _BETTER.items() if re.fullmatch(names, name)), NEITHER)
 

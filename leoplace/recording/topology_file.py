@@ -97,7 +97,9 @@ def geometry_inputs(scenario: Scenario, files: Files) -> Inputs:
     # The default ends would leave sensors unused, and perhaps no site at all.
     ends = {key: list(KINDS_OF_END) for key in ("sources", "destinations") if scenario.constellation.sensors}
     bare = {"runs": 1, "workload": Workload(**ends), "algorithms": ["d-vnfp"], "metrics": []}
-    return prepare(scenario.model_copy(update=bare), files)
+    inputs = prepare(scenario.model_copy(update=bare), files)
+    untrue = inputs.warnings_about_messages  # they would ask for the data that was taken out here
+    return replace(inputs, warnings=tuple(each for each in inputs.warnings if each not in untrue))
 
 
 @contextmanager

@@ -72,6 +72,11 @@ class Inputs:
         return any(each.any_mb or each.gigacycles for each in largest_messages(self.kinds, self.replay))
 
     @property
+    def warnings_about_messages(self) -> list[str]:
+        """Those of `warnings` that are about data, work and queues, as this geometry and workload give them."""
+        return message_warnings(self.scenario, self.geometry, self.servers, largest_messages(self.kinds, self.replay))
+
+    @property
     def names(self) -> list[str]:
         return [plugin.name for plugin in self.algorithms]
 

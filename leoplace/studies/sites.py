@@ -160,10 +160,12 @@ def _prepared(study: Study, role: Role, places: list[constellation.Site]) -> tup
     inputs = study.prepare(role.making_room(scenario, study.feedback), warn=False)
     geometry, candidates = role.with_candidates(inputs.geometry, places)
     # What is said of a scenario that has no such site is not true of those that are simulated.
-    untrue = scenario_warnings(inputs.scenario, inputs.geometry, inputs.kinds)
+    untrue = [*scenario_warnings(inputs.scenario, inputs.geometry, inputs.kinds), *inputs.warnings_about_messages]
     study.feedback.warn(each for each in inputs.warnings if each not in untrue)
     study.feedback.warn(scenario_warnings(changed(inputs.scenario, {role.key: places[:1]}), geometry, inputs.kinds))
-    return replace(inputs, geometry=geometry), candidates
+    inputs = replace(inputs, geometry=geometry)
+    study.feedback.warn(inputs.warnings_about_messages)
+    return inputs, candidates
 
 
 class _Contest:

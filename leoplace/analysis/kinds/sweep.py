@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from leoplace.analysis.assumptions import is_stated
 from leoplace.analysis.charts import Wanted, file_name
 from leoplace.analysis.findings import bare, in_short, lost_inside_slots
 from leoplace.analysis.kinds.result import Result
@@ -93,7 +94,7 @@ class Sweep(Result):
         return {key: self._labels(key)[0] for key in self.varied}
 
     def assumptions(self) -> list[str]:
-        differ = any(key.startswith(("links", "constellation", "ground.min_elevation_deg")) for key in self.varied)
+        differ = any(map(is_stated, self.varied))
         return [self.facts_of + each if differ else each for each in super().assumptions()]
 
     def _main_tables(self) -> list[Table]:

@@ -107,6 +107,14 @@ def test_the_best_is_bold_only_where_the_paired_interval_says_so():
     assert found.finding().startswith("Of 2 points, b comes first at 1; at 1, these runs can't tell which does.")
 
 
+def test_a_user_s_metric_is_not_bold_for_having_a_name_like_ours():
+    figures = measures({"load": [1], "algorithm": ["a", "b"]}, [[[60, 70, 80], [60, 70, 80]]], 50)
+    figures["local_hits"] = (figures["served_share"] + [[[1], [2]]]).assign_attrs(summary="mean")
+    found = made("sweep", figures, varied='["load"]')
+    assert bold(found, "local_hits") == []
+    assert bold(found, "local_hits:max") == ["2.700"]
+
+
 @pytest.mark.parametrize("served", [[[80], [90]], [[80] * 3, [90] * 3]])
 def test_nothing_is_bold_without_an_interval(served):
     assert bold(of_run(served, 50), "served_share") == []

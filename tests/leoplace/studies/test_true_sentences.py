@@ -6,6 +6,7 @@ import pytest
 import leoplace
 from constellation import Site
 from leoplace.analysis.assumptions import runs_differ_in
+from leoplace.analysis.kinds import result_of
 from leoplace.scenarios.input_files import Files
 from leoplace.simulation.inputs import prepare
 
@@ -89,3 +90,17 @@ def test_the_peak_of_a_daily_cycle_is_held_to_the_limit():
     prepared(busy)
     with pytest.raises(leoplace.InputError, match="about 3,600,000 chains would run at once at the peak"):
         prepared(busy | {"workload.daily_cycle": [1, 1] + [0] * 22})
+
+
+def test_a_sweep_states_a_varied_rule_as_its_first_point_s():
+    results = leoplace.sweep(BRIEFLY, {"workload.batch": 1}, vary={"ground.access": ["nearest", "any"]}, jobs=1)
+    (said,) = result_of(results).assumptions()
+    assert said.startswith("First point: ") and "only its nearest satellite" in said
+
+
+def test_no_key_is_called_idle_for_lack_of_what_a_study_took_out():
+    data = {"workload.batch": 1, "workload.data_mb": 0.1, "workload.cycles_per_bit": 5, "links.queueing": True}
+    data |= {"ground.access_mbps": 50, "ground.data_center_ghz": 4, "links.bandwidth_mbps": 500}
+    ranked = leoplace.sites(BRIEFLY, data, candidates=PLACES[:1], jobs=1)
+    timed = leoplace.latency(BRIEFLY, data, pairs=[NORTH], jobs=1)
+    assert "no effect" not in f"{ranked.attrs['warnings']} {timed.attrs['warnings']}".lower()
