@@ -95,7 +95,8 @@ def _rings(ax: Axes, at: np.ndarray, places: xr.Dataset, winners: np.ndarray, si
     shortlist: Style = _RING | {"markersize": size + 0.8}
     winner: Style = _WINNER | {"markersize": size + 3}
     ax.plot(*at[simulated].T, clip_on=False, zorder=4, **shortlist)
-    ax.plot(*at[winners].T, clip_on=False, zorder=5, **winner)
+    # An empty line that is not clipped counts as lying in the figure's corner, and would shrink the map.
+    ax.plot(*at[winners].T, clip_on=False, in_layout=len(winners) > 0, zorder=5, **winner)
     words = "chosen set" if places["chosen"].any() else "ranked first"
     entries = {words: winner | {"markersize": 6.5}} if len(winners) else {}
     return entries if simulated.all() else entries | {"simulated": shortlist | {"markersize": 4.5}}
@@ -128,11 +129,11 @@ def _tracks(view: xr.Dataset) -> list[np.ndarray]:
 
 def _moving(ax: Axes, view: xr.Dataset) -> dict[str, Style]:
     """Vehicles and sensors leave a dot in each frame."""
-    dot = _USER | {"markersize": 1.2, "alpha": 0.6}
+    dot: Style = _USER | {"markersize": 1.2, "alpha": 0.6}
     for places in _tracks(view):
         ax.plot(*places.T, zorder=2, rasterized=len(places) > 2000, **dot)
     names = [name for name, mark in (("vehicles", "is_vehicle"), ("sensors", "is_sensor")) if view[mark].any()]
-    return {" and ".join(names): dot} if names else {}
+    return {"moving ends" if len(names) > 1 else names[0]: dot} if names else {}
 
 
 def _stations(ax: Axes, view: xr.Dataset, candidates: np.ndarray, names: np.ndarray) -> dict[str, Style]:

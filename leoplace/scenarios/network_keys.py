@@ -209,7 +209,8 @@ def _form(value: Any) -> str:
     """Which form of `vehicles` a value has, so that a fault is reported against that form alone."""
     if isinstance(value, dict):
         return "a file" if "file" in value else "a route"
-    return {list: "a list", SiteFile: "a file", Route: "a route"}.get(type(value), "a path")
+    forms: dict[type, str] = {list: "a list", SiteFile: "a file", Route: "a route"}
+    return forms.get(type(value), "a path")
 
 
 _Path = Annotated[str, Tag("a path")]

@@ -52,7 +52,7 @@ class MovingEnds:
     @property
     def top_speeds_rad_s(self) -> Array:
         """For each, a bound on its speed over the ground."""
-        of_vehicles = self._tracks.top_speeds_rad_s if self.vehicles else []
+        of_vehicles = self._tracks.top_speeds_rad_s if self.vehicles else np.zeros(0)
         return np.r_[of_vehicles, np.full(len(self.sensors), _FASTEST_ORBIT_RAD_S)]
 
     def later_by(self, delay: np.timedelta64) -> MovingEnds:

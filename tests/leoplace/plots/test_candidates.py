@@ -61,6 +61,9 @@ def test_a_new_gateway_is_shown_among_the_scenarios_stations(small, ax):
 def test_nothing_is_ranked_where_the_location_cannot_matter(small, ax):
     ample = small | BRIEF | {"constellation.memory_gb": 1000, "constellation.cpu": 1000}
     results = leoplace.sites("iridium", ample, candidates=[Site("a", 45, 5), Site("b", 0, 60)], jobs=1)
+    alone = plots.site_scores(results)
+    alone.figure.draw_without_rendering()
+    assert alone.get_position().width > 0.5
     _, winners = plots.site_scores(results, ax).lines
     assert len(winners.get_xdata()) == 0
     assert sorted(text.get_text() for text in ax.texts) == ["a", "b"]

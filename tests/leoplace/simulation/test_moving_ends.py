@@ -1,5 +1,6 @@
 """Vehicles, sensors, and who the ends of requests are."""
 
+import dataclasses
 import itertools
 import json
 import pickle
@@ -332,3 +333,16 @@ def test_sites_puts_the_data_center_by_the_vehicle_and_not_where_it_started():
     results = leoplace.sites("iridium", overrides, candidates=candidates, report=False, jobs=1)
     scores_ms = results["candidates"].to_dataset().swap_dims(place="name")["score_ms"]
     assert scores_ms.sel(name="Tokyo") < 15 < 30 < scores_ms.sel(name="London")
+
+
+def test_a_sensor_has_no_contact_once_its_satellite_has_decayed(tmp_path):
+    shell = constellation.Fleet.from_walker(constellation.Walker("star", 1, 2, 0, 300, 90)).catalogue
+    (tmp_path / "low.tle").write_text(dataclasses.replace(shell, bstar=np.array([0, 0.05])).to_tle())
+    overrides = {"constellation.orbits": tmp_path / "low.tle", "constellation.include": "*", "links.enabled": False}
+    overrides |= {"constellation.sensors": [{}], "ground.sites": [], "window.duration": "6d", "window.slot": "12h"}
+    topology = leoplace.topology("iridium", overrides)["topology"].to_dataset()
+    flying = topology["position_ecef_km"].notnull().all("xyz").values
+    assert flying[0].all()
+    assert flying[-1].tolist() == [True, False]
+    contacts = np.column_stack([topology[f"contact_{name}"] for name in ("slot", "site", "satellite")])
+    assert contacts[contacts[:, 1] < 2].tolist() == [[slot, each, each] for slot, each in np.argwhere(flying).tolist()]
