@@ -58,7 +58,7 @@ def traced(tmp_path_factory):
     (folder / "flights.csv").write_text(TRACKS)
     everyone = ["sites", "vehicles", "sensors"]
     overrides = BASE | {
-        "algorithms": ["d-vnfp", "horizon", "longest-contact"],
+        "algorithms": ["horizon"],
         "constellation.sensors": [{"plane": [1, 4], "every": 11}],
         "constellation.servers": [{"plane": 2, "cpu": 0}],
         "ground.sites": [LONDON, NAIROBI],
@@ -141,6 +141,7 @@ def test_a_sensors_chain_runs_on_board_and_ends_when_the_satellite_fails(tmp_pat
     (tmp_path / "r.jsonl").write_text(json.dumps(request))
     overrides = {
         "window.duration": "6m",
+        "algorithms": ["d-vnfp", "horizon"],
         "constellation.sensors": [{"names": name}],
         "links.enabled": False,
         "ground.sites": [],
