@@ -49,6 +49,21 @@ CASES = {
     "long-lived": Case("long-lived", {}, [*RIVALS, "viterbi", "greedy"]),
     "eclipse": Case("eclipse", {"window.spread": "360d"}),
 }
+PLANNED = {"interruptions.planned_ms": 100}
+SHELL = {
+    "constellation": leoplace.load_scenario("starlink-shell").constellation.model_dump(exclude_unset=True),
+    "ground.min_elevation_deg": 25,
+    "ground.max_latitude_deg": 50,
+    "workload.arrivals_per_s": 2,
+}
+OPERATED = {
+    "operated": Case("operated", {}),
+    "operated, a review a minute": Case("operated", PLANNED | {"placement.review": "1m"}),
+    "long-lived, a review every 15 s": Case("long-lived", PLANNED | {"placement.review": "15s"}),
+    "operated on real Iridium": Case("operated", REAL_IRIDIUM),
+    "operated on the Starlink shell, 2 a second": Case("operated", SHELL),
+}
+"""Whole-slot snapshots, and moves that take time."""
 
 
 def at_hand(cases: dict[str, Case]) -> dict[str, Case]:
@@ -87,6 +102,26 @@ def fixed_graph(options: argparse.Namespace) -> None:
             bandwidth = frees[1].bandwidth_cost_mbps / frees[0].bandwidth_cost_mbps - 1
             rows.append((100 * closed, 100 * bandwidth, ours.admitted.sum() - theirs.admitted.sum()))
         print(count, *map(spread, np.transpose(rows)), sep=" | ", flush=True)
+
+
+def operated(options: argparse.Namespace) -> None:
+    """Each algorithm under each repair policy, and in brackets the change in % to horizon under its better one."""
+    measures = ["lost_s", "lost_repair_s", "handovers", "migrations", "active_delay_ms"]
+    for name, case in at_hand(OPERATED).items():
+        names = ["horizon", *case.rivals]
+        found = {
+            policy: summary_of(case, case.under(options, algorithms=names) | {"placement.repair": policy})
+            for policy in POLICIES
+        }
+        own = {policy: summary.sel(algorithm="horizon") for policy, summary in found.items()}
+        better = min(POLICIES, key=lambda policy: float(own[policy]["lost_s"].mean()))
+        print(f"{name}; horizon with {better} | repair | served (%)", *measures, sep=" | ")
+        for algorithm in names:
+            for policy, summary in found.items():
+                theirs = summary.sel(algorithm=algorithm)
+                served = f"{100 * float(theirs['served_share'].mean()):.3f}"
+                changes = (_change(own[better][each], theirs[each]) for each in measures)
+                print(algorithm, policy, served, *changes, sep=" | ", flush=True)
 
 
 def rivals(options: argparse.Namespace) -> None:
@@ -194,7 +229,7 @@ def _point(case: Case, options: argparse.Namespace, algorithm: str, more: dict[s
     return summary["handovers"].item() / 1000, summary["active_delay_ms"].item()
 
 
-PARTS = {part.__name__: part for part in (fixed_graph, rivals, bounds, times, audits, curve)}
+PARTS = {part.__name__: part for part in (operated, fixed_graph, rivals, bounds, times, audits, curve)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -36,10 +36,6 @@ class LazyList(Generic[T]):
         self._source = source
         self._position = position
         self._following: LazyList[T] | None = None
-
-    @property
-    def is_last_known(self) -> bool:
-        return self._following is None
 
     @property
     def following(self) -> LazyList[T]:
@@ -70,16 +66,26 @@ class _Source(Generic[T]):
         return next(self._items)
 
 
+class _Coming(NamedTuple):
+    link: LazyList[placement.Network]
+    network: placement.Network
+    """The link's item, with the operator's rules applied."""
+
+
 class Future(Sequence[placement.Network]):
     """The networks of so many slots after one. Those that nobody reads are never worked out."""
 
-    def __init__(self, now: LazyList[placement.Network], slots: int, ground: Ground):
-        self._last = now
+    def __init__(self, now: LazyList[placement.Network], slots: int, ground: Ground, before: Future | None = None):
+        self._now = now
         self._slots = slots
         self._ground = ground
-        self._known = list[placement.Network]()
+        self._known: list[_Coming] = before.known_but_the_first() if before else []
         self.working_s = 0.0
         """The processor time that working them out has taken."""
+
+    def known_but_the_first(self) -> list[_Coming]:
+        """What the next slot's future can start from."""
+        return self._known[1:]
 
     def __len__(self) -> int:
         return self._slots
@@ -88,14 +94,13 @@ class Future(Sequence[placement.Network]):
         wanted = range(self._slots)[index]
         if isinstance(wanted, range):
             return tuple(self[each] for each in wanted)
-        while len(self._known) <= wanted:
-            if self._last.is_last_known:  # the clock is read only then, since that takes longer than all the rest
-                started_s = time.process_time()
-                connected(self._last.following.item, self._ground)
-                self.working_s += time.process_time() - started_s
-            self._last = self._last.following
-            self._known.append(connected(self._last.item, self._ground))
-        return self._known[wanted]
+        while (count := len(self._known)) <= wanted:
+            started_s = time.process_time()
+            link = (self._known[count - 1].link if count else self._now).following
+            # Not `append`: two threads that step copies of one simulation may both be here.
+            self._known[count : count + 1] = [_Coming(link, connected(link.item, self._ground))]
+            self.working_s += time.process_time() - started_s
+        return self._known[wanted].network
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,9 +156,10 @@ def _of_run(inputs: Inputs, run: int, now: LazyList[placement.Network]) -> Itera
     outages = inputs.outages(run)
     future_slots = _future_slots(inputs)
     short_sighted = scenario.lookahead_us < scenario.window.slot_us and not inputs.geometry.still
+    future = None
     for slot, requests in zip(itertools.count(), arrivals(inputs, run)):
         truth = connected(now.item, scenario.ground, outages, slot)
         network = seen_for(truth, inputs.ahead_s) if short_sighted else truth
-        future = Future(now, future_slots, scenario.ground) if future_slots else ()
-        yield Situation(network, truth, requests, future, outages)
+        future = Future(now, future_slots, scenario.ground, future) if future_slots else None
+        yield Situation(network, truth, requests, future or (), outages)
         now = now.following

@@ -20,6 +20,8 @@ JUMP_MS = 30.0
 """The delay through a host is taken to grow by no more than this, and that much for each second."""
 NODES_PER_REQUEST = 16_000
 """Where following the hosts through every slot would look at more nodes than this, slots are skipped."""
+FEW_SITES = 256
+"""With no more than this, a snapshot is searched round every site at once, and not again for each batch's new ones."""
 TABLE_BYTES = 128 * 2**20
 """The most that a batch's table of reach may take. Past that, the chains that end soonest are not followed."""
 
@@ -96,6 +98,8 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
     work = follow(problem.network.kernel_graph, atlas.near, page, watch, 0.0, slot_s)
     stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(watch.source))))
     bounds = [*range(1, slots, stride), slots]
+    at_once = stride == 1 and len(problem.network.sites) <= FEW_SITES and (watch.source == watch.destination).all()
+    everywhere = _round_every_site(problem.network, watch) if at_once else None
     # A few strides at a time, since the snapshots that are never asked for are never worked out.
     for first in range(0, len(bounds) - 1, LEAST_PAGES):
         some = bounds[first : first + LEAST_PAGES + 1]
@@ -107,8 +111,17 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
         while (j := follow_known(atlas.near, pages, watch, times_s, j)) < len(pages):
             if j == ALL_FOLLOWED:
                 return
-            follow(networks[j].kernel_graph, atlas.near, int(pages[j]), watch, *times_s[j : j + 2].tolist())
+            for each in filter(None, (everywhere, watch)):
+                follow(networks[j].kernel_graph, atlas.near, int(pages[j]), each, *times_s[j : j + 2].tolist())
             j += 1
+
+
+def _round_every_site(network: Network, like: Watch) -> Watch:
+    """Round trips with no lifetime, so that following them finds the sites' surroundings and nothing else."""
+    sites = np.arange(len(network.sites))
+    nothing = np.zeros(len(sites))
+    widest = np.full(len(sites), like.allowed.max())
+    return like._replace(source=sites, destination=sites, allowed=widest, life_s=nothing, longest_s=nothing)
 
 
 def _pressed_for_time(problem: Problem, allowed: Array, life_s: Array) -> Array:
