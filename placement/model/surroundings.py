@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from placement.kernels.arrays import Array
-from placement.kernels.reach import Surroundings
+from placement.kernels.compiled import Repeated
+from placement.kernels.reach import Surroundings, follow_hosts, follow_known_hosts
 from placement.model.network import Network
 
 ENTRIES = 2**21
@@ -25,7 +26,7 @@ _local = threading.local()
 
 
 class Atlas:
-    """One thread's `Surroundings`, and which page each network has."""
+    """One thread's `Surroundings`, which page each network has, and the kernels that fill and read them."""
 
     def __init__(self, pages: int, sites: int, nodes: int):
         self.shape = pages, sites, nodes
@@ -38,6 +39,8 @@ class Atlas:
             delay=np.empty(room),
             used=np.zeros(1, np.int64),
         )
+        self.follow = Repeated(follow_hosts)
+        self.follow_known = Repeated(follow_known_hosts)
         self._page_of = WeakKeyDictionary[Network, int]()
         self._pages_used = 0
 

@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from placement.kernels.arrays import SLACK, Array
-from placement.kernels.compiled import Repeated
-from placement.kernels.reach import ALL_FOLLOWED, Watch, follow_hosts, follow_known_hosts
+from placement.kernels.reach import ALL_FOLLOWED, Watch
 from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.surroundings import LEAST_PAGES, Atlas, atlas_for
@@ -92,10 +91,8 @@ def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = Non
 def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
     """Through this slot and those after it, `slots` in all."""
     slot_s = float(problem.slot_s)
-    follow = Repeated(follow_hosts)
-    follow_known = Repeated(follow_known_hosts)
     page = int(atlas.pages([problem.network])[0])
-    work = follow(problem.network.kernel_graph, atlas.near, page, watch, 0.0, slot_s)
+    work = atlas.follow(problem.network.kernel_graph, atlas.near, page, watch, 0.0, slot_s)
     stride = max(1, math.ceil(work * slots / (NODES_PER_REQUEST * len(watch.source))))
     bounds = [*range(1, slots, stride), slots]
     at_once = stride == 1 and len(problem.network.sites) <= FEW_SITES and (watch.source == watch.destination).all()
@@ -108,17 +105,17 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
         pages = atlas.pages(networks)
         times_s = np.array(some) * slot_s
         j = 0
-        while (j := follow_known(atlas.near, pages, watch, times_s, j)) < len(pages):
+        while (j := atlas.follow_known(atlas.near, pages, watch, times_s, j)) < len(pages):
             if j == ALL_FOLLOWED:
                 return
             for each in filter(None, (everywhere, watch)):
-                follow(networks[j].kernel_graph, atlas.near, int(pages[j]), each, *times_s[j : j + 2].tolist())
+                atlas.follow(networks[j].kernel_graph, atlas.near, int(pages[j]), each, *times_s[j : j + 2].tolist())
             j += 1
 
 
 def _round_every_site(network: Network, like: Watch) -> Watch:
     """Round trips with no lifetime, so that following them finds the sites' surroundings and nothing else."""
-    sites = np.arange(len(network.sites))
+    sites = np.arange(len(network.sites), dtype=np.int64)
     nothing = np.zeros(len(sites))
     widest = np.full(len(sites), like.allowed.max())
     return like._replace(source=sites, destination=sites, allowed=widest, life_s=nothing, longest_s=nothing)
@@ -149,11 +146,12 @@ def _least_delays_ms(network: Network, sources: Array, destinations: Array) -> A
 
 def _new_watch(network: Network, source: Array, destination: Array, allowed: Array, life_s: Array) -> Watch:
     nodes = network.kernel_graph.nodes
+    # The kernels' argument types are checked only once, so they are fixed here.
     return Watch(
-        source,
-        destination,
-        allowed,
-        life_s,
+        source.astype(np.int64),
+        destination.astype(np.int64),
+        allowed.astype(float),
+        life_s.astype(float),
         reach_s=np.zeros((len(source), len(network.satellites))),
         longest_s=np.zeros(len(source)),
         delay=np.full((2, nodes), np.inf),
