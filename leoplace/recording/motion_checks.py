@@ -28,24 +28,31 @@ class MotionCheck:
         self._frozen = inputs.scenario.constellation.motion == "frozen"
         self._first_slot = inputs.scenario.window.warmup_slots if self._frozen else 0
         truth = replace(inputs, geometry=replace(inputs.geometry, frozen_at=None, whole_slot=False, sunlight=False))
-        in_view = networks_at(truth, inputs.times()[self._first_slot :])
-        self._networks = (connected(network, inputs.scenario.ground) for network in in_view)
+        self._networks = networks_at(truth, inputs.times()[self._first_slot :])
+        self._ground = inputs.scenario.ground
         self._first_run = runs[0]
-        self._slot = -1
+        self._slot = self._run = -1
         self._plans = defaultdict[tuple[int, int], _FrozenPlan](_FrozenPlan)
         self._working = np.full((len(inputs.algorithms), len(runs), inputs.scenario.window.slots), np.nan)
 
     def see(self, report: SlotReport, algorithm: int) -> None:
         if report.slot < self._first_slot:
             return
-        if self._frozen and report.slot != self._slot:
-            self._slot = report.slot
-            self._network = next(self._networks)
         place = algorithm, report.run - self._first_run, report.slot
         if self._frozen:
-            self._working[place] = self._plans[algorithm, report.run].working_share(report, self._network)
+            self._working[place] = self._plans[algorithm, report.run].working_share(report, self._true_network(report))
         elif len(report.chains):
             self._working[place] = (report.service.lasting_s >= report.slot_s).mean()
+
+    def _true_network(self, report: SlotReport) -> placement.Network:
+        """With the run's failures, since an operator would not choose a satellite or a station that is out."""
+        if report.slot != self._slot:
+            self._in_view = next(self._networks)
+        if (report.slot, report.run) != (self._slot, self._run):
+            self._slot = report.slot
+            self._run = report.run
+            self._network = connected(self._in_view, self._ground, report.outages, report.slot)
+        return self._network
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {FROZEN_VALID: self._working} if self._frozen else {BROKEN_INSIDE: 1 - self._working}
