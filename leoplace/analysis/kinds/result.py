@@ -189,6 +189,14 @@ class Result(ABC):
         return Sampling(scenario, differences, counts, bool(self.summary[f"arrived{CI}"].notnull().any()), partly)
 
     def assumptions(self) -> list[str]:
+        return [*self._inferred(), *([_WHERE_QUEUES_COUNT] if self.has_queues else [])]
+
+    @property
+    def has_queues(self) -> bool:
+        """Whether in any case `active_delay_ms` has a part that the delays of new requests lack."""
+        return self.has("queueing_ms") and self.has("lost_late_share")
+
+    def _inferred(self) -> list[str]:
         return list(assumptions.inferred(self.shown_scenario))
 
     def tables(self) -> list[Table]:
@@ -322,6 +330,9 @@ class Result(ABC):
         return "position_ecef_km" in view and bool((view["site_covered_share"].values[~others] < WORST_COVERAGE).any())
 
 
+_WHERE_QUEUES_COUNT = (
+    "Only the delay of running chains includes queueing. That of new requests, by class or percentile too, does not."
+)
 _ALL_IN_WARM_UP = "The warm-up leaves nothing to measure: every request is over before it ends. Shorten window.warmup."
 _NONE_RUNS = "No chain runs after the warm-up, and no request arrives. Shorten window.warmup."
 

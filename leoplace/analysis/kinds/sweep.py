@@ -34,6 +34,7 @@ UNLIKE = 0.02
 _CURVES = {
     "served_share": ("served", "Service delivered"),
     "delay_ms": ("delay", "Delay"),
+    "active_delay_ms": ("running_delay", "Delay of running chains, with queueing"),
     "bandwidth_cost_mbps": ("bandwidth", "Bandwidth cost"),
     "placed_share": ("placed", "Requests placed"),
     "handovers": ("handovers", "Handovers"),
@@ -93,9 +94,9 @@ class Sweep(Result):
     def shown_point(self) -> dict[str, str]:
         return {key: self._labels(key)[0] for key in self.varied}
 
-    def assumptions(self) -> list[str]:
+    def _inferred(self) -> list[str]:
         differ = any(map(is_stated, self.varied))
-        return [self.facts_of + each if differ else each for each in super().assumptions()]
+        return [self.facts_of + each if differ else each for each in super()._inferred()]
 
     def _main_tables(self) -> list[Table]:
         costs = [
@@ -225,6 +226,7 @@ class Sweep(Result):
         measures = [name for name in _CURVES if self.has(name) or name == "delay_ms"]
         if not (self.measures["handovers"] > 0).any():
             measures.remove("handovers")
+        measures = [name for name in measures if name != DELAY or self.has_queues]
         named = {measure: _CURVES[measure] for measure in measures}
         named |= {name: (f"metric_{file_name(name)}", measure.long_name) for name, measure in self.added.items()}
         curves = [_curves(measure, key, *words) for key in keys for measure, words in named.items()]

@@ -104,3 +104,17 @@ def test_no_key_is_called_idle_for_lack_of_what_a_study_took_out():
     ranked = leoplace.sites(BRIEFLY, data, candidates=PLACES[:1], jobs=1)
     timed = leoplace.latency(BRIEFLY, data, pairs=[NORTH], jobs=1)
     assert "no effect" not in f"{ranked.attrs['warnings']} {timed.attrs['warnings']}".lower()
+
+
+def test_a_frozen_plan_works_when_it_freezes_though_the_nearest_satellites_have_failed():
+    outages = [{"satellite": f"*{plane}-*", "after": "0s"} for plane in (0, 2, 4)]
+    rules = {"ground.access": "nearest", "ground.sites": 30, "workload.batch": 30, "workload.max_distance_km": 1}
+    results = leoplace.compare(BRIEFLY, rules | {"failures.outages": outages, "window.duration": "1m"}, jobs=1)
+    assert results["frozen_plan_valid_share"].item() == 1
+
+
+def test_a_sweep_with_queues_charts_the_delay_that_has_them_and_says_which_does():
+    data = {"workload.batch": 1, "workload.data_mb": 0.1, "window.duration": "1m"}
+    result = result_of(leoplace.sweep(BRIEFLY, data, vary={"links.queueing": [False, True]}, jobs=1))
+    assert "active_delay_ms" in [chart.options.get("measure") for chart in result.charts()]
+    assert result.assumptions()[-1].startswith("Only the delay of running chains")
