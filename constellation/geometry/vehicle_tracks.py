@@ -177,7 +177,7 @@ def along_route(
 
     Examples:
         ```python
-        along_route("LHR-JFK", [(51.47, -0.45), (40.64, -73.78)], "2026-07-23T09:00Z", 900, 11_000)
+        flight = constellation.along_route("LHR-JFK", [(51.47, -0.45), (40.64, -73.78)], "2026-07-23T09:00Z", 900)
         ```
     """
     check_number("speed_kmh", speed_kmh, 0)
