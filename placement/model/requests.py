@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 MAX_VNFS = 32
 MAX_LIFETIME_SLOTS = 10**12
+_TOO_LARGE = 1e15
+"""For an amount. It is far short of sums that overflow."""
 _CHANGEABLE = {"lifetime_slots": "lifetime"} | {
     name: name for name in ("id", "service_class", "arrival_s", "duration_s")
 }
@@ -77,12 +79,10 @@ class Request:
 
     def __post_init__(self) -> None:
         for field in REQUEST_FIELDS:
-            values = getattr(self, field.name)
-            if not isinstance(values, list | tuple | np.ndarray) or not all(map(_is_amount, values)):
-                raise InputError(f"{field.name} is {values!r}. Give a list of finite numbers, zero or more.")
-            if field.default is not None and all(value == field.default for value in values):
-                values = [field.default] * field.length(len(self.cpu))
-            object.__setattr__(self, field.name, tuple(map(float, values)))
+            values = _amounts(field.name, getattr(self, field.name))
+            if field.default is not None and values.count(field.default) == len(values):
+                values = (field.default,) * field.length(len(self.cpu))
+            object.__setattr__(self, field.name, values)
         self._check_lengths()
         self._check_single_values()
 
@@ -109,9 +109,21 @@ class Request:
             raise InputError(f"id is {self.id!r}. Give a whole number, zero or more.")
 
 
+def _amounts(name: str, values: Any) -> tuple[float, ...]:
+    if type(values) is list or type(values) is tuple:  # plain floats are the usual case, and far quicker to check
+        for value in values:
+            if type(value) is not float or not 0 <= value < _TOO_LARGE:
+                break
+        else:
+            return tuple(values)
+    if not isinstance(values, list | tuple | np.ndarray) or not all(map(_is_amount, values)):
+        raise InputError(f"{name} is {values!r}. Give a list of finite numbers, zero or more.")
+    return tuple(map(float, values))
+
+
 def _is_amount(value: Any) -> bool:
     number = type(value) is float or isinstance(value, Real)  # the first test is much the quicker
-    return number and not isinstance(value, bool) and 0 <= value < 1e15  # far short of sums that overflow
+    return number and not isinstance(value, bool) and 0 <= value < _TOO_LARGE
 
 
 def _is_whole(value: Any, low: int, high: int) -> bool:
@@ -285,9 +297,11 @@ for _field in REQUEST_FIELDS:
 
 
 def _write_row(demands: Demands, i: int, request: Request) -> None:
-    vnfs = demands.vnfs[i] = len(request.cpu)
+    demands.vnfs[i] = len(request.cpu)
     for field in REQUEST_FIELDS:
-        getattr(demands, field.name)[i, : field.length(vnfs)] = getattr(request, field.name)
+        values = getattr(request, field.name)
+        if any(values):  # the row starts at zero
+            getattr(demands, field.name)[i, : len(values)] = values
     demands.lifetime[i] = request.lifetime_slots
     demands.max_delay[i] = math.inf if request.max_delay_ms is None else request.max_delay_ms
     demands.arrival_s[i] = math.nan if request.arrival_s is None else request.arrival_s
