@@ -35,4 +35,6 @@ def find_landmarks():
 
 def compile_all():
     geometry = functools.partial(constellation.compile_kernels, sunlight=True)
-    placement.compile_kernels(["optimal", "genetic"], alongside=[propose, geometry, follow_hosts, find_landmarks])
+    placement.compile_kernels(
+        ["optimal", "genetic", "review"], alongside=[propose, geometry, follow_hosts, find_landmarks]
+    )

@@ -105,7 +105,7 @@ def _moved(what: str) -> Callable[[SlotReport], Any]:
 
 
 def _planned_moves(slot: SlotReport) -> int:
-    return 0 if slot.planned is None else np.count_nonzero(slot.planned.after.admitted)
+    return 0 if slot.planned is None else int(slot.planned.after.admitted.sum())
 
 
 def _dropped(slot: SlotReport) -> int:
