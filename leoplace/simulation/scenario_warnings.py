@@ -114,7 +114,9 @@ def without_reviews(algorithm: str) -> str:
     """For an algorithm that takes no reviews, in a scenario that holds them."""
     return (
         f"placement.review is set, but {algorithm} takes no reviews, so its chains stay until they break. "
-        'If it can answer a problem whose kind is "review", give it the attribute reviews = True.'
+        'To take them it needs reviews = True, and code for problem.kind == "review": answer None for a chain that '
+        "stays, and move one from its place in problem.previous with free.replace(request, old, new). "
+        "free.reserve would count it twice. See docs/reviews.md."
     )
 
 

@@ -64,13 +64,24 @@ def _missed_windows(
     first_end = start + np.timedelta64(window.slots * window.slot_us, "us")
     last_start = start + np.timedelta64(window.spread_us * (scenario.runs - 1) // scenario.runs, "us")
     missed = [each for each in tracks if each.time[0] >= first_end or each.time[-1] < last_start]
-    if missed:
-        which = "the window" if last_start == start else "the window of one run or more"
-        yield (
-            f"{path}: the times of {len(missed):,} of its {counted(len(tracks), 'track')} miss {which}, so they "
-            f"stand still in it ({first_few([each.name for each in missed])}). The first of those runs from "
-            f"{_shown(missed[0].time[0])} to {_shown(missed[0].time[-1])}, and window.start is {_shown(start)}."
-        )
+    if not missed:
+        return
+    example = missed[0]
+    names = first_few([each.name for each in missed])
+    count = f"{path}: the times of {len(missed):,} of its {counted(len(tracks), 'track')}"
+    times = (
+        f"The fixes of {example.name} go from {_shown(example.time[0])} to {_shown(example.time[-1])}, "
+        f"and window.start is {_shown(start)}."
+    )
+    if last_start == start:
+        yield f"{count} miss the window, so they stand still in it ({names}). {times}"
+        return
+    ends_between_starts = any(start <= each.time[-1] < last_start for each in missed)
+    yield (
+        f"{count} miss the window of one run or more, so they stand still in it ({names}). {times} "
+        f"With window.spread = {window.spread}, the last run starts at {_shown(last_start)}."
+        f"{' Shorten window.spread, or give longer tracks.' if ends_between_starts else ''}"
+    )
 
 
 def _shown(time: np.datetime64) -> str:

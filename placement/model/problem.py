@@ -65,7 +65,11 @@ class Problem:
     """One batch to place: a slot's new requests, its broken chains, or the chains under review.
 
     An algorithm answers with a `Placement`, or None, for each request in order. They must hold in the network and fit
-    together in what is free. In a review `free` still counts what they hold, and None means that one stays.
+    together in what is free.
+
+    Only an algorithm with `reviews = True` gets reviews, and they need code of their own. Answer None for a chain that
+    stays. `free` still counts what the chains hold, so move one from its place in `previous` with
+    `free.replace(request, old, new)`: `free.reserve` would count it twice. docs/reviews.md has an example.
 
     Attributes:
         network: This slot's network.

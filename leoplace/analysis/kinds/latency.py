@@ -66,7 +66,17 @@ class Latency(Result):
         access_ms = self.shown_scenario.ground.access_delay_ms
         access = f"plus {access_ms:g} ms each way at a user's end" if access_ms else "with no ground.access_delay_ms"
         empty = f"A round trip is twice the least delay of light in an empty network, {access}."
-        return [" ".join([*assumptions.inferred(self.shown_scenario), empty])]
+        return [" ".join([*assumptions.inferred(self.shown_scenario), empty]), *self._runs_left_out()]
+
+    def _runs_left_out(self) -> Iterator[str]:
+        scenario = self.shown_scenario
+        unused = [f"runs = {scenario.runs}"] if scenario.runs > 1 else []
+        unused += [f"window.spread = {scenario.window.spread}"] if scenario.window.spread_us else []
+        if unused:
+            yield (
+                f"This is one window, from window.start: latency does not use {listing(unused, 'or')}. "
+                "To cover more of the day, lengthen window.duration."
+            )
 
     def slot_rows(self, only: int | None = None) -> Iterator[dict[str, Any]]:
         """Those of latency.csv: one for each pair and slot, or for the `only` slot."""

@@ -249,6 +249,10 @@ def test_warnings_name_idle_sensors_and_tracks_that_miss_the_window(tmp_path):
     assert "from 2026-01-01T00:00:00Z to 2026-01-01T00:10:00Z, and window.start is 2026-01-01T00:11:00Z" in missed
     assert idle.startswith("No request uses 5 of the 6 sensors")
     assert first not in idle
+    assert "window.spread" not in missed
+    overrides |= {"window.start": "2026-01-01T00:00Z", "window.spread": "2h", "runs": 2, "workload.sources": "sensors"}
+    (missed,) = inputs_of(overrides).warnings
+    assert "window.spread = 2h, the last run starts at 2026-01-01T01:00:00Z. Shorten window.spread" in missed
 
 
 @pytest.mark.parametrize(

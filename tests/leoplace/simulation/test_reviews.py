@@ -203,6 +203,7 @@ def test_only_an_algorithm_that_asks_for_reviews_gets_them():
         while not simulation.done:
             simulation.step(unaware)
     assert len(caught) == 1
+    assert all(each in str(caught[0].message) for each in ("None", "problem.previous", "free.replace", "reviews.md"))
 
 
 def test_without_reviews_there_is_no_metric_and_idle_keys_are_named():

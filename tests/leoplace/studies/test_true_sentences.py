@@ -102,7 +102,8 @@ def test_no_key_is_called_idle_for_lack_of_what_a_study_took_out():
     data = {"workload.batch": 1, "workload.data_mb": 0.1, "workload.cycles_per_bit": 5, "links.queueing": True}
     data |= {"ground.access_mbps": 50, "ground.data_center_ghz": 4, "links.bandwidth_mbps": 500}
     ranked = leoplace.sites(BRIEFLY, data, candidates=PLACES[:1], jobs=1)
-    timed = leoplace.latency(BRIEFLY, data, pairs=[NORTH], jobs=1)
+    timed = leoplace.latency(BRIEFLY, data | {"runs": 4, "window.spread": "24h"}, pairs=[NORTH], jobs=1)
+    assert "does not use runs = 4 or window.spread = 24h" in result_of(timed).assumptions()[-1]
     assert "no effect" not in f"{ranked.attrs['warnings']} {timed.attrs['warnings']}".lower()
 
 
