@@ -22,6 +22,8 @@ import leoplace.learning
 import placement
 from leoplace.cli import app
 from leoplace.scenarios.key_errors import known_keys
+from leoplace.storage.result_files import stored_scenario
+from leoplace.storage.trust import NamedByUser, refuse_namesakes
 
 STORED = Path(__file__).parent / "stored" / "version-1"
 RELEASES = {"0.1.0": STORED, "0.2.0": STORED.with_name("release-0.2.0")}
@@ -151,3 +153,14 @@ def test_stored_geometry_is_worked_out_again(release):
 def test_the_stored_paper_runs_again():
     before = xr.load_dataset(STORED / "paper" / "paper.nc", group="published")
     np.testing.assert_allclose(leoplace.paper(1, jobs=1)["published/ours"], before["ours"], rtol=1e-9, atol=1e-9)
+
+
+def test_a_stored_function_is_not_taken_for_the_baseline_of_its_name():
+    with leoplace.open_results(RELEASES["0.2.0"] / "results.nc") as stored:
+        old = stored.copy()
+        old.attrs["scenario"] = old.attrs["scenario"].replace('"d-vnfp"', '"random"')
+        with pytest.raises(leoplace.InputError, match=r"0\.2\.0, so its algorithm 'random' was a user's own"):
+            leoplace.run(old, jobs=1)
+        scenario = stored_scenario(old)
+    refuse_namesakes("old.nc", "0.2.0", scenario, NamedByUser({"algorithms": "greedy,random"}))
+    refuse_namesakes("new.nc", leoplace.__version__, scenario, NamedByUser())

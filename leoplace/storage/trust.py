@@ -12,9 +12,12 @@ from typing import Any
 import constellation
 from leoplace.errors import InputError, ResultWarning
 from leoplace.feedback import Feedback, printable
-from leoplace.scenarios.entries import YOUR_OWN, spec_of
+from leoplace.scenarios.entries import YOUR_OWN, is_built_in, spec_of
 from leoplace.scenarios.files import anchored, changed, plain
 from leoplace.scenarios.model import Scenario
+from placement import ALGORITHMS, traits_of
+
+_BEFORE_THE_BASELINES = ("0.1.", "0.2.")
 
 
 def texts_in(value: Any) -> Iterator[str]:
@@ -55,8 +58,7 @@ class NamedByUser:
 
 def confirm_code(path: str, scenario: Scenario, named: NamedByUser, feedback: Feedback) -> None:
     """Say which code a result file's scenario would run. On a terminal, go on only if the user agrees."""
-    specs = dict.fromkeys(texts_in([list(map(spec_of, scenario.algorithms)), scenario.sweep.get("algorithms")]))
-    code = [spec for spec in specs if ":" in spec and spec not in named]
+    code = [spec for spec in _algorithms_in(scenario) if ":" in spec and spec not in named]
     if not code:
         return
     message = printable(f"{path} names Python code, which will run with your rights: {', '.join(map(repr, code))}.")
@@ -66,6 +68,23 @@ def confirm_code(path: str, scenario: Scenario, named: NamedByUser, feedback: Fe
     feedback.note(message)
     if _has_terminal() and not _user_agrees():
         raise InputError("Nothing was run. To go on without that code, choose others: --set algorithms=d-vnfp")
+
+
+def refuse_namesakes(path: str, release: str, scenario: Scenario, named: NamedByUser) -> None:
+    """Releases without the baselines stored a user's function under its bare name, which may now be a baseline's."""
+    if not release.startswith(_BEFORE_THE_BASELINES):
+        return
+    for spec in _algorithms_in(scenario):
+        if is_built_in(spec) and traits_of(ALGORITHMS[spec]).shares_name and spec not in named:
+            raise InputError(
+                f"{path} is from leoplace {release}, so its algorithm {spec!r} was a user's own, and not the "
+                "baseline that now has that name. Pass the function again in `algorithms`, or say which to run: "
+                f'--set algorithms="file.py:{spec}" for yours, or --set algorithms={spec} for the baseline.'
+            )
+
+
+def _algorithms_in(scenario: Scenario) -> list[str]:
+    return list(dict.fromkeys(texts_in([list(map(spec_of, scenario.algorithms)), scenario.sweep.get("algorithms")])))
 
 
 def without_unasked_metrics(path: str, scenario: Scenario, named: NamedByUser, feedback: Feedback) -> Scenario:

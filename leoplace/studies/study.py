@@ -18,7 +18,7 @@ from leoplace.errors import as_input_error
 from leoplace.execution.compiling import compile_for
 from leoplace.execution.runner import Runner
 from leoplace.feedback import Feedback
-from leoplace.scenarios.entries import as_plain
+from leoplace.scenarios.entries import PARAMETER, as_plain
 from leoplace.scenarios.files import Source, changed, checked_keys, pinned
 from leoplace.scenarios.model import Scenario
 from leoplace.scenarios.plugins import AlgorithmSpecs, find_algorithms, with_parameters_of
@@ -26,8 +26,8 @@ from leoplace.simulation.added_metrics import MetricSpecs, find_metrics
 from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.csv_files import write_csv
-from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, root_attributes
-from leoplace.storage.trust import NamedByUser, confirm_code, without_unasked_metrics
+from leoplace.storage.result_files import file_of, input_groups, is_result_file, open_scenario, opened, root_attributes
+from leoplace.storage.trust import NamedByUser, confirm_code, refuse_namesakes, without_unasked_metrics
 from leoplace.studies.output import Output, input_paths
 
 Folder = str | os.PathLike[str] | None
@@ -76,6 +76,8 @@ class Study(ExitStack):
         if is_result_file(source):
             path = str(file_of(source) or "The result")
             if algorithms is None:
+                with opened(source) as results:
+                    refuse_namesakes(path, str(results.attrs.get("leoplace_version")), scenario, named)
                 confirm_code(path, scenario, named, self.feedback)
             if metrics is None:
                 scenario = without_unasked_metrics(path, scenario, named, self.feedback)
@@ -123,6 +125,11 @@ class Study(ExitStack):
         self._prepared.append(inputs)
         self.feedback.warn(inputs.warnings if warn else ())
         return inputs
+
+    def parameter_keys(self, name: str) -> list[str]:
+        """The key of each algorithm's own parameter of that name."""
+        plugins = self._algorithms or find_algorithms(self.scenario.algorithms)
+        return [f"{PARAMETER}{plugin.name}.{name}" for plugin in plugins if name in plugin.accepted.keywords]
 
     def survey(self, inputs: Inputs) -> SkySurvey:
         key = inputs.geometry_fingerprint

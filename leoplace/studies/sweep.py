@@ -147,6 +147,9 @@ def _point_names(labels: dict[str, list]) -> list[str]:
 
 def _prepared(study: Study, grid: dict[str, list], labels: dict[str, list]) -> list[Inputs]:
     """Every point is checked before any is run."""
+    for key in grid:
+        if "." not in key and key not in Scenario.model_fields and (meant := study.parameter_keys(key)):
+            raise InputError(f"--vary or [sweep]: unknown key {key}. Did you mean {' or '.join(meant)}?")
     points = []
     base = study.scenario.model_copy(update={"sweep": {}})
     names = _point_names(labels)
