@@ -65,7 +65,8 @@ def first_few(items: Sequence[object]) -> str:
 
 
 def suggestion(word: str, known: list[str]) -> str:
-    close = get_close_matches(word, known, n=1)
-    if close:
-        return f"Did you mean {close[0]}?"
+    # difflib alone favours short names: for "served" it finds served_s, and not served_share.
+    with_one_more_word = [name for name in known if name.rpartition("_")[0] == word] if word else []
+    if close := with_one_more_word[:3] or get_close_matches(word, known, n=1):
+        return f"Did you mean {' or '.join(sorted(close))}?"
     return f"Choose from {', '.join(known[:12])}{'…' if len(known) > 12 else '.'}"

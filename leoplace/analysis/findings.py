@@ -35,7 +35,8 @@ def verdict(field: Sequence[Contender], noun: str, sampling: Sampling, opening: 
         yield f"In it, {first.name} delivers {_figures(first, sure)}, and {order[1].name} {in_short(order[1])}."
     if quicker := _quicker_but_behind(order, sure):
         least = min(quicker, key=lambda each: each.service.mean)
-        yield f"The delay of {least.name} is lower, but it delivers less: {in_short(least)}."
+        just_given = not sure and least is order[1]
+        yield f"The delay of {least.name} is lower, but it delivers less{'' if just_given else f': {in_short(least)}'}."
 
 
 def _quicker_but_behind(order: list[Contender], sure: bool) -> list[Contender]:

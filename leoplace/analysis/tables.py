@@ -28,6 +28,8 @@ class Table:
     """The heading that goes before some of the rows."""
     best: frozenset[tuple[int, int]] = frozenset()
     """The row and column of each figure to set in bold."""
+    names: Sequence[str] = ()
+    """The key or measure of each column, if each has one."""
 
 
 def known(cases: Sequence[Row], names: Iterable[str]) -> list[str]:
@@ -86,7 +88,7 @@ def cases_down(
         for before, name in zip(["", *names], names, strict=False)
     ]
     best = frozenset((case, len(keys) + name) for case, name in _best_cells(cases, names))
-    return Table(title, [*keys.values(), *headings], rows, len(keys), note, best=best)
+    return Table(title, [*keys.values(), *headings], rows, len(keys), note, best=best, names=[*keys, *names])
 
 
 def _best_cells(cases: Sequence[Row], names: Sequence[str]) -> list[tuple[int, int]]:

@@ -11,8 +11,11 @@ from functools import cached_property
 from pathlib import Path
 
 from leoplace.analysis import best
-from leoplace.analysis.kinds import result_of
+from leoplace.analysis.key_labels import key_label
+from leoplace.analysis.kinds import Result, result_of
+from leoplace.analysis.measures import AGAINST
 from leoplace.analysis.tables import Table
+from leoplace.analysis.wording import lone_label
 from leoplace.errors import InputError
 from leoplace.exporting.latex_text import as_latex
 from leoplace.exporting.source import Source
@@ -42,8 +45,22 @@ def write(source: Source, folder: Path) -> None:
         raise InputError("The summary covers the whole window, so latex takes no --slot. Leave it out.")
     result = result_of(source.results)
     tables = result.tables() if source.measures is None else [result.table_of(source.measures)]
-    floats = [each for table in tables for each in floats_of(table)]
+    labels = (f"tab:{source.kind}{f'-{number}' if number > 1 else ''}" for number in itertools.count(1))
+    floats = [each for table in tables for each in floats_of(_standing_alone(table, result), labels)]
     (folder / "summary.tex").write_text("\n".join([_PREAMBLE, *floats]), encoding="ascii", newline="\n")
+
+
+def _standing_alone(table: Table, result: Result) -> Table:
+    """Headings for a paper's reader, who knows no keys, and may find a difference in another table than its measure."""
+    header = list(table.header)
+    words = [key_label(key) for key in table.names[: table.labels]]
+    for column, name in enumerate(table.names):
+        if column < table.labels:
+            if header[column] == name and words.count(words[column]) == 1:  # only their keys tell two "Steps" apart
+                header[column] = words[column]
+        elif AGAINST in name:
+            header[column] = lone_label(name, result.added).replace("the first algorithm", result.algorithms[0])
+    return replace(table, header=header)
 
 
 @dataclass(frozen=True)
@@ -120,14 +137,14 @@ def _wrapped(text: str, characters: int) -> list[str]:
     return lines
 
 
-def floats_of(table: Table) -> Iterator[str]:
-    """One `table` environment, or more if it is too wide or too long."""
+def floats_of(table: Table, labels: Iterator[str] | None = None) -> Iterator[str]:
+    """One `table` environment, or more if it is too wide or too long. Each takes the next of `labels`."""
     table = _folded(table)
     caption = f"{table.title}. {table.note} {best.NOTE if table.best else ''}"
     parts = min((_side_by_side(table, characters) for characters in _LABEL_WRAPS), key=len)
     for columns in parts:
         for rows in _pages(table, columns):
-            yield _float(caption, columns, rows, table)
+            yield _float(caption, next(labels) if labels else None, columns, rows, table)
             caption = f"{table.title}, continued."
 
 
@@ -199,11 +216,12 @@ def _pieces(sizes: Sequence[float], room: float) -> Iterator[range]:
     yield range(first, len(sizes))
 
 
-def _float(caption: str, columns: list[_Column], rows: range, table: Table) -> str:
+def _float(caption: str, label: str | None, columns: list[_Column], rows: range, table: Table) -> str:
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",
         rf"\caption{{{as_latex(caption)}}}",
+        *([rf"\label{{{label}}}"] if label else []),
         r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\begin{{tabular}}{{{''.join(column.alignment for column in columns)}}}",
         r"\toprule",

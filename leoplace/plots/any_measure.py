@@ -30,6 +30,7 @@ def by_algorithm(results: Results, ax: Axes | None = None, *, measure: str = "se
             for place, (name, style) in enumerate(styles.items()):
                 points(ax, np.array([place]), values.sel(algorithm=name), style | {"markersize": 5})
         categories(ax, list(styles))
+        line.label_x(ax, "")
     return ax
 
 

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from leoplace.errors import InputError
 from leoplace.plots.contents import NO_CLASSES, has
 from leoplace.plots.drawing import Results, categories, dodge, drawing, measure_on_y, points
-from leoplace.plots.labels import key_label
-from leoplace.plots.style import FAINT, legend, markers_only, plain
+from leoplace.plots.style import FAINT, legend, markers_only
 from leoplace.plots.timeline import Timeline
 
 
@@ -37,7 +36,6 @@ def by_class(results: Results, ax: Axes | None = None, *, measure: str = "served
                 points(ax, x, values.sel(algorithm=name), style | {"markersize": 5})
         ax.vlines(np.arange(1, len(names)) - 0.5, 0, 1, FAINT, transform=ax.get_xaxis_transform(), linewidth=0.6)
         categories(ax, names)
-        point = [plain(f"{key_label(key)}: {value}", 56) for key, value in line.result.shown_point.items()]
-        ax.set_xlabel("\n".join(["Class of service", *point]))
+        ax.set_xlabel("\n".join(["Class of service", *line.point]))
         legend(ax, styles)
     return ax

@@ -48,7 +48,8 @@ def delay_distribution(results: Results, ax: Axes | None = None) -> Axes:
             levels = np.arange(_MARKED_EVERY * (number + 0.5) / len(found), within[-1], _MARKED_EVERY)
             marked = [*np.searchsorted(within, levels).tolist(), len(within) - 1]
             ax.plot([*delay_ms, longest_ms], [*within, within[-1]], markevery=marked, **line.styles[name])
-        ax.set(xlabel="End-to-end delay (ms)", ylabel="Requests placed within it (%)", xlim=(0, None), ylim=(-2, 102))
+        line.label_x(ax, "End-to-end delay (ms)")
+        ax.set(ylabel="Requests placed within it (%)", xlim=(0, None), ylim=(-2, 102))
         if found:
             legend(ax, {name: style for name, style in line.styles.items() if name in found}, title=_none(line, found))
         else:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
+from leoplace.analysis.key_labels import key_label
 from leoplace.plots.drawing import Results, curves, drawing, measure_on_y
-from leoplace.plots.labels import key_label
 from leoplace.plots.style import legend
 from leoplace.plots.timeline import styles_of
 

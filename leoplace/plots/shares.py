@@ -77,7 +77,7 @@ def lost_time(results: Results, ax: Axes | None = None) -> Axes:
         metrics = tree.to_dataset() if "motion" in tree.dims else line.metrics
         losses = _LOSSES | _LATENESS if has(metrics, "lost_late_s") else _LOSSES
         shares = _shares(metrics, losses, "wanted_s", line.warmup_slots)
-        ax.set_xlabel("Service lost (% of the time wanted)")
+        line.label_x(ax, "Service lost (% of the time wanted)")
         if shares.isnull().all():
             say(ax, line.why_empty)
             return ax
@@ -109,7 +109,7 @@ def delay_parts(results: Results, ax: Axes | None = None) -> Axes:
         if "transmission_ms" not in metrics:
             raise InputError(_NO_MESSAGES)
         parts_ms = _by_row(per_run(metrics, line.warmup_slots)[list(_DELAYS)].to_dataarray("part"))
-        ax.set_xlabel("Delay of running chains (ms)")
+        line.label_x(ax, "Delay of running chains (ms)")
         if parts_ms.isnull().all():
             say(ax, "Nothing to measure")
             return ax
@@ -152,7 +152,7 @@ def split(results: Results, ax: Axes | None = None, *, mean_of: int | None = Non
             _strips(ax, line, parts)
             line.label(ax, _key(_PLACES), _key(refusals))
             return ax
-        ax.set_xlabel("Share of new requests (%)")
+        line.label_x(ax, "Share of new requests (%)")
         if shares.isnull().all():
             say(ax, line.why_empty)
             return ax

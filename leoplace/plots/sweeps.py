@@ -11,11 +11,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from leoplace.analysis.key_labels import key_label, key_words
 from leoplace.analysis.kinds.sweep import Sweep
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.drawing import Results, categories, curve, dodge, drawing, measure_on_y, points
-from leoplace.plots.labels import key_label, key_words
 from leoplace.plots.style import DASHES, Style, grey, legend, markers_only, plain
 from leoplace.plots.timeline import styles_of
 from leoplace.scenarios.durations import microseconds

@@ -11,11 +11,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from leoplace.analysis.key_labels import key_label
 from leoplace.analysis.kinds import Result, result_of
 from leoplace.errors import InputError
 from leoplace.plots.contents import has
 from leoplace.plots.drawing import categories, curves, dodge, limit_to_positive, points
-from leoplace.plots.style import DASHES, FAINT, MUTED, Style, algorithm_styles, grey, legend, markers_only, say
+from leoplace.plots.style import DASHES, FAINT, MUTED, Style, algorithm_styles, grey, legend, markers_only, plain, say
 from leoplace.scenarios.model import Scenario
 
 EVERY_SLOT_UP_TO = 60
@@ -165,11 +166,22 @@ class Timeline:
         for place, (name, style) in enumerate(self.styles.items()):
             points(ax, np.array([place + shift]), values.sel(algorithm=name), style | {"markersize": 5} | marker)
         categories(ax, list(self.styles))
+        self.label_x(ax, "")
+
+    @property
+    def point(self) -> list[str]:
+        """A line for each key that singles this case out."""
+        return [plain(f"{key_label(key)}: {value}", 56) for key, value in self.result.shown_point.items()]
+
+    def label_x(self, ax: Axes, label: str) -> None:
+        """With which point or candidate this is. Not which motion, since many charts of `compare` show both."""
+        point = [] if "motion" in self.results.dims else self.point
+        ax.set_xlabel("\n".join([label, *point]).lstrip("\n"))
 
     def label(self, ax: Axes, *entries: dict[str, Style]) -> None:
         """The time axis, its warm-up and the legend."""
         name, length = self._unit
-        ax.set_xlabel(f"{name}, means of {self._step:,} slots" if self._step > 1 else name)
+        self.label_x(ax, f"{name}, means of {self._step:,} slots" if self._step > 1 else name)
         ax.locator_params("x", steps=[1, 2, 5, 10])
         if self.warmup_slots:
             ax.axvspan(0, self.warmup_slots * length, color=FAINT, alpha=0.7, linewidth=0, zorder=0)

@@ -16,7 +16,7 @@ from leoplace.plots.land import land_rings_deg
 from leoplace.scenarios.model import Scenario
 from leoplace.storage.result_files import stored_files
 
-SCRIPTS = "sphere.js", "scene.js", "panes.js", "brush.js", "painter.js", "words.js", "controls.js"
+SCRIPTS = "scroll_hints.js", "sphere.js", "scene.js", "panes.js", "brush.js", "painter.js", "words.js", "controls.js"
 """The files in page/ that draw the scene, in the order in which they run."""
 MAX_BYTES = 12_000_000
 """Of the frames, before they are written as text."""

@@ -53,6 +53,12 @@ def test_a_win_on_service_says_by_how_much_and_discounts_a_lower_delay():
     )
 
 
+def test_one_run_gives_a_quicker_rival_s_figures_once():
+    said = "and a 80.0% at 50.00 ms. The delay of a is lower, but it delivers less. "
+    assert said in of_run([[80], [90]], [[50], [60]]).finding()
+    assert "delivers less: 70.0% at 40.00 ms." in of_run([[80], [90], [70]], [[50], [60], [40]]).finding()
+
+
 def test_a_win_on_delay_under_one_sky():
     found = of_run([[90.3] * 3, [90] * 3], [[92, 93, 94], [80] * 3], differ=["requests"]).finding()
     assert found.startswith("b comes first, ahead of a by 13.00 ±2.48 ms of delay, with service tied.")

@@ -5,6 +5,7 @@ import pytest
 
 import leoplace
 from leoplace import plots
+from leoplace.analysis import key_labels
 from leoplace.plots import labels
 from leoplace.scenarios.model import Scenario
 
@@ -53,7 +54,7 @@ def test_names_are_not_joined_by_a_line(slots, ax):
     ],
 )
 def test_keys_are_put_in_words(key, label):
-    assert labels.key_label(key) == label
+    assert key_labels.key_label(key) == label
 
 
 def test_a_paired_difference_is_a_change():
@@ -63,4 +64,4 @@ def test_a_paired_difference_is_a_change():
 def test_every_key_with_its_own_words_exists():
     schema = Scenario.model_json_schema()
     known = {name for table in (schema, *schema["$defs"].values()) for name in table["properties"]}
-    assert {part for key in labels.KEYS for part in key.split(".")} <= known
+    assert {part for key in key_labels.KEYS for part in key.split(".")} <= known

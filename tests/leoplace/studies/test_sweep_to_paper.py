@@ -73,6 +73,18 @@ def test_the_time_to_decide_can_be_plotted(results):
     assert plots.by_slot(results, Figure().add_subplot(), metric="active").lines[0].get_ydata() == pytest.approx(active)
 
 
+def test_a_chart_names_its_rival_and_the_one_point_that_it_shows(results):
+    ax = plots.sweep_curves(results, Figure().add_subplot(), measure="active_delay_ms_vs_first_algorithm")
+    assert ax.get_ylabel() == "Change in delay of running\nchains (ms)\nagainst longest-contact"
+    for plot in (plots.by_slot, plots.by_algorithm, plots.delay_distribution, plots.lost_time):
+        assert plot(results, Figure().add_subplot()).get_xlabel().endswith(": 2m")
+
+
+def test_a_bare_parameter_is_offered_as_its_key():
+    with pytest.raises(leoplace.InputError, match=r"unknown key steps\. Did you mean algorithms\.anneal\.steps\?"):
+        leoplace.sweep(TINY, vary={"steps": [2, 10]}, algorithms={"anneal": lambda problem, steps=1: []}, jobs=1)
+
+
 def test_show_prints_the_table_and_the_finding_again(folder, results, cli, capsys):
     shown = " ".join(cli("show", folder).out.split())
     assert results.attrs["finding"] in shown
@@ -82,12 +94,26 @@ def test_show_prints_the_table_and_the_finding_again(folder, results, cli, capsy
     assert "Set-up delay" in capsys.readouterr().out
     with pytest.raises(leoplace.InputError, match=r"^measures: .* Did you mean served_share\?"):
         leoplace.show(results, measures="served_shar")
+    with pytest.raises(leoplace.InputError, match=r"Did you mean served_s or served_share\?"):
+        leoplace.show(results, measures="served")
 
 
 def test_latex_has_only_the_chosen_measures(folder, results, cli, here):
-    cli("export", folder, "--format", "latex", "--measures", "arrived,decision_s", "--out", "tex")
+    cli(
+        "export",
+        folder,
+        "--format",
+        "latex",
+        "--measures",
+        "arrived,decision_s,delay_ms_vs_first_algorithm",
+        "--out",
+        "tex",
+    )
     text = (here / "tex/summary.tex").read_text()
     assert ("Requests" in text, "decide" in text, "Served" in text) == (True, True, False)
+    words = " ".join(text.replace(r"-\\", "-").replace(r"\\", " ").split())
+    assert r"\label{tab:sweep}" in text
+    assert ("against longest-contact" in words, "first" in words, "window." in words) == (True, False, False)
     assert leoplace.export(results) == [folder / "export/metrics.csv"]
     assert cli("export", folder, "--format", "csv", "--measures", "arrived").code == 2
 
