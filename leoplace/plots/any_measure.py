@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.drawing import Results, categories, drawing, limit_percent, measure_on_y, points
-from leoplace.plots.labels import is_share, measure_label
+from leoplace.plots.labels import fitted, is_share, measure_label
 from leoplace.plots.style import markers_only
 from leoplace.plots.timeline import Timeline
 
@@ -55,7 +55,7 @@ def by_slot(results: Results, ax: Axes | None = None, *, metric: str = "active",
         in_percent = is_share(metric, added)
         values = line.metrics[metric] * (100 if in_percent else 1)
         # The axes of counts say "a run", which a slot's are not.
-        line.draw(ax, line.mean(values), measure_label(metric, added).replace(" a run", " a slot"))
+        line.draw(ax, line.mean(values), fitted(measure_label(metric, added).replace(" a run", " a slot")))
         if in_percent:
             limit_percent(ax)
     return ax

@@ -16,7 +16,7 @@ from leoplace.analysis.measures import AGAINST
 from leoplace.analysis.summaries import interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.contents import NO_SERVICE
-from leoplace.plots.labels import difference_label, is_share, measure_label
+from leoplace.plots.labels import difference_label, fitted, is_share, measure_label
 from leoplace.plots.style import MUTED, Style, plain, say, settings
 from leoplace.storage.result_files import FILES, open_results
 
@@ -100,7 +100,8 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
     added = added_measures(measures)
     yield 100 * values if is_share(name, added) else values
     first_algorithm = str(np.ravel(measures["algorithm"])[0])
-    ax.set_ylabel(difference_label(name, added, first_algorithm) if AGAINST in name else measure_label(name, added))
+    label = difference_label(name, added, first_algorithm) if AGAINST in name else fitted(measure_label(name, added))
+    ax.set_ylabel(label)
     if values.isnull().all():
         say(ax, "Nothing to measure")
     elif AGAINST in name:

@@ -11,6 +11,7 @@ from leoplace.plots.style import plain
 
 _LABEL_CHARACTERS = 40
 _LINE_CHARACTERS = 32
+"""What fits along y in a chart of one column, under a legend and over a few lines of keys."""
 _AXES = {
     "served_share": "Service delivered (%)",
     "delay_ms": "Mean delay (ms)",
@@ -50,9 +51,14 @@ def measure_label(measure: str, added: Added = NONE_ADDED) -> str:
     return f"Change in {label[0].lower()}{label[1:]}".replace("(%)", "(points)") if against else label
 
 
+def fitted(label: str) -> str:
+    """On as many lines as it takes not to be cut off along y."""
+    return textwrap.fill(label, _LINE_CHARACTERS, break_long_words=False)
+
+
 def difference_label(measure: str, added: Added, first_algorithm: str) -> str:
     """`measure_label` and what the change is from, on lines that fit beside a chart of one column."""
     other = measure.partition(AGAINST)[2]
     rivals = {"first_algorithm": plain(first_algorithm), "first": "the first point"}
-    lines = textwrap.wrap(measure_label(measure, added), _LINE_CHARACTERS, break_long_words=False)
-    return "\n".join([*lines, f"against {rivals.get(other, f'the {other}')}"])
+    rival = rivals.get(other, f"the {other}")
+    return f"{fitted(measure_label(measure, added))}\nagainst {rival}"
