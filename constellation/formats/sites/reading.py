@@ -48,7 +48,7 @@ def read_sites(
 
     Examples:
         ```python
-        read_sites("towns.csv", columns={"weight": "population"}, where={"country": ["NO", "SE"]})
+        constellation.read_sites("towns.csv", columns={"weight": "population"}, where={"country": ["NO", "SE"]})
         ```
     """
     asked = checked_arguments(path, {"columns": columns, "where": where, "height_unit": height_unit}, SLOTS, "site")

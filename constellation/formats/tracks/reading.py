@@ -53,7 +53,7 @@ def read_tracks(
 
     Examples:
         ```python
-        read_tracks("flights.csv", where={"callsign": ["BAW117", "SAS903"]}, height_unit="ft")
+        constellation.read_tracks("flights.csv", where={"callsign": ["BAW117", "SAS903"]}, height_unit="ft")
         ```
     """
     given = {"columns": columns, "where": where, "height_unit": height_unit}
