@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,13 +90,18 @@ def over_runs(measures: xr.Dataset) -> xr.Dataset:
     # A sweep of `runs` has the count already, as a dimension.
     variables: dict[str, Any] = {} if "runs" in measures.dims else {"runs": measures["arrived"].count("run")}
     repeats = _repeats(measures)
+
+    @cache  # nearly all measures have the same dimensions, and xarray is slow to align them
+    def is_repeated(kept: tuple[Hashable, ...]) -> np.ndarray:
+        repeated = repeats.all([each for each in repeats.dims if each not in kept])
+        return repeated.set_dims({each: measures.sizes[each] for each in kept}).values
+
     for name in map(str, measures.data_vars):
         values = measures.variables[name]
-        kept = [dimension for dimension in values.dims if dimension != "run"]
-        mean, half = (xr.Variable(kept, each, values.attrs) for each in mean_and_half_width(_runs_last(values)))
-        repeated = repeats.all([each for each in repeats.dims if each not in kept])
-        variables[name] = mean
-        variables[name + CI] = half.copy(data=half.where(~repeated).values)
+        kept = tuple(dimension for dimension in values.dims if dimension != "run")
+        mean, half = mean_and_half_width(_runs_last(values))
+        variables[name] = kept, mean, values.attrs
+        variables[name + CI] = kept, np.where(is_repeated(kept), np.nan, half), values.attrs
     return xr.Dataset(variables, {name: values for name, values in measures.coords.items() if name != "run"})
 
 

@@ -156,13 +156,14 @@ def topology_writer(
 
     If it has been shown none by the end, as when the simulation ran elsewhere, it works them out itself.
     """
-    import h5netcdf
     import h5py
+
+    from leoplace.storage.hdf5 import NetcdfFile
 
     geometry = inputs.geometry
     streamed = _streamed(inputs.geometry, timed)
     written = 0
-    with checked_file(path) as disk, h5netcdf.File(disk, "w") as file:
+    with checked_file(path) as disk, NetcdfFile(disk, "w") as file:
         _declare(file.create_group("topology"), inputs, streamed)
     # h5netcdf looks through the whole group at each write, so the blocks go in through h5py.
     with checked_file(path) as disk, h5py.File(disk, "r+") as file:

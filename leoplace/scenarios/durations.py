@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 SECOND_US = 10**6
 DAY_US = 86_400 * SECOND_US
@@ -21,6 +22,7 @@ _UNITS_US = {
 _PART = r"(\d{1,12}(?:\.\d{1,12})?|\.\d{1,12}) *([a-z]+) *"
 
 
+@lru_cache(maxsize=256)  # a slot's length is asked for in every slot
 def microseconds(text: str) -> int:
     plain = text.strip().lower()
     parts = re.findall(_PART, plain[:100])

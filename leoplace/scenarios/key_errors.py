@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -34,11 +35,16 @@ _FIXES = {
 }
 
 
-def known_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> Iterator[str]:
+@cache
+def known_keys() -> tuple[str, ...]:
+    return tuple(_keys_of(Scenario, ""))
+
+
+def _keys_of(model: type[BaseModel], prefix: str) -> Iterator[str]:
     for name, field in model.model_fields.items():
         yield prefix + name
         for inner in set(_models_in(field.annotation)):
-            yield from known_keys(inner, f"{prefix}{name}.")
+            yield from _keys_of(inner, f"{prefix}{name}.")
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -194,6 +194,9 @@ def _cross_links(search: Search, label: int, k: int, node: int) -> None:
         so_far += SPLIT_SHARE * tariff.forced_ms[i, k]
     for arc in arcs_of(graph, node):
         head = graph.arc_head[arc]
+        least_delay = _later(search, label, graph.arc_delay[arc])
+        if not is_useful(labels, k * n + head, so_far + graph.arc_weight[arc], least_delay):
+            continue  # most arcs lead back to where the search has been, and charges can only add to their cost
         link = bandwidth_of(graph, graph.arc_link[arc])
         crossing_cost, crossing_delay = crossing_time(graph, search.free, tariff, link, mbps, data_mb)
         cost = so_far + graph.arc_weight[arc] + crossing_cost
