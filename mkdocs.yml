@@ -46,7 +46,6 @@ plugins:
             docstring_style: google
             docstring_options:
               returns_multiple_items: false
-              returns_named_value: false
             docstring_section_style: list
             merge_init_into_class: true
             members_order: source
