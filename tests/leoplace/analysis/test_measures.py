@@ -60,6 +60,7 @@ BY_HAND = {
     "lost_dropped_share": 0.08,
     "lost_motion_share": 0.05,
     "lost_repair_share": 0.02,
+    "lost_late_share": 0.007,
     "placed_share": 0.5,
     "edge_share": 0.375,
     "cloud_share": 0.125,
