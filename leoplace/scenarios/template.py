@@ -18,7 +18,7 @@ _SWEEP = "## For `leoplace sweep`: keys, each with the values to try."
 
 
 def commented(scenario: Scenario) -> str:
-    grid = [f'"{key}" = {_inline(values)}' for key, values in scenario.sweep.items()]
+    grid = [f'"{key}" = {_inline(values, as_given=True)}' for key, values in scenario.sweep.items()]
     example = ['# "workload.arrivals_per_slot" = [200, 400, 800]']
     return "\n".join(
         [_HEAD, "", *_table(scenario, ""), "", *_power(scenario), "", "[sweep]", _SWEEP, *(grid or example), ""]
@@ -56,10 +56,11 @@ def _comment(text: str | None) -> list[str]:
     return textwrap.wrap(" ".join((text or "").split()), 100, initial_indent="## ", subsequent_indent="## ")
 
 
-def _inline(value: Any) -> str:
+def _inline(value: Any, as_given: bool = False) -> str:
+    """2.0 is written as 2, unless `as_given`: a sweep's values have no key whose type would bring that back."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {_inline(item, as_given)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    whole = isinstance(value, float) and value.is_integer()
+        return "[" + ", ".join(_inline(item, as_given) for item in value) + "]"
+    whole = not as_given and isinstance(value, float) and value.is_integer()
     return tomli_w.dumps({"v": int(value) if whole else value}).removeprefix("v = ").strip()

@@ -76,6 +76,7 @@ class Fixed:
     result: dict | None
     key: str = "task"
     steps: int = 1
+    spare_core: bool = False
 
     def run(self, advance):
         return self.result

@@ -16,7 +16,7 @@ from tests.leoplace.small import SMALL, TIGHT, lines, metrics, run, sets
 def test_the_command_writes_the_promised_files(cli, here):
     done = cli("run", *sets(TIGHT), "--out", "out", "--trace", "--no-report")
     assert done.code == 0
-    assert "Delay (ms)" in done.out
+    assert "Delay of running chains (ms)" in done.out
     assert "no capacity" in done.out
     assert sorted(p.name for p in (here / "out").iterdir()) == [
         ".leoplace-files.json",
