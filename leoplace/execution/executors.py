@@ -16,7 +16,7 @@ from leoplace.feedback import Feedback
 
 CONNECT_TIMEOUT_S = 10
 _RESUMING = "With an output folder, finished tasks are saved, and the same command goes on from them."
-_WORKER_DIED = (
+WORKER_DIED = (
     "A worker process ended in the middle of a task. Either an algorithm ended or crashed it, as os._exit does, "
     f"or the system ran out of memory. If it is memory: {LESS_MEMORY} {_RESUMING}"
 )
@@ -32,7 +32,7 @@ def local_pool(jobs: int) -> Iterator[Executor]:
     try:
         yield pool
     except BrokenExecutor:
-        raise InputError(_WORKER_DIED) from None
+        raise InputError(WORKER_DIED) from None
     finally:
         pool.shutdown(kill_workers=True)
 
@@ -72,7 +72,7 @@ def dask_cluster(address: str, feedback: Feedback) -> Iterator[Executor]:
                 feedback.note(f"Waiting for a worker. Start one with: dask worker {address} --nthreads 1")
             yield client.get_executor(pure=False)
         except KilledWorker:
-            raise InputError(_WORKER_DIED) from None
+            raise InputError(WORKER_DIED) from None
         except (CancelledError, ClosedClientError, CommClosedError):
             raise InputError(f"--scheduler {address}: the scheduler was lost. Start it again. {_RESUMING}") from None
         except ModuleNotFoundError as error:
