@@ -21,7 +21,8 @@ from leoplace.simulation.inputs import Inputs, prepare
 from leoplace.simulation.situations import BlockWatcher
 from leoplace.simulation.sky_survey import SkySurvey
 from leoplace.storage.checked_file import checked_file
-from leoplace.storage.netcdf import add_variable
+from leoplace.storage.held_files import HeldFile
+from leoplace.storage.netcdf import Variable, add_plain_variables, add_special_variables
 from leoplace.storage.publishing import check_room
 from leoplace.storage.result_files import stored_files, stored_scenario
 
@@ -109,8 +110,6 @@ def topology_of(results: xr.DataTree, run: int = 0) -> Iterator[xr.Dataset]:
     If it was not stored, or is another run's because of `window.spread`, it is worked out again into a temporary
     file, from the scenario and inputs that the result carries. No algorithm is imported.
     """
-    import xarray as xr
-
     scenario = stored_scenario(results)
     if "topology" in results.children and not (run and scenario.window.spread_us):
         yield results["topology"].to_dataset()
@@ -123,7 +122,7 @@ def topology_of(results: xr.DataTree, run: int = 0) -> Iterator[xr.Dataset]:
         timed = bool(results.attrs.get("traced"))
         check_room(path.parent, topology_bytes(inputs, timed), "The geometry", advice)
         write_topology(path, inputs, Feedback(), timed)
-        with xr.open_dataset(path, group="topology", engine="h5netcdf") as topology:
+        with HeldFile(path).groups(["topology"])["topology"] as topology:
             yield topology
 
 
@@ -156,18 +155,18 @@ def topology_writer(
 
     If it has been shown none by the end, as when the simulation ran elsewhere, it works them out itself.
     """
+    import h5netcdf
     import h5py
-
-    from leoplace.storage.hdf5 import NetcdfFile
 
     geometry = inputs.geometry
     streamed = _streamed(inputs.geometry, timed)
     written = 0
-    with checked_file(path) as disk, NetcdfFile(disk, "w") as file:
-        _declare(file.create_group("topology"), inputs, streamed)
+    with checked_file(path) as disk, h5netcdf.File(disk, "w") as file:
+        plain = _declare(file.create_group("topology"), inputs, streamed)
     # h5netcdf looks through the whole group at each write, so the blocks go in through h5py.
     with checked_file(path) as disk, h5py.File(disk, "r+") as file:
         group = file["topology"]
+        add_plain_variables(group, plain, disk.check)
 
         def see(block: constellation.Block) -> None:
             nonlocal written
@@ -215,7 +214,8 @@ def _values(name: str, block: constellation.Block, first_slot: int, geometry: Ge
     return np.where(values > geometry.slot_s, np.inf, values) if name.endswith("_remaining_s") else values
 
 
-def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> None:
+def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> dict[str, Variable]:
+    """Give an h5netcdf `group` its dimensions, and room for what is `streamed`. Returns what is yet to be added."""
     geometry = inputs.geometry
     times = inputs.times()
     sizes = {"time": len(times), "satellite": geometry.satellite_count, "link": len(geometry.links[0])}
@@ -224,13 +224,19 @@ def _declare(group: Any, inputs: Inputs, streamed: dict[str, type]) -> None:
     group.dimensions = sizes | {"site": geometry.site_count, "contact": None} | ({"xyz": 3} if geometry.sky else {})
     known = {"time": times, **static_variables(inputs)}
     contact_chunk = 2 * len(times) * geometry.site_count
-    for name, (dimensions, units, long_name) in DESCRIPTIONS.items():
-        attributes = {"units": units, "long_name": long_name}
-        if name in known:
-            add_variable(group, name, dimensions, known[name], attributes)
-        elif name in streamed:
-            chunks = (min(_CONTACT_CHUNK, contact_chunk),) if dimensions == ("contact",) else None
-            group.create_variable(name, dimensions, streamed[name], chunks=chunks).attrs.update(attributes)
+    plain = add_special_variables(
+        group, {name: Variable(DESCRIPTIONS[name][0], values, _attributes(name)) for name, values in known.items()}
+    )
+    for name, kind in streamed.items():
+        dimensions = DESCRIPTIONS[name][0]
+        chunks = (min(_CONTACT_CHUNK, contact_chunk),) if dimensions == ("contact",) else None
+        group.create_variable(name, dimensions, kind, chunks=chunks).attrs.update(_attributes(name))
+    return plain
+
+
+def _attributes(name: str) -> dict[str, str]:
+    _, units, long_name = DESCRIPTIONS[name]
+    return {"units": units, "long_name": long_name}
 
 
 def _write(dataset: Any, values: np.ndarray, first_slot: int) -> None:

@@ -34,14 +34,14 @@ class HeldFile:
         _HELD.add(self)
 
     def __call__(self, mode: str) -> Any:
-        from leoplace.storage.hdf5 import NetcdfFile
+        import h5py
 
         if identity_of(self.path) != self.identity:
             raise InputError(
                 f"{self.path} has been replaced or removed since these results were opened. "
                 "Open it again, and use `.load()` on results that must outlive their file."
             )
-        return NetcdfFile(self.path, mode)
+        return h5py.File(self.path, mode)
 
     def __deepcopy__(self, memo: dict) -> Self:
         return self
@@ -50,9 +50,12 @@ class HeldFile:
         """These groups, with their values still on disk."""
         import xarray as xr
 
+        from leoplace.storage.hdf5 import GroupStore
+
         manager = self._manager()
-        stores = {path: xr.backends.H5NetCDFStore(manager, group=path, mode="r") for path in paths}
-        return {path: xr.open_dataset(store, decode_timedelta=True) for path, store in stores.items()}
+        return {
+            path: xr.open_dataset(GroupStore(manager, path), engine="store", decode_timedelta=True) for path in paths
+        }
 
     def close(self) -> None:
         """Close the file until a value is next wanted."""

@@ -5,9 +5,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     import xarray as xr
 
 COMPRESSED_FROM = 1000
+
+
+class Variable(NamedTuple):
+    dimensions: tuple
+    values: np.ndarray
+    attributes: Mapping
 
 
 def described(variables: Mapping[str, tuple[Any, Any, str, str]], coords: Any = None) -> xr.Dataset:
@@ -30,29 +36,75 @@ def described(variables: Mapping[str, tuple[Any, Any, str, str]], coords: Any = 
 
 def write_groups(path: Path, groups: Mapping[str, xr.Dataset]) -> None:
     """Add groups to a file, or start it."""
-    from leoplace.storage.hdf5 import NetcdfFile
+    import h5netcdf
+    import h5py
 
     mode = "r+" if path.exists() else "w"
-    with checked_file(path) as disk, NetcdfFile(disk, mode) as file:
-        for name, dataset in groups.items():
-            group = file if name == "/" else file.create_group(name)
-            group.dimensions.update(dataset.sizes)
-            group.attrs.update(dataset.attrs | _coordinates(dataset.coords))
-            for key, variable in dataset.variables.items():
-                attributes = variable.attrs | (_coordinates(dataset[key].coords) if key in dataset.data_vars else {})
-                add_variable(group, str(key), variable.dims, variable.values, attributes)
-                disk.check()
+    remaining = {}
+    with checked_file(path) as disk:
+        with h5netcdf.File(disk, mode) as file:
+            for name, dataset in groups.items():
+                group = file if name == "/" else file.create_group(name)
+                group.dimensions.update(dataset.sizes)
+                group.attrs.update(dataset.attrs | _coordinates(dataset, dataset.dims))
+                remaining[name] = add_special_variables(group, _variables(dataset))
+        disk.check()
+        with h5py.File(disk, "r+") as file:
+            for name, variables in remaining.items():
+                add_plain_variables(file[name], variables, disk.check)
 
 
-def _coordinates(coords: xr.Coordinates) -> dict[str, str]:
-    """CF's attribute that marks variables as coordinates when they are not named after a dimension."""
-    names = [str(name) for name in coords if name not in coords.dims]
+def _variables(dataset: xr.Dataset) -> dict[str, Variable]:
+    variables = {}
+    for name, each in dataset.variables.items():
+        attributes = each.attrs | (_coordinates(dataset, each.dims) if name in dataset.data_vars else {})
+        variables[str(name)] = Variable(each.dims, each.values, attributes)
+    return variables
+
+
+def _coordinates(dataset: xr.Dataset, dimensions: Iterable[Hashable]) -> dict[str, str]:
+    """CF's attribute that marks the coordinates along some dimensions, when they are not named after one."""
+    along = set(dimensions)
+    names = [str(name) for name in dataset.coords if name not in along and along >= set(dataset.variables[name].dims)]
     return {"coordinates": " ".join(names)} if names else {}
 
 
-def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, attributes: Mapping) -> None:
+def add_special_variables(group: Any, variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """Have an h5netcdf `group` take those that netCDF-4 has rules for: empty ones, and those named after a dimension.
+
+    Returns the rest, for `add_plain_variables`, which is four times as quick.
+    """
+    plain = {}
+    for name, variable in variables.items():
+        if name in group.dimensions or variable.values.size == 0:
+            values, attributes, options = _encoded(variable)
+            group.create_variable(name, variable.dimensions, data=values, **options).attrs.update(attributes)
+        else:
+            plain[name] = variable
+    return plain
+
+
+def add_plain_variables(group: Any, variables: Mapping[str, Variable], after_each: Callable[[], None]) -> None:
+    """Write variables in an h5py `group` that has their dimensions already."""
+    scales = {name: group[name] for name in {name for each in variables.values() for name in each.dimensions}}
+    numbers = {name: scale.attrs["_Netcdf4Dimid"] for name, scale in scales.items()}
+    for name, variable in variables.items():
+        values, attributes, options = _encoded(variable)
+        dataset = group.create_dataset(name, data=values, track_order=True, **options)  # netCDF-4 requires the order
+        for axis, dimension in zip(dataset.dims, variable.dimensions, strict=True):
+            axis.attach_scale(scales[dimension])
+        if variable.dimensions:
+            dataset.attrs["_Netcdf4Coordinates"] = np.array([numbers[each] for each in variable.dimensions], np.int32)
+        dataset.attrs.update(attributes)
+        after_each()
+
+
+def _encoded(variable: Variable) -> tuple[np.ndarray, Mapping, dict[str, Any]]:
+    """Its values and attributes as they are stored, and h5py's options for storing them."""
     import h5py
 
+    values = variable.values
+    attributes = variable.attributes
     options: dict[str, Any] = {}
     match values.dtype.kind:
         case "U" | "O" | "T":
@@ -69,4 +121,4 @@ def add_variable(group: Any, name: str, dimensions: tuple, values: np.ndarray, a
             attributes = {**attributes, "units": "microseconds", "dtype": "timedelta64[ns]"}
         case _ if values.size >= COMPRESSED_FROM:
             options = {"compression": "gzip", "compression_opts": 1}
-    group.create_variable(name, dimensions, data=values, **options).attrs.update(attributes)
+    return values, attributes, options
