@@ -36,5 +36,5 @@ def find_landmarks():
 def compile_all():
     geometry = functools.partial(constellation.compile_kernels, sunlight=True)
     placement.compile_kernels(
-        ["optimal", "genetic", "review"], alongside=[propose, geometry, follow_hosts, find_landmarks]
+        ["optimal", "genetic", "review", "data"], alongside=[propose, geometry, follow_hosts, find_landmarks]
     )

@@ -80,7 +80,7 @@ class Inputs:
     def names(self) -> list[str]:
         return [plugin.name for plugin in self.algorithms]
 
-    @property
+    @cached_property
     def classes(self) -> tuple[str, ...]:
         return self.replay.classes if self.replay else tuple(each.name for each in self.scenario.workload.classes)
 

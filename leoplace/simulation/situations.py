@@ -92,15 +92,20 @@ class Future(Sequence[placement.Network]):
 
     def __getitem__(self, index: Any) -> Any:
         wanted = range(self._slots)[index]
-        if isinstance(wanted, range):
-            return tuple(self[each] for each in wanted)
-        while (count := len(self._known)) <= wanted:
+        if isinstance(wanted, int):
+            self._work_out_to(wanted)
+            return self._known[wanted].network
+        if wanted:
+            self._work_out_to(max(wanted[0], wanted[-1]))
+        return tuple([self._known[each].network for each in wanted])
+
+    def _work_out_to(self, last: int) -> None:
+        while (count := len(self._known)) <= last:
             started_s = time.process_time()
             link = (self._known[count - 1].link if count else self._now).following
             # Not `append`: two threads that step copies of one simulation may both be here.
             self._known[count : count + 1] = [_Coming(link, connected(link.item, self._ground))]
             self.working_s += time.process_time() - started_s
-        return self._known[wanted].network
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,9 +53,8 @@ class HeldFile:
         from leoplace.storage.hdf5 import GroupStore
 
         manager = self._manager()
-        return {
-            path: xr.open_dataset(GroupStore(manager, path), engine="store", decode_timedelta=True) for path in paths
-        }
+        stores = {path: GroupStore(manager, path) for path in paths}
+        return {path: xr.open_dataset(store, engine="store", decode_timedelta=True) for path, store in stores.items()}
 
     def close(self) -> None:
         """Close the file until a value is next wanted."""

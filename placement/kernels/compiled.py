@@ -27,7 +27,7 @@ def uses_internals(numba_version: str, choice: str | None) -> bool:
 
 USES_INTERNALS = uses_internals(numba.__version__, os.environ.get("LEOPLACE_NUMBA"))
 if USES_INTERNALS:
-    from placement.kernels.numba_internals import dispatchers, references, steps, vector_instructions
+    from placement.kernels.numba_internals import dispatchers, indexing, references, steps, vector_instructions
 
 
 def _has_option(name: str) -> bool:
@@ -43,6 +43,8 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # Kernels never allocate, so they need no reference counting, which would cost far more than the work itself.
 # Nothing calls them from C either. Any numba that lacks these options does without.
 _OPTIONS |= {name: value for name, value in {"_nrt": False, "no_cfunc_wrapper": True}.items() if _has_option(name)}
+if USES_INTERNALS:
+    _OPTIONS["pipeline_class"] = indexing.Compiler
 
 _FOLDER = Path(__file__).parent
 _SOURCES = [*sorted(_FOLDER.rglob("*.py")), _FOLDER.with_name("request_fields.py")]

@@ -50,21 +50,21 @@ def _grow(graph: Graph, arc_ms: Array, data_mb: float, root: int, forest: Forest
         queue[tail] = node
         tail += int(queued[node])
     while head != tail:
-        here = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
+        here = queue[head]
         head = (head + 1) & wrap
         queued[here] = 0
         here_ms = delay[here]
         for arc in arcs_of(graph, here):
-            neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
-            sending_ms = time_on(graph, bandwidth_of(graph, graph.arc_link[np.uint32(arc)]), data_mb)
-            through = here_ms + arc_ms[np.uint32(arc)] + sending_ms
+            neighbour = graph.arc_head[arc]
+            sending_ms = time_on(graph, bandwidth_of(graph, graph.arc_link[arc]), data_mb)
+            through = here_ms + arc_ms[arc] + sending_ms
             # Arithmetic in place of a branch that the processor could not predict: twice as quick on Starlink.
             quicker = np.uint8(through < delay[neighbour])
             delay[neighbour] = min(through, delay[neighbour])
             onward[neighbour] += np.int32(quicker) * (np.int32(here) - onward[neighbour])
             joins = quicker & (queued[neighbour] ^ 1)
             queued[neighbour] |= joins
-            queue[np.uint32(tail)] = neighbour  # it is in the queue only if `tail` then moves past it
+            queue[tail] = neighbour  # it is in the queue only if `tail` then moves past it
             tail = (tail + int(joins)) & wrap
 
 

@@ -61,26 +61,32 @@ def _find_parts(graph: Graph, part: Array, order: Array, depth: Array) -> float:
 
 
 @inline
-def _sweep(graph: Graph, steps: Array, steps_per_ms: float, nodes: Array, changed: Array) -> None:
-    """Spread distances through a part. Sweeps go along its nodes and back, so one carries them over many links."""
-    backwards = False
+def _sweep(graph: Graph, steps: Array, arc_steps: Array, nodes: Array, changed: Array) -> None:
+    """Spread distances through a part. Sweeps go along its nodes and back, so one carries them over many links.
+
+    If the part is the whole network, every other pair of sweeps goes by the nodes' numbers. In a Walker shell that is
+    plane by plane, which carries distances the ways that the first pair doesn't, and saves a third of the work.
+    """
+    sweeps = 0
     settled = False
     while not settled:
         settled = True
-        for position in range(len(nodes)):
-            node = np.uint32(nodes[len(nodes) - 1 - position if backwards else position])
+        backwards = sweeps % 2 == 1
+        by_number = sweeps % 4 >= 2 and len(nodes) == graph.nodes
+        for turn in range(len(nodes)):
+            position = len(nodes) - 1 - turn if backwards else turn
+            node = position if by_number else nodes[position]
             if changed[node]:
                 changed[node] = settled = False
                 for arc in arcs_of(graph, node):
-                    onward = np.uint32(graph.arc_head[np.uint32(arc)])  # unsigned indices are quicker: none wraps round
-                    length = _in_steps(steps_per_ms, graph.arc_weight[np.uint32(arc)])
-                    changed[onward] |= lower_to_sum(steps[onward], steps[node], length)
-        backwards = not backwards
+                    onward = graph.arc_head[arc]
+                    changed[onward] |= lower_to_sum(steps[onward], steps[node], arc_steps[arc])
+        sweeps += 1
 
 
 @kernel
 def find_landmarks(
-    graph: Graph, landmarks: Landmarks, chosen: bool, order: Array, depth: Array, changed: Array
+    graph: Graph, landmarks: Landmarks, chosen: bool, order: Array, depth: Array, changed: Array, arc_steps: Array
 ) -> None:
     """Fill in `landmarks`, whose `steps` start `FULL`, and `part` at -1. `changed` starts true.
 
@@ -92,6 +98,8 @@ def find_landmarks(
     sites = len(graph.portal)
     steps_per_ms = FULL / _find_parts(graph, part, order, depth)
     landmarks.step_ms[0] = 1 / steps_per_ms
+    for arc in range(len(arc_steps)):
+        arc_steps[arc] = _in_steps(steps_per_ms, graph.arc_weight[arc])
     to_choose = 0 if chosen else LANES
     for lane in range(0, to_choose if sites else 0, 2):
         for contact in contacts_of(graph, sites * (lane + 1) // LANES):
@@ -101,7 +109,7 @@ def find_landmarks(
         if end == graph.nodes or part[order[end]] != part[order[first]]:
             for lane in range(1, to_choose, 2):
                 steps[order[first + (end - first) * lane // LANES], lane] = 0
-            _sweep(graph, steps, steps_per_ms, order[first:end], changed)
+            _sweep(graph, steps, arc_steps, order[first:end], changed)
             first = end
 
 

@@ -4,30 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.kernels.arcs import TIE_BREAKS_MS
 from placement.kernels.arrays import (
     CLOUD,
-    DELAY_LIMIT,
     EDGE,
-    NO_CAPACITY,
-    NO_COVERAGE,
-    NO_ROUTE,
     SLACK,
     Array,
     Demands,
     Graph,
     Routes,
     bandwidth_of,
-    contacts_of,
     feeder_of,
     find_arc,
     find_contact,
     memory_of,
 )
 from placement.kernels.compiled import by_reference, inline, kernel, step
-from placement.kernels.delay_estimates import delay_between, message_delay_between
-from placement.kernels.delays import access_time, compute_time, has_data_or_work, least_mb, time_on, total_gigacycles
+from placement.kernels.delays import access_time, compute_time, has_data_or_work, time_on, total_gigacycles
 from placement.kernels.frontier import Frontier
+from placement.kernels.refusals import reason_refused
 from placement.kernels.trees import Trees, delay_to_cloud
 
 SOURCE_UNCOVERED, DESTINATION_UNCOVERED, LINK_DOWN, FEEDER_DOWN, TOO_SLOW, OVERDRAWN = range(-6, 0)
@@ -147,46 +141,6 @@ def note_messages(carried_mb: Array, bill: Bill, items: int) -> None:
             carried_mb[bill.resource[item]] += bill.data_mb[item]
 
 
-@step
-def _could_be_in_time(graph: Graph, trees: Trees, frontier: Frontier, demands: Demands, i: int, allowed: float) -> bool:
-    """Whether transmission and work fit in `allowed` on some route, with the fastest server wherever it is wanted.
-
-    In orbit the message is then made as small as it gets at the first satellite, and crosses every link at that size.
-    """
-    source, destination = demands.source[i], demands.destination[i]
-    vnfs = demands.vnfs[i]
-    gigacycles = total_gigacycles(demands, i)
-    left = allowed - gigacycles * graph.fastest_ms_per_gigacycle
-    if message_delay_between(graph, trees, frontier, source, destination, least_mb(demands, i), False, left) < np.inf:
-        return True
-    for site in graph.data_centers[: len(graph.data_centers) if vnfs > 0 else 0]:
-        portal = graph.portal[site]
-        left = allowed - gigacycles * graph.cloud_ms_per_gigacycle
-        left -= message_delay_between(graph, trees, frontier, source, portal, demands.data_mb[i, 0], True, left)
-        back = message_delay_between(graph, trees, frontier, destination, portal, demands.data_mb[i, vnfs], True, left)
-        if back < np.inf:
-            return True
-    return False
-
-
-@inline
-def _reason_refused(graph: Graph, trees: Trees, frontier: Frontier, demands: Demands, i: int) -> int:
-    source, destination = demands.source[i], demands.destination[i]
-    if len(contacts_of(graph, source)) == 0 or len(contacts_of(graph, destination)) == 0:
-        return NO_COVERAGE
-    quickest = delay_between(graph, trees, frontier, source, destination)
-    allowed = demands.max_delay[i] - compute_time(demands, i) - access_time(graph, demands, i) + TIE_BREAKS_MS
-    if demands.vnfs[i] > 0 and (quickest == np.inf or quickest > allowed):
-        for site in graph.data_centers:
-            up = delay_between(graph, trees, frontier, source, graph.portal[site])
-            quickest = min(quickest, up + delay_between(graph, trees, frontier, destination, graph.portal[site]))
-    if quickest == np.inf:
-        return NO_ROUTE
-    if quickest <= allowed < np.inf and has_data_or_work(demands, i):
-        return NO_CAPACITY if _could_be_in_time(graph, trees, frontier, demands, i, allowed) else DELAY_LIMIT
-    return DELAY_LIMIT if quickest > allowed else NO_CAPACITY
-
-
 @kernel
 def commit(
     graph: Graph,
@@ -197,23 +151,25 @@ def commit(
     bill: Bill,
     setup: Array,
     carried_mb: Array,
-) -> tuple[int, int]:
+) -> tuple[int, int, bool]:
     """Reserve an algorithm's placements in order, and give each refusal its reason.
 
     A `setup` delay that the algorithm left as NaN becomes a round trip to the nearest data center.
-    Returns the first wrong row and its fault, or -1 and 0.
+    Returns the first wrong row and its fault, or -1 and 0; and whether a refusal needs `blame_messages`.
     """
     trees, frontier = finder
+    refused_messages = False
     for i in range(len(routes.outcome)):
         if routes.outcome[i] > CLOUD:
-            routes.outcome[i] = _reason_refused(graph, trees, frontier, demands, i)
+            routes.outcome[i] = reason_refused(graph, trees, frontier, demands, i)
             routes.delay[i] = setup[i] = np.nan
+            refused_messages |= has_data_or_work(demands, i)
             continue
         items = reserve(graph, free, demands, routes, i, bill)
         if items < 0:
-            return i, items
+            return i, items, refused_messages
         note_messages(carried_mb, bill, items)
         if np.isnan(setup[i]):
             one_way = delay_to_cloud(graph, trees, demands.source[i])
             setup[i] = 2 * one_way if one_way < np.inf else np.nan
-    return -1, 0
+    return -1, 0, refused_messages

@@ -135,11 +135,16 @@ def _follow_round_trips(
         if watch.longest_s[row] == now_s:
             radius = min(watch.allowed[row], group.limit) / 2
             reach_s = watch.reach_s[row]
+            hosts = 0
             for entry in range(len(nodes)):
                 node = nodes[entry]
-                is_satellite = node < len(reach_s)
-                if is_satellite and reach_s[node] == now_s and delays[entry] <= radius:
-                    reach_s[node] = watch.longest_s[row] = until_s
+                if node < len(reach_s):  # a gateway hosts nothing
+                    # No branch on this: the processor could not predict it.
+                    stays = (reach_s[node] == now_s) & (delays[entry] <= radius)
+                    reach_s[node] = max(reach_s[node], stays * until_s)
+                    hosts += stays
+            if hosts:
+                watch.longest_s[row] = until_s
 
 
 @inline

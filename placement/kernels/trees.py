@@ -40,19 +40,19 @@ def _spread(graph: Graph, trees: Trees, delay: Array) -> None:
         queue[tail] = seed
         tail += queued[seed]
     while head != tail:
-        node = np.uint32(queue[head])  # unsigned indices need no test for wrapping round
+        node = queue[head]
         head = (head + 1) & wrap
         queued[node] = 0
         here = delay[node]
         for arc in arcs_of(graph, node):
-            neighbour = np.uint32(graph.arc_head[np.uint32(arc)])
-            through = here + graph.arc_weight[np.uint32(arc)]
+            neighbour = graph.arc_head[arc]
+            through = here + graph.arc_weight[arc]
             known = delay[neighbour]
             # No branch here: the processor could not predict it.
             joins = np.uint8(through < known) & (queued[neighbour] ^ 1)
             delay[neighbour] = min(through, known)
             queued[neighbour] |= joins
-            queue[np.uint32(tail)] = neighbour
+            queue[tail] = neighbour
             tail = (tail + joins) & wrap
 
 

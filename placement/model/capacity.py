@@ -8,7 +8,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from placement.errors import InputError, PlacementError
-from placement.kernels import ledger, reviews
+from placement.kernels import ledger, refusals, reviews
 from placement.kernels.arrays import UNLIMITED, Array, Routes, bandwidth_of, feeder_of, find_arc, find_contact
 from placement.model.delay_parts import DelayParts, delay_parts
 from placement.model.graphs import BANDWIDTH, CPU, MEMORY
@@ -183,7 +183,11 @@ class Capacity:
         demands = placed.requests.demands
         graph = self.network.kernel_graph
         finder = (space.trees, space.frontier)
-        row, fault = ledger.commit(graph, self.vector, demands, routes, finder, bill, placed.setup_ms, self.carried_mb)
+        row, fault, refused_messages = ledger.commit(
+            graph, self.vector, demands, routes, finder, bill, placed.setup_ms, self.carried_mb
+        )
+        if refused_messages and row < 0:
+            refusals.blame_messages(graph, *finder, demands, routes.outcome)
         return row, fault, bill.fault_at[0]
 
     def commit(self, placed: Placements) -> None:

@@ -70,10 +70,15 @@ def _links(network: NetworkFields, satellites: int) -> dict[str, Array]:
     delay_ms = _amounts("link_delay_ms", network.link_delay_ms, a.shape, nan="while it is down")
     if np.count_nonzero(a == b):
         _refuse("link_b", b, a == b, "So is link_a there, and a link joins two different satellites.")
-    pairs = np.sort((np.minimum(a, b).astype(np.int64) * satellites + np.maximum(a, b))[~np.isnan(delay_ms)])
+    pairs = np.minimum(a, b).astype(np.int64) * satellites + np.maximum(a, b)
+    if np.count_nonzero(pairs[1:] <= pairs[:-1]):  # a sky lists its links in order, which shows that none repeats
+        _refuse_repeats(np.sort(pairs[~np.isnan(delay_ms)]), satellites)
+    return {"link_a": a, "link_b": b, "link_delay_ms": delay_ms}
+
+
+def _refuse_repeats(pairs: Array, satellites: int) -> None:
     if repeated := pairs[1:][pairs[1:] == pairs[:-1]].tolist():
         raise InputError(f"Two links join the satellites {divmod(repeated[0], satellites)}. Give one, for both ways.")
-    return {"link_a": a, "link_b": b, "link_delay_ms": delay_ms}
 
 
 def _contacts(network: NetworkFields, satellites: int, sites: int) -> dict[str, Array]:

@@ -128,6 +128,12 @@ class NumberedNetwork(NetworkFields):
         return np.flatnonzero(~np.isnan(self.link_delay_ms))
 
     @cached_property
+    def hop_ms(self) -> float:
+        """Internal: the mean delay of the links that are up, or of the contacts if there are none."""
+        delays_ms = self.link_delay_ms[self.links_up] if len(self.links_up) else self.contact_delay_ms
+        return float(delays_ms.mean(dtype=float)) if len(delays_ms) else 0.0
+
+    @cached_property
     def portals(self) -> Portals:
         """Internal: how the data centers are reached."""
         return portals_of(self)
@@ -200,6 +206,8 @@ def portals_of(network: NumberedNetwork) -> Portals:
 
 def satellite_links(network: NumberedNetwork) -> Links:
     up = network.links_up
+    if len(up) == len(network.link_a):  # as in most Walker shells; it saves three copies
+        return Links(network.link_a, network.link_b, up, network.link_delay_ms)
     return Links(network.link_a[up], network.link_b[up], up, network.link_delay_ms[up])
 
 

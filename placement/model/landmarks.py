@@ -104,7 +104,7 @@ def _find(graph: Graph, landmarks: Landmarks, lane_of_gateway: Array | None = No
     if lane_of_gateway is not None:
         landmarks.steps[np.arange(graph.satellites, graph.nodes), lane_of_gateway] = 0
     scratch = np.empty(graph.nodes, np.int32), np.empty(graph.nodes), np.ones(graph.nodes, bool)
-    find_landmarks(graph, landmarks, lane_of_gateway is not None, *scratch)
+    find_landmarks(graph, landmarks, lane_of_gateway is not None, *scratch, np.empty(len(graph.arc_head), np.uint16))
 
 
 def _hub_of_each_gateway(network: Network) -> Array:

@@ -51,11 +51,13 @@ class Atlas:
             self._pages_used = 0
             self.near.radius.fill(-1)
             self.near.used[0] = 0
-        pages = np.empty(len(networks), np.int64)
-        for j, network in enumerate(networks):
-            page = pages[j] = self._page_of.setdefault(network, self._pages_used)
-            self._pages_used += page == self._pages_used
-        return pages
+        return np.array([self._page(network) for network in networks], np.int64)
+
+    def _page(self, network: Network) -> int:
+        if (page := self._page_of.get(network)) is None:
+            page = self._page_of[network] = self._pages_used
+            self._pages_used += 1
+        return page
 
 
 def atlas_for(network: Network, snapshots: int) -> Atlas:

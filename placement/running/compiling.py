@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from placement.kernels import delay_estimates, host_choices, ledger, pricing, reviews, rounds, running_chains
+from placement.kernels import delay_estimates, host_choices, ledger, pricing, refusals, reviews, rounds, running_chains
 from placement.kernels.compiled import has_disk_cache, is_compiled
 from placement.model.capacity import Capacity
 from placement.model.placements import Placement, Placements
@@ -25,7 +25,7 @@ from placement.model.requests import Request, Requests
 from placement.model.traits import traits_of
 from placement.model.workspace import least_delays_ms
 from placement.running.chains import Chains
-from placement.solvers.algorithms import ALGORITHMS, accept
+from placement.solvers.algorithms import ALGORITHMS, accept, place
 from placement.solvers.bound import lower_bound
 from placement.solvers.gao import d_vnfp, paper_network
 from placement.solvers.horizon import horizon
@@ -85,6 +85,10 @@ def _split_delays() -> None:
     Chains().delay_parts(Capacity(paper_network()))
 
 
+def _refuse_messages() -> None:
+    place(paper_network(), Request(0, 1, data_mb=[1.0], max_delay_ms=0.1), lambda problem: [None])
+
+
 def _find_delays() -> None:
     least_delays_ms(paper_network(), np.array([0]), np.array([1]))
 
@@ -119,12 +123,13 @@ _PARTS = {  # the slowest first
     "scores": _Part(_score_hosts, (host_choices.score, host_choices.propagation_from)),
     "delays": _Part(_find_delays, (delay_estimates.site_delays,)),
     "parts of delay": _Part(_split_delays, (running_chains.split_delays,)),
+    "refused messages": _Part(_refuse_messages, (refusals.blame_messages,)),
     "exchange": _Part(_exchange, (reviews.exchange,)),
 }
 _BESIDE_ALGORITHMS = {
     "reroute": ("layers",),
     "bound": ("quotes",),
-    "data": ("parts of delay",),
+    "data": ("parts of delay", "refused messages"),
     "review": ("exchange", "delays"),
 }
 

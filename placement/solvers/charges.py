@@ -12,7 +12,6 @@ from placement.kernels.arrays import EDGE, SLACK, Array
 from placement.kernels.running_chains import first_losses
 from placement.kernels.tariffs import Tariff
 from placement.model.interruptions import Interruptions
-from placement.model.network import Network
 from placement.model.problem import Problem
 from placement.model.workspace import new_bill
 from placement.solvers.congestion import rough_delays, steadiness
@@ -42,12 +41,6 @@ SHADOW_HOPS = 0.4
 DRAINED = 1.0
 
 
-def hop_ms(network: Network) -> float:
-    """The mean delay of the links that are up, or of the contacts if there are none."""
-    delays_ms = network.link_delay_ms[network.links_up] if len(network.links_up) else network.contact_delay_ms
-    return float(delays_ms.mean(dtype=float)) if len(delays_ms) else 0.0
-
-
 def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     """A tariff that also charges for handovers, broken links and migrations, now and to come."""
     if stability == 0 or not (sees_motion(problem) or problem.previous is not None):
@@ -56,7 +49,7 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     lasts_s = remaining_s(problem)
     interruptions = problem.interruptions
     pass_s = _usual_pass_s(problem, lasts_s)
-    travel_ms = hop_ms(problem.network)
+    travel_ms = problem.network.hop_ms
     rough = rough_delays(problem, travel_ms)
     link_ms = travel_ms + rough.sending_ms if rough else travel_ms
     ms_each = stability * link_ms / np.minimum(life_s, pass_s)  # a path is kept until its next repair
@@ -68,7 +61,7 @@ def for_motion(problem: Problem, tariff: Tariff, stability: float) -> Tariff:
     reach_row, reach_s, longest_reach_s = hosts_reach(problem, life_s, rough)
     tariff = tariff._replace(
         life_s=life_s,
-        remaining_s=np.array(lasts_s),
+        remaining_s=lasts_s,
         pass_s=pass_s,
         handover_ms=ms_each * (steady * HANDOVER + INTERRUPTION * interruptions.handover_ms / 1000),
         break_ms=ms_each * steady * BREAK,
@@ -121,9 +114,14 @@ def at_risk(problem: Problem, tariff: Tariff) -> Array:
     if len(tariff.remaining_s) == 0:  # `stability` is 0
         return np.zeros(len(rows), bool)
     lasting_s = np.full(len(rows), np.inf)
-    lasts_s = np.array(tariff.remaining_s)
     first_losses(
-        problem.network.kernel_graph, lasts_s, demands, routes, rows, new_bill(routes.node.shape[1]), lasting_s
+        problem.network.kernel_graph,
+        tariff.remaining_s,
+        demands,
+        routes,
+        rows,
+        new_bill(routes.node.shape[1]),
+        lasting_s,
     )
     # A whole-slot snapshot already lacks what will go down during its slot.
     next_s = _next_review_s(problem)
@@ -145,7 +143,7 @@ def for_sunlight(problem: Problem, tariff: Tariff, sunlight: float) -> Tariff:
     power = problem.power
     if sunlight == 0 or power is None or network.sunlit_share is None:
         return tariff
-    shadow_ms = np.full(len(network.satellites), sunlight * SHADOW_HOPS * hop_ms(network))
+    shadow_ms = np.full(len(network.satellites), sunlight * SHADOW_HOPS * network.hop_ms)
     if problem.charge_wh is not None:
         usable_wh = np.maximum((1 - power.min_charge) * power.battery_wh, 1e-9)
         shadow_ms *= 1 + DRAINED * np.clip((power.battery_wh - problem.charge_wh) / usable_wh, 0, 1)

@@ -79,13 +79,18 @@ def hosts_reach(problem: Problem, life_s: Array, rough: RoughDelays | None = Non
     slots = min(len(problem.future) + 1, math.ceil(watch.life_s.max() / slot_s))
     _follow(problem, watch, slots, atlas_for(network, len(problem.future) + 1))
     if slots > len(problem.future):
-        outlasting = np.flatnonzero(watch.longest_s == slots * slot_s)
-        reach_s = watch.reach_s[outlasting]
-        watch.reach_s[outlasting] = np.where(reach_s == slots * slot_s, watch.life_s.max(), reach_s)
-        watch.longest_s[outlasting] = watch.life_s.max()
+        _credit_the_outlasting(watch, slots * slot_s)
     row_of = np.full(len(allowed), -1)
     row_of[rows] = np.where(watch.longest_s > 0, np.arange(len(rows)), -1)
     return row_of, watch.reach_s, watch.longest_s
+
+
+def _credit_the_outlasting(watch: Watch, seen_s: float) -> None:
+    """The hosts that were within reach for all that was seen are taken to stay so for good."""
+    for_good_s = watch.life_s.max()
+    for row in np.flatnonzero(watch.longest_s == seen_s).tolist():
+        watch.longest_s[row] = for_good_s
+        watch.reach_s[row, watch.reach_s[row] == seen_s] = for_good_s
 
 
 def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
@@ -101,7 +106,8 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
     for first in range(0, len(bounds) - 1, LEAST_PAGES):
         some = bounds[first : first + LEAST_PAGES + 1]
         # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
-        networks = [problem.future[until - 2] for until in some[1:]]  # the future begins with slot 1
+        last = some[-1] - 2  # the future begins with slot 1
+        networks = [*problem.future[some[1] - 2 : last : stride], problem.future[last]]
         pages = atlas.pages(networks)
         times_s = np.array(some) * slot_s
         j = 0

@@ -9,13 +9,12 @@ from placement.kernels.pricing import Auction
 from placement.kernels.reviews import Books, Review, review_cheapest
 from placement.kernels.rounds import place_in_rounds
 from placement.kernels.tariffs import Tariff
-from placement.model.capacity import resource_kinds
 from placement.model.landmarks import reference_mb
 from placement.model.placements import Placements
 from placement.model.problem import Problem
 from placement.model.traits import Traits
 from placement.model.workspace import LANDMARKS_FROM, least_delays_ms, workspace
-from placement.solvers.charges import at_risk, for_motion, for_sunlight, hop_ms
+from placement.solvers.charges import at_risk, for_motion, for_sunlight
 from placement.solvers.congestion import for_queues, held_up, rough_delays, with_own_tally
 from placement.solvers.reviews import reviewed
 from placement.solvers.search import delay_only, new_routes, place_in_order
@@ -71,7 +70,7 @@ def _hop_ms_per_mbps(problem: Problem) -> float:
     demands = problem.requests.demands
     total_mbps = demands.bandwidth_mbps.sum()
     edges = (demands.vnfs + 1).sum()
-    return float(hop_ms(problem.network) * edges / total_mbps) if total_mbps > 0 else 0.0
+    return float(problem.network.hop_ms * edges / total_mbps) if total_mbps > 0 else 0.0
 
 
 def _by_gain(problem: Problem) -> Array:
@@ -84,7 +83,7 @@ def _by_gain(problem: Problem) -> Array:
     legs = np.minimum(least_delays_ms(network, ends, cloud), 1e6).reshape(2, -1)
     direct = np.minimum(least_delays_ms(network, demands.source, demands.destination), 1e6)
     via_cloud = legs.sum(axis=0)
-    if rough := rough_delays(problem, hop_ms(network)):
+    if rough := rough_delays(problem, network.hop_ms):
         via_cloud = (legs * rough.stretch_via_cloud).sum(axis=0) + rough.work_in_cloud_ms
         direct = direct * rough.stretch_in_orbit + rough.work_in_orbit_ms
     size = demands.cpu.sum(axis=1) / _at_least_one(network.cpu)
@@ -101,8 +100,8 @@ def _place(problem: Problem, tariff: Tariff) -> Routes:
     """In order of arrival while there is room to spare, and otherwise by gain, at prices."""
     network = problem.network
     demands = problem.requests.demands
-    largest = np.array([amounts.max(initial=0) for amounts in (demands.cpu, demands.memory_gb, demands.bandwidth_mbps)])
-    largest = largest[resource_kinds(network)]
+    cpu, memory_gb, mbps = (each.max(initial=0) for each in (demands.cpu, demands.memory_gb, demands.bandwidth_mbps))
+    largest = network.by_resource(cpu, memory_gb, mbps, mbps, mbps)
     exists = network.capacity_by_resource > 0
     few = SCARCE_SHARE * np.count_nonzero(exists[network.resources.cpu])
 

@@ -17,6 +17,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from placement.kernels.numba_internals.indexing import Compiler
+
 
 class _Unoptimised(JITCodeLibrary):
     """The code of a step and all that it calls, for kernels to link. It is never run as it is."""
@@ -45,7 +47,7 @@ def register_step(function: Callable[..., Any], inline: bool) -> None:
         typing = cpu_target.typing_context
         target = cpu_target.target_context
         library = _Unoptimised(target.codegen(), function.__name__)
-        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library, Compiler)
 
     class Signatures(AbstractTemplate):
         key = function
