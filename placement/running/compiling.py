@@ -163,7 +163,8 @@ def compile_kernels(
     needed = [part for name, part in _PARTS.items() if name in wanted]
     jobs = [part.call for part in needed if not all(map(is_compiled, part.kernels))]
     if jobs:
-        _share_out([*jobs, *alongside], progress or (lambda done, total: None))
+        # The two slowest start at once. Others' jobs may be slow too, and the quick ones then even out the ends.
+        _share_out([*jobs[:2], *alongside, *jobs[2:]], progress or (lambda done, total: None))
 
 
 def take_jobs(jobs: Sequence[Job], claims: Path, after_each: Callable[[], None] = lambda: None) -> None:

@@ -49,8 +49,30 @@ class _Model(models.PrimitiveModel):
 
 @unbox(Reference)
 def _unbox(reference: Reference, value: Any, c: Any) -> NativeValue:
-    members = c.unbox(reference.members, value)
-    return NativeValue(cgutils.alloca_once_value(c.builder, members.value), members.is_error, members.cleanup)
+    address = cgutils.alloca_once(c.builder, c.context.get_value_type(reference.members))
+    failed = _fill(c, reference.members, value, address)
+    with c.builder.if_then(failed, likely=False):
+        c.pyapi.err_set_string("PyExc_TypeError", f"A field is not of its type in {reference.members.instance_class}")
+    return NativeValue(address, failed)
+
+
+def _fill(c: Any, kind: Any, value: Any, address: Any) -> Any:
+    """Put a Python object's native form at an address, and return whether that failed.
+
+    Each array takes one call. numba's own way takes dozens of instructions, which are slow to compile.
+    """
+    if isinstance(kind, types.Array):
+        status = c.pyapi.numba_array_adaptor(value, c.builder.bitcast(address, c.pyapi.voidptr))
+        return cgutils.is_not_null(c.builder, status)
+    if isinstance(kind, types.BaseTuple):
+        failed = cgutils.false_bit
+        for index, member in enumerate(kind):
+            field = cgutils.gep_inbounds(c.builder, address, 0, index)
+            failed = c.builder.or_(failed, _fill(c, member, c.pyapi.tuple_getitem(value, index), field))
+        return failed
+    native = c.unbox(kind, value)
+    c.builder.store(native.value, address)
+    return native.is_error
 
 
 @infer_getattr
