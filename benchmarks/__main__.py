@@ -14,6 +14,7 @@ CASES = {
     "fixed_graph": "placing",
     "shell": "placing",
     "starlink": "placing",
+    "evaluate": "baselines",
     "release": "whole_runs",
     "power": "whole_runs",
     "starlink_slots": "whole_runs",

@@ -2,15 +2,19 @@
 
 import io
 import json
+import operator
 import os
 import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+T = TypeVar("T")
 ROOT = Path(__file__).parents[1]
 RELEASE = "f681af3"
 
@@ -76,6 +80,37 @@ def in_turns(*cases: Callable[[], Cost], rounds: int = 4) -> list[float]:
     """The least time of each case. They take turns, so that a slow minute of the machine doesn't fall on one alone."""
     times = [[case().seconds for case in cases] for _ in range(rounds)]
     return [min(column) for column in zip(*times, strict=True)]
+
+
+def side_by_side(then: Callable[[], T], now: Callable[[], T], rounds: int = 3) -> list[tuple[T, T]]:
+    """Run two cases at once on one core, a few times over. They must time themselves by the processor.
+
+    A host's speed can change by a third within a minute. Sharing a core, both meet the same changes, so their ratio
+    is good to a few percent, where that of runs in turn is good to a tenth.
+    """
+    with _on_one_core(), ThreadPoolExecutor(2) as threads:
+        return [tuple(threads.map(operator.call, (then, now))) for _ in range(rounds)]
+
+
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """For the threads and processes that are started meanwhile. Only Linux can."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def compared(rounds: Sequence[tuple[float, float]]) -> str:
+    """The round with the middle ratio of its second time to its first, and the range of those ratios."""
+    ranked = sorted((now / then, then, now) for then, now in rounds)
+    ratio, then, now = ranked[len(ranked) // 2]
+    return f"{now:.2f} s against {then:.2f} s = {ratio:.2f} times ({ranked[0][0]:.2f} to {ranked[-1][0]:.2f})"
 
 
 def released_code() -> Path:

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.baselines`: the speed of `evaluate`, and the baselines' table in docs/algorithms.md."""
+"""The speed of `evaluate`; and with `python -m benchmarks.baselines`, the baselines' table in docs/algorithms.md."""
 
 import warnings
 from collections.abc import Iterator
@@ -42,8 +42,6 @@ def _rate(problem: placement.Problem, choices: int = 1000) -> str:
 def main() -> None:
     """Differences are from the first of `NAMES`."""
     warnings.simplefilter("ignore", leoplace.ResultWarning)
-    for what, figure in evaluate():
-        print(f"evaluate, {what}: {figure}")
     for load, overrides in LOADS.items():
         results = leoplace.run("iridium", WINDOW | overrides, algorithms=NAMES, jobs=1, topology=False)
         table = leoplace.summary(results)[[name + part for name in MEASURES for part in ("", "_ci95")]].to_pandas()

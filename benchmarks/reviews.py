@@ -3,19 +3,17 @@
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.baseline import cost, in_turns, times_to_decide
+from benchmarks.baseline import compared, cost, in_turns, side_by_side, times_to_decide
 from benchmarks.timing import Line
 
 
 def deadline() -> Iterator[Line]:
     """horizon on long-lived, beside the last release."""
     horizon = {"algorithms": ["horizon"]}
-    turns = [[times_to_decide("long-lived", horizon, released) for released in (True, False)] for _ in range(3)]
-    then, now = (min(column) for column in zip(*turns, strict=True))
-    share = now.decision_s / then.decision_s
-    yield "decision_s", f"{now.decision_s:.2f} s against {then.decision_s:.2f} s = {share:.2f} times (target 0.33)"
+    rounds = side_by_side(*(partial(times_to_decide, "long-lived", horizon, old) for old in (True, False)), rounds=5)
+    yield "decision_s (target 0.33)", compared([(then.decision_s, now.decision_s) for then, now in rounds])
     # The last release counted the geometry that horizon asked for as its decisions, so the whole run is the check.
-    yield "the whole run", f"{now.run_s:.2f} s against {then.run_s:.2f} s = {now.run_s / then.run_s:.2f} times"
+    yield "the whole run", compared([(then.run_s, now.run_s) for then, now in rounds])
 
 
 def reviews() -> Iterator[Line]:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.baseline import ROOT, cost, in_turns, released_code
+from benchmarks.baseline import ROOT, compared, cost, released_code, side_by_side
 from benchmarks.timing import Line, command_s
 
 DATA = Path(os.environ.get("LEOPLACE_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -46,8 +46,8 @@ def release() -> Iterator[Line]:
         ),
     }
     for name, (scenario, overrides, options) in cases.items():
-        then, now = in_turns(*(partial(cost, scenario, overrides, released=old, **options) for old in (True, False)))
-        yield name, f"{now:.2f} s against {then:.2f} s = {now / then:.2f} times"
+        rounds = side_by_side(*(partial(cost, scenario, overrides, released=old, **options) for old in (True, False)))
+        yield name, compared([(then.seconds, now.seconds) for then, now in rounds])
 
 
 def power() -> Iterator[Line]:
@@ -89,13 +89,12 @@ def starlink_day() -> Iterator[Line]:
 
 def first_run() -> Iterator[Line]:
     """`leoplace run` with nothing compiled yet, on two cores, beside the last release's (target: no slower)."""
-    seconds = []
-    for code in (released_code(), ROOT):
+
+    def first_run_s(code: Path) -> float:
         with tempfile.TemporaryDirectory() as cache:
-            env = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(code)}
-            seconds.append(command_s("run", repeats=1, env=env))
-    then, now = seconds
-    yield "the last release; now", f"{then:.0f} s; {now:.0f} s = {now / then:.2f} times"
+            return command_s("run", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(code)})
+
+    yield "by the clock, in turns", compared([(first_run_s(released_code()), first_run_s(ROOT)) for _ in range(2)])
 
 
 def fallback() -> Iterator[Line]:

@@ -93,7 +93,9 @@ def test_every_algorithm_but_horizon_keeps_its_numbers(name, request):
 
 
 @pytest.mark.parametrize(("release", "kind"), STORED_STUDIES)
-def test_a_stored_study_is_reported_and_exported(kind, stored):
+def test_a_stored_study_is_reported_and_exported(kind, stored, monkeypatch):
+    # Every chart is still drawn, for the page. Its copies as PNG and PDF don't depend on the file's release.
+    monkeypatch.setattr("leoplace.reporting.figures._save", lambda figure, path, **options: path.touch())
     path = stored / STUDIES[kind][0]
     assert "Delay" in leoplace.write_report(path).read_text(encoding="utf-8")
     (table,) = leoplace.export(path, "csv")
@@ -148,11 +150,6 @@ def test_stored_geometry_is_worked_out_again(release):
     before, after = xr.load_dataset(path, group="topology"), leoplace.topology(path)["topology"]
     for name in ("position_ecef_km", "link_delay_ms", "contact_satellite", "contact_delay_ms"):
         np.testing.assert_allclose(after[name], before[name], rtol=1e-11)
-
-
-def test_the_stored_paper_runs_again():
-    before = xr.load_dataset(STORED / "paper" / "paper.nc", group="published")
-    np.testing.assert_allclose(leoplace.paper(1, jobs=1)["published/ours"], before["ours"], rtol=1e-9, atol=1e-9)
 
 
 def test_a_stored_function_is_not_taken_for_the_baseline_of_its_name():

@@ -16,7 +16,7 @@ def run(overrides, scenario="iridium", **options):
 
 
 def metrics(overrides, **options):
-    return run(overrides, **options)["metrics"].to_dataset()
+    return run(overrides, **{"topology": False} | options)["metrics"].to_dataset()
 
 
 def sets(overrides):

@@ -33,8 +33,8 @@ class _UnsignedIndices(FunctionPass):
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(each) for each in index])
+    if isinstance(index, types.Tuple | types.UniTuple):
+        return types.BaseTuple.from_types([_unsigned(each) for each in index.types])
     return types.uintp if isinstance(index, types.Integer) else index
 
 

@@ -64,9 +64,9 @@ def _fill(c: Any, kind: Any, value: Any, address: Any) -> Any:
     if isinstance(kind, types.Array):
         status = c.pyapi.numba_array_adaptor(value, c.builder.bitcast(address, c.pyapi.voidptr))
         return cgutils.is_not_null(c.builder, status)
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, types.Tuple | types.UniTuple | types.NamedTuple | types.NamedUniTuple):
         failed = cgutils.false_bit
-        for index, member in enumerate(kind):
+        for index, member in enumerate(kind.types):
             field = cgutils.gep_inbounds(c.builder, address, 0, index)
             failed = c.builder.or_(failed, _fill(c, member, c.pyapi.tuple_getitem(value, index), field))
         return failed

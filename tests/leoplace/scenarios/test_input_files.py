@@ -64,7 +64,7 @@ def test_a_result_reruns_without_its_inputs(table):
         f'[constellation]\norbits = "stale.tle"\nchecksums = "warn"\n[window]\nduration = "2m"\n'
         f'[ground]\nsites = {table}\ndata_centers = "cities:2"\n'
     )
-    with pytest.warns(leoplace.ResultWarning), leoplace.run("s.toml", out="first") as first:
+    with pytest.warns(leoplace.ResultWarning), leoplace.run("s.toml", out="first", report=False) as first:
         expected = first["metrics"].to_dataset().load()
     for name in ("stale.tle", "towns.csv", "s.toml"):
         Path(name).unlink()

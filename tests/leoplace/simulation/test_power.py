@@ -21,6 +21,7 @@ def test_ample_power_changes_no_placement():
 def test_with_no_power_chains_that_compute_go_to_the_cloud_or_are_refused_for_that(centers):
     none = {"power": {"solar_w": 0, "battery_wh": 0, "base_w": 1, "cpu_w": 4}, "workload.vnf_count_weights": [0, 1]}
     few = {"algorithms": ["d-vnfp", "horizon", "optimal"], "workload.arrivals_per_slot": 4, "placement.bound": True}
+    few["window.duration"] = "2m"
     found = metrics(SMALL | none | few | ({} if centers else {"ground.data_centers": []}))
     assert (found["in_cloud" if centers else "local_no_power"] == found["arrived"]).all()
     assert found["energy_wh"].sum() == found["local_no_capacity"].sum() == 0

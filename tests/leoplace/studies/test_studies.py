@@ -1,12 +1,14 @@
 import csv
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 
 import leoplace
+from leoplace.studies.published import beside_ours
 from tests.leoplace.small import SMALL, TIGHT, lines, metrics, run, sets
 
 ONE = {"algorithms": ["d-vnfp"], "runs": 2}
@@ -169,11 +171,14 @@ def test_random_failures_have_their_rate_from_the_first_slot():
         assert int(out.sum()) / (60 * 66) == pytest.approx(0.1, abs=0.015)
 
 
-def test_the_paper_command(cli, here):
+def test_the_paper_command_and_its_released_figures(cli, here):
     assert cli("paper", "--runs", "2", "--out", "out", "--no-report", "--jobs", "1").code == 0
     with xr.open_datatree(here / "out" / "paper.nc") as results:
         assert results["batch"].sizes == {"load": 30, "algorithm": 3, "run": 2, "time": 1}
         assert results["dynamic"].sizes == {"load": 16, "algorithm": 3, "run": 2, "time": 50}
+        first_run = {name: runs.to_dataset().isel(run=[0]) for name, runs in results["summary"].children.items()}
+        released = xr.load_dataset(Path(__file__).parents[2] / "stored/version-1/paper/paper.nc", group="published")
+        np.testing.assert_allclose(beside_ours(first_run)["ours"], released["ours"], rtol=1e-9, atol=1e-9)
     stated = {(row["case"], row["figure"]): row for row in table(here / "out" / "published.csv")}
     alone = metrics({"runs": 2}, scenario="paper")["bandwidth_cost_mbps"]
     gain = 100 * (1 - alone.sel(algorithm="d-vnfp") / alone.sel(algorithm="greedy")).mean()

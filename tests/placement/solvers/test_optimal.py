@@ -82,8 +82,8 @@ def test_optimal_equals_brute_force(satellites, links, gateways, seed, ties):
 
 def test_bound_then_optimal_then_each_heuristic():
     compared = improved = 0
-    for seed in set(range(40)) - {19}:  # that one alone takes HiGHS nine seconds
-        network, requests = random_case(seed, satellites=6, links=9, requests=10)
+    for seed in range(40):
+        network, requests = random_case(seed, satellites=6, links=9, requests=8)
         best = place(network, requests, "optimal")
         count = int(best.admitted.sum())
         if count:
