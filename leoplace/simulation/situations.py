@@ -92,12 +92,11 @@ class Future(Sequence[placement.Network]):
 
     def __getitem__(self, index: Any) -> Any:
         wanted = range(self._slots)[index]
-        if isinstance(wanted, int):
+        if isinstance(wanted, range):
+            return tuple(self[each] for each in wanted)
+        if wanted >= len(self._known):
             self._work_out_to(wanted)
-            return self._known[wanted].network
-        if wanted:
-            self._work_out_to(max(wanted[0], wanted[-1]))
-        return tuple([self._known[each].network for each in wanted])
+        return self._known[wanted].network
 
     def _work_out_to(self, last: int) -> None:
         while (count := len(self._known)) <= last:

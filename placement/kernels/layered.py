@@ -342,8 +342,9 @@ def find_cheapest(
     labels = searcher.labels
     previous = tariff.previous
     vnfs = demands.vnfs[i]
-    former_up = previous.node[i, 0] if is_repair(tariff) else -1
-    former_down = previous.node[i, previous.length[i] - 1] if is_repair(tariff) else -1
+    was_running = is_repair(tariff) and previous.outcome[i] <= CLOUD
+    former_up = previous.node[i, 0] if was_running else -1
+    former_down = previous.node[i, previous.length[i] - 1] if was_running else -1
     least_access = aim(graph, demands, tariff, i, former_down, goal)
     from_cloud = site_to_cloud(graph, goal, demands.destination[i], goal.share[vnfs]) if vnfs > 0 else np.inf
     cloud_charge = direct = np.inf

@@ -155,7 +155,7 @@ def _measure(
     _measure_loads(graph, free, bill, items, now, offer)
     _measure_motion(graph, demands, routes, i, bill, items, now, offer)
     _measure_power(routes, i, demands.vnfs[i], now, offer)
-    if len(now.previous.outcome):
+    if len(now.previous.outcome) and now.previous.outcome[i] <= CLOUD:
         _measure_repair(routes, i, demands.vnfs[i], now, offer)
     for item in range(items - 1, -1, -1):
         free[bill.resource[item]] = bill.before[item]

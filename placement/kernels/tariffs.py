@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.kernels.arrays import CLOUD, Array, Demands, Graph, Routes, feeder_of, memory_of
+from placement.kernels.arrays import EDGE, Array, Demands, Graph, Routes, feeder_of, memory_of
 from placement.kernels.compiled import by_reference, inline
 from placement.kernels.delays import time_on, waiting_ratio
 
@@ -167,7 +167,7 @@ def is_repair(tariff: Tariff) -> bool:
 def former_host(tariff: Tariff, i: int, k: int) -> int:
     """The satellite that ran VNF `k`, or -1."""
     previous = tariff.previous
-    return previous.node[i, previous.stop[i, k]] if is_repair(tariff) and previous.outcome[i] != CLOUD else -1
+    return previous.node[i, previous.stop[i, k]] if is_repair(tariff) and previous.outcome[i] == EDGE else -1
 
 
 @inline

@@ -124,6 +124,8 @@ class Problem:
             object.__setattr__(self, "kind", "new")
         elif self.kind == "new":
             object.__setattr__(self, "kind", "repair")
+        elif self.kind == "review" and not self.previous.admitted.all():
+            raise InputError("A review is of chains that are running, and `previous` has a None. Leave that one out.")
 
     @cached_property
     def rng(self) -> np.random.Generator:

@@ -106,8 +106,7 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
     for first in range(0, len(bounds) - 1, LEAST_PAGES):
         some = bounds[first : first + LEAST_PAGES + 1]
         # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
-        last = some[-1] - 2  # the future begins with slot 1
-        networks = [*problem.future[some[1] - 2 : last : stride], problem.future[last]]
+        networks = [problem.future[until - 2] for until in some[1:]]  # the future begins with slot 1
         pages = atlas.pages(networks)
         times_s = np.array(some) * slot_s
         j = 0

@@ -1,6 +1,8 @@
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -82,3 +84,25 @@ def test_no_charge_makes_it_refuse_what_has_room_and_can_be_in_time(seed, stabil
     future = [timed.without(links=[slot]) for slot in range(3)]
     found = place(timed, requests, "horizon", settings=Settings(stability=stability), future=future)
     assert "no_capacity" not in found.outcomes
+
+
+def test_a_request_that_was_not_running_has_no_satellites_to_keep():
+    """Its row of `previous` is all zeros, which must not be taken for satellite 0."""
+    network = network_of([("a", "b", 1.0)], {"s": {"a": 5.0, "b": 1.0}})
+    network = replace(network, contact_remaining_s=np.full(2, 500.0))
+    requests = placement.Requests.of([chain("s", "s", lifetime_slots=5)], network.sites)
+    previous = placement.Placements.of([None], network, requests)
+    problem = placement.Problem(network, requests, placement.Capacity(network), previous=previous)
+    assert placement.solve(problem, "horizon")[0].paths == [["b"], ["b"]]
+    with pytest.raises(placement.InputError, match="`previous` has a None"):
+        replace(problem, kind="review")
+
+
+def test_the_future_may_be_a_sequence_that_can_t_be_sliced():
+    network = network_of([("a", "b", 1.0)], {"s": {"a": 1.0, "b": 1.5}})
+    hurried = chain("s", "s", lifetime_slots=5)
+    hurried = replace(hurried, max_delay_ms=sum(hurried.compute_ms) + 3.5)
+    future = deque([network.without(satellites=[0])] * 4)
+    requests = placement.Requests.of([hurried], network.sites)
+    problem = placement.Problem(network, requests, placement.Capacity(network), future=future)
+    assert placement.solve(problem, "horizon")[0].hosts == ["b"]
