@@ -152,6 +152,13 @@ def test_stored_geometry_is_worked_out_again(release):
         np.testing.assert_allclose(after[name], before[name], rtol=1e-11)
 
 
+@pytest.mark.parametrize(("release", "kind"), [("0.1.0", "run"), ("0.2.0", "run"), ("0.2.0", "sites")])
+def test_a_stored_study_is_shown_with_its_finding(release, kind, capsys):
+    with leoplace.open_results(RELEASES[release] / STUDIES[kind][0]) as results:
+        leoplace.show(results)
+    assert results.attrs["finding"].partition(". ")[0] in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_stored_function_is_not_taken_for_the_baseline_of_its_name():
     with leoplace.open_results(RELEASES["0.2.0"] / "results.nc") as stored:
         old = stored.copy()

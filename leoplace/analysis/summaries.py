@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from leoplace.storage.result_files import Results, opened
 
 CI = "_ci95"
 """The suffix of a measure's half-width."""
+VS_FIRST_ALGORITHM = "_vs_first_algorithm"
 
 Row = Mapping[str, Any]
 """One case's labels, and its measures' means and half-widths."""
@@ -127,6 +128,26 @@ def paired(measures: xr.Dataset, base: dict[str, Any], suffix: str) -> xr.Datase
     return measures.assign(differences)
 
 
+def first_algorithm(measures: xr.Dataset) -> str:
+    """The one that `NAME_vs_first_algorithm` is against. A user's selection may have moved it, or left it out."""
+    differences = [measures[name] for name in measures.data_vars if str(name).endswith(VS_FIRST_ALGORITHM)]
+    for position, name in enumerate(np.ravel(measures["algorithm"]).tolist()):
+        own = (each.isel(algorithm=position, missing_dims="ignore") for each in differences)
+        if not any((abs(each) > 0).any() for each in own):
+            return name
+    return "the study's first algorithm"
+
+
+def check_not_dropped(results: xr.DataTree, dimensions: Iterable[str]) -> None:
+    """xarray drops a dimension when one value of it is selected without a list."""
+    for name, group in itertools.product(dimensions, (results, results.children.get("summary", results))):
+        if name in group.coords and name not in group.dims:
+            raise InputError(
+                f"These results have no dimension {name}, since one value of it was selected. "
+                f"Select it in a list, as in .sel({{{name!r}: [{group.coords[name].item()!r}]}})."
+            )
+
+
 def rows(summary: xr.Dataset, dimensions: Sequence[str]) -> Iterator[dict[str, Any]]:
     """A row for each combination of `dimensions` that was simulated."""
     sizes = {name: summary.sizes[name] for name in dimensions}
@@ -164,6 +185,7 @@ def summary(results: Results) -> xr.Dataset:
             return summary(tree).load()
     if "summary" not in results.children:
         raise InputError("summary needs the whole results of run, compare, sweep, sites or paper.")
+    check_not_dropped(results, ["run"])
     if not (experiments := results["summary"].children):
         return over_runs(results["summary"].to_dataset())
     names = xr.DataArray(list(experiments), dims="experiment", name="experiment")

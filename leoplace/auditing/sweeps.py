@@ -22,7 +22,7 @@ _LABELLED = ("algorithm", "run", "service_class")
 
 def points_of(sweep: xr.DataTree, path: Path) -> Iterator[tuple[Point, Path]]:
     """Each point of the sweep that was opened from `path`, with its own result file."""
-    advice = f"Make one with: leoplace sweep {path} --trace --out {path.parent}"
+    advice = f"Make one with: leoplace sweep {path} --trace --out {path.parent / 'traced'}"
     if not sweep.attrs.get("traced"):
         raise InputError(f"{path}: this needs a trace. These results were not traced. {advice}")
     keys = json.loads(sweep.attrs["varied"])

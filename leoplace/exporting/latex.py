@@ -14,6 +14,7 @@ from leoplace.analysis import best
 from leoplace.analysis.key_labels import key_label
 from leoplace.analysis.kinds import Result, result_of
 from leoplace.analysis.measures import AGAINST
+from leoplace.analysis.summaries import first_algorithm
 from leoplace.analysis.tables import Table
 from leoplace.analysis.wording import lone_label
 from leoplace.errors import InputError
@@ -59,7 +60,8 @@ def _standing_alone(table: Table, result: Result) -> Table:
             if header[column] == name and words.count(words[column]) == 1:  # only their keys tell two "Steps" apart
                 header[column] = words[column]
         elif AGAINST in name:
-            header[column] = lone_label(name, result.added).replace("the first algorithm", result.algorithms[0])
+            rival = first_algorithm(result.measures)
+            header[column] = lone_label(name, result.added).replace("the first algorithm", rival)
     return replace(table, header=header)
 
 

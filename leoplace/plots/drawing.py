@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 
 from leoplace.analysis.added import added_measures
 from leoplace.analysis.measures import AGAINST
-from leoplace.analysis.summaries import interval
+from leoplace.analysis.summaries import first_algorithm, interval
 from leoplace.errors import InputError, suggestion
 from leoplace.plots.contents import NO_SERVICE
 from leoplace.plots.labels import difference_label, fitted, is_share, measure_label
@@ -99,9 +99,10 @@ def measure_on_y(ax: Axes, measures: xr.Dataset, name: str) -> Iterator[xr.DataA
     values = measures[name]
     added = added_measures(measures)
     yield 100 * values if is_share(name, added) else values
-    first_algorithm = str(np.ravel(measures["algorithm"])[0])
-    label = difference_label(name, added, first_algorithm) if AGAINST in name else fitted(measure_label(name, added))
-    ax.set_ylabel(label)
+    if AGAINST in name:
+        ax.set_ylabel(difference_label(name, added, first_algorithm(measures)))
+    else:
+        ax.set_ylabel(fitted(measure_label(name, added)))
     if values.isnull().all():
         say(ax, "Nothing to measure")
     elif AGAINST in name:

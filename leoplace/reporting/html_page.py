@@ -40,6 +40,7 @@ def page_of(results: xr.DataTree, file_name: str, figures: list[tuple[Chart, str
         facts=_facts_of_window(result) if view is None else _facts(result, view),
         constellation=_constellation(result.shown_scenario),
         attrs=results.attrs,
+        finding=result.finding_to_show,
         assumptions=result.assumptions(),
         tables=result_of(results, brief=True).tables(),
         best_note=best.NOTE,

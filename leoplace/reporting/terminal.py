@@ -46,8 +46,7 @@ def show(
             if table.note:
                 print(_wrapped(table.note))
         warned = [f"Warning: {each}" for each in json.loads(tree.attrs["warnings"])] if warnings else []
-        # The results of a `Simulation` come with no finding.
-        for paragraph in [*warned, *result.assumptions(), tree.attrs.get("finding") or result.finding()]:
+        for paragraph in [*warned, *result.assumptions(), result.finding_to_show]:
             print(f"\n{_wrapped(paragraph)}")
 
 

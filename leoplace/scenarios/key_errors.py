@@ -15,6 +15,8 @@ from leoplace.scenarios.model import Scenario
 _KEYS_OFFERED = 3
 _NEARLY_THE_SAME = 0.85
 """Whole keys of one table share its name, which alone makes them pass difflib's usual 0.6."""
+_OUR_WORD = {"deadline": "max_delay_ms", "deadline_ms": "max_delay_ms"}
+"""Keys that people look for under names which are nothing like ours."""
 _FIXES = {
     "int_type": "Give a whole number.",
     "float_type": "Give a number.",
@@ -63,7 +65,7 @@ def unknown_key(key: str) -> str:
     name = plain.rpartition(".")[2]
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     meant = (
-        [other for other in known if other.rpartition(".")[2] == name]
+        [other for other in known if other.rpartition(".")[2] == _OUR_WORD.get(name, name)]
         or [other for other in known if other.startswith(f"{plain}_")]
         or [siblings[close] for close in get_close_matches(name, siblings, n=1)]
         or get_close_matches(plain, known, n=1, cutoff=_NEARLY_THE_SAME)

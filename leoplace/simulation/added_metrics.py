@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import re
+import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -80,9 +81,8 @@ class Gauge:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
         if not isinstance(value, Real) or value > LARGEST or value < -LARGEST:
-            raise MetricError(
-                f"{where}: it returned {repr(value)[:80]}. Return one finite number, or math.nan if the slot has none."
-            )
+            advice = "Return one finite number, or math.nan if the slot has none."
+            raise MetricError(f"{where}: it returned {reprlib.repr(value)}. {advice}")
         return float(value)
 
 

@@ -89,7 +89,7 @@ def trace_paths(results: xr.DataTree, path: Path) -> tuple[Path, Path]:
     """requests.jsonl and placements.jsonl, if they belong to the `results` that were opened from `path`."""
     requests = path.with_name("requests.jsonl")
     placements = path.with_name("placements.jsonl")
-    advice = f"Make one with: leoplace run {path} --trace --out {path.parent}"
+    advice = f"Make one with: leoplace run {path} --trace --out {path.parent / 'traced'}"
     if results.attrs.get("kind") == "sweep":
         raise InputError(f"{path}: a traced sweep has a trace for each point. Give one, as in {point_folder(0)}.")
     if not results.attrs.get("traced"):

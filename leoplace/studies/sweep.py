@@ -14,8 +14,7 @@ from typing import Any
 import xarray as xr
 
 from leoplace import limits
-from leoplace.analysis.kinds.sweep import VS_FIRST_ALGORITHM
-from leoplace.analysis.summaries import paired
+from leoplace.analysis.summaries import VS_FIRST_ALGORITHM, paired
 from leoplace.errors import InputError, counted
 from leoplace.execution.tasks import split
 from leoplace.recording.map_frames import view_dataset
@@ -94,6 +93,7 @@ def sweep(
         given=vary,
     ) as study:
         grid, labels = _grid(study.scenario, checked_keys("vary", vary))
+        study.feedback.warn(_set_in_vain(study.scenario, overrides or {}, vary or {}))
         if files := [each for each in grid.get("workload.requests", []) if isinstance(each, str)]:
             study.choose_runs(files)
         points = _prepared(study, grid, labels)
@@ -138,6 +138,12 @@ def _grid(scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> tuple[dict[s
     if (size := math.prod(map(len, grid.values()))) > limits.SWEEP_POINTS:
         raise InputError(f"The grid has {size:,} points, and the limit is {limits.SWEEP_POINTS:,}. Vary less.")
     return grid, labels
+
+
+def _set_in_vain(scenario: Scenario, overrides: Mapping[str, Any], vary: Mapping[str, Any]) -> Iterator[str]:
+    for key in overrides:
+        if key in scenario.sweep and key not in vary:
+            yield f"Setting {key} has no effect, since the [sweep] table varies it. To hold it, vary it over one value."
 
 
 def _point_names(labels: dict[str, list]) -> list[str]:

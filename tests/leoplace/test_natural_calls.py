@@ -62,6 +62,7 @@ def test_results_know_their_file_until_another_takes_its_name(unstored, tmp_path
         (lambda: leoplace.run(ORBITS), f"{ORBITS} holds orbits, not a scenario. Run it with: leoplace run --set "),
         (lambda: leoplace.run("celestrak:oneweb"), "celestrak:oneweb holds orbits, not a scenario."),
         (lambda: leoplace.run({"window.zzz": 1}), "the scenario: unknown key window.zzz. [window] has start, durat"),
+        (lambda: leoplace.run({"deadline": 1}), "the scenario: unknown key deadline. Did you mean workload.max_del"),
         (lambda: leoplace.run({"windw.slot": 1}), "the scenario: unknown key windw.slot. Did you mean window.slot?"),
     ],
 )

@@ -17,7 +17,7 @@ from leoplace.analysis.assumptions import Sampling
 from leoplace.analysis.charts import Wanted
 from leoplace.analysis.measures import AGAINST, DELAY_PARTS, MEASURES, Measure
 from leoplace.analysis.ranking import DELAY
-from leoplace.analysis.summaries import CI, Row, over_runs, rows, summary
+from leoplace.analysis.summaries import CI, Row, check_not_dropped, over_runs, rows, summary
 from leoplace.analysis.tables import BEST_AT, Groups, Table, cases_across, cases_down, known, not_zero
 from leoplace.analysis.wording import PART, measure_named
 from leoplace.errors import InputError, suggestion
@@ -111,6 +111,7 @@ class Result(ABC):
 
     def shown(self, group: str) -> xr.Dataset | None:
         """A group, such as "metrics" or "delays", of the case that the timeline and the map show."""
+        check_not_dropped(self.tree, [*self.keys, "run"])
         dataset = self._group(group)
         return None if dataset is None else self._shown_case(dataset)
 
@@ -134,6 +135,7 @@ class Result(ABC):
     @cached_property
     def measures(self) -> xr.Dataset:
         """Of each run."""
+        check_not_dropped(self.tree, [*self.keys, "run"])
         return self.tree["summary"].to_dataset()
 
     @cached_property
@@ -161,6 +163,7 @@ class Result(ABC):
 
     @cached_property
     def summary(self) -> xr.Dataset:
+        check_not_dropped(self.tree, self.keys)
         return summary(self.tree)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -281,6 +284,12 @@ class Result(ABC):
     def finding(self) -> str:
         """What the result says, in a few sentences."""
         return " ".join(self._sentences())
+
+    @property
+    def finding_to_show(self) -> str:
+        """Worked out afresh where it can be, since these results may be a selection from those that were stored."""
+        has_service = "summary" in self.tree.children and "wanted_s" in self.tree["summary"].data_vars
+        return self.finding() if has_service else self.tree.attrs.get("finding") or self.finding()
 
     def _sentences(self) -> Iterator[str]:
         if not not_zero(self.cases, ["wanted_s"]):

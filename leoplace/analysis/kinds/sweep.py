@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,6 +19,7 @@ from leoplace.analysis.findings import bare, in_short, lost_inside_slots
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.kinds.trends import Trend, ascending, change_between
 from leoplace.analysis.ranking import DELAY, SERVICE, Contender, contenders, inseparable, ranked, winner
+from leoplace.analysis.summaries import VS_FIRST_ALGORITHM, check_not_dropped
 from leoplace.analysis.tables import Table, cases_down, not_zero
 from leoplace.analysis.wording import listing, short_settings, written
 from leoplace.scenarios.files import changed
@@ -28,7 +30,8 @@ KEYS_SHOWN = 4
 """In the charts and the finding."""
 ALGORITHMS_SHOWN = 4
 """In the finding of one key. That of several keys is of the best algorithm alone."""
-VS_FIRST_ALGORITHM = "_vs_first_algorithm"
+POINTS_NAMED = 4
+"""The finding says which points have a clear winner, if no more than this do."""
 UNLIKE = 0.02
 """How much a key's effect on service has to depend on the other keys, for the finding to say so."""
 _CURVES = {
@@ -52,7 +55,9 @@ class Sweep(Result):
 
     @cached_property
     def varied(self) -> list[str]:
-        return json.loads(self.tree.attrs["varied"])
+        keys = json.loads(self.tree.attrs["varied"])
+        check_not_dropped(self.tree, keys)
+        return keys
 
     @property
     def ranked_keys(self) -> list[str]:
@@ -65,13 +70,24 @@ class Sweep(Result):
 
     @property
     def shown_words(self) -> str:
+        if self._first_values != {key: values[0] for key, values in self._scenario.sweep.items()}:
+            return "The first run of the whole sweep's first point, which is not the first of this selection"
         return f"The first run of the sweep's first point ({self._values(dict.fromkeys(self.varied, 0))})"
 
     @cached_property
     def shown_scenario(self) -> Scenario:
-        scenario = stored_scenario(self.tree)
-        first = {key: values[0] for key, values in scenario.sweep.items()}
-        return changed(scenario.model_copy(update={"sweep": {}}), first)
+        return changed(self._scenario.model_copy(update={"sweep": {}}), self._first_values)
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        return stored_scenario(self.tree)
+
+    @property
+    def _first_values(self) -> dict[str, Any]:
+        """Those of the first point that is here. Numbers and words label themselves, so a selection of them is seen."""
+        labels = {key: self.tree.coords[key].values.tolist()[0] for key in self.varied}
+        grid = self._scenario.sweep
+        return {key: labels[key] if labels.get(key) in values else values[0] for key, values in grid.items()}
 
     def _shown_case(self, dataset: xr.Dataset) -> xr.Dataset:
         """The first point, without the algorithms and slots that only other points have."""
@@ -158,7 +174,8 @@ class Sweep(Result):
 
     def _leaders(self) -> Iterator[str]:
         """At how many points each algorithm comes first, by the rule that `run` has."""
-        firsts = Counter(None if inseparable(field) else winner(field).name for field in self._fields())
+        winners = {point: None if inseparable(field) else winner(field).name for point, field in self._fields()}
+        firsts = Counter(winners.values())
         points = firsts.total()
         unclear = firsts.pop(None, 0)
         if not points or not self.sampling.has_intervals:
@@ -173,15 +190,19 @@ class Sweep(Result):
             counts = [f"{leader} comes first at {most:,}", *(f"{name} at {count:,}" for name, count in others)]
             rest = f"; at {unclear:,}, these runs can't tell which does" if unclear else ""
             yield f"Of {points:,} points, {listing(counts)}{rest}."
+            for name in firsts if firsts.total() <= POINTS_NAMED else ():
+                own = [dict(zip(self.varied, point, strict=True)) for point in winners if winners[point] == name]
+                yield f"{name} does so with {'; and with '.join(map(self._values, own))}."
 
-    def _fields(self) -> Iterator[list[Contender]]:
-        """The algorithms of each point at which two or more had service to deliver."""
-        served, delay = (self.measures[name].transpose(..., "algorithm", "run").values for name in (SERVICE, DELAY))
+    def _fields(self) -> Iterator[tuple[tuple[int, ...], list[Contender]]]:
+        """Each point at which two or more algorithms had service to deliver, with those algorithms."""
+        order = *self.varied, "algorithm", "run"
+        served, delay = (self.measures[name].transpose(*order).values for name in (SERVICE, DELAY))
         for point in np.ndindex(served.shape[:-2]):
             every = map(Contender, self.algorithms, served[point], delay[point])
             field = [each for each in every if not np.isnan(each.served_share).all()]
             if len(field) > 1:
-                yield field
+                yield point, field
 
     def _lost_inside_slots(self) -> Iterator[str]:
         """At the first point at which much is."""
@@ -210,7 +231,8 @@ class Sweep(Result):
             place = max(clear, key=unlike.__getitem__)
             change = changes[place] if self.sampling.has_intervals else bare(changes[place])
             where = self._values({other: each for other, each in zip(others, place, strict=True) if each})
-            yield f"With {where} instead, service changes by {written(SERVICE, change, signed=True)} points."
+            points = written(SERVICE, change, signed=True)
+            yield f"With {where} instead, the same step changes service by {points} points."
 
     def _by_algorithm(self) -> dict[str, xr.Dataset]:
         """Each algorithm's service and delay; or, where points have other algorithms, those of each point's first."""

@@ -188,7 +188,10 @@ def test_a_key_whose_effect_depends_on_another_says_so():
     figures = measures({"load": [1, 2, 0], "safe": ["no", "yes"], "algorithm": ["a"]}, served, 50)
     found = made("sweep", figures, varied='["load", "safe"]').finding()
     assert "held at load = 1, safe = no. As load goes from 1 to 2, service falls from 99.0% to 80.0%" in found
-    assert "(+1.0 points), and delay changes by +0.00 ms. With load = 2 instead, service changes by +15.0 " in found
+    assert (
+        "(+1.0 points), and delay changes by +0.00 ms. With load = 2 instead, the same step changes service by +15.0 "
+        in found
+    )
 
 
 def test_lengths_of_time_are_taken_in_their_order():

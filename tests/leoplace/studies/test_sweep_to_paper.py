@@ -131,6 +131,7 @@ def test_the_best_is_bold_only_where_the_paired_interval_says_so():
     assert bold(found, "served_share,active_delay_ms,cloud_share") == ["52.00", "71.0"]
     assert bold(found, ["cloud_share:max"]) == ["20.0", "20.0"]
     assert found.finding().startswith("Of 2 points, b comes first at 1; at 1, these runs can't tell which does.")
+    assert "which does. b does so with load = 1. " in found.finding()
 
 
 def test_a_user_s_metric_is_not_bold_for_having_a_name_like_ours():
