@@ -98,6 +98,11 @@ class Future(Sequence[placement.Network]):
             self._work_out_to(wanted)
         return self._known[wanted].network
 
+    def __iter__(self) -> Iterator[placement.Network]:
+        """Far quicker than by index, over those that are known."""
+        known = [each.network for each in self._known]
+        return itertools.chain(known, map(self.__getitem__, range(len(known), self._slots)))
+
     def _work_out_to(self, last: int) -> None:
         while (count := len(self._known)) <= last:
             started_s = time.process_time()

@@ -7,7 +7,7 @@ import numpy as np
 from placement.kernels.arrays import Array, Graph, arcs_of, contacts_of
 from placement.kernels.compiled import by_reference, inline, kernel, step
 
-SPARE_RADIUS = 1.15
+SPARE_RADIUS = 1.05
 """A site's surroundings are found this much farther than asked, so that they serve the next request's limit too."""
 ALL_FOLLOWED = -1
 """In place of a page: every host is out of reach, or has outlasted its chain."""

@@ -30,6 +30,7 @@ class Atlas:
 
     def __init__(self, pages: int, sites: int, nodes: int):
         self.shape = pages, sites, nodes
+        self.pages_at_once = max(LEAST_PAGES, pages // LOOKAHEADS)
         room = max(ENTRIES, nodes)
         self.near = Surroundings(
             radius=np.full((pages, sites), -1.0),
@@ -45,7 +46,7 @@ class Atlas:
         self._pages_used = 0
 
     def pages(self, networks: Sequence[Network]) -> Array:
-        """Those of up to `LEAST_PAGES` networks. They hold until the next call."""
+        """Those of up to `pages_at_once` networks. They hold until the next call."""
         if self._pages_used + len(networks) > len(self.near.radius):
             self._page_of.clear()
             self._pages_used = 0

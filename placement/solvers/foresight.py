@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -102,11 +104,11 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
     bounds = [*range(1, slots, stride), slots]
     at_once = stride == 1 and len(problem.network.sites) <= FEW_SITES and (watch.source == watch.destination).all()
     everywhere = _round_every_site(problem.network, watch) if at_once else None
-    # A few strides at a time, since the snapshots that are never asked for are never worked out.
-    for first in range(0, len(bounds) - 1, LEAST_PAGES):
-        some = bounds[first : first + LEAST_PAGES + 1]
+    coming = iter(problem.future)
+    for some in _in_parts(bounds, atlas.pages_at_once):
         # Each stride is judged by its last slot, so a host is never credited with time that it does not have there.
-        networks = [problem.future[until - 2] for until in some[1:]]  # the future begins with slot 1
+        spanned = list(islice(coming, some[-1] - some[0]))
+        networks = [*spanned[stride - 1 : -1 : stride], spanned[-1]]
         pages = atlas.pages(networks)
         times_s = np.array(some) * slot_s
         j = 0
@@ -116,6 +118,14 @@ def _follow(problem: Problem, watch: Watch, slots: int, atlas: Atlas) -> None:
             for each in filter(None, (everywhere, watch)):
                 atlas.follow(networks[j].kernel_graph, atlas.near, int(pages[j]), each, *times_s[j : j + 2].tolist())
             j += 1
+
+
+def _in_parts(bounds: list[int], most: int) -> Iterator[list[int]]:
+    """The bounds of up to `most` strides at a time. The first part is short, since it is often all that is needed,
+    and the snapshots that are never asked for are never worked out."""
+    starts = [0, *range(LEAST_PAGES, len(bounds) - 1, most)] if len(bounds) > 1 else []
+    for first, last in pairwise([*starts, len(bounds) - 1]):
+        yield bounds[first : last + 1]
 
 
 def _round_every_site(network: Network, like: Watch) -> Watch:

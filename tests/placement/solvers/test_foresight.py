@@ -87,3 +87,12 @@ def test_what_is_kept_of_a_snapshot_changes_no_later_batch(monkeypatch, room):
         for request, row in zip(requests, rows, strict=True):
             in_time = [delays_through(each, request) <= limit_ms for each in networks]
             assert row < 0 or reach_s[row].tolist() == (15 * np.cumprod(in_time, axis=0).sum(0)).tolist()
+
+
+@pytest.mark.parametrize(("nodes_per_request", "lasts_slots"), [(16_000, 62), (200, 61), (100, 61), (60, 57)])
+def test_a_long_look_ahead_is_followed_to_the_last_stride_that_is_in_time(monkeypatch, nodes_per_request, lasts_slots):
+    """Four nodes are looked at in each of 100 slots, so strides are of 1, 2, 4 and 7. b is too far from slot 62 on."""
+    monkeypatch.setattr(foresight, "NODES_PER_REQUEST", nodes_per_request)
+    networks = [network_of([("a", "b", 1 if slot < 62 else 9)], {"user": {"a": 1}}) for slot in range(100)]
+    request = chain("user", "user", max_delay_ms=26, lifetime_slots=100)
+    assert reach_of(networks, [request])[1].tolist() == [[1500, 15 * lasts_slots]]
