@@ -140,7 +140,7 @@ def first_algorithm(measures: xr.Dataset) -> str:
 
 def check_not_dropped(results: xr.DataTree, dimensions: Iterable[str]) -> None:
     """xarray drops a dimension when one value of it is selected without a list."""
-    for name, group in itertools.product(dimensions, (results, results.children.get("summary", results))):
+    for name, group in itertools.product(dimensions, results.subtree):
         if name in group.coords and name not in group.dims:
             raise InputError(
                 f"These results have no dimension {name}, since one value of it was selected. "

@@ -76,6 +76,7 @@ class Result(ABC):
     def __init__(self, tree: xr.DataTree, brief: bool = False):
         self.tree = tree
         self._brief = brief
+        check_not_dropped(tree, [*self.keys, "run"])
 
     @property
     @abstractmethod
@@ -111,7 +112,6 @@ class Result(ABC):
 
     def shown(self, group: str) -> xr.Dataset | None:
         """A group, such as "metrics" or "delays", of the case that the timeline and the map show."""
-        check_not_dropped(self.tree, [*self.keys, "run"])
         dataset = self._group(group)
         return None if dataset is None else self._shown_case(dataset)
 
@@ -135,7 +135,6 @@ class Result(ABC):
     @cached_property
     def measures(self) -> xr.Dataset:
         """Of each run."""
-        check_not_dropped(self.tree, [*self.keys, "run"])
         return self.tree["summary"].to_dataset()
 
     @cached_property
@@ -163,7 +162,6 @@ class Result(ABC):
 
     @cached_property
     def summary(self) -> xr.Dataset:
-        check_not_dropped(self.tree, self.keys)
         return summary(self.tree)
 
     def rows(self) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ from leoplace.analysis.findings import bare, in_short, lost_inside_slots
 from leoplace.analysis.kinds.result import Result
 from leoplace.analysis.kinds.trends import Trend, ascending, change_between
 from leoplace.analysis.ranking import DELAY, SERVICE, Contender, contenders, inseparable, ranked, winner
-from leoplace.analysis.summaries import VS_FIRST_ALGORITHM, check_not_dropped
+from leoplace.analysis.summaries import VS_FIRST_ALGORITHM
 from leoplace.analysis.tables import Table, cases_down, not_zero
 from leoplace.analysis.wording import listing, short_settings, written
 from leoplace.scenarios.files import changed
@@ -55,9 +55,7 @@ class Sweep(Result):
 
     @cached_property
     def varied(self) -> list[str]:
-        keys = json.loads(self.tree.attrs["varied"])
-        check_not_dropped(self.tree, keys)
-        return keys
+        return json.loads(self.tree.attrs["varied"])
 
     @property
     def ranked_keys(self) -> list[str]:

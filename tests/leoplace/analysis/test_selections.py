@@ -1,5 +1,7 @@
 """A user's selection from a result is described as what it is, or refused with the way to make it."""
 
+from pathlib import Path
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -50,3 +52,10 @@ def test_a_selection_that_drops_a_dimension_is_told_to_use_a_list(swept, one, cl
             use(swept.sel(one))
         assert advice in str(raised.value)
     leoplace.show(swept.sel({name: [value]}))
+
+
+def test_so_is_one_from_the_paper_s_experiments():
+    with leoplace.open_results(Path(__file__).parents[2] / "stored/version-1/paper") as results:
+        for name in ("algorithm", "run"):
+            with pytest.raises(leoplace.InputError, match=f"no dimension {name}"):
+                leoplace.show(results.isel({name: 0}))
